@@ -23,15 +23,16 @@ def no_garbage_collection(monkeypatch):
 
 
 def living_solvers():
-    return sum(issubclass(type(each), ClauseSolver) for each in gc.get_objects())
+    return [each for each in gc.get_objects() if issubclass(type(each), ClauseSolver)]
 
 
 def test_no_solver_outlives_its_work(no_garbage_collection):
-    before = living_solvers()
+    # Other tests may have left some. Holding them keeps their deaths from hiding a new one.
+    earlier = living_solvers()
     variables = {"x": {"type": "real", "role": "input"}, "y": "real", "z": "real"}
     rules = ["G y > x", "G z > y", "G z > x", "G(z < x -> F y > 3)", "G abs(y - prev(y)) <= 1"]
     with Analysis(spec_of(*rules, variables=variables)) as analysis:
         results = [*all_results(analysis), analysis.coverage("signals"), analysis.realizability()]
     assert "failed" in {result.outcome for result in results}
     remote.load([])
-    assert living_solvers() == before
+    assert [each for each in living_solvers() if each not in earlier] == []
