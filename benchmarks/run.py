@@ -21,7 +21,7 @@ from .timing import Run, fastest, floor, gate
 
 def _show(work: str, run: Run, reference: Run, of: str) -> None:
     print(
-        f"{work:<44}{run.seconds / reference.seconds:6.2f} x {of:<22}{run.seconds:7.2f} s"
+        f"{work:<48}{run.seconds / reference.seconds:6.2f} x {of:<22}{run.seconds:7.2f} s"
         f"{run.megabytes:6.0f} MB{run.solver_calls:7} solver calls{run.undecided:3} undecided",
         flush=True,
     )
@@ -42,6 +42,8 @@ def scale(folder: Path) -> None:
     runs = fastest(
         {
             "floor": lambda: floor(2 * len(document["requirements"]) + 1, folder),
+            "cold, without auto": lambda: gate(path, "--cache-clear", "-m", "not realizability"),
+            "unchanged, without auto": lambda: gate(path, "-m", "not realizability"),
             "cold": lambda: gate(path, "--cache-clear"),
             "unchanged": lambda: gate(path),
             "one formula edited": edited,
@@ -50,7 +52,7 @@ def scale(folder: Path) -> None:
         }
     )
     print(f"floor: {runs['floor'].seconds:.2f} s")
-    for work in ("cold", "unchanged", "one formula edited"):
+    for work in ("cold", "unchanged", "one formula edited", "cold, without auto", "unchanged, without auto"):
         _show(f"1,000 requirements, {work}", runs[work], runs["floor"], "floor")
     for work in ("cold, -n 2", "cold, signal coverage"):
         _show(f"1,000 requirements, {work}", runs[work], runs["cold"], "1,000, cold")

@@ -1,14 +1,5 @@
-requirements:
+.requirements:
   image: python:3.13
-  rules:
-    - if: $CI_PIPELINE_SOURCE == "merge_request_event"
-    # The merge request's Code Quality view compares with this run.
-    - if: $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
-  cache:
-    key: reqsanity-$CI_COMMIT_REF_SLUG
-    fallback_keys: [reqsanity-$CI_DEFAULT_BRANCH]
-    paths: [.reqsanity-cache]
-    when: always
   script:
     # Set the CI/CD variable REQSANITY_URL to the plugin's git URL.
     - pip install "pytest-reqsanity[spot] @ git+$REQSANITY_URL"
@@ -27,3 +18,31 @@ requirements:
     reports:
       junit: reports/requirements.xml
       codequality: reports/code-quality.json
+
+# GitLab keeps the caches of protected and unprotected branches apart. So the default branch leaves a
+# copy of its cache where merge requests can read it, and never reads from there: proofs are trusted.
+requirements:
+  extends: .requirements
+  rules:
+    - if: $CI_PIPELINE_SOURCE == "merge_request_event"
+  cache:
+    key: reqsanity-request-$CI_MERGE_REQUEST_IID
+    fallback_keys: [reqsanity-shared]
+    unprotect: true
+    paths: [.reqsanity-cache]
+    when: always
+
+# The merge request's Code Quality view compares with this run.
+requirements on the default branch:
+  extends: .requirements
+  rules:
+    - if: $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
+  cache:
+    - key: reqsanity-default
+      paths: [.reqsanity-cache]
+      when: always
+    - key: reqsanity-shared
+      unprotect: true
+      policy: push
+      paths: [.reqsanity-cache]
+      when: always

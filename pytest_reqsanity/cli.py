@@ -9,7 +9,9 @@ import sys
 from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
+from typing import TextIO
 
+from .report.wording import for_log
 from .spec.errors import SpecificationError
 from .spec.importers import FORMATS, Imported, import_file, printable
 
@@ -26,9 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         _import(arguments.file, arguments.out, arguments.format, arguments.force)
     except SpecificationError as error:
-        print(f"error: {error}", file=sys.stderr)
+        _say(f"error: {error}", sys.stderr)
     except OSError as error:
-        print(f"error: {error.filename or arguments.out}: {error.strerror}", file=sys.stderr)
+        _say(f"error: {error.filename or arguments.out}: {error.strerror}", sys.stderr)
     else:
         return 0
     return 1
@@ -64,15 +66,19 @@ def _import(source: Path, folder: Path, format_name: str | None, overwrite: bool
         _describe(path, component)
     total = sum(component.entry_count for component in components)
     left = sum(len(component.untranslated) for component in components)
-    print(f"Translated {total - left} of {total} entries from {components[0].format_title}.")
+    _say(f"Translated {total - left} of {total} entries from {components[0].format_title}.")
     if left:
-        print(f"Those not translated have `text` alone, and are skipped until they get a formula: {left}.")
+        _say(f"Those not translated have `text` alone, and are skipped until they get a formula: {left}.")
 
 
 def _describe(path: Path, component: Imported) -> None:
     translated = component.entry_count - len(component.untranslated)
-    print(f"Wrote {path}: {translated} of {component.entry_count} entries translated")
+    _say(f"Wrote {path}: {translated} of {component.entry_count} entries translated")
     for entry_id, reason in component.untranslated.items():
-        print(f"  not translated: {entry_id}: {printable(reason)}")
+        _say(f"  not translated: {entry_id}: {printable(reason)}")
     for note in component.notes:
-        print(f"  note: {printable(note)}")
+        _say(f"  note: {printable(note)}")
+
+
+def _say(text: str, stream: TextIO | None = None) -> None:
+    print(for_log(text), file=stream)

@@ -1,6 +1,7 @@
 """Checks that the tests notice faults in the engine: `make seeded-faults`.
 
 Each fault is one edit to a scratch copy of the package, after which the engine's tests must fail.
+Arguments choose faults by the start of their descriptions.
 """
 
 import shutil
@@ -10,8 +11,16 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-#: One run each, the quickest first: a faulty engine can spend its whole time limit on each later question.
-TESTS = ["tests/logic/test_evaluate.py", "tests/solve/test_methods_agree.py", "tests/checks", "tests/solve"]
+#: By the start of a module's path. One run each, the quickest first: a faulty engine can spend its whole
+#: time limit on each later question.
+TESTS = {
+    "solve/games": ["tests/realizability/test_breakable_assumptions.py", "tests/realizability"],
+    "checks/realizability": ["tests/realizability"],
+    "checks/coverage": ["tests/coverage"],
+    "checks/clearances": ["tests/checks/test_kept_passes.py"],
+    "logic/lowering": ["tests/logic"],
+    "": ["tests/logic/test_evaluate.py", "tests/solve/test_methods_agree.py", "tests/solve/test_proofs_are_sound.py", "tests/checks", "tests/solve"],
+}  # fmt: skip
 
 #: What the fault is, the module, and the text with its replacement.
 FAULTS = [
@@ -29,6 +38,32 @@ FAULTS = [
     ("a missing lasso taken for a proof", "solve/search.py", "suspects, length = found, 2 * length", "return Core(region.owners(found))"),
     ("a hub's formulas left unchecked", "solve/pool.py", "self._violated_by(hubs) if hubs else ", ""),
     ("a pass kept though its surroundings changed", "checks/clearances.py", "self._digest(names) == digest", "True"),
+    ("a kept pass blind to the base", "checks/clearances.py", "self._pool.base.trace.signal(each) for each in near", "self._pool.base.trace.signal(each) for each in ()"),
+    ("a kept pass blind to nearby formulas", "checks/clearances.py", "entry.constraint.digest + f", "f"),
+    ("a kept pass blind to groups", "checks/clearances.py", "{entry.group} {entry.quantifier}", "{entry.quantifier}"),
+    ("a kept pass blind to quantifiers", "checks/clearances.py", "{entry.group} {entry.quantifier}", "{entry.group}"),
+    ("a kept pass blind to its witnesses", "checks/clearances.py", "for patch in patches for", "for patch in () for"),
+    ("a floating window that clamps previous values", "solve/unrolling.py", "max(each, 0) if self.anchored else each", "max(each, 0)"),
+    ("a previous value read a step late", "solve/unrolling.py", "time - summand.delay for", "time - 2 * summand.delay for"),
+    ("an induction whose base case is short", "solve/window.py", "nf.WITHIN, target, half)", "nf.WITHIN, target, half - 1)"),
+    ("an induction whose step comes late", "solve/window.py", "nf.NEXT, target, half + 1)", "nf.NEXT, target, half)"),
+    ("an induction without its step", "solve/window.py", "(floating, invariants | {late: formula}), ", ""),
+    ("`prev` without its first value", "logic/lowering.py", "_previous(node, args[0], args[-1])", "_previous(node, args[0], args[0])"),
+    ("`prev` of a sum read now", "logic/lowering.py", "(name, delay + 1)", "(name, delay)"),
+    ("`prev` of a choice decided now", "logic/lowering.py", "(stepped(nf.YESTERDAY, guard), term", "(all_of([negate(FIRST_STEP), guard]), term"),
+    ("`abs` that never flips", "logic/lowering.py", "else number.is_negative()", "else FALSE"),
+    ("`ite` with its branches swapped", "logic/lowering.py", "args[0]), args[1], args[2])", "args[0]), args[2], args[1])"),
+    ("a system that moves first", "solve/games/winning.py", "moves.forall(self.arena.outputs).exists(self.arena.inputs)", "moves.exists(self.arena.inputs).forall(self.arena.inputs).forall(self.arena.outputs)"),
+    ("an environment that need not keep its assumptions", "solve/games/winning.py", "gain = self.keeping & (", "gain = ("),
+    ("a game's deadline off by one", "solve/games/arena.py", "pending & fails, window.steps,", "pending & fails, window.steps - 1,"),
+    ("an approximate win taken for a proof", "solve/games/solving.py", "if fits and kind.exact:", "if True:"),
+    ("a past that helps the environment", "solve/games/separation.py", ".forall(self._past)", ".exists(self._past)"),
+    ("`F G` assumed as `G F`", "solve/games/separation.py", "all(map(is_exact, encoding.assumptions))", "True"),
+    ("a block peeled off with others' outputs", "checks/realizability/peeling.py", "None if in_earnest else levers", "None"),
+    ("an impossible breach counted as coverage", "checks/coverage/signals.py", "if not self._context.rules_out(self.scope, goal, clock):", "if True:"),
+    ("an enumeration's value with no obligation", "checks/coverage/obligations.py", "return signal.named_values if", "return signal.named_values[1:] if"),
+    ("a shortfall rounded up to 100", "checks/coverage/metric.py", "max(tenths, 1), 999)", "max(tenths, 1), 1000)"),
+    ("a suggestion that kills a trigger", "checks/coverage/vetting.py", "for goal in _must_stay_possible(other)", "for goal in ()"),
 ]  # fmt: skip
 
 
@@ -43,16 +78,21 @@ def is_noticed(module, old, new):
         if source.count(old) != 1:
             sys.exit(f"{module} no longer has exactly one {old!r}")
         path.write_text(source.replace(old, new))
+        suites = next(suites for start, suites in TESTS.items() if module.startswith(start))
         command = [sys.executable, "-m", "pytest", "-xq"]
-        runs = (subprocess.run([*command, tests], cwd=scratch, capture_output=True) for tests in TESTS)
+        runs = (subprocess.run([*command, tests], cwd=scratch, capture_output=True) for tests in suites)
         return any(run.returncode == 1 for run in runs)
 
 
 if __name__ == "__main__":
-    if is_noticed(FAULTS[0][1], FAULTS[0][2], FAULTS[0][2]):
+    if subprocess.run(
+        [sys.executable, "-m", "pytest", "-xq", "-n2"], cwd=ROOT, capture_output=True
+    ).returncode:
         sys.exit("The tests fail with no fault.")
     missed = 0
     for description, *edit in FAULTS:
+        if not description.startswith(tuple(sys.argv[1:]) or ""):
+            continue
         noticed = is_noticed(*edit)
         missed += not noticed
         print(f"{'noticed' if noticed else 'MISSED '}  {description}", flush=True)

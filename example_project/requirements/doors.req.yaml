@@ -12,6 +12,9 @@ assumptions:
   - id: ENV-1
     text: The tram stops again and again.
     ltl: G F !moving
+  - id: ENV-2
+    text: The tram does not start to move unless its motors pull.
+    ltl: G((!moving & !traction) -> X !moving)
 
 requirements:
   - id: DOOR-1
@@ -23,8 +26,8 @@ requirements:
     ltl: G(traction <-> door == locked)
     tags: [safety]
   - id: DOOR-3
-    text: At a stop, the button opens the doors within three steps.
-    ltl: G((button & !moving) -> F[0..3] door == open)
+    text: At a stop, the button opens the doors within three steps, unless the tram has left by then.
+    ltl: G((button & !moving) -> F[0..3] (door == open | moving))
   - id: DOOR-4
     text: An obstacle reopens closing doors at once.
     ltl: G((door == closing & obstacle) -> X door == open)
@@ -43,7 +46,8 @@ requirements:
 
 forbidden:
   - id: BAD-1
-    text: The doors stay unlocked for good.
-    ltl: F G door != locked
+    text: The doors stay unlocked for good, though nothing is in their way.
+    ltl: F G(door != locked & !obstacle)
 
+checks: {realizability: error}
 coverage: {signals: 100}

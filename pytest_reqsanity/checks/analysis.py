@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 
 from ..solve.backend import UndecidedError
 from ..solve.cache import Cache
 from ..solve.clock import Clock
+from ..solve.spot import spot_is_installed
 from ..solve.stats import Stats
 from ..spec.model import DEFAULT_CHECKS, METRICS, Entry, Severity, Specification
 from .clearances import Clearances
@@ -16,9 +18,12 @@ from .context import Context
 from .examples import find_example
 from .known_results import KnownResults
 from .options import Options
-from .outcomes import undecided, with_policy
+from .outcomes import skipped_as_inconsistent, undecided, with_policy
+from .realizability import auto
+from .realizability.roles import Roles, declared_or_guessed
 from .redundancy import check_redundancy
-from .results import CheckKind, Result, StepTable
+from .results import CheckKind, Finding, Result, StepTable
+from .suspects import DeadTriggerSurvey, entries_at_fault, with_suspects
 from .vacuity import check_vacuity
 
 _Check = Callable[[Context, Clock], Result]
@@ -37,7 +42,7 @@ class Analysis:
         self.options = options or Options()
         self.stats = Stats()
         self._cache = Cache(self.options.cache_dir)
-        self._known = KnownResults(spec, self.options, self._cache)
+        self._known = KnownResults(spec, self.options, self._cache, self.stats)
 
     def __enter__(self) -> Analysis:
         return self
@@ -47,7 +52,8 @@ class Analysis:
 
     def close(self) -> None:
         """Writes the cache and lets go of the solver. A later check takes them up again."""
-        vars(self).pop("_clearances", None)
+        for name in ("_clearances", "_survey"):
+            vars(self).pop(name, None)
         context = vars(self).pop("_context", None)
         if context is not None:
             context.oracle.close()
@@ -73,8 +79,14 @@ class Analysis:
         check = partial(check_redundancy, entry=entry, allow_inconsistent=allow_inconsistent)
         if allow_inconsistent:
             result = self._run("redundancy", entry_id, check)
-            return with_policy(result, self.severity("redundancy"), entry.waivers.get("redundancy"))
-        return self._run_unless_known("redundancy", entry, check)
+            result = with_policy(result, self.severity("redundancy"), entry.waivers.get("redundancy"))
+        else:
+            result = self._run_unless_known("redundancy", entry, check)
+        if result.outcome != "waived" and any(
+            each.ids and not each.kills_trigger for each in result.findings
+        ):
+            return with_suspects(result, *self._suspects())
+        return result
 
     def vacuity(self, entry_id: str) -> Result:
         entry = self._formalised(entry_id)
@@ -83,23 +95,24 @@ class Analysis:
         return self._run_unless_known("vacuity", entry, partial(check_vacuity, entry=entry))
 
     def coverage(self, metric: str, threshold: float = 0.0) -> Result:
-        """`metric` is "paths" or "signals". It fails if the figure is under `threshold` per cent."""
-        from .coverage import check_coverage
+        """`metric` is "signals", "paths" or "formalised". It fails under `threshold` per cent."""
+        from .coverage import check_coverage, check_formalised
 
         if metric not in METRICS or not 0 <= threshold <= 100:
             raise ValueError(
                 f"the metric must be one of {', '.join(METRICS)}, and the threshold from 0 to 100"
             )
+        if metric == "formalised":
+            return check_formalised(self.spec, threshold, self.options.most_findings(of_conflicts=True))
         return self._run(
             "coverage", metric, lambda context, clock: check_coverage(context, metric, threshold, clock)
         )
 
     def realizability(self) -> Result:
-        from .realizability import check_realizability
-
-        return with_policy(
-            self._run("realizability", None, check_realizability), self.severity("realizability")
-        )
+        """With declared inputs and no severity set, calling this asks for a full verdict, not for `auto`."""
+        is_set = "realizability" in self.spec.checks or "realizability" in self.options.checks
+        is_asked_for = bool(self.spec.inputs) and not is_set
+        return self._realizability("off" if is_asked_for else self.severity("realizability"), explains=True)
 
     def example(self, entry_id: str | None = None) -> StepTable | None:
         """A behaviour that satisfies the specification, and in which the given entry applies.
@@ -120,8 +133,12 @@ class Analysis:
     def _clearances(self) -> Clearances:
         return Clearances(self._context)
 
-    def _clock(self) -> Clock:
-        return Clock(self.options.timeout, self.options.progress)
+    @cached_property
+    def _survey(self) -> DeadTriggerSurvey:
+        return DeadTriggerSurvey(self._context)
+
+    def _clock(self, seconds: float = 0.0) -> Clock:
+        return Clock(seconds or self.options.timeout, self.options.progress)
 
     def _formalised(self, entry_id: str) -> Entry:
         entry = self.spec.entry(entry_id)
@@ -131,17 +148,75 @@ class Analysis:
 
     def _run_unless_known(self, kind: CheckKind, entry: Entry | None, check: _Check) -> Result:
         subject, waiver = (entry.id, entry.waivers.get(kind)) if entry else (None, None)
-        result = self._known.get(kind, subject)
+        name = f"{kind} {subject}"
+        result = self._known.get(name)
         if result is None:
             run = partial(self._run, kind, subject, check)
             result = self._clearances.unless_cleared(kind, entry, run) if entry else run()
-            self._known.add(result)
-        else:
-            self.stats.cache_hits += 1
+            if result.complete:
+                self._known.add(name, result)
         return with_policy(result, self.severity(kind), waiver)
 
-    def _run(self, kind: CheckKind, subject: str | None, check: _Check) -> Result:
+    def _run(self, kind: CheckKind, subject: str | None, check: _Check, seconds: float = 0.0) -> Result:
         try:
-            return check(self._context, self._clock())
+            result = check(self._context, self._clock(seconds))
         except UndecidedError as error:
-            return undecided(kind, subject, error)
+            result = undecided(kind, subject, error)
+        if result.outcome == "undecided":
+            from .remedies import remedy_for
+
+            return replace(result, remedy=remedy_for(self._context, result))
+        return result
+
+    def _realizability(self, severity: Severity, explains: bool) -> Result:
+        is_auto = severity == "auto"
+        seconds = min(self.options.timeout, auto.SECONDS) if is_auto else self.options.timeout
+        question = ascii(("realizability", severity, seconds, sorted(self.spec.inputs), spot_is_installed()))
+        names = [question] if explains else [question, f"{question} sets"]
+        if result := next(filter(None, map(self._known.get, names)), None):
+            return result
+
+        from .realizability.check import check_realizability
+
+        roles = declared_or_guessed(self.spec) if is_auto else Roles(self.spec.inputs)
+        check = partial(check_realizability, roles=roles, severity=severity, explains=explains)
+        moment = Clock(min(seconds / 2, 1.0))
+        result = self._run("realizability", None, check, seconds)
+        if is_auto:
+            # What was slow is kept even without a verdict. What fails at once is tried again.
+            lasts = result.complete or moment.remaining <= 0
+            result = auto.as_auto(result, roles, seconds)
+        else:
+            # A doubt or a missing play may be for lack of time.
+            lasts = result.complete and not result.warnings and not (explains and result.findings)
+            result = with_policy(result, severity)
+        self._known.add(names[-1] if result.findings else question, result, lasts=lasts)
+        return result
+
+    def _suspects(self) -> tuple[set[str], bool]:
+        """The entries that other findings put in doubt, and whether all of those are known."""
+        findings, is_complete = list(self._conflicts), True
+        if self.severity("vacuity") != "off":
+            survey = self._known.get("dead triggers") or self._dead_triggers()
+            is_complete = survey.complete
+            findings += [
+                each for each in survey.findings if "vacuity" not in self.spec.entry(each.part).waivers
+            ]
+        if (severity := self.severity("realizability")) != "off":
+            findings += self._realizability(severity, explains=False).findings
+        return entries_at_fault(findings), is_complete
+
+    @cached_property
+    def _conflicts(self) -> tuple[Finding, ...]:
+        return self.consistency().findings
+
+    def _dead_triggers(self) -> Result:
+        def survey(context: Context, clock: Clock) -> Result:
+            if not context.is_consistent(context.universal, clock):
+                return skipped_as_inconsistent("vacuity", None)
+            return self._survey.run(clock)
+
+        result = self._run("vacuity", None, survey)
+        if result.complete:
+            self._known.add("dead triggers", result)
+        return result

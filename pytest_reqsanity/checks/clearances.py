@@ -53,7 +53,7 @@ class Clearances:
         patches = [
             each.trace for each in answers if isinstance(each, Witness) and each.trace.base is base.trace
         ]
-        if result.outcome == "passed" and len(patches) == len(answers):
+        if result.outcome == "passed" and result.complete and len(patches) == len(answers):
             names = sorted(own.union(variable.name for patch in patches for variable in patch.signals))
             context.cache.add(key, json.dumps([names, self._digest(names)]))
         return result

@@ -16,6 +16,9 @@ from .results import Finding, Result
 
 
 def check_consistency(context: Context, clock: Clock) -> Result:
+    if not context.entries:
+        reason = "No entry has a formula yet, so nothing was checked."
+        return Result("consistency", None, "skipped", reason=reason)
     context.prepare(clock)
     listing = list_minimal_sets(_lattices(context, clock), context.most_findings(of_conflicts=True), clock)
     findings = [Finding("conflict", context.ids(conflict)) for conflict in listing.sets]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from ..logic.formula import TRUE, Formula
 from ..solve.backend import UndecidedError
@@ -18,8 +19,8 @@ from ..spec.model import Entry, Specification
 from .lattice import Lattice
 from .options import Options
 
-_DEFAULT_CONFLICTS = 100
-_DEFAULT_FINDINGS = 5
+if TYPE_CHECKING:
+    from ..solve.games.referee import Referee
 
 
 class Context:
@@ -36,6 +37,12 @@ class Context:
         self._consistent: dict[int, bool] = {}
         self._hopeless: set[int] = set()
 
+    @cached_property
+    def referee(self) -> Referee:
+        from ..solve.games.referee import Referee
+
+        return Referee(self.cache, self.stats)
+
     def subset(self, entries: Iterable[Entry]) -> int:
         return subset_of(self.numbers[entry.id] for entry in entries)
 
@@ -43,9 +50,7 @@ class Context:
         return tuple(self.entries[number].id for number in members(subset))
 
     def most_findings(self, of_conflicts: bool = False) -> int:
-        if self.options.max_findings is not None:
-            return self.options.max_findings
-        return _DEFAULT_CONFLICTS if of_conflicts else _DEFAULT_FINDINGS
+        return self.options.most_findings(of_conflicts)
 
     def prepare(self, clock: Clock, essential: bool = True) -> None:
         """Gives the oracle its base trace. A check of a part need not wait for that of the whole."""
@@ -62,7 +67,7 @@ class Context:
         """Whether the subset's universal constraints can hold, also with each of its existential ones."""
         if subset in self._hopeless:
             # Otherwise each of a thousand items would spend its whole time on the same question.
-            raise UndecidedError("there was no time to decide whether the constraints are consistent")
+            raise OutOfTimeError(f"{OutOfTimeError()} before the constraints were known to be consistent")
         if subset not in self._consistent:
             universal = subset & self.universal
             goals = [

@@ -1,4 +1,4 @@
-"""Results of earlier runs on exactly this specification.
+"""Results of this run, and of earlier runs on exactly this specification.
 
 Replaying evidence would give the same results with no solver call. This spares an unchanged
 specification even that. Any edit to a formula, an id or the order falls back on the evidence.
@@ -7,35 +7,35 @@ specification even that. Any edit to a formula, an id or the order falls back on
 from __future__ import annotations
 
 import json
-from dataclasses import astuple
 from functools import cached_property
 from typing import Any
 
 from ..solve.cache import Cache, cache_key
+from ..solve.stats import Stats
 from ..spec.model import Specification
 from .options import Options
-from .results import CheckKind, Finding, Result
+from .results import Result, from_plain, to_plain
 
 
 class KnownResults:
-    """Holds complete results of the three checks, before waivers and severities are applied."""
+    """Holds results before waivers are applied. A name covers all that the key of the file does not."""
 
-    def __init__(self, spec: Specification, options: Options, cache: Cache) -> None:
-        self._spec, self._options, self._cache = spec, options, cache
+    def __init__(self, spec: Specification, options: Options, cache: Cache, stats: Stats) -> None:
+        self._spec, self._options, self._cache, self._stats = spec, options, cache, stats
         self._new: dict[str, Any] = {}
+        self._of_this_run: dict[str, Result] = {}
 
-    def get(self, kind: CheckKind, subject: str | None) -> Result | None:
-        row = self._known.get(f"{kind} {subject}")
-        if row is None:
-            return None
-        outcome, reason, touches_all, findings = row
-        found = tuple(Finding(type_, tuple(ids), *details) for type_, ids, *details in findings)
-        return Result(kind, subject, outcome, findings=found, reason=reason, touches_all=tuple(touches_all))
+    def get(self, name: str) -> Result | None:
+        if name not in self._of_this_run and name in self._stored:
+            self._stats.cache_hits += 1
+            self._of_this_run[name] = from_plain(self._stored[name])
+        return self._of_this_run.get(name)
 
-    def add(self, result: Result) -> None:
-        if result.complete:
-            row = [result.outcome, result.reason, result.touches_all, list(map(astuple, result.findings))]
-            self._new[f"{result.kind} {result.subject}"] = row
+    def add(self, name: str, result: Result, lasts: bool = True) -> None:
+        """A result that does not last is kept for this run only."""
+        self._of_this_run[name] = result
+        if lasts and self._cache.enabled:
+            self._new[name] = to_plain(result)
 
     def save(self) -> None:
         if self._new:
@@ -43,7 +43,7 @@ class KnownResults:
             self._new = {}
 
     @cached_property
-    def _known(self) -> dict[str, Any]:
+    def _stored(self) -> dict[str, Any]:
         return {
             item: row for record in self._cache.get(self._key) for item, row in json.loads(record).items()
         }
@@ -56,6 +56,7 @@ class KnownResults:
             for each in spec.entries
             if each.is_formalised
         ]
-        types = [variable.signature for variable in spec.variables.values()]
+        # The order of an enumeration's values picks those that a play shows.
+        types = [(variable.signature, variable.values) for variable in spec.variables.values()]
         settings = self._options.max_findings, backend.name if backend else None
         return cache_key("results", ascii((entries, types, list(spec.definitions.items()), settings)))

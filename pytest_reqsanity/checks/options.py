@@ -9,6 +9,9 @@ from pathlib import Path
 from ..solve.backend import Backend
 from ..spec.model import Severity
 
+_DEFAULT_CONFLICTS = 100
+_DEFAULT_FINDINGS = 5
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
@@ -29,3 +32,8 @@ class Options:
     #: Called about once a second during a long check, with a few words on how far it is.
     #: It may be called from another thread.
     progress: Callable[[str], None] | None = None
+
+    def most_findings(self, of_conflicts: bool = False) -> int:
+        if self.max_findings is not None:
+            return self.max_findings
+        return _DEFAULT_CONFLICTS if of_conflicts else _DEFAULT_FINDINGS

@@ -24,9 +24,8 @@ def from_listing(
 
 
 def skipped_as_inconsistent(kind: CheckKind, subject: str | None, what: str = "constraints") -> Result:
-    return Result(
-        kind, subject, "skipped", reason=f"The {what} are inconsistent. Resolve their conflicts first."
-    )
+    reason = f"The {what} are inconsistent. Resolve their conflicts first."
+    return Result(kind, subject, "skipped", reason=reason, blocked=True)
 
 
 def undecided(kind: CheckKind, subject: str | None, cause: Exception) -> Result:
@@ -36,7 +35,7 @@ def undecided(kind: CheckKind, subject: str | None, cause: Exception) -> Result:
 def with_policy(result: Result, severity: Severity, waiver: str | None = None) -> Result:
     if waiver is not None and result.outcome in ("failed", "warned"):
         return replace(result, outcome="waived", reason=waiver)
-    if waiver is not None and result.outcome == "passed":
+    if waiver is not None and result.outcome == "passed" and result.complete:
         reason = f"The {result.kind} waiver of {result.subject} no longer hides anything. Remove it."
         return replace(result, outcome="failed", reason=reason)
     if severity == "warn" and result.outcome == "failed":

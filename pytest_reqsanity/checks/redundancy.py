@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..logic.formula import TRUE, all_of, negate
+from ..logic.formula import TRUE, all_of, eventually, negate
+from ..logic.lowering import lower
+from ..logic.printer import format_expr
+from ..logic.triggers import find_guards
 from ..solve.backend import UndecidedError
 from ..solve.bits import members
 from ..solve.clock import Clock
@@ -34,7 +37,7 @@ def check_redundancy(context: Context, clock: Clock, entry: Entry, allow_inconsi
             findings.append(_finding(context, entry, subset, clock))
         except UndecidedError as error:
             listing.cut_short = str(error)
-            findings.append(Finding("implied", context.ids(subset)))
+            findings.append(Finding("implied", context.ids(subset), unvetted=True))
     return from_listing(context, "redundancy", entry.id, listing, findings)
 
 
@@ -61,4 +64,24 @@ def _finding(context: Context, entry: Entry, subset: int, clock: Clock) -> Findi
         if context.rules_out(subset, firing(trigger), clock):
             part, noun, scope = describe_trigger(entry, trigger)
             return Finding("implied", context.ids(subset), part, noun, scope, kills_trigger=True)
+    if subset and (guard := _dead_guard(context, entry, subset, clock)):
+        return Finding("implied", context.ids(subset), guard, "trigger", kills_trigger=True)
     return Finding("implied", context.ids(subset))
+
+
+def _dead_guard(context: Context, entry: Entry, subset: int, clock: Clock) -> str:
+    """A condition that the subset rules out, and without which the entry asks nothing."""
+    assert entry.expr is not None
+    if not entry.is_universal:
+        return ""
+    violation = negate(entry.constraint)
+    for guard in find_guards(entry.expr, is_positive=entry.group != "forbidden"):
+        happens = eventually(lower(guard))
+        if (
+            context.rules_out(subset, happens, clock)
+            and context.rules_out(0, all_of([negate(happens), violation]), clock)
+            # An entry that bans the condition outright just repeats the subset.
+            and not context.rules_out(0, all_of([happens, entry.constraint]), clock)
+        ):
+            return format_expr(guard)
+    return ""

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from dataclasses import asdict, dataclass, fields
+from typing import Any, Literal, TypeAlias
 
 from ..solve.stats import Stats as Stats
 
@@ -44,6 +44,17 @@ class Finding:
     trace: StepTable | None = None
     #: For `unrealizable`: an assumption that was verified to remove the conflict.
     assumption: str = ""
+    #: For `unrealizable`: the variables that it takes for inputs, though nothing declares them so.
+    guessed_inputs: tuple[str, ...] = ()
+    #: For `implied`: those of `ids` that take part in a conflict, a dead trigger or an unrealizable set.
+    suspects: tuple[str, ...] = ()
+    #: For `implied`: there may be further suspects, since not every trigger was decided.
+    unvetted: bool = False
+
+    @property
+    def supports_removal(self) -> bool:
+        """Whether the implied entry may go on the strength of this set."""
+        return not (self.kills_trigger or self.suspects or self.unvetted)
 
 
 @dataclass(frozen=True)
@@ -80,3 +91,37 @@ class Result:
     #: For sampled coverage, the interval whose lower end is `value`.
     interval: tuple[float, float] | None = None
     suggestions: tuple[Suggestion, ...] = ()
+    #: Nothing was checked, because the constraints that it draws on are inconsistent.
+    blocked: bool = False
+    #: For an undecided check: what may get a verdict, if anything is known to.
+    remedy: str = ""
+
+
+_DEFAULTS = {field.name: field.default for field in fields(Result)}
+
+
+def to_plain(result: Result) -> dict[str, Any]:
+    """The fields that differ from their defaults, as tuples, dicts, numbers and strings."""
+    plain = {key: value for key, value in vars(result).items() if value != _DEFAULTS[key]}
+    for key in plain.keys() & {"findings", "suggestions"}:
+        plain[key] = tuple(map(asdict, plain[key]))
+    return plain
+
+
+def from_plain(plain: dict[str, Any]) -> Result:
+    """Undoes `to_plain`, also after JSON has turned the tuples into lists."""
+    values = _with_tuples(plain)
+    if "findings" in values:
+        values["findings"] = tuple(
+            Finding(**each | {"trace": each["trace"] and StepTable(**each["trace"])})
+            for each in values["findings"]
+        )
+    if "suggestions" in values:
+        values["suggestions"] = tuple(Suggestion(**each) for each in values["suggestions"])
+    return Result(**values)
+
+
+def _with_tuples(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: each if isinstance(each, str) else _with_tuples(each) for key, each in value.items()}
+    return tuple(map(_with_tuples, value)) if isinstance(value, (list, tuple)) else value

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 
 from ..logic.formula import FALSE, TRUE, Formula, negate
 from ..logic.lowering import lower
-from ..logic.parts import Trigger, occurrences
+from ..logic.parts import find_parts
 from ..logic.printer import format_expr
 from ..logic.syntax import Expr, substitute
+from ..logic.triggers import Trigger
 from ..solve.backend import UndecidedError
 from ..solve.clock import Clock
 from ..spec.model import Entry
@@ -25,6 +26,11 @@ from .results import Finding, Result
 def check_vacuity(context: Context, clock: Clock, entry: Entry) -> Result:
     if not context.is_consistent(context.universal, clock):
         return skipped_as_inconsistent("vacuity", entry.id)
+    return check_triggers(context, entry, clock) or _check_atoms(context, entry, clock)
+
+
+def check_triggers(context: Context, entry: Entry, clock: Clock) -> Result | None:
+    """The failure for the entry's outermost dead trigger, if it has one."""
     for trigger in entry.triggers:
         lattice = context.lattice(context.universal, firing(trigger), clock)
         listing = list_minimal_sets([lattice], context.most_findings(), clock)
@@ -32,7 +38,7 @@ def check_vacuity(context: Context, clock: Clock, entry: Entry) -> Result:
             words = describe_trigger(entry, trigger)
             dead = [Finding("dead-trigger", context.ids(subset), *words) for subset in listing.sets]
             return from_listing(context, "vacuity", entry.id, listing, dead)
-    return _check_atoms(context, entry, clock)
+    return None
 
 
 def firing(trigger: Trigger) -> Formula:
@@ -43,7 +49,8 @@ def firing(trigger: Trigger) -> Formula:
 def describe_trigger(entry: Entry, trigger: Trigger) -> tuple[str, str, str]:
     """A finding's `part`, `noun` and `scope`."""
     outermost = entry.triggers[0]
-    return _conditions(trigger), trigger.noun, "" if trigger is outermost else _conditions(outermost)
+    is_scoped = trigger is not outermost and outermost.noun == "scope"
+    return _conditions(trigger), trigger.noun, _conditions(outermost) if is_scoped else ""
 
 
 def _conditions(trigger: Trigger) -> str:
@@ -62,7 +69,9 @@ def _check_atoms(context: Context, entry: Entry, clock: Clock) -> Result:
             findings.append(finding)
     except UndecidedError as error:
         if not findings:
-            raise
+            # What can fail an entry has been checked. This search only ever warns.
+            reason = f"The search for parts with no effect did not finish: {error}."
+            return Result("vacuity", entry.id, "passed", complete=False, reason=reason)
         cut_short = str(error)
     reason = f"The list is partial: {cut_short}." if cut_short else ""
     return Result(
@@ -72,11 +81,13 @@ def _check_atoms(context: Context, entry: Entry, clock: Clock) -> Result:
 
 def _atoms_without_effect(context: Context, entry: Entry, clock: Clock) -> Iterator[Finding]:
     assert entry.expr is not None
-    for atom, constant in occurrences(entry.expr):
-        stronger = entry.lowering.replacing(atom, TRUE if constant else FALSE)
-        cause = first_minimal_set(context.lattice(context.universal, negate(stronger), clock), clock)
-        if cause is not None:
-            # A sentence's author never saw its expansion, so showing that would not help.
-            shown = substitute(entry.expr, {atom: Expr("true" if constant else "false")})
-            text = "" if entry.pattern else format_expr(shown)
-            yield Finding("no-effect", context.ids(cause), format_expr(atom), stronger=text)
+    for strengtheners, is_echoed in find_parts(entry.expr, entry.lowering):
+        constants = {atom: TRUE if constant else FALSE for atom, constant in strengtheners.items()}
+        goal = negate(entry.lowering.replacing(constants))
+        cause = first_minimal_set(context.lattice(context.universal, goal, clock), clock)
+        if cause is None or (is_echoed and context.rules_out(context.subset([entry]), goal, clock)):
+            continue
+        # A sentence's author never saw its expansion, so showing that would not help.
+        words = {atom: Expr("true" if constant else "false") for atom, constant in strengtheners.items()}
+        text = "" if entry.pattern else format_expr(substitute(entry.expr, words))
+        yield Finding("no-effect", context.ids(cause), format_expr(next(iter(words))), stronger=text)

@@ -15,6 +15,10 @@ from .variables import Value
 
 #: Loops of unrelated lengths multiply; past this many steps a trace is not worth unrolling.
 MAX_STEPS = 1 << 22
+#: Looking back costs only bits. This leaves room for several of the longest bounds within each other.
+MAX_LOOKBACK = 1 << 27
+#: Longer rows of bits are not worth their memory once the formula is judged.
+_LONGEST_KEPT = 1 << 16
 
 
 class TraceTooLongError(Exception):
@@ -26,7 +30,7 @@ def holds(formula: Formula, trace: Trace) -> bool:
     signals = {variable: trace.signal(variable) for variable in outline.variables}
     prefix, period = joint_shape(signals.values())
     length = prefix + outline.lookback + (outline.since_depth + 1) * period
-    if length > MAX_STEPS:
+    if length - outline.lookback > MAX_STEPS or outline.lookback > MAX_LOOKBACK:
         raise TraceTooLongError
     full = (1 << length) - 1
     truth: dict[Formula, int] = {}
@@ -72,17 +76,21 @@ def _atom_bits(atom: Atom, signal: Signal, length: int) -> int:
     if bits is None:
         values = signal.prefix + signal.loop
         known = _pack(atom, list(values))
-        bits = signal.masks[atom, length] = _unrolled(known, len(values), len(signal.loop), length)
+        bits = _unrolled(known, len(values), len(signal.loop), length)
+        if length <= _LONGEST_KEPT:
+            signal.masks[atom, length] = bits
     return bits
 
 
 def _sum_bits(atom: Atom, trace: Trace, length: int) -> int:
-    sums: list[Any] = [0] * length
+    prefix, period = trace.shape(atom.variables)
+    settled = prefix + max(summand.delay for summand in atom.summands) + period
+    sums: list[Any] = [0] * settled
     for variable, delay, factor in atom.summands:
         signal = trace.signal(variable)
-        for step in range(length):
+        for step in range(settled):
             sums[step] += factor * signal.at(max(step - delay, 0))
-    return _pack(atom, sums)
+    return _unrolled(_pack(atom, sums), settled, period, length)
 
 
 def _pack(atom: Atom, values: list[Value]) -> int:

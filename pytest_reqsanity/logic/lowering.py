@@ -6,6 +6,7 @@ turns `abs`, `ite` and `prev` into plain comparisons.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
@@ -50,7 +51,7 @@ _Meaning: TypeAlias = "Formula | _Cases | Variable"
 
 
 class Lowering:
-    """A tree's normal form, and that of its variants with one node replaced."""
+    """A tree's normal form, and that of its variants with some nodes replaced."""
 
     def __init__(self, root: Expr) -> None:
         self._root = root
@@ -60,8 +61,11 @@ class Lowering:
             self._meanings[node] = _lower_node(node, [self._meanings[arg] for arg in node.args])
         self.formula = _as_formula(root, self._meanings[root])
 
-    def replacing(self, target: Expr, replacement: Formula) -> Formula:
-        changed: dict[Expr, _Meaning] = {target: replacement}
+    def meaning(self, condition: Expr) -> Formula:
+        return _as_formula(condition, self._meanings[condition])
+
+    def replacing(self, replacements: Mapping[Expr, Formula]) -> Formula:
+        changed: dict[Expr, _Meaning] = dict(replacements)
         for node in self._nodes:
             if node.args and not changed.keys().isdisjoint(node.args):
                 changed[node] = _lower_node(

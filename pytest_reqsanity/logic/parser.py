@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Callable, Container
 from typing import TypeAlias
 
+from .hints import describe_stray, for_missing_operator
 from .lexer import (
     FUNCTIONS,
     INFIX,
-    MAX_EXPONENT,
-    MAX_NUMBER_LENGTH,
     OPENING_QUOTES,
     PREFIX,
     FormulaSyntaxError,
@@ -198,7 +196,10 @@ class _Parser:
         self._reduce(0)
         _, opener, arity, _, start = self.pending[-1]
         if opener not in FUNCTIONS:
-            raise self._error("a comma cannot stand here; write `&` for 'and', and a point in a decimal")
+            raise self._error(
+                "a comma cannot stand here; write `&` for 'and' and `|` for 'or', "
+                "a point in a decimal, and nothing between thousands"
+            )
         self.pending[-1] = (0, opener, arity + 1, None, start)
 
     def _bounds(self, op: str) -> _Bounds:
@@ -241,7 +242,7 @@ class _Parser:
     def _missing_operand(self, token: str) -> FormulaSyntaxError:
         before = self.tokens[self.next - 2][0] if self.next > 1 else ""
         if token and token not in INFIX and token not in (")", ","):
-            return self._error(_describe_stray(token))
+            return self._error(describe_stray(token))
         if token.isalpha():
             return self._error(f"`{token}` is an operator, and lacks its left side{_as_a_name(token)}")
         if before.isalpha():
@@ -256,25 +257,10 @@ class _Parser:
         before = self.tokens[self.next - 2][0]
         starts_operand = token in PREFIX or token[0] in OPENING_QUOTES + "(" or is_word(token)
         if not starts_operand and read_number(token) is None:
-            return self._error(_describe_stray(token))
-        advice = ""
-        if before.upper() in PREFIX or is_operator_run(before.upper()):
-            advice = f"; operators are capital letters, so did you mean `{before.upper()}`?"
-        elif token.upper() in INFIX:
-            advice = f"; operators are capital letters, so did you mean `{token.upper()}`?"
-        elif before.lower() in _IN_ENGLISH or token.lower() in _IN_ENGLISH:
-            word = before if before.lower() in _IN_ENGLISH else token
-            advice = f"; for `{word}` write `{_IN_ENGLISH[word.lower()]}`"
-        elif set(before) <= UNARY_TEMPORAL:
-            advice = f"; if `{before}` means operators, write `{' '.join(before)}`"
-        elif is_word(before) and token == "(":
-            advice = "; the only functions are abs, prev and ite"
-        elif is_word(before) and is_word(token):
-            advice = "; a name with spaces goes in double quotes"
-        return self._error(f"an operator is missing between `{before}` and `{token}`{advice}")
-
-
-_IN_ENGLISH = {"always": "G", "globally": "G", "eventually": "F", "next": "X", "never": "G !", "until": "U"}
+            return self._error(describe_stray(token))
+        advice = for_missing_operator(before, token, self._peek())
+        cause = f"an operator is missing between `{before}` and `{token}`"
+        return self._error(f"{cause}; {advice}" if advice else cause)
 
 
 def _infix_operator(token: str) -> str | None:
@@ -283,22 +269,3 @@ def _infix_operator(token: str) -> str | None:
 
 def _as_a_name(word: str) -> str:
     return f'; if it is a name, declare it or write `"{word}"`'
-
-
-def _describe_stray(token: str) -> str:
-    if token[0] == "[":
-        return "a bound must follow its operator, as in `F[0..5]`; a name with `[` goes in double quotes"
-    if token[0].isascii() and token[0].isdigit():
-        return (
-            f"`{token}` is neither a name nor a number; numbers have no units, at most "
-            f"{MAX_NUMBER_LENGTH} digits, and an exponent of at most {MAX_EXPONENT}"
-        )
-    if token in "'‘’`":
-        return f"{token} cannot stand in a formula; names are quoted with double quotes"
-    if token == "#":
-        return "`#` cannot stand in a formula; put the comment on a line of its own"
-    odd = next((letter for letter in token if not f"a{letter}".isidentifier() and letter != "."), token[0])
-    shown = f"`{odd}`" if odd.isprintable() else "this character"
-    if not odd.isascii() or not odd.isprintable():
-        shown += f" (U+{ord(odd):04X} {unicodedata.name(odd, 'unnamed').lower()})"
-    return f"{shown} cannot stand in a formula; a name that contains it goes in double quotes"

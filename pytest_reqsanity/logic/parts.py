@@ -1,47 +1,33 @@
-"""The parts of a formula that vacuity asks about: its trigger, and its atoms."""
+"""The atoms of a formula, as the search for parts with no effect sees them."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from .syntax import COMPARISONS, Expr, postorder, substitute
+from .formula import Formula, negate
+from .lowering import Lowering
+from .syntax import COMPARISONS, FUTURE, PAST, Expr, postorder
 
 _POSITIVE, _NEGATIVE, _BOTH = 1, 2, 3
 _FLIPPED = {_POSITIVE: _NEGATIVE, _NEGATIVE: _POSITIVE, _BOTH: _BOTH}
 
 
-class Trigger(NamedTuple):
-    #: What sets the formula off. Several, for a conjunction of implications.
-    conditions: tuple[Expr, ...]
-    #: Holds on exactly the behaviours in which the formula is never set off.
-    never_fires: Expr
-    #: What its author would call it: "trigger", or a sentence's "scope" or "condition".
-    noun: str = "trigger"
+class Part(NamedTuple):
+    """An atom with all its copies. In `G(busy -> F !busy)` each copy could go, but the atom matters."""
+
+    #: Each copy, and the constant that makes the formula stronger in its place. The first is leftmost.
+    strengtheners: dict[Expr, bool]
+    #: Whether another atom tests one of its variables at other steps, as `door == shut` may end a wait
+    #: that `door == open` began.
+    is_echoed: bool
 
 
-class Occurrence(NamedTuple):
-    atom: Expr
-    #: The constant that makes the formula stronger when it stands in the atom's place.
-    strengthener: bool
-
-
-def find_trigger(root: Expr) -> Trigger | None:
-    """The trigger of an implication, possibly under `G`, or of a conjunction of such formulas."""
-    leaves = [node for node in postorder(root, stop_at=_is_rule) if _is_rule(node)]
-    if any(leaf.op != "->" for leaf in leaves):
-        return None
-    never = {leaf: Expr("not", leaf.args[:1]) for leaf in leaves}
-    return Trigger(tuple(leaf.args[0] for leaf in leaves), substitute(root, never))
-
-
-def _is_rule(node: Expr) -> bool:
-    return node.op not in ("G", "and")
-
-
-def occurrences(root: Expr) -> list[Occurrence]:
-    """The atoms that stand in one polarity only, from left to right."""
+def find_parts(root: Expr, lowering: Lowering) -> list[Part]:
+    """The atoms that have no copy under `<->`, `xor` or the like, from left to right."""
     nodes = postorder(root, stop_at=_is_atom)
     polarities = {root: _POSITIVE}
+    #: The nearest temporal operator above each node.
+    times = {root: root}
     for node in reversed(nodes):
         if _is_atom(node):
             continue
@@ -53,10 +39,22 @@ def occurrences(root: Expr) -> list[Occurrence]:
             else:
                 polarity = polarities[node]
             polarities[arg] = polarities.get(arg, 0) | polarity
+            times[arg] = node if node.op in FUTURE or node.op in PAST else times[node]
+
+    copies: dict[Formula, list[Expr]] = {}
+    tested_at: dict[object, set[Expr]] = {}
+    for atom in filter(_is_atom, nodes):
+        test = lowering.meaning(atom)
+        copies.setdefault(negate(test) if negate(test) in copies else test, []).append(atom)
+        for variable in test.variables:
+            tested_at.setdefault(variable, set()).add(times[atom])
     return [
-        Occurrence(node, polarities[node] == _NEGATIVE)
-        for node in nodes
-        if _is_atom(node) and polarities[node] != _BOTH
+        Part(
+            {atom: polarities[atom] == _NEGATIVE for atom in atoms},
+            any(tested_at[variable] != {times[atom] for atom in atoms} for variable in test.variables),
+        )
+        for test, atoms in copies.items()
+        if all(polarities[atom] != _BOTH for atom in atoms)
     ]
 
 

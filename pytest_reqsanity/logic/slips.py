@@ -31,11 +31,13 @@ def find_slip(nodes: Iterable[Expr]) -> Slip | None:
             advice = "arrows bind loosest and group to the right; add brackets to say what you mean"
         else:
             continue
-        reading = format_expr(node, brackets=True)
-        if len(reading) > 2 * _SHOWN:
-            reading = f"{reading[:_SHOWN]} ... {reading[-_SHOWN:]}"
-        return Slip(node, f"this is read as `{reading}`: {advice}")
+        return Slip(node, f"this is read as `{shown(node, brackets=True)}`: {advice}")
     return None
+
+
+def shown(expr: Expr, brackets: bool = False) -> str:
+    text = format_expr(expr, brackets=brackets)
+    return text if len(text) <= 2 * _SHOWN else f"{text[:_SHOWN]} ... {text[-_SHOWN:]}"
 
 
 def _is_unclear_chain(node: Expr, last: Expr) -> bool:

@@ -12,6 +12,8 @@ from typing import Any
 CONNECTIVES = frozenset({"not", "and", "or", "xor", "->", "<->"})
 UNARY_TEMPORAL = frozenset("XFGYZOH")
 BINARY_TEMPORAL = frozenset("UWRMST")
+FUTURE = frozenset("XFGUWRM")
+PAST = frozenset("YZOHST")
 COMPARISONS = frozenset({"==", "!=", "<", "<=", ">", ">="})
 ARITHMETIC = frozenset({"+", "-", "*", "/", "neg", "abs"})
 

@@ -11,7 +11,7 @@ Kind: TypeAlias = Literal["bool", "enum", "int", "real"]
 Number: TypeAlias = int | Fraction
 Value: TypeAlias = bool | str | int | Fraction
 
-#: Stands for the values of an inferred enumeration that no formula names.
+#: Stands for the values of an inferred enumeration that no formula names. Further ones may follow it.
 OTHER_VALUE = "(other)"
 
 
@@ -28,6 +28,12 @@ class Variable:
     @property
     def is_numeric(self) -> bool:
         return self.kind in ("int", "real")
+
+    @property
+    def named_values(self) -> tuple[str, ...]:
+        """The values that a formula can name."""
+        values = self.values
+        return values[: values.index(OTHER_VALUE)] if OTHER_VALUE in values else values
 
     @cached_property
     def signature(self) -> str:

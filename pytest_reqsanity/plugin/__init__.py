@@ -14,6 +14,7 @@ import pytest
 from . import hookspecs
 from .discovery import find_claim
 from .overhead import skip_assertion_rewriting
+from .rootdir import run_again_if_moved
 from .session import SessionReporter
 from .settings import MARKERS, SETTINGS, add_options, read_settings
 
@@ -27,6 +28,11 @@ def pytest_addhooks(pluginmanager: pytest.PytestPluginManager) -> None:
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     add_options(parser)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_cmdline_main(config: pytest.Config) -> int | None:
+    return run_again_if_moved(config)
 
 
 def pytest_configure(config: pytest.Config) -> None:

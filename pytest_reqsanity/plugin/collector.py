@@ -6,6 +6,7 @@ import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import pytest
@@ -18,9 +19,10 @@ from ..logic.printer import format_expr
 from ..report.records import Check, EntryRecord, Problem, SpecRecord
 from ..report.wording import for_log, one_line, relative
 from ..solve.backend import Backend
-from ..spec.errors import Diagnostic, Location, NotASpecificationError, SpecificationError
+from ..spec.errors import Diagnostic, Location, SpecificationError
 from ..spec.loader import load_specification
-from ..spec.model import METRICS, Entry, Specification
+from ..spec.model import DEFAULT_CHECKS, METRICS, Entry, Specification
+from ..spec.recognising import belongs_to_another_tool
 from .discovery import Claim, repository_root
 from .items import BrokenFileItem, CheckItem, SpecItem, UnformalisedItem, item_name
 from .parcels import Outbox
@@ -49,8 +51,9 @@ class SpecFile(pytest.File):
         try:
             self._load()
         except SpecificationError as error:
-            if isinstance(error, NotASpecificationError) and self._claim is Claim.BY_PLACE:
-                return self._leave_alone("which belongs to another tool")
+            if self._claim is not Claim.BY_NAME and belongs_to_another_tool(self.path):
+                is_quiet = self._claim is Claim.BY_PROJECT_NAME
+                return [] if is_quiet else self._leave_alone("which belongs to another tool")
             self.record.errors = _problems(error.diagnostics)
         except Exception:
             # An error in collection would stop the other files too.
@@ -72,6 +75,7 @@ class SpecFile(pytest.File):
         loaded = load_specification(self.path, root=root if self.path.is_relative_to(root) else None)
         spec = self.specification = self._amended(loaded)
         self.record.name, self.record.warnings = spec.name, _problems(spec.warnings)
+        self.record.has_formulas = any(entry.is_formalised for entry in spec.entries)
         self.announce = self.ihook.pytest_reqsanity_result
 
         settings = self.runner.settings
@@ -88,7 +92,7 @@ class SpecFile(pytest.File):
         self._options = Options(
             timeout=settings.timeout,
             max_findings=settings.max_findings,
-            checks=settings.checks,
+            checks={**DEFAULT_CHECKS, **settings.checks},
             suggest=settings.suggest,
             candidates=[text for offer in offers for text in ([offer] if isinstance(offer, str) else offer)],
             backend=self._backend(settings.engine),
@@ -185,12 +189,26 @@ class SpecFile(pytest.File):
         self.outbox.add_totals(self.analysis.stats, [*self.runner.notes, *self.analysis.notes])
         del self.analysis
 
+    @cached_property
+    def checks_consistency(self) -> bool:
+        """Whether the `consistency` item is among those that this run has selected."""
+        return any(
+            isinstance(item, CheckItem) and item.kind == "consistency" and item.path == self.path
+            for item in self.session.items
+        )
+
+    @cached_property
+    def first_conflict(self) -> tuple[str, ...]:
+        findings = self.analysis.consistency().findings
+        return findings[0].ids if findings else ()
+
     def record_check(self, position: int, check: Check, entry: Entry | None) -> None:
         self.outbox.add_check(position, check)
         if entry and check.result.outcome != "passed":
             self._mention([entry])
-        for finding in check.result.findings:
-            self._mention(map(self.specification.entry, finding.ids))
+        for ids in (check.conflict, *(finding.ids for finding in check.result.findings)):
+            if ids:
+                self._mention(map(self.specification.entry, ids))
 
     def _mention(self, entries: Iterable[Entry]) -> None:
         """Makes the entries known to the reports."""

@@ -17,6 +17,8 @@ class Claim(Enum):
     BY_NAME = auto()
     #: It lies where specifications lie, but may belong to another tool.
     BY_PLACE = auto()
+    #: Only the name of the project's own folder suggests it, so another tool's file is not worth a word.
+    BY_PROJECT_NAME = auto()
     #: It is only for including, yet the command line names it, as a shell's `*.yaml` does.
     FRAGMENT = auto()
 
@@ -34,12 +36,14 @@ def find_claim(path: Path, session: pytest.Session) -> Claim | None:
         return Claim.BY_NAME
     if is_listed or "requirements" in _folders(path, session.config.rootpath):
         return Claim.BY_PLACE
-    return Claim.BY_NAME if session.isinitpath(path) else None
+    if session.isinitpath(path):
+        return Claim.BY_NAME
+    return Claim.BY_PROJECT_NAME if session.config.rootpath.name == "requirements" else None
 
 
 def _folders(path: Path, root: Path) -> tuple[str, ...]:
     """Folders above the project do not count: where it is checked out must not matter."""
-    return (path.relative_to(root.parent) if path.is_relative_to(root) else path).parts[:-1]
+    return (path.relative_to(root) if path.is_relative_to(root) else path).parts[:-1]
 
 
 def _matches(path: Path, glob: Path) -> bool:

@@ -22,8 +22,8 @@ from .session import CHANNEL
 if TYPE_CHECKING:
     from .collector import SpecFile
 
-# `::` would split the node id, and `##[` is a command to a CI runner. `%` keeps the names unique.
-_UNFIT_FOR_A_NAME = re.compile(rf"[%{UNPRINTABLE}]|::+|#(?=#(?:vso)?\[)", re.IGNORECASE)
+# `::` would split the node id, and the rest are commands to CI systems. `%` keeps the names unique.
+_UNFIT_FOR_A_NAME = re.compile(rf"[%{UNPRINTABLE}]|::+|#(?=#\w*\[)|\[(?=\[\w+\|)|^\[(?=\w+\|)")
 
 
 def item_name(kind: str, subject: str | None) -> str:
@@ -41,7 +41,9 @@ class SpecItem(pytest.Item):
     def __init__(
         self, *, kind: CheckKind, subject: str | None, entry: Entry | None, position: int, **kwargs: Any
     ) -> None:
-        super().__init__(**kwargs)
+        # pytest 9.2 reads the ids that --lf and --sw have stored with `[...]` as parameters. An id that
+        # it builds itself from such a name is never equal to those.
+        super().__init__(nodeid=f"{kwargs['parent'].nodeid}::{kwargs['name']}", **kwargs)
         self.kind = kind
         self.subject = subject
         self.entry = entry
@@ -61,13 +63,8 @@ class SpecItem(pytest.Item):
         return Check(result, str(self.place.path), self.place.line)
 
     def runtest(self) -> None:
-        try:
-            check = self.decide()
-        except Exception as error:
-            # A fault in a hook, or in this plugin. pytest shows it; the reports must not show a pass.
-            reason = f"It stopped with an unexpected {type(error).__name__}: {error}"
-            self._record(self.placed(Result(self.kind, self.subject, "undecided", False, reason=reason)))
-            raise
+        self._check = None  # A plugin may run an item again.
+        check = self.decide()
         self._record(check)
         self._check = check
         outcome = check.result.outcome
@@ -100,7 +97,17 @@ class SpecItem(pytest.Item):
             crash.message = for_log(headline(self._check, self.parent.record))
         return shown
 
-    def complete_report(self, report: pytest.TestReport) -> None:
+    def complete_report(self, report: pytest.TestReport, call: pytest.CallInfo[None]) -> None:
+        if report.failed and call.excinfo and self._check is None and report.when != "teardown":
+            # A fault in a hook or in this plugin, or another plugin's time limit.
+            error = call.excinfo.value
+            reason = f"It stopped with an unexpected {type(error).__name__}: {error}"
+            if isinstance(error, pytest.fail.Exception):
+                reason = f"It was ended from outside: {error}"
+            self._record(self.placed(Result(self.kind, self.subject, "undecided", False, reason=reason)))
+        elif report.when == "setup" and report.passed and self.parent.runner.is_worker:
+            path, line = str(self.place.path), self.place.line
+            self.parent.outbox.add_start(self.position, self.kind, self.subject, path, line)
         if parcel := self.parent.outbox.take():
             setattr(report, CHANNEL, parcel)
         if self._check and report.when == "call" and isinstance(report.longrepr, tuple):
@@ -134,7 +141,11 @@ class CheckItem(SpecItem):
         file.runner.progress.label = self.name
         try:
             check = self._ask()
-            if self.shows_example and check.result.outcome not in ("skipped", "undecided"):
+            if check.result.blocked and not file.checks_consistency:
+                # A skip would leave the run green, with a conflict in the file.
+                failed = replace(check.result, outcome="failed")
+                check = check._replace(result=failed, conflict=file.first_conflict)
+            elif self.shows_example and check.result.outcome not in ("skipped", "undecided"):
                 self._find_example(check.result)
         finally:
             file.runner.progress.clear()

@@ -6,15 +6,12 @@ Under xdist those differ, and only primitive values can travel, on the test repo
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import fields
 from typing import Any
 
-from ..checks.results import Finding, Result, Stats, StepTable, Suggestion
+from ..checks.results import Result, Stats, StepTable, from_plain, to_plain
 from ..report.records import Check, EntryRecord, Problem, SpecRecord
 
 Parcel = dict[str, Any]
-
-_RESULT_DEFAULTS = {field.name: field.default for field in fields(Result)}
 
 
 class Outbox:
@@ -22,11 +19,17 @@ class Outbox:
 
     def __init__(self, spec: SpecRecord) -> None:
         self._path = _plain(spec.path)
-        self._parcel: Parcel = {"header": _plain((spec.name, spec.planned, spec.errors, spec.warnings))}
+        self._parcel: Parcel = {
+            "header": _plain((spec.name, spec.planned, spec.has_formulas, spec.errors, spec.warnings))
+        }
+
+    def add_start(self, position: int, kind: str, subject: str | None, path: str, line: int) -> None:
+        self._parcel["started"] = _plain((position, kind, subject, path, line))
 
     def add_check(self, position: int, check: Check) -> None:
-        news = {key: value for key, value in vars(check.result).items() if value != _RESULT_DEFAULTS[key]}
-        self._parcel["check"] = (position, _plain(news), _plain(check.path), *check[2:])
+        self._parcel["check"] = (position, _plain(to_plain(check.result)), _plain(check.path), *check[2:-1])
+        if check.conflict:
+            self._parcel["conflict"] = _plain(check.conflict)
 
     def add_entries(self, entries: Iterable[EntryRecord]) -> None:
         self._parcel.setdefault("entries", []).extend(map(_plain, entries))
@@ -47,14 +50,15 @@ class Outbox:
 
 def unpack(parcel: Parcel, spec: SpecRecord, duration: float) -> None:
     if "header" in parcel:
-        spec.name, spec.planned, errors, warnings = parcel["header"]
+        spec.name, spec.planned, spec.has_formulas, errors, warnings = parcel["header"]
         spec.errors = tuple(Problem(*error) for error in errors)
         spec.warnings = tuple(Problem(*warning) for warning in warnings)
     for values in parcel.get("entries", ()):
         spec.entries[values[0]] = EntryRecord(*values)
     if "check" in parcel:
         position, result, path, line, _, known, previous = parcel["check"]
-        spec.ran[position] = Check(_result(result), path, line, duration, known, previous)
+        conflict = parcel.get("conflict", ())
+        spec.ran[position] = Check(from_plain(result), path, line, duration, known, previous, conflict)
     if "example" in parcel:
         entry_id, table = parcel["example"]
         spec.examples[entry_id] = StepTable(**table)
@@ -64,16 +68,11 @@ def unpack(parcel: Parcel, spec: SpecRecord, duration: float) -> None:
         spec.notes.update(notes)
 
 
-def _result(values: dict[str, Any]) -> Result:
-    if "findings" in values or "suggestions" in values:
-        values = values | {
-            "findings": tuple(
-                Finding(**each | {"trace": each["trace"] and StepTable(**each["trace"])})
-                for each in values.get("findings", ())
-            ),
-            "suggestions": tuple(Suggestion(**each) for each in values.get("suggestions", ())),
-        }
-    return Result(**values)
+def unpack_as_lost(started: Parcel, spec: SpecRecord) -> None:
+    """Records that a check began, and that its process ended before it did."""
+    position, kind, subject, path, line = started["started"]
+    reason = "There is no verdict: the worker process that ran it crashed or was killed."
+    spec.ran[position] = Check(Result(kind, subject, "undecided", False, reason=reason), path, line)
 
 
 def _plain(value: Any) -> Any:

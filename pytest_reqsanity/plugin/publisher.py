@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+import sys
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -10,14 +12,14 @@ from pathlib import Path
 import pytest
 
 from ..garbage import rare_garbage_collection
-from ..report import github, terminal
-from ..report.files import prepare, write_atomically
+from ..report import github, markdown, terminal
+from ..report.files import check_writable, is_step_summary, remove_old, write_report
 from ..report.records import Run, SpecRecord
 from ..report.wording import for_log, relative
 from .discovery import repository_root
-from .parcels import Parcel, unpack
+from .parcels import Parcel, unpack, unpack_as_lost
 from .runner import load_baselines
-from .session import INVENTORY
+from .session import CHANNEL, INVENTORY
 from .settings import REPORTS, SETTINGS
 
 #: The module in `report` that renders each format.
@@ -35,19 +37,50 @@ class Publisher:
         self._specs: dict[str, SpecRecord] = {}
         self._run = Run(config.rootpath)
         self._messages: list[terminal.Line] = []
+        self._has_started = False
+        #: What xdist's workers have begun, by node id. One that crashes cannot tell how it ended.
+        self._running: dict[str, Parcel] = {}
 
     def prepare(self) -> None:
         """Refuses now, before the long work, a report that could not be written."""
-        baseline = self._settings.baseline
         for key, path in self._settings.reports.items():
             try:
                 if not self._is_dry_run:
-                    prepare(path, keep=baseline is not None and path.resolve() == baseline.resolve())
+                    check_writable(path)
             except OSError as error:
                 raise pytest.UsageError(_cannot_write(f"{REPORTS[key]} report", path, error)) from None
+        self._remove_old_reports()
 
-    def receive(self, parcel: Parcel, duration: float) -> None:
-        unpack(parcel, self._spec(parcel["path"]), duration)
+    def receive(self, report: pytest.TestReport) -> None:
+        if parcel := getattr(report, CHANNEL, None):
+            if not self._has_started:
+                self._has_started = True
+                self._remove_old_reports()
+            unpack(parcel, self._spec(parcel["path"]), report.duration)
+            if "started" in parcel:
+                self._running[report.nodeid] = parcel
+        if report.when != "setup" and (started := self._running.pop(report.nodeid, None)):
+            spec = self._spec(started["path"])
+            if report.failed and not (parcel and "check" in parcel):
+                unpack_as_lost(started, spec)
+
+    @property
+    def _reports(self) -> dict[str, Path]:
+        """A run of other tests leaves the project's reports alone."""
+        is_ours = self._has_started or (self._run.stopped_early and bool(self._run.specs))
+        settings = self._settings
+        return {
+            key: path
+            for key, path in settings.reports.items()
+            if is_ours or key in settings.requested_reports
+        }
+
+    def _remove_old_reports(self) -> None:
+        baseline = self._settings.baseline
+        for path in () if self._is_dry_run else self._reports.values():
+            if baseline is None or path.resolve() != baseline.resolve():
+                with suppress(OSError):  # Writing it will fail too, and say why.
+                    remove_old(path)
 
     def _spec(self, path: str) -> SpecRecord:
         if path not in self._specs:
@@ -74,10 +107,14 @@ class Publisher:
 
         # CI systems resolve paths from the top of the repository.
         for_ci = replace(run, root=repository_root(self._config))
-        for key, path in self._settings.reports.items():
+        for key, path in self._reports.items():
             module = import_module(f"..report.{_MODULES.get(key, key)}", __package__)
             try:
-                write_atomically(path, module.render(run if key in ("json", "html") else for_ci))
+                text = module.render(run if key in ("json", "html") else for_ci)
+                if is_step_summary(path):
+                    github.append_step_summary(text, path)
+                else:
+                    write_report(path, text)
                 self._messages.append(terminal.Line(f"{REPORTS[key]} report: {path}"))
             except OSError as error:
                 self._messages.append(
@@ -97,10 +134,14 @@ class Publisher:
         # Not part of the summary, so that --no-summary does not lose them.
         if commands := github.workflow_commands(run):
             reporter = self._config.pluginmanager.get_plugin("terminalreporter")
-            (reporter.write_line if reporter else print)("\n" + "\n".join(commands))
-        if path := os.environ.get("GITHUB_STEP_SUMMARY"):
+            # pytest would escape a line that the console cannot encode as a whole, its end included.
+            encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+            text = "\n".join(["", *commands]).encode(encoding, "backslashreplace").decode(encoding)
+            (reporter.write_line if reporter else print)(text)
+        is_written = "markdown" in self._reports and is_step_summary(self._reports["markdown"])
+        if (path := os.environ.get("GITHUB_STEP_SUMMARY")) and not is_written:
             try:
-                github.append_step_summary(run, Path(path))
+                github.append_step_summary(markdown.render(run), Path(path))
             except OSError as error:
                 self._messages.append(
                     terminal.Line(_cannot_write("step summary", Path(path), error), "yellow")

@@ -35,12 +35,15 @@ class Runner:
         self.notes: set[str] = set()
         self.inventory: dict[str, dict[str, Any]] = {"planned": {}, "left_alone": {}}
         config.stash[INVENTORY] = self.inventory
+        self.is_worker = hasattr(config, "workeroutput")
         if hasattr(config, "workeroutput"):
             config.workeroutput[CHANNEL] = self.inventory
         config.add_cleanup(self.progress.close)
 
         self.wants_html = "html" in self.settings.reports
-        self.wants_properties = bool(config.getoption("xmlpath", None))
+        # The schema of pytest's default family, xunit2, gives a case no properties.
+        has_xml = bool(config.getoption("xmlpath", None))
+        self.wants_properties = has_xml and config.getini("junit_family") in ("xunit1", "legacy")
         self.wants_example = self.wants_html or config.get_verbosity() > 0
         self.wants_entry_examples = self.wants_html or config.get_verbosity() > 1
 
@@ -69,7 +72,10 @@ class Runner:
         if MARKERS.keys() & re.findall(r"\w+", self._config.getoption("markexpr", "")):
             kept = [item for item in items if isinstance(item, BrokenFileItem)]
             items[:] = [item for item in items if not isinstance(item, BrokenFileItem)]
+        # Plugins shuffle both before this and within it. `--ff` and `--nf` come later, and have their way.
+        _regroup(items)
         yield
+        _regroup(items)
         items[:0] = kept
 
     def pytest_collection_finish(self) -> None:
@@ -78,9 +84,25 @@ class Runner:
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(
-        self, item: pytest.Item
+        self, item: pytest.Item, call: pytest.CallInfo[None]
     ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
         report = yield
         if isinstance(item, SpecItem):
-            item.complete_report(report)
+            item.complete_report(report, call)
         return report
+
+
+def _regroup(items: list[pytest.Item]) -> None:
+    """Puts each file's checks together and in order, where the first of them stands.
+
+    No result depends on the order. But each change of file starts the solver afresh, and an entry's
+    evidence often answers for its neighbours.
+    """
+    groups: dict[object, list[pytest.Item]] = {}
+    for index, item in enumerate(items):
+        groups.setdefault(item.parent if isinstance(item, SpecItem) else index, []).append(item)
+    items[:] = [
+        item
+        for group in groups.values()
+        for item in sorted(group, key=lambda each: getattr(each, "position", 0))
+    ]

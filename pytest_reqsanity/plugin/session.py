@@ -43,8 +43,8 @@ class SessionReporter:
             self._publishing().prepare()
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        if parcel := getattr(report, CHANNEL, None):
-            self._publishing().receive(parcel, report.duration)
+        if self._publisher or hasattr(report, CHANNEL):
+            self._publishing().receive(report)
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_testnodedown(self, node: Any) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import sys
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -31,7 +31,7 @@ REPORTS = {
 }
 BUILT_IN_ENGINE = "builtin"
 # `spec.model` has these too, but an unrelated run must not import it. A test keeps them in step.
-METRICS = ("paths", "signals")
+METRICS = ("paths", "signals", "formalised")
 ADJUSTABLE_CHECKS = ("redundancy", "vacuity", "realizability")
 
 
@@ -53,6 +53,8 @@ class Settings:
     baseline: Path | None
     #: By format.
     reports: Mapping[str, Path]
+    #: The formats that this very command names, unlike those that every run of the project inherits.
+    requested_reports: frozenset[str]
 
 
 SETTINGS = pytest.StashKey[Settings]()
@@ -125,7 +127,8 @@ def _severities(value: object) -> dict[str, Severity]:
         raise ValueError(f'expected a table such as {{redundancy = "warn"}}, not {value!r}')
     for check, severity in value.items():
         _require_known(check, ADJUSTABLE_CHECKS, "check")
-        _require_known(str(severity), ("error", "warn", "off"), "severity")
+        own = ("auto",) if check == "realizability" else ()
+        _require_known(str(severity), ("error", "warn", "off", *own), "severity")
     return value
 
 
@@ -151,7 +154,7 @@ _OPTIONS = {
         _count, "N", "Sets listed for each item; 0 lists all. Default: 100 conflicts, 5 of the rest."
     ),
     "fail-under": _Option(
-        _thresholds, "METRIC=PERCENT", "Coverage threshold for paths or signals. Repeatable."
+        _thresholds, "METRIC=PERCENT", "Coverage threshold for signals, paths or formalised. Repeatable."
     ),
     "suggest": _Option(_count, "N", "Rounds of coverage suggestions. Default: 3 for a failed item."),
     "baseline": _Option(
@@ -167,6 +170,9 @@ _OPTIONS = {
     "checks": _Option(_severities),
     "coverage": _Option(_thresholds),
 }
+
+
+VALUED_OPTIONS = frozenset(f"--reqsanity-{key}" for key, option in _OPTIONS.items() if option.metavar)
 
 
 def add_options(parser: pytest.Parser) -> None:
@@ -204,6 +210,7 @@ def read_settings(config: pytest.Config) -> Settings:
         project.pop("no-cache", None)
     merged = project | command
     reports = {key: merged[key] for key in REPORTS if key in merged}
+    typed = {str(argument).partition("=")[0] for argument in config.invocation_params.args}
     if len(set(reports.values())) < len(reports):
         errors.append("Two reqsanity reports have the same path.")
     if errors:
@@ -222,6 +229,7 @@ def read_settings(config: pytest.Config) -> Settings:
         cache_dir=merged.get("cache-dir"),
         baseline=merged.get("baseline"),
         reports=reports,
+        requested_reports=frozenset(key for key in reports if f"--reqsanity-{key}" in typed),
     )
 
 
@@ -249,15 +257,19 @@ def _project_table(config: pytest.Config) -> tuple[Path, dict[str, object]]:
     return config.rootpath / "pyproject.toml", {}
 
 
+def common_folder(here: Path, arguments: Sequence[object]) -> Path:
+    """The longest path that all of pytest's arguments start with."""
+    targets = [os.path.abspath(here / str(each).partition("::")[0]) for each in arguments]
+    try:
+        return Path(os.path.commonpath(targets))
+    except ValueError:  # No arguments, or several Windows drives.
+        return here
+
+
 def _pyproject_files(config: pytest.Config) -> Iterator[Path]:
     if config.getoption("inifilename", None) and config.inipath and config.inipath.suffix == ".toml":
         yield config.inipath
-    here = config.invocation_params.dir
-    targets = [os.path.abspath(here / str(arg).partition("::")[0]) for arg in config.args]
-    try:
-        start = Path(os.path.commonpath(targets))
-    except ValueError:  # No arguments, or several Windows drives.
-        start = here
+    start = common_folder(config.invocation_params.dir, config.args)
     for folder in (start, *start.parents):
         yield folder / "pyproject.toml"
         if os.path.exists(folder / ".git"):

@@ -81,7 +81,7 @@ class Baseline:
                     gone.append(f"{name} had findings, and is no longer checked")
                 continue
             result = check.result
-            if result.outcome in ("skipped", "undecided") or not result.complete:
+            if result.outcome in ("skipped", "undecided") or result.blocked or not result.complete:
                 continue
             current = {_Seen.of(finding) for finding in result.findings}
             types = {seen.type for seen in current}

@@ -9,14 +9,14 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..checks.results import Finding
-from .explain import advice, describe, headline
+from .explain import advice, blocking, describe, headline
 from .records import Check, SpecRecord
-from .wording import listing, quoted
+from .wording import count, listing, quoted
 
-_KINDS = ("spec", "consistency", "realizability", "vacuity", "undecided", "coverage", "redundancy")
+_KINDS = ("spec", "consistency", "realizability", "vacuity", "coverage", "redundancy", "undecided")
 _IDS_SHOWN = 8
 
 
@@ -41,7 +41,9 @@ class Cause:
     @property
     def rank(self) -> tuple[bool, bool, int, int]:
         result = self.checks[0].result
-        kind = "undecided" if result.outcome == "undecided" else result.kind
+        kind = (
+            "undecided" if result.outcome == "undecided" else "consistency" if result.blocked else result.kind
+        )
         is_remark = bool(result.findings) and all(each.type == "no-effect" for each in result.findings)
         return self.level != "error", is_remark, _KINDS.index(kind), -len(self.checks)
 
@@ -69,21 +71,44 @@ class _DeadSets:
 def find_causes(spec: SpecRecord) -> list[Cause]:
     flagged = [check for check in spec.checks if check.is_failing or check.result.outcome == "warned"]
     undecided = [check for check in flagged if check.result.outcome == "undecided"]
-    decided = [check for check in flagged if check.result.outcome != "undecided"]
+    blocked = [check for check in flagged if check.result.blocked]
+    decided = [check for check in flagged if check.result.outcome != "undecided" and not check.result.blocked]
     dead = [check for check in decided if _dead(check)]
-
     sets = _DeadSets(dead)
     roots = _dead_trigger_causes(dead, sets, spec)
     cause_of = {check.result.subject: cause for cause in roots for check in cause.checks}
+    at_fault = {each: cause for cause in reversed(roots) for each in cause.ids}
     others: list[Check] = []
     for check in decided:
-        if not _dead(check):
-            cause = _rests_on(check, sets, cause_of)
+        if check.kind == "realizability" and check.result.outcome == "warned":
+            others += _untold_sets(check, roots, spec)
+        elif not _dead(check):
+            cause = _rests_on(check, sets, cause_of, at_fault)
             (cause.checks if cause else others).append(check)
     for cause in roots:
         cause.consequences = _consequences(cause)
     causes = [*roots, *_separate_causes(others, spec), *_undecided_causes(undecided, spec)]
+    if blocked:
+        first = blocked[0]
+        text = f"{blocking(first, spec)} So {count(len(blocked), 'selected check')} could not be made."
+        causes.append(Cause(text, first.conflict, blocked, advice(first)))
     return sorted(causes, key=lambda cause: cause.rank)
+
+
+def _untold_sets(check: Check, roots: list[Cause], spec: SpecRecord) -> list[Check]:
+    """The realizability check without the sets that a dead trigger tells already; or nothing, if all are."""
+    told = {
+        frozenset(each for each in finding.ids if spec.entries[each].group != "assumptions"): cause
+        for cause in roots
+        for dead in cause.checks
+        for finding in _dead(dead)
+    }
+    findings = check.result.findings
+    untold = tuple(finding for finding in findings if frozenset(finding.ids) not in told)
+    if findings and not untold:
+        told[frozenset(findings[0].ids)].checks.append(check)
+        return []
+    return [check._replace(result=replace(check.result, findings=untold))]
 
 
 def _dead(check: Check) -> list[Finding]:
@@ -102,15 +127,37 @@ def _dead_trigger_causes(checks: list[Check], sets: _DeadSets, spec: SpecRecord)
         if cause:
             cause.checks.append(check)
         else:
-            first, subject = findings[0], check.result.subject or ""
-            text = describe(first, subject, spec)
-            if first.ids and first.part and not first.scope:
-                text = f"{quoted(first.part)} can never happen, because of {listing(first.ids, _IDS_SHOWN)}."
-            cause = Cause(text, first.ids or (subject,), [check], _dead_advice(findings, subject))
+            subject = check.result.subject or ""
+            cause = Cause("", findings[0].ids or (subject,), [check], _dead_advice(findings, subject))
             causes.append(cause)
-        for finding in findings:
-            sets.add(finding.ids, cause)
+            # Only these sets are what the headline speaks of.
+            for finding in findings:
+                sets.add(finding.ids, cause)
+    for cause in causes:
+        cause.headline = _dead_headline(cause, spec)
     return causes
+
+
+def _killed_outright(cause: Cause) -> dict[str | None, Finding]:
+    """By entry, the dead triggers that need nothing more than the cause's own entries, the root's first."""
+    root = _dead(cause.checks[0])[0]
+    return {
+        check.result.subject: finding
+        for check in cause.checks
+        for finding in _dead(check)
+        if finding.ids == root.ids and (finding is root or not (finding.scope or root.scope))
+    }
+
+
+def _dead_headline(cause: Cause, spec: SpecRecord) -> str:
+    first = _dead(cause.checks[0])[0]
+    if not first.ids or not first.part or first.scope:
+        return describe(first, cause.checks[0].result.subject or "", spec)
+    parts = dict.fromkeys(finding.part for finding in _killed_outright(cause).values())
+    # That `a & b` cannot happen goes without saying, once `a` cannot.
+    more = [quoted(part) for part in list(parts)[1:] if "(" in part or first.part not in part.split(" & ")]
+    others = f", and neither can {listing(more, 3, 'or')}" if more else ""
+    return f"{quoted(first.part)} can never happen{others}, because of {listing(first.ids, _IDS_SHOWN)}."
 
 
 def _dead_advice(findings: list[Finding], subject: str) -> str:
@@ -120,36 +167,51 @@ def _dead_advice(findings: list[Finding], subject: str) -> str:
     return f"{change}, then run again. Other sets rule it out too: see vacuity[{listing([subject])}]."
 
 
-def _rests_on(check: Check, sets: _DeadSets, cause_of: dict[str | None, Cause]) -> Cause | None:
+def _rests_on(
+    check: Check, sets: _DeadSets, cause_of: dict[str | None, Cause], at_fault: dict[str, Cause]
+) -> Cause | None:
     """The cause behind an entry's smallest sets, if there is one."""
-    if check.result.kind not in ("redundancy", "vacuity"):
+    if check.result.kind not in ("redundancy", "vacuity") or not check.result.findings:
+        return None
+    if check.kind == "redundancy" and check.main_finding.ids and check.may_be_removed:
         return None
     own = cause_of.get(check.result.subject)
     findings = check.leading_findings
     smallest = (finding for finding in findings if len(finding.ids) == len(findings[0].ids))
-    causes = ((own if finding.kills_trigger else None) or sets.within(finding.ids) for finding in smallest)
+    causes = [(own if finding.kills_trigger else None) or sets.within(finding.ids) for finding in smallest]
+    causes += map(at_fault.get, findings[0].suspects)
     return next(filter(None, causes), None)
 
 
 def _consequences(cause: Cause) -> list[str]:
-    def subjects(finding_type: str) -> list[str]:
-        checks = [check for check in cause.checks if check.main_finding.type == finding_type]
-        return [
-            check.result.subject or "" for check in sorted(checks, key=lambda each: (each.path, each.line))
-        ]
+    root, outright = _dead(cause.checks[0])[0], _killed_outright(cause)
+
+    def relation(check: Check) -> str:
+        finding = check.main_finding
+        is_same_trigger = (finding.part, finding.scope) == (root.part, root.scope)
+        is_told = check.result.subject in outright or is_same_trigger
+        return "further" if finding.type == "dead-trigger" and not is_told else finding.type
 
     phrases = {
         "dead-trigger": ("So {} never applies.", "So {} never apply."),
+        # Holding the cause's set does not show that they are dead for want of its trigger.
+        "further": (
+            "The same cause helps to rule out the trigger of {}.",
+            "The same cause helps to rule out the triggers of {}.",
+        ),
         "implied": (
             "It makes {} look redundant: keep it for now.",
             "It makes {} look redundant: keep them for now.",
         ),
         "no-effect": ("It leaves a part of {} with no effect.", "It leaves parts of {} with no effect."),
     }
+    subjects: defaultdict[str, list[str]] = defaultdict(list)
+    for check in sorted(cause.checks, key=lambda each: (each.path, each.line)):
+        subjects[relation(check)].append(check.result.subject or "")
     return [
         wordings[len(ids) > 1].format(listing(ids, 2 * _IDS_SHOWN))
-        for finding_type, wordings in phrases.items()
-        if (ids := subjects(finding_type))
+        for name, wordings in phrases.items()
+        if (ids := subjects[name])
     ]
 
 
@@ -161,7 +223,7 @@ def _separate_causes(checks: list[Check], spec: SpecRecord) -> list[Cause]:
         if check.result.kind == "redundancy" and check.result.findings:
             finding = check.main_finding
             if finding.ids:
-                key = (finding.ids, finding.kills_trigger, check.result.outcome)
+                key = (finding.ids, finding.kills_trigger, check.may_be_removed, check.result.outcome)
         groups.setdefault(key, []).append(check)
 
     causes = []
@@ -179,10 +241,15 @@ def _separate_causes(checks: list[Check], spec: SpecRecord) -> list[Cause]:
             if finding.kills_trigger:
                 cause.headline = f"{names} are implied because their triggers are ruled out by {sources}."
                 cause.advice = "Keep them, and mend what rules out their triggers, or waive the check."
+            elif not first.may_be_removed:
+                cause.headline = f"{names} each follow from {sources}."
+                cause.advice = "Keep them for now: each of their items says why."
             else:
                 cause.headline = f"{names} add nothing: each follows from {sources}."
                 cause.advice = "Remove them, correct them if they were meant to say more, or waive the check."
             cause.ids = (*subjects, *finding.ids)
+        elif not first.may_be_removed:
+            continue
         elif twin := singles.get((*finding.ids, result.subject)):
             twin.headline = f"{listing(twin.ids)} say the same: each follows from the other."
             twin.advice = "Remove one of them, or correct the one that was meant to say something else."
@@ -202,11 +269,11 @@ def _at_fault(check: Check) -> tuple[str, ...]:
 
 
 def _undecided_causes(checks: list[Check], spec: SpecRecord) -> list[Cause]:
-    by_reason: dict[str, list[Check]] = {}
+    by_reason: dict[tuple[str, str], list[Check]] = {}
     for check in checks:
-        by_reason.setdefault(check.result.reason, []).append(check)
+        by_reason.setdefault((check.result.reason, check.result.remedy), []).append(check)
     causes = []
-    for reason, group in by_reason.items():
+    for (reason, _), group in by_reason.items():
         names = listing([check.name for check in group], 3)
         text = f"{names} are undecided. {listing([reason])}" if len(group) > 1 else headline(group[0], spec)
         causes.append(Cause(text, (), group, advice(group[0])))

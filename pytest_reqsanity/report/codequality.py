@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from .causes import find_causes
 from .explain import describe, headline
+from .json_report import dumps
 from .records import Check, Run, SpecRecord
 from .wording import one_line, relative
 
@@ -28,7 +29,7 @@ class _Issue(NamedTuple):
 
 def render(run: Run) -> str:
     issues = [(relative(spec.path, run.root), issue) for spec in run.specs for issue in _issues(spec)]
-    if not run.is_complete:
+    if run.caveat:
         # An empty list would read as "everything is fixed".
         path = run.specs[0].path if run.specs else str(run.root)
         severity = "blocker" if run.stopped_early else "info"
@@ -47,7 +48,7 @@ def render(run: Run) -> str:
                 "location": {"path": relative(issue.path, run.root), "lines": {"begin": issue.line}},
             }
         )
-    return json.dumps(records, indent=1) + "\n"
+    return dumps(records, indent=1)
 
 
 def _issues(spec: SpecRecord) -> Iterator[_Issue]:

@@ -24,12 +24,22 @@ _PROVED = {
 }
 
 
+_METRICS = {
+    "signals": "Signal coverage",
+    "paths": "Path coverage",
+    "formalised": "The share of entries with a formula",
+}
+
+
 def explain(check: Check, spec: SpecRecord, root: Path) -> str:
     """The headline, the entries involved, and what to do."""
     result = check.result
     paragraphs = [[headline(check, spec)]]
     if result.kind == "spec":
         paragraphs += [located(error, root) for error in spec.errors if result.subject is None]
+    elif result.blocked and check.is_failing:
+        paragraphs += [indented(entry_table([spec.entries[each] for each in check.conflict], root))]
+        paragraphs.append([advice(check)])
     elif result.kind == "coverage":
         paragraphs += _coverage(result)
     elif result.findings:
@@ -58,10 +68,13 @@ def headline(check: Check, spec: SpecRecord) -> str:
         return f"Nothing was checked, because of {len(spec.errors)} errors in the file."
     if result.outcome == "undecided":
         return f"{one_line(check.name)} is undecided. {one_line(result.reason)}"
+    if result.blocked and check.is_failing:
+        return f"{one_line(check.name)} cannot be checked. {blocking(check, spec)}"
     if result.kind == "coverage" and result.value is not None:
         return _coverage_headline(check, result.value)
     if not result.findings:
-        if result.complete and result.reason and result.outcome != "waived":
+        is_told = result.complete or result.outcome in ("passed", "skipped")
+        if is_told and result.reason and result.outcome != "waived":
             return one_line(result.reason)
         if not result.complete:
             proved = _PROVED.get(result.kind, "It failed.").format(one_line(result.subject or ""))
@@ -74,6 +87,13 @@ def headline(check: Check, spec: SpecRecord) -> str:
             return f"The specification has {amount} conflicts: sets of entries that cannot all hold."
         return f"There are {amount} sets of entries that no system can meet for all inputs."
     return describe(check.main_finding, result.subject or "", spec)
+
+
+def blocking(check: Check, spec: SpecRecord) -> str:
+    """The conflict that keeps a check from being made."""
+    if not check.conflict:
+        return "The constraints are inconsistent."
+    return describe(Finding("conflict", check.conflict), "", spec)
 
 
 def describe(finding: Finding, subject: str, spec: SpecRecord) -> str:
@@ -94,6 +114,8 @@ def describe(finding: Finding, subject: str, spec: SpecRecord) -> str:
         return f"In {name}, {quoted(finding.part)} has no effect{because}."
     if finding.kills_trigger and ids:
         return f"{name} is implied because {part} {never}, given {ids}."
+    if ids and not finding.supports_removal:
+        return f"{name} follows from {ids}{_doubt(finding)}."
     if ids:
         return f"{name} adds nothing: it follows from {ids}."
     if spec.entries[subject].group == "forbidden":
@@ -101,10 +123,22 @@ def describe(finding: Finding, subject: str, spec: SpecRecord) -> str:
     return f"{name} adds nothing: its formula is always true."
 
 
+def _doubt(finding: Finding) -> str:
+    if not finding.suspects:
+        return ""
+    if finding.suspects == finding.ids:
+        return ", which another finding puts in doubt"
+    return f", but another finding puts {listing(finding.suspects, _IDS_IN_A_HEADLINE)} in doubt"
+
+
 def advice(check: Check) -> str:
     result = check.result
     if result.outcome == "undecided":
-        return "This is not a pass. If time ran out, raise --reqsanity-timeout."
+        return f"This is not a pass. {one_line(result.remedy)}".rstrip()
+    if result.blocked:
+        return (
+            "Anything follows from a conflict, so resolve that first. `-m consistency` lists all conflicts."
+        )
     if not result.findings or result.kind == "coverage" or result.outcome == "waived":
         return ""
     finding, name = check.main_finding, one_line(result.subject or "")
@@ -131,7 +165,17 @@ def advice(check: Check) -> str:
         return f"{mend} If this is intended, {waive}"
     if not finding.ids:
         return f"Check the formula of {name} against what was meant. If this is intended, {waive}"
+    if finding.suspects:
+        suspects = listing(finding.suspects, _IDS_IN_A_HEADLINE)
+        keep = f"Keep {name} for now: it may be needed once the findings on {suspects} are mended."
+        return f"{keep} To keep it for good, {waive}"
+    if finding.unvetted:
+        return (
+            f"Keep {name} for now: not every trigger was decided, so what implies it may itself be at fault."
+        )
     others = f"{listing(finding.ids)} is" if len(finding.ids) == 1 else "those entries are"
+    if len(finding.ids) > 1 and len(result.findings) > 1:
+        others = "the entries of the first set are"
     return f"If {others} right, remove {name}, or correct it to say more. To keep it as it is, {waive}"
 
 
@@ -193,7 +237,9 @@ def _set_line(finding: Finding) -> str:
     ids = ", ".join(map(one_line, finding.ids)) or "(no entry is needed)"
     if finding.type == "no-effect":
         return f"{ids}: {quoted(finding.part)} has no effect"
-    return f"{ids}  (by ruling out its trigger)" if finding.kills_trigger else ids
+    if finding.kills_trigger:
+        return f"{ids}  (by ruling out its trigger)"
+    return f"{ids}  (in doubt: {listing(finding.suspects, _IDS_IN_A_HEADLINE)})" if finding.suspects else ids
 
 
 def _details(finding: Finding) -> list[list[str]]:
@@ -217,7 +263,7 @@ def _details(finding: Finding) -> list[list[str]]:
 
 def _coverage_headline(check: Check, value: float) -> str:
     result = check.result
-    figure = f"{'Signal' if result.subject == 'signals' else 'Path'} coverage is {percent(value)}"
+    figure = f"{_METRICS[result.subject or '']} is {percent(value)}"
     if result.interval:
         figure += f" (sampled: {percent(result.interval[0])} to {percent(result.interval[1])})"
     if check.previous is not None and check.has_fallen:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from . import markdown
 from .causes import Cause, find_causes
 from .explain import explain
 from .records import Run, SpecRecord
@@ -68,8 +67,8 @@ def _property(text: str) -> str:
     return _data(one_line(text)).replace(":", "%3A").replace(",", "%2C")
 
 
-def append_step_summary(run: Run, path: Path) -> None:
-    content = f"\n{markdown.render(run)}".encode()
+def append_step_summary(text: str, path: Path) -> None:
+    content = f"\n{text}".encode("utf-8", "backslashreplace")
     with path.open("ab") as summary:
         # Past the limit, GitHub would drop what other tools wrote too.
         if summary.tell() + len(content) > _MOST_SUMMARY_BYTES:

@@ -57,7 +57,8 @@ def render(run: Run) -> str:
     )
     sections = [page.render() for page in pages if page.spec.ran]
     body = tag("body", header, tag("main", sections), tag("script", Markup(script)))
-    return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
+    # The page may be sent to a log, where `##` starts commands.
+    return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n".replace("##", "#&#35;")
 
 
 def _digest(text: str) -> str:

@@ -14,6 +14,11 @@ from .records import Check, Problem, Run, SpecRecord
 from .wording import relative
 
 VERSION = 1
+#: Those that a finding has only where they apply.
+_FINDING_KEYS = (
+    *("part", "noun", "scope", "stronger", "kills_trigger", "suspects", "unvetted"),
+    *("message", "assumption", "guessed_inputs"),
+)
 
 
 def render(run: Run) -> str:
@@ -25,7 +30,12 @@ def render(run: Run) -> str:
         "specs": [_specification(spec, run.root) for spec in run.specs],
         "left_alone": [relative(path, run.root) for path in run.left_alone],
     }
-    return json.dumps(document) + "\n"
+    return dumps(document)
+
+
+def dumps(document: object, indent: int | None = None) -> str:
+    """JSON that can go to a log. `##` can only stand in a string, where its escape means the same."""
+    return json.dumps(document, indent=indent).replace("##", "#\\u0023") + "\n"
 
 
 def _specification(spec: SpecRecord, root: Path) -> dict[str, Any]:
@@ -63,9 +73,11 @@ def _check(check: Check, spec: SpecRecord, root: Path) -> dict[str, Any]:
     if result.kind == "coverage":
         record |= {"value": result.value, "threshold": result.threshold}
         record["suggestions"] = [asdict(suggestion) for suggestion in result.suggestions]
+    if check.conflict:
+        record["conflict"] = check.conflict
     if check.previous is not None:
         record["baseline_value"] = check.previous
-    for key in ("reason", "warnings", "touches_all", "interval"):
+    for key in ("reason", "warnings", "touches_all", "interval", "blocked", "remedy"):
         if value := getattr(result, key):
             record[key] = value
     return record
@@ -73,7 +85,7 @@ def _check(check: Check, spec: SpecRecord, root: Path) -> dict[str, Any]:
 
 def _finding(finding: Finding, is_known: bool) -> dict[str, Any]:
     record: dict[str, Any] = {"type": finding.type, "ids": finding.ids}
-    for key in ("part", "noun", "scope", "stronger", "kills_trigger", "message", "assumption"):
+    for key in _FINDING_KEYS:
         if value := getattr(finding, key):
             record[key] = value
     if finding.trace:

@@ -8,7 +8,7 @@ from typing import Any
 
 from .explain import explain, headline
 from .records import Check, Run, SpecRecord
-from .wording import one_line, relative, visible
+from .wording import for_log, one_line, relative
 
 
 def properties(check: Check, spec: SpecRecord, tags: Sequence[str]) -> list[tuple[str, str]]:
@@ -28,7 +28,9 @@ def properties(check: Check, spec: SpecRecord, tags: Sequence[str]) -> list[tupl
         ),
     }
     return [
-        (f"reqsanity.{key}", one_line(str(value))) for key, value in values.items() if value not in (None, "")
+        (f"reqsanity.{key}", for_log(one_line(str(value))))
+        for key, value in values.items()
+        if value not in (None, "")
     ]
 
 
@@ -36,7 +38,7 @@ def render(run: Run) -> str:
     from junit_xml import TestCase, TestSuite, to_xml_report_string
 
     suites = [_suite(spec, run.root) for spec in run.specs if spec.ran]
-    if not run.is_complete:
+    if run.caveat:
         case = TestCase("complete", classname="reqsanity.run")
         # Leaving checks out on purpose is no error, but it must show.
         (case.add_error_info if run.stopped_early else case.add_skipped_info)(run.caveat)
@@ -49,7 +51,7 @@ def render(run: Run) -> str:
 def _suite(spec: SpecRecord, root: Path) -> Any:
     from junit_xml import TestCase, TestSuite
 
-    path = one_line(relative(spec.path, root))
+    path = for_log(one_line(relative(spec.path, root)))
     # Jenkins splits a class name at its last dot: the file is the package, and the kind is the class.
     package = path.replace("/", ".")
     figures = {}
@@ -57,24 +59,27 @@ def _suite(spec: SpecRecord, root: Path) -> Any:
     for check in spec.checks:
         result = check.result
         # Some dashboards drop a case whose name they have seen, even in another class.
-        name = visible(f"{path}::{check.name}".replace("\\", "\\\\")).replace("\n", "\\n")
+        name = for_log(f"{path}::{check.name}".replace("\\", "\\\\")).replace("\n", "\\n")
         case = TestCase(
             name,
             classname=f"{package}.{check.kind}",
             elapsed_sec=check.duration,
-            file=one_line(relative(check.path, root)),
+            file=for_log(one_line(relative(check.path, root))),
             line=str(check.line),
         )
+        message = text = ""
+        if result.outcome != "passed" or result.warnings or result.kind == "coverage":
+            message, text = for_log(headline(check, spec)), for_log(explain(check, spec, root))
         if result.outcome == "failed":
-            case.add_failure_info(headline(check, spec), explain(check, spec, root), check.kind)
+            case.add_failure_info(message, text, check.kind)
         elif result.outcome == "undecided":
-            case.add_failure_info(headline(check, spec), explain(check, spec, root), "undecided")
+            case.add_failure_info(message, text, "undecided")
         elif result.outcome == "waived":
-            case.add_skipped_info(f"Waived: {one_line(result.reason)}", explain(check, spec, root))
+            case.add_skipped_info(for_log(f"Waived: {one_line(result.reason)}"), text)
         elif result.outcome == "skipped":
-            case.add_skipped_info(headline(check, spec))
-        elif result.outcome == "warned" or result.warnings or result.kind == "coverage":
-            case.stdout = explain(check, spec, root)
+            case.add_skipped_info(message)
+        elif text:
+            case.stdout = text
         if result.value is not None:
             figures[f"coverage.{result.subject}"] = str(result.value)
             figures[f"threshold.{result.subject}"] = str(result.threshold)

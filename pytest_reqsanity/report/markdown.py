@@ -10,7 +10,7 @@ from .causes import Cause, find_causes
 from .explain import explain, headline
 from .overview import remarks, tally
 from .records import Run, SpecRecord
-from .wording import count, one_line, relative
+from .wording import count, for_log, one_line, relative
 
 #: GitHub refuses a comment of more than 65,536 characters.
 MOST_BYTES = 60_000
@@ -78,7 +78,7 @@ def _specification(spec: SpecRecord, root: Path) -> Iterator[str]:
 
 
 def _cause(cause: Cause, spec: SpecRecord, root: Path) -> str:
-    text = explain(cause.checks[0], spec, root)
+    text = for_log(explain(cause.checks[0], spec, root))
     if len(text) > _MOST_EXPLANATION:
         text = text[:_MOST_EXPLANATION] + "\n..."
     fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", text))])
@@ -94,7 +94,9 @@ def _prose(text: str) -> str:
     pieces = _CODE_SPAN.split(one_line(text))
     if not all(pieces[2:-1:2]):  # Spans that touch would be read as one, with other limits.
         return _escape(text)
-    return "".join(f"`{piece}`" if index % 2 else _escape_piece(piece) for index, piece in enumerate(pieces))
+    return "".join(
+        f"`{for_log(piece)}`" if index % 2 else _escape_piece(piece) for index, piece in enumerate(pieces)
+    )
 
 
 def _escape(text: str) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .records import SpecRecord
-from .wording import count, one_line
+from .wording import count, listing, one_line
 
 OUTCOMES = ("failed", "undecided", "known", "warned", "waived", "skipped", "passed")
 
@@ -31,18 +31,27 @@ def remarks(spec: SpecRecord) -> dict[str, list[str]]:
         "Fixed": list(spec.fixed),
         "Waived": [f"{check.name}: {check.result.reason}" for check in waived],
         "Skipped": [result.reason for result in results if result.outcome == "skipped"],
-        "Note": [*_removal_order(spec), *sorted(spec.notes)],
+        "Note": [*_unfinished_searches(spec), *_removal_order(spec), *sorted(spec.notes)],
     }
     return {
         label: [one_line(text) for text in dict.fromkeys(texts)] for label, texts in groups.items() if texts
     }
 
 
+def _unfinished_searches(spec: SpecRecord) -> list[str]:
+    ids = [
+        check.result.subject or ""
+        for check in spec.checks
+        if check.kind == "vacuity" and check.result.outcome == "passed" and not check.result.complete
+    ]
+    return [f"The search for parts with no effect did not finish for {listing(ids, 8)}."] if ids else []
+
+
 def _removal_order(spec: SpecRecord) -> list[str]:
     implied = {
         check.result.subject: check.main_finding.ids
         for check in spec.ran.values()
-        if check.kind == "redundancy" and check.result.findings and check.result.outcome != "waived"
+        if check.kind == "redundancy" and check.result.outcome != "waived" and check.may_be_removed
     }
     if any(each in implied for ids in implied.values() for each in ids):
         return ["Some redundant entries follow from each other, so remove one at a time and run again."]

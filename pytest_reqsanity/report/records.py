@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..checks.results import Finding, Result, Stats, StepTable
+from .wording import count
 
 FAILING = ("failed", "undecided")
 
@@ -47,6 +48,8 @@ class Check(NamedTuple):
     known: tuple[int, ...] = ()
     #: The baseline's coverage figure.
     previous: float | None = None
+    #: For a check that fails in the place of `consistency`: a conflict that blocks it.
+    conflict: tuple[str, ...] = ()
 
     @property
     def kind(self) -> str:
@@ -73,16 +76,32 @@ class Check(NamedTuple):
 
     @property
     def leading_findings(self) -> list[Finding]:
-        """New findings before known ones, and then the smallest sets first."""
+        """New findings before known ones, sound sets before doubtful ones, and then the smallest first."""
         ranked = sorted(
             enumerate(self.result.findings),
-            key=lambda at: (at[0] in self.known, len(at[1].ids), not at[1].kills_trigger),
+            key=lambda at: (
+                at[0] in self.known,
+                _is_doubtful(at[1]),
+                len(at[1].ids),
+                not at[1].kills_trigger,
+            ),
         )
         return [finding for _, finding in ranked]
 
     @property
+    def may_be_removed(self) -> bool:
+        """Whether it is safe to advise removing the redundant entry."""
+        findings = self.result.findings
+        is_a_safeguard = any(finding.kills_trigger and finding.ids for finding in findings)
+        return bool(findings) and not is_a_safeguard and self.main_finding.supports_removal
+
+    @property
     def main_finding(self) -> Finding:
         return self.leading_findings[0]
+
+
+def _is_doubtful(finding: Finding) -> bool:
+    return bool(finding.suspects) and not finding.kills_trigger
 
 
 @dataclass
@@ -91,6 +110,7 @@ class SpecRecord:
     name: str = ""
     #: How many checks the file has, whether or not they ran.
     planned: int = 0
+    has_formulas: bool = True
     #: The checks that ran, by their position in the file.
     ran: dict[int, Check] = field(default_factory=dict)
     #: The entries that findings name; all of them, if a report shows them all.
@@ -123,7 +143,7 @@ class SpecRecord:
         for outcome in FAILING:
             if outcome in outcomes:
                 return outcome
-        return "incomplete" if self.not_run or not self.ran else "passed"
+        return "incomplete" if self.not_run or not self.ran or not self.has_formulas else "passed"
 
 
 @dataclass
@@ -146,7 +166,7 @@ class Run:
         for verdict in FAILING:
             if verdict in verdicts:
                 return verdict
-        return "passed" if self.is_complete else "incomplete"
+        return "passed" if self.is_complete and "incomplete" not in verdicts else "incomplete"
 
     @property
     def caveat(self) -> str:
@@ -159,4 +179,6 @@ class Run:
         if not_run:
             planned = sum(spec.planned for spec in self.specs)
             return f"Only {planned - not_run} of {planned} checks ran, so these results are incomplete."
+        if empty := sum(not spec.has_formulas for spec in self.specs):
+            return f"Nothing was checked in {count(empty, 'specification')} with no formula."
         return ""

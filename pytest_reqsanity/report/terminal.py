@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -12,8 +13,9 @@ from .explain import headline, suggestion_paragraphs
 from .overview import remarks, reuse, tally
 from .records import Run, SpecRecord
 from .steps import step_table
-from .wording import count, for_log, indented, listing, one_line, relative
+from .wording import count, for_log, indented, listing, one_line, relative, sentence
 
+_SENTENCE_BREAK = re.compile(r"(?<=\.) (?=[A-Z])")
 _MOST_LINES = 5
 _MOST_ENTRIES = 8
 _COLOURS = {"passed": "green", "failed": "red", "undecided": "red", "incomplete": "yellow"}
@@ -63,6 +65,9 @@ def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Lin
         room = 2 if most and errors else most
         for cause in group[:room]:
             yield Line(f"  {label}: {' '.join([cause.headline, *cause.consequences])}", "yellow")
+            # pytest prints nothing for an item that passes, so this is the only place for the reason.
+            if cause.checks[0].kind == "realizability" and cause.checks[0].result.findings:
+                yield from map(Line, indented(_details(cause, spec, root), 4))
         yield from _more(len(group), room, "known cause" if level == "known" else "warning")
     for problem in spec.warnings[:most]:
         first, *rest = indented(located(problem, root, "warning: "))
@@ -94,10 +99,16 @@ def _details(cause: Cause, spec: SpecRecord, root: Path) -> list[str]:
             lines[_MOST_LINES:] = [f"and {len(lines) - _MOST_LINES} more"]
     else:
         lines = entry_table([spec.entries[each] for each in cause.ids[:_MOST_ENTRIES]], root)
+    if result.kind == "realizability" and result.outcome == "warned":
+        first = cause.checks[0].main_finding
+        lines += ["In the first set:"] if result.findings[1:] else []
+        lines += _SENTENCE_BREAK.split(sentence(first.message))
+        if first.trace:
+            lines += indented(step_table(first.trace))
     lines += cause.consequences
     failures = sum(check.is_failing for check in cause.checks)
     if cause.consequences and failures > 1:
-        lines.append(f"This one cause accounts for {failures} failures.")
+        lines.append(f"This cause is behind {failures} failures.")
     return [*lines, cause.advice] if cause.advice else lines
 
 

@@ -13,9 +13,10 @@ from pathlib import Path
 UNPRINTABLE = r"\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff"
 _UNPRINTABLE = re.compile(f"(?!\n)[{UNPRINTABLE}]")
 _LINE_BREAK = re.compile(r"[ \t]*\r?\n\s*|\t")
-# GitHub's runner obeys `::` at the start of a line and `##[` anywhere; Azure's obeys `##vso[`.
+# GitHub's runner obeys `::` at the start of a line and `##[` anywhere; Azure's obeys `##vso[`, and
+# TeamCity `##teamcity[`. In JUnit files, Jenkins and GitLab obey `[[ATTACHMENT|` and its kin.
 _LEADING_COMMAND = re.compile(r"^([^\S\n]*):(?=:)", re.MULTILINE)
-_INLINE_COMMAND = re.compile(r"(##(?:vso)?)\[", re.IGNORECASE)
+_INLINE_COMMAND = re.compile(r"(##\w*|\[(?=\[\w+\|))\[")
 
 
 def visible(text: str) -> str:

@@ -15,8 +15,10 @@ if TYPE_CHECKING:
 Bdd: TypeAlias = "BCDDFunction"
 
 #: A manager's capacity is fixed. One that is nearly full collects garbage during an operation and
-#: forgets what it has computed, which can take for ever. Untouched capacity costs no memory.
-_CAPACITY = 1 << 25
+#: forgets what it has computed, which can take for ever. But capacity counts towards the process's
+#: memory limit even while it is untouched, so each gets this many times the nodes that it may keep.
+_HEADROOM = 16
+_LARGEST_CAPACITY = 1 << 25
 #: One operation cannot be interrupted, so a short attempt may only keep few nodes: seconds, and nodes.
 _ALLOWANCES = ((0.15, 1 << 16), (1.0, 1 << 18), (5.0, 1 << 20), (float("inf"), 1 << 23))
 
@@ -26,7 +28,8 @@ class Diagrams:
         from oxidd.bcdd import BCDDManager
 
         self._allowance = allowance
-        self._manager = BCDDManager(_CAPACITY, min(2 * allowance, 1 << 22), 1)
+        capacity = min(_HEADROOM * allowance, _LARGEST_CAPACITY)
+        self._manager = BCDDManager(capacity, min(2 * allowance, 1 << 22), 1)
         self.true, self.false = self._manager.true(), self._manager.false()
         self.variables: list[Bdd] = []
 

@@ -6,7 +6,6 @@ since SQLite does not notice a changed byte. Any trouble makes the cache a miss,
 
 from __future__ import annotations
 
-import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -15,6 +14,11 @@ from hashlib import blake2b
 from pathlib import Path
 
 from .clock import Clock
+
+try:
+    import sqlite3
+except ImportError:  # Python can be built without it.
+    sqlite3 = None  # type: ignore[assignment]
 
 MAX_BYTES = 128 << 20
 
@@ -63,6 +67,9 @@ class Cache:
 
     def __init__(self, folder: Path | None) -> None:
         self.notes: list[str] = []
+        if folder is not None and sqlite3 is None:
+            self.notes.append("This Python has no sqlite3, so there is no cache.")
+            folder = None
         self._folder = folder
         self._connection: sqlite3.Connection | None = None
         self._writable = True
@@ -149,6 +156,8 @@ class Cache:
         try:
             try:
                 self._open(self._folder)
+            except sqlite3.NotSupportedError:
+                raise
             except (sqlite3.OperationalError, OSError) as error:
                 self._open_to_read(self._folder, error)
             except sqlite3.DatabaseError:
@@ -171,8 +180,7 @@ class Cache:
             if tables:
                 raise sqlite3.OperationalError("the file belongs to another program")
             connection.executescript(_SCHEMA)
-        with suppress(sqlite3.OperationalError):  # another process is switching it at this moment
-            connection.execute("PRAGMA journal_mode = WAL")
+        _log_ahead(connection)
         connection.execute("PRAGMA synchronous = NORMAL")
 
     def _open_to_read(self, folder: Path, cause: Exception) -> None:
@@ -201,6 +209,20 @@ class Cache:
             with suppress(sqlite3.Error):
                 self._connection.close()
             self._connection = None
+
+
+def _log_ahead(connection: sqlite3.Connection) -> None:
+    """Without a write-ahead log, as on network file systems, SQLite's locks cannot be trusted either."""
+    try:
+        (mode,) = connection.execute("PRAGMA journal_mode = WAL").fetchone()
+    except sqlite3.OperationalError as error:
+        if "locked" in str(error):  # Another process is switching it at this moment.
+            return
+        if "readonly" in str(error):
+            raise
+        mode = ""
+    if mode != "wal":
+        raise sqlite3.NotSupportedError("its file system does not support SQLite's write-ahead log")
 
 
 def _checksum(key: bytes, body: bytes) -> bytes:

@@ -25,7 +25,11 @@ MEMORY_LIMIT = 4 << 30
 #: A solver that looks at its clock gets this long to return by itself, and so keeps its state.
 _GRACE_SECONDS = 0.5
 _WATCH_SECONDS = 0.1
-_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+_START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(int(sys.argv[1]))"
+#: Comes before the first reply, and after whatever a `sitecustomize` has printed.
+_READY = b"\0reqsanity is ready\0\n"
+#: These would turn a library's warning into a crash, or leave the child at a prompt.
+_UNWANTED_VARIABLES = ("PYTHONWARNINGS", "PYTHONDEVMODE", "PYTHONINSPECT")
 
 
 class Child:
@@ -35,6 +39,9 @@ class Child:
         self._process: subprocess.Popen[bytes] | None = None
         self._clock: Clock | None = None
         self._stopped = threading.Event()
+        self._is_ready = False
+        #: Our end of a pipe that carries nothing. The child ends when it closes.
+        self._lifeline: int | None = None
         #: Set by a caller to note whose state the process holds. It is forgotten with the process.
         self.owner: object = None
 
@@ -47,6 +54,10 @@ class Child:
         request = pickle.dumps((clock.remaining, function, arguments), pickle.HIGHEST_PROTOCOL)
         self._clock = clock
         try:
+            while not self._is_ready:
+                if not (line := process.stdout.readline()):
+                    raise EOFError
+                self._is_ready = line.endswith(_READY)
             process.stdin.write(request)
             process.stdin.flush()
             value, failure, damaged = pickle.load(process.stdout)
@@ -66,6 +77,9 @@ class Child:
         return cast(Returned, value)
 
     def stop(self) -> None:
+        lifeline, self._lifeline = self._lifeline, None
+        if lifeline is not None:
+            os.close(lifeline)
         process, self._process, self.owner = self._process, None, None
         if process is not None:
             atexit.unregister(self.stop)
@@ -77,17 +91,29 @@ class Child:
                     cast(IO[bytes], pipe).close()
 
     def _start(self) -> subprocess.Popen[bytes]:
+        environment = {name: value for name, value in os.environ.items() if name not in _UNWANTED_VARIABLES}
+        # OxiDD would reserve a gigabyte of stack for each manager.
+        environment["OXIDD_STACK_SIZE"] = str(64 << 20)
+        other_end = -1
         try:
+            if sys.platform == "linux":
+                other_end, self._lifeline = os.pipe()
             process = self._process = subprocess.Popen(
-                [sys.executable, "-c", _START, *map(str, sys.path)],
+                [sys.executable, "-W", "ignore", "-c", _START, str(other_end), *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
-                # OxiDD would reserve a gigabyte of stack for each manager.
-                env={**os.environ, "OXIDD_STACK_SIZE": str(64 << 20)},
+                env=environment,
+                pass_fds=[other_end] if other_end >= 0 else [],
+                start_new_session=other_end >= 0,
             )
         except OSError as error:
+            self.stop()
             raise UndecidedError(f"the solver's process could not start ({error})") from None
+        finally:
+            if other_end >= 0:
+                os.close(other_end)
+        self._is_ready = False
         atexit.register(self.stop)
         self._stopped = threading.Event()
         threading.Thread(target=self._watch, args=(process, self._stopped), daemon=True).start()
@@ -130,12 +156,15 @@ def borrowed_child() -> Iterator[Child]:
         give_back(child)
 
 
-def serve() -> None:
+def serve(lifeline: int) -> None:
     """The child's main loop. It ends when the parent closes the pipe or dies."""
     requests, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a native library that prints must not garble the replies
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     _limit_memory()
+    _end_with_parent(lifeline)
+    replies.write(_READY)
+    replies.flush()
     while True:
         try:
             seconds, function, arguments = pickle.load(requests)
@@ -160,6 +189,17 @@ def _attempt(
         return None, UndecidedError("the solver ran out of memory"), True
     except Exception as error:
         return None, UndecidedError(f"the solver failed ({type(error).__name__}: {error})"), True
+
+
+def _end_with_parent(lifeline: int) -> None:
+    """Has the system end the process group that this process leads, even deep inside a native solver."""
+    if sys.platform == "linux":
+        import fcntl
+
+        # A pipe that is closed raises SIGIO, which ends a process on Linux. The group has its forks too.
+        signal.signal(signal.SIGIO, signal.SIG_DFL)
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
 
 
 def _die_after(seconds: float) -> None:

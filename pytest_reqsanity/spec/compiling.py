@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ..logic.lowering import lower
 from ..logic.syntax import Expr, FormulaError, names_in, postorder
+from ..logic.timing_slips import find_first_step_slip, find_shift_slip
 from ..logic.variables import Variable
 from .expansion import Expander, Parsed, copy_tree
 from .inference import Inference
@@ -69,12 +70,12 @@ class Compiler:
                 inference.observe(tree, wanted, parsed)
         inferred = inference.variables()
         for name, variable in inferred.items():
-            if len(variable.values) > MAX_VALUES + 1:
+            if len(variable.named_values) > MAX_VALUES:
                 user = next(parsed for parsed in observed if name in names_in(*parsed.trees))
                 self._problems.stop(user.node, f"`{name}` is compared with over {MAX_VALUES:,} values")
         self._variables.update(inferred)
         for parsed, node, message in inference.warnings:
-            self._problems.warn(parsed.node, f"{parsed.owner}: {message}", (node.start, node.end))
+            self._warn(parsed, node, message)
         names = {*self._variables, *self._draft.definitions}
         self._glued = {name: reading for name in inferred if (reading := glued_reading(name, names))}
 
@@ -88,6 +89,7 @@ class Compiler:
         wanted = self._resolver.type_of(sources) or CONDITION
         if not self._resolve(definition, (tree,), wanted):
             return False
+        self._warn_of_shifts(definition, tree)
         if wanted == NUMBER:
             tree = Expr("<", (tree, Expr("number", value=0)))
         try:
@@ -110,15 +112,31 @@ class Compiler:
             _ = entry.lowering
         except FormulaError as error:
             self._report(parsed, error)
+            return entry
+        for tree in parsed.trees if parsed.loose_operators else ():
+            self._warn_of_shifts(parsed, tree)
+        # A formula that has a slip in its brackets is mended by moving those.
+        is_open = entry.is_universal and not (parsed.sentence or parsed.has_slip)
+        if is_open and (slip := find_first_step_slip(parsed.trees[0], entry.group == "forbidden")):
+            self._warn(parsed, *slip)
         return entry
+
+    def _warn_of_shifts(self, parsed: Parsed, tree: Expr) -> None:
+        """By their places, since the tree may be a copy of the one that was parsed."""
+        places = {(each.op, each.start, each.end) for each in parsed.loose_operators}
+        operators = [each for each in postorder(tree) if (each.op, each.start, each.end) in places]
+        if slip := find_shift_slip(tree, operators):
+            self._warn(parsed, *slip)
 
     def _resolve(self, parsed: Parsed, trees: tuple[Expr, ...], wanted: Type) -> bool:
         if self._broken and not self._broken.isdisjoint([*parsed.uses, *names_in(*trees)]):
             return False
         errors = self._glued_words(parsed, trees) if self._glued else []
         for tree in trees:
-            found, has_terms = self._resolver.resolve(tree, wanted, parsed.node.value)
+            found, doubts, has_terms = self._resolver.resolve(tree, wanted, parsed.node.value)
             errors += found
+            for node, message in doubts:
+                self._warn(parsed, node, message)
             if not found and (has_terms or wanted != CONDITION or parsed.size > _SMALL_FORMULA):
                 try:
                     self._effort += lowering_effort(tree)
@@ -143,6 +161,9 @@ class Compiler:
             for node in postorder(tree)
             if node.value in self._glued and parsed.node.value[node.start : node.end] == node.value
         ]
+
+    def _warn(self, parsed: Parsed, node: Expr, message: str) -> None:
+        self._problems.warn(parsed.node, f"{parsed.owner}: {message}", (node.start, node.end))
 
     def _report(self, parsed: Parsed, error: FormulaError) -> None:
         self._problems.error(

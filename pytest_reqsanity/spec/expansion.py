@@ -13,6 +13,7 @@ from ..logic.lexer import split_bound, tokenize
 from ..logic.parser import FormulaSyntaxError, parse
 from ..logic.slips import find_slip
 from ..logic.syntax import Expr, FormulaError
+from ..logic.timing_slips import loosely_bound
 from ..logic.variables import Variable
 from .limits import (
     MAX_FORMULA_NODES,
@@ -51,6 +52,9 @@ class Parsed:
     #: The definitions that it names.
     uses: dict[str, None] = field(default_factory=dict)
     size: int = 0
+    has_slip: bool = False
+    #: Operators that may cover more than was meant. Only the types can tell.
+    loose_operators: list[Expr] = field(default_factory=list)
     #: Its value, if it is a whole number.
     constant: int | None = None
 
@@ -136,6 +140,8 @@ class Expander:
             nodes = _nodes(trees)
             if slip := find_slip(nodes):
                 self._problems.warn(node, f"{owner}: {slip.message}", (slip.expr.start, slip.expr.end))
+                parsed.has_slip = True
+            parsed.loose_operators = loosely_bound(nodes)
             self._expand(parsed, trees, nodes)
         except FormulaSyntaxError as error:
             if self._are_sound(parsed.uses):
@@ -177,8 +183,8 @@ class Expander:
             for node in nodes:
                 if node.op in ("==", "!="):
                     names = [each for arg in node.args for each in outcomes(arg) if each.op == "name"]
-                    owner = next((v for n in names if (v := self._variables.get(n.value)) and v.values), None)
-                    values.update(each for each in names if owner and each.value in owner.values)
+                    owners = [owner for each in names if (owner := self._variables.get(each.value))]
+                    values.update(each for each in names for owner in owners if each.value in owner.values)
             uses = [use for use in uses if use not in values]
         return uses
 

@@ -10,18 +10,18 @@ from typing import Any, Literal, TypeAlias
 
 from ..logic.formula import Formula, negate
 from ..logic.lowering import Lowering
-from ..logic.parts import Trigger, find_trigger
-from ..logic.syntax import Expr
+from ..logic.syntax import Expr, postorder
+from ..logic.triggers import Trigger, find_triggers
 from ..logic.variables import Variable
 from .errors import Diagnostic, Location
 
 Group: TypeAlias = Literal["assumptions", "requirements", "forbidden"]
 Quantifier: TypeAlias = Literal["forall", "exists"]
-Severity: TypeAlias = Literal["error", "warn", "off"]
+Severity: TypeAlias = Literal["error", "warn", "off", "auto"]
 
 GROUPS: tuple[Group, ...] = ("assumptions", "requirements", "forbidden")
-METRICS = ("paths", "signals")
-DEFAULT_CHECKS: Mapping[str, Severity] = {"redundancy": "error", "vacuity": "error", "realizability": "off"}
+METRICS = ("paths", "signals", "formalised")
+DEFAULT_CHECKS: Mapping[str, Severity] = {"redundancy": "error", "vacuity": "error", "realizability": "auto"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +70,15 @@ class Entry:
         """What must happen for the entry to apply. Where there are several, each includes those before."""
         if self.pattern or self.expr is None or self.group == "forbidden":
             return self.sentence_triggers
-        trigger = find_trigger(self.expr)
-        return (trigger,) if trigger else ()
+        return find_triggers(self.expr)
+
+    @property
+    def response_variables(self) -> set[Variable]:
+        """Those that it demands something of. An entry with no trigger is all response."""
+        assert self.expr is not None
+        has_trigger = self.triggers and self.group != "forbidden"
+        responses = self.triggers[-1].responses if has_trigger else (self.expr,)
+        return {node.value for part in responses for node in postorder(part) if node.op == "variable"}
 
 
 @dataclass(frozen=True, eq=False)

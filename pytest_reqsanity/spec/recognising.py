@@ -3,16 +3,31 @@
 from __future__ import annotations
 
 import re
+from pathlib import Path
 
+from .decoding import read_text
+from .errors import SpecificationError
+from .limits import MAX_BYTES
 from .model import GROUPS
-from .nodes import Node
+from .nodes import Node, Source
 from .sections import TOP_KEYS, TYPES
+from .yaml_reader import YamlReader
 
 _TELLING_LINE = re.compile(
     r"^(?:requirements|assumptions|forbidden):\s*-\s+(?:id|text|pattern):|\bltl[\"']?:"
     r"|^variables:\s+\S+:\s+(?:\{type: )?(?:bool|int|real)\b",
     re.MULTILINE | re.IGNORECASE,
 )
+
+
+_ENTRY_LINE = re.compile(
+    r"\bltl[\"']?\s*:|\bpattern[\"']?\s*:\W*(?:globally|before|after|between)\b", re.IGNORECASE
+)
+_GROUP_OF_ITEMS = re.compile(
+    r"^(?:requirements|assumptions|forbidden):(?:\s|#.*\n)*[-\[]\s*\{?\s*(?:id|text)\b",
+    re.MULTILINE | re.IGNORECASE,
+)
+_FORMULA = re.compile(r"->|^[GF][ (\[]|\b(?:shall|holds)\b")
 
 
 def resembles_specification(text: str) -> bool:
@@ -25,6 +40,49 @@ def is_specification(documents: list[Node]) -> bool:
     return bool(
         _keys(documents) & {"include", *GROUPS} or _keys(_descendants(documents)) & {"ltl", "pattern"}
     )
+
+
+def belongs_to_another_tool(path: Path) -> bool:
+    """For a file that does not load, and that only its place suggests is a specification.
+
+    Other tools have `requirements`, `include` and `pattern` too, so what counts is an entry, or a
+    layout that is wholly ours. A mistake in a specification seldom removes both.
+    """
+    try:
+        text = read_text(path)
+    except SpecificationError:
+        try:
+            if not path.is_file():
+                return False
+            with path.open("rb") as file:
+                text = file.read(MAX_BYTES).decode("latin-1").replace("\0", "")
+        except OSError:
+            return False
+    if _ENTRY_LINE.search(text):
+        return False
+    try:
+        documents, errors = YamlReader().read(Source(path, text, may_show=False))
+    except SpecificationError:
+        return _GROUP_OF_ITEMS.search(text) is None
+    if errors and _GROUP_OF_ITEMS.search(text):
+        return False
+    return not any(map(_has_our_layout, documents))
+
+
+def _has_our_layout(document: Node) -> bool:
+    if document.kind != "mapping":
+        return False
+    sections = {key.value.lower(): value for key, value in document.pairs()}
+    groups = [sections[group] for group in GROUPS if group in sections]
+    if _keys(_descendants(groups)) & {"id", "text", "pattern"}:
+        return True
+    if not sections.keys() <= set(TOP_KEYS) or not (groups or "include" in sections):
+        return False
+    included = _descendants([sections["include"]]) if "include" in sections else []
+    if any(node.kind == "mapping" for node in included):
+        return False
+    words = [node.value for node in _descendants(groups) if node.kind == "scalar" and not node.is_empty]
+    return not words or any(map(_FORMULA.search, words))
 
 
 def may_be_included(document: Node, file_name: str) -> bool:

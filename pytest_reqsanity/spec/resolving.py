@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Container, Mapping
 from functools import cache, cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ..logic.lexer import is_operator_run, read_number
 from ..logic.printer import format_name
 from ..logic.syntax import ARITHMETIC, COMPARISONS, Expr, FormulaError
 from ..logic.variables import OTHER_VALUE, Number, Variable, format_number
+from .namesakes import Reading, read_enumerations
 
 CONDITION, NUMBER = "a condition", "a number"
 #: One of those two, or the variable whose values are meant.
@@ -51,6 +52,14 @@ def describe_glued(word: str, reading: str) -> str:
     )
 
 
+class Resolution(NamedTuple):
+    errors: list[FormulaError]
+    #: Names that could be read in another way too, each with a message.
+    doubts: list[tuple[Expr, str]]
+    #: Whether some comparison is more than a variable against a constant.
+    has_terms: bool
+
+
 class Resolver:
     def __init__(
         self,
@@ -73,19 +82,22 @@ class Resolver:
     def is_value(self, name: str) -> bool:
         return name in self._owners
 
-    def resolve(self, root: Expr, wanted: Type, text: str) -> tuple[list[FormulaError], bool]:
-        """Resolves a tree in place, before anyone else sees it.
-
-        Returns the errors, and whether some comparison is more than a variable against a constant.
-        """
+    def resolve(self, root: Expr, wanted: Type, text: str) -> Resolution:
+        """Resolves a tree in place, before anyone else sees it."""
         errors: list[FormulaError] = []
+        doubts: list[tuple[Expr, str]] = []
         has_terms = False
+        #: For each name in an equation of enumerations, what that equation makes of its names.
+        readings: dict[Expr, Reading] = {}
         stack = [(root, wanted)]
         for node, wanted in stack:
             op = node.op
             try:
                 if not node.args:
-                    self._resolve_leaf(node, wanted, text)
+                    if isinstance(wanted, Variable):
+                        self._resolve_value(node, wanted, readings.get(node), text)
+                    else:
+                        self._resolve_leaf(node, wanted, text)
                     continue
                 if op in ("prev", "ite"):
                     stack += zip(
@@ -99,13 +111,33 @@ class Resolver:
                     left, right = node.args
                     operands = self._compared_type(node)
                     is_constant = right.op == "number" or right.value not in self._variables
-                    has_terms = has_terms or bool(left.args or right.args) or not is_constant
+                    is_plain = is_constant and not (left.args or right.args)
+                    has_terms = has_terms or not is_plain
+                    if isinstance(operands, Variable) and not is_plain:
+                        operands = self._read_equation(node, readings, doubts)
                     stack += ((left, operands), (right, operands))
                 else:
                     stack += [(arg, found) for arg in node.args]
             except FormulaError as error:
                 errors.append(error)
-        return errors, has_terms
+        return Resolution(errors, doubts, has_terms)
+
+    def _read_equation(
+        self, node: Expr, readings: dict[Expr, Reading], doubts: list[tuple[Expr, str]]
+    ) -> Variable:
+        """Notes which names of an equation are variables, and returns the one whose values are meant."""
+        reading = read_enumerations(node, self._variables)
+        owner = next(iter(reading.variables.values()))
+        sides = [outcomes(side) for side in node.args]
+        if owner.values[-1] == OTHER_VALUE and not any(map(reading.variables.keys().isdisjoint, sides)):
+            # One stand-in for all the unnamed values cannot tell whether two of them differ.
+            raise FormulaError(
+                node, f"to compare it with a variable, list the values of `{owner.name}` in `variables`"
+            )
+        readings.update(dict.fromkeys(sides[0] + sides[1], reading))
+        if OTHER_VALUE not in owner.values:  # Inference has told its own doubts.
+            doubts += reading.doubts
+        return owner
 
     def type_of(self, sources: list[Expr]) -> Type | None:
         """The type that some outcomes share, as far as they show it."""
@@ -129,23 +161,9 @@ class Resolver:
             if unknown:
                 raise self._undeclared(unknown)
             raise FormulaError(node, "this compares two values; one side must be a variable")
-        if isinstance(compared, Variable) and compared.values[-1] == OTHER_VALUE:
-            # One stand-in for all the unnamed values cannot tell whether two of them differ.
-            readings = [
-                [each for each in side if each.value in self._variables and each.value not in compared.values]
-                for side in (left, right)
-            ]
-            if all(readings):
-                message = (
-                    f"to compare it with a variable, list the values of `{compared.name}` in `variables`"
-                )
-                raise FormulaError(node, message)
         return compared
 
     def _resolve_leaf(self, node: Expr, wanted: Type, text: str) -> None:
-        if isinstance(wanted, Variable):
-            self._resolve_value(node, wanted, text)
-            return
         if node.op == "name":
             if variable := self._variables.get(node.value):
                 if _type(variable) != wanted:
@@ -159,25 +177,20 @@ class Resolver:
         if found != wanted:
             raise self._mismatch(node, found, wanted, text)
 
-    def _resolve_value(self, node: Expr, owner: Variable, text: str) -> None:
-        if node.op == "name":
-            spellings = [node.value]
-        elif node.op == "number":
-            # As typed comes first, because `1.1` and `1.10` may both be values.
-            typed = text[node.start : node.end]
-            is_listed = typed in owner.values and not node.alias
-            spellings = [typed] if is_listed else _numbered_values(owner).get(node.value, [])
-        else:
-            spellings = [value for value in owner.values if value.lower() == node.op]
-        if len(spellings) == 1 and spellings[0] in owner.values and spellings[0] != owner.name:
-            node.op, node.value = "value", spellings[0]
+    def _resolve_value(self, node: Expr, owner: Variable, reading: Reading | None, text: str) -> None:
+        compared = list(reading.variables.values()) if reading else [owner]
+        is_variable = node in reading.variables if reading else node.value == owner.name
+        spellings = () if is_variable else (_spelling(node, each, text) for each in compared)
+        if value := next(filter(None, spellings), None):
+            node.op, node.value = "value", value
         elif node.op == "name" and (other := self._variables.get(node.value)):
-            if other is not owner and set(other.values).isdisjoint(owner.values):
+            partners = [each for each in compared if each is not other]
+            if other is not owner and all(set(other.values).isdisjoint(each.values) for each in partners):
                 raise self._mismatch(node, _type(other), owner, text)
             node.op, node.value = "variable", other
         else:
             word = format_number(node.value) if node.op == "number" else node.value or node.op
-            named = [value for value in owner.values if value != OTHER_VALUE]
+            named = owner.named_values
             advice = (
                 self._hint(word, named) or f"; it has {', '.join(named[:12])}{', ...' * (len(named) > 12)}"
             )
@@ -207,10 +220,24 @@ class Resolver:
         elif isinstance(found, Variable) and wanted != NUMBER:
             advice = f"; compare it, as in `{format_name(found.name)} == {format_name(found.values[0])}`"
         elif isinstance(found, Variable):
-            advice = "; its values have no order, so use `==` or `!=`"
+            advice = "; its values have no order, so list those that you mean, as in `x == a | x == b`"
         elif name and wanted == CONDITION:
             advice = f"; compare it, as in `{format_name(name)} > 0`"
         return FormulaError(node, f"{subject} is {actual}, but {needed} is needed here{advice}")
+
+
+def _spelling(node: Expr, owner: Variable, text: str) -> str | None:
+    """The one value of the enumeration that a leaf stands for, if there is one."""
+    if node.op == "name":
+        spellings = [node.value]
+    elif node.op == "number":
+        # As typed comes first, because `1.1` and `1.10` may both be values.
+        typed = text[node.start : node.end]
+        is_listed = typed in owner.values and not node.alias
+        spellings = [typed] if is_listed else _numbered_values(owner).get(node.value, [])
+    else:
+        spellings = [value for value in owner.values if value.lower() == node.op]
+    return spellings[0] if len(spellings) == 1 and spellings[0] in owner.values else None
 
 
 @cache

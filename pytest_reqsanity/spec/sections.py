@@ -32,7 +32,7 @@ TYPES: tuple[Kind, ...] = ("bool", "int", "real")
 ROLES = ("input", "output")
 WAIVABLE = ("redundancy", "vacuity")
 QUANTIFIERS: tuple[Quantifier, ...] = get_args(Quantifier)
-SEVERITIES: tuple[Severity, ...] = get_args(Severity)
+SEVERITIES: tuple[Severity, ...] = ("error", "warn", "off")
 
 Document: TypeAlias = dict[str, Node]
 
@@ -69,7 +69,8 @@ class Draft:
                 for item in problems.items(node, "`candidates`"):
                     self._read_candidate(item)
         for check, node in problems.fields(document.get("checks"), "`checks`", DEFAULT_CHECKS).items():
-            self.checks[check] = problems.choice(node, f"`{check}`", SEVERITIES) or "error"
+            choices = dict.fromkeys([*SEVERITIES, DEFAULT_CHECKS[check]])
+            self.checks[check] = problems.choice(node, f"`{check}`", choices) or "error"
         for metric, node in problems.fields(document.get("coverage"), "`coverage`", METRICS).items():
             if text := problems.exact(node, "a threshold"):
                 percent = read_number(text.removesuffix("%").strip())

@@ -29,7 +29,8 @@ def translate(tmp_path, variables=(), **semantics):
         ("ftInfAUExpanded", "a -> b -> c <-> d", "(a -> (b -> c)) <-> d"),
         ("ftInfAUExpanded", "(G (x <= T * 2))", 'G(x <= "T" * 2)'),
         ("ftInfAUExpanded", "(G (FTP | preBool(TRUE,a)))", "G(FTP | prev(a, true))"),
-        ("ftInfAUExpanded", "(absReal(preReal(0.0,x) - x) <= 10.0)", "abs(prev(x, 0) - x) <= 10"),
+        ("ftInfAUExpanded", "(absReal(preReal(0.0,x) - x) <= 10.0)", "G[0..0] abs(prev(x, 0) - x) <= 10"),
+        ("ftInfAUExpanded", "(a -> b)", "G[0..0](a -> b)"),
         ("ftInfAUExpanded", "(maxInt(x,1) > minReal(y,2))", "ite(x >= 1, x, 1) > ite(y <= 2, y, 2)"),
         ("ftInfAUExpanded", "(G persisted(2,a))", "G(H[0..2] a & Y[2] true)"),
         ("ftInfAUExpanded", "(G occurred(1,3,a))", "G O[1..3] a"),
@@ -70,7 +71,14 @@ def test_a_scoped_look_back_comes_from_the_past_time_formula(tmp_path):
         ({"ft": "(G (sin(x) > 0))"}, "`sin`"),
         ({"ft": "(G (n / 2 > 0))"}, "divides integers"),
         ({"ft": "(G (a"}, "never closed"),
-        ({"ft": "(LAST V (LAST -> a))", "pt": "a", "timing": "finally"}, "end of a trace"),
+        ({"ft": "(LAST V (LAST -> a))", "pt": "a", "timing": "finally"}, "never ends"),
+        ({"ft": "(LAST V (LAST -> a))"}, "end of a trace"),
+        ({"ftInfAUExpanded": "TRUE", "pt": "a"}, "demands nothing"),
+        ({"ftInfAUExpanded": "(G (c -> TRUE))", "timing": "finally"}, "never ends"),
+        (
+            {"ftInfAUExpanded": "(F m) | (G !m)", "timing": "finally", "scope": {"type": "after"}},
+            "never ends",
+        ),
         ({"ft": "(G a)", "probability": "bound"}, "probabilistic"),
     ],
 )
@@ -153,14 +161,15 @@ def test_ids_and_prose(tmp_path):
     outcome = convert(tmp_path, json.dumps(records))
     assert [(entry.id, entry.group) for entry in outcome.spec.entries] == [
         ("x_assumption", "assumptions"),
-        *[(each, "requirements") for each in ("1.10", "Assumption", "1.10-3", "R5", "1.10-2")],
+        ("Assumption", "assumptions"),
+        *[(each, "requirements") for each in ("1.10", "1.10-3", "R5", "1.10-2")],
     ]
     first = outcome.spec.entry("1.10")
     assert (first.text, first.meta) == (
         "! within 2 seconds",
         {"rationale": "Line one no: # two", "parent": "007"},
     )
-    for subject in ("is now 1.10-3", "small letters", "by their position", "units of time"):
+    for subject in ("is now 1.10-3", "by their position", "units of time"):
         assert subject in outcome.notes
 
 
@@ -186,3 +195,23 @@ def test_each_component_gets_a_safe_file_name(tmp_path):
 def test_other_json_is_refused(tmp_path, text, message):
     with pytest.raises(SpecificationError, match=message):
         convert(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("declared", "mapped", "name"),
+    [
+        ("bus.level", "bus_DOT_level", "bus.level"),
+        ("bus_DOT_level", "bus_DOT_level", "bus.level"),
+        ("load%", "load_PRC_", "load%"),
+        ('"tank level-2"', "_DQT_tank_SPC_level_HYP_2_DQT_", "tank level-2"),
+        ("LOW_RPM_LIMIT", "LOW_RPM_LIMIT", "LOW_RPM_LIMIT"),
+    ],
+)
+def test_a_name_with_special_characters_keeps_its_role_and_type(tmp_path, declared, mapped, name):
+    _, spec = translate(
+        tmp_path, [signal(declared, "Input", "integer")], ftInfAUExpanded=f"(G ({mapped} > 3))"
+    )
+    assert ({name: each.kind for name, each in spec.variables.items()}, spec.inputs) == (
+        {name: "int"},
+        {name},
+    )

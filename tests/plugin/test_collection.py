@@ -36,7 +36,7 @@ def test_another_tools_file_and_a_fragment_are_named_and_left_alone(project):
     project.write("requirements/bot.yaml", FOREIGN)
     project.write("requirements/_part.yaml", "variables: {x: bool}")
     result = project.run("requirements/a.yaml", "requirements/bot.yaml", "requirements/_part.yaml")
-    result.assert_outcomes(passed=5)
+    result.assert_outcomes(passed=6)
     result.stdout.fnmatch_lines(
         ["Left alone: requirements/_part.yaml, *only for including.", "Left alone: requirements/bot.yaml, *"]
     )
@@ -96,7 +96,7 @@ def test_selection_by_marker_and_by_tag(project):
 def test_collection_solves_nothing(project, monkeypatch):
     monkeypatch.setattr("pytest_reqsanity.checks.analysis.Context", None)
     project.spec(CONFLICT)
-    assert len(project.collect()) == 7
+    assert len(project.collect()) == 8
 
 
 def test_a_broken_file_is_one_item_with_every_error_underlined(project):
@@ -113,7 +113,7 @@ def test_a_broken_file_is_one_item_with_every_error_underlined(project):
         """,
     )
     result = project.run()
-    result.assert_outcomes(passed=5, failed=1)
+    result.assert_outcomes(passed=6, failed=1)
     result.stdout.fnmatch_lines(
         [
             "Nothing was checked, because of 2 errors in the file.",

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "example_project"
@@ -17,7 +18,7 @@ def example(project):
 
 def test_the_requirements_pass(example):
     pytest.importorskip("spot")
-    example.run("requirements").assert_outcomes(passed=34)
+    example.run("requirements").assert_outcomes(passed=37)
 
 
 def test_each_flawed_file_shows_its_kind_of_finding(example):
@@ -27,7 +28,7 @@ def test_each_flawed_file_shows_its_kind_of_finding(example):
     }
     assert found == {
         "aeroplane.req.yaml": {"conflict", "implied"},
-        "dead_trigger.req.yaml": {"dead-trigger", "implied", "no-effect"},
+        "dead_trigger.req.yaml": {"dead-trigger", "implied"},
         "gaps.req.yaml": {"uncovered"},
         "no_effect.req.yaml": {"no-effect"},
         "redundant.req.yaml": {"implied"},
@@ -49,3 +50,14 @@ def test_a_workflow_fits_its_schema_and_its_gate_runs(example, schema, path):
     options = [word for word in (ROOT / path).read_text().split() if word.startswith("--reqsanity-")]
     assert example.run("requirements/doors.req.yaml", *options).ret == 0
     assert (example.path / "reports" / "requirements.xml").is_file()
+
+
+def test_a_merge_request_reads_a_cache_that_the_default_branch_only_writes():
+    jobs = yaml.safe_load((EXAMPLE / ".gitlab-ci.yml").read_text())
+    request, default = jobs["requirements"]["cache"], jobs["requirements on the default branch"]["cache"]
+    [shared] = [cache for cache in default if cache.get("unprotect")]
+    assert (request["fallback_keys"], request["unprotect"], shared["policy"]) == (
+        [shared["key"]],
+        True,
+        "push",
+    )

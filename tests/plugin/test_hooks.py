@@ -51,7 +51,7 @@ def test_a_faulty_hook_fails_its_own_file_or_item_and_is_no_pass(project):
     project.spec(SOUND, "sub/a.req.yaml")
     project.spec(SOUND, "top.req.yaml")
     report = project.report()
-    project.last.assert_outcomes(passed=3, failed=3)
+    project.last.assert_outcomes(passed=4, failed=3)
     project.last.stdout.fnmatch_lines(["*ZeroDivisionError*"])
     assert [spec["outcome"] for spec in report["specs"]] == ["failed", "undecided"]
 

@@ -27,7 +27,8 @@ def patched(text, diff):
 
 
 @pytest.mark.parametrize(
-    ("name", "statuses"), [("README.md", [1]), ("docs/coverage.md", [1]), ("docs/tutorial.md", [1, 1, 0, 1])]
+    ("name", "statuses"),
+    [("README.md", [0]), ("docs/coverage.md", [1]), ("docs/tutorial.md", [1, 1, 1, 0, 0])],
 )
 def test_a_session_prints_what_the_page_shows(project, name, statuses):
     seen = []

@@ -24,16 +24,16 @@ GIVES_UP = """
 def test_a_sound_specification_passes_with_a_short_summary(project):
     project.spec(SOUND)
     result = project.run("-W", "error")
-    result.assert_outcomes(passed=5)
+    result.assert_outcomes(passed=6)
     result.stdout.fnmatch_lines(
-        ["*requirements summary*", "a.req.yaml: 5 passed", "*solver call*"], consecutive=True
+        ["*requirements summary*", "a.req.yaml: 6 passed", "*solver call*"], consecutive=True
     )
 
 
 def test_a_conflict_shows_places_prose_and_formulas(project):
     project.spec({**CONFLICT, "ON": {"ltl": "G heater", "text": "The heater is always on."}})
     result = project.run("-rs")
-    result.assert_outcomes(failed=1, skipped=6)
+    result.assert_outcomes(failed=1, skipped=7)
     result.stdout.fnmatch_lines(
         [
             "ON and OFF contradict each other: they cannot both hold.",
@@ -47,7 +47,7 @@ def test_a_conflict_shows_places_prose_and_formulas(project):
         ],
         consecutive=True,
     )
-    result.stdout.fnmatch_lines(["SKIPPED [[]6] a.req.yaml:1: *inconsistent*"])
+    result.stdout.fnmatch_lines(["SKIPPED [[]7] a.req.yaml:1: *inconsistent*"])
     result.stdout.no_fnmatch_line("*.py*")
 
 
@@ -62,7 +62,7 @@ def test_several_conflicts_name_the_fewest_entries_to_change(project):
 def test_a_redundant_entry(project):
     project.spec(REDUNDANT)
     result = project.run()
-    result.assert_outcomes(passed=4, failed=1)
+    result.assert_outcomes(passed=5, failed=1)
     result.stdout.fnmatch_lines(
         [
             "If FAST is right, remove SLOW, *waive: {redundancy: <reason>}*",
@@ -98,7 +98,8 @@ def test_the_summary_comes_last_and_puts_the_root_cause_first(project):
             "*short test summary info*",
             "*requirements summary*",
             "  1. `grab` can never happen, because of HOLD and RELEASE.",
-            "     So LIFT, HOLD and RELEASE never apply.",
+            "     So HOLD and RELEASE never apply.",
+            "     The same cause helps to rule out the triggers of LIFT and ORDER.",
             "     It makes LIFT look redundant: keep it for now.",
             "  2. SLOW adds nothing: it follows from FAST.",
         ]
@@ -111,43 +112,43 @@ def test_the_advice_on_a_safeguard_leads_to_a_pass(project):
     project.run().stdout.fnmatch_lines(["Keep RULE for now.*add  waive: {redundancy: <reason>}  to RULE."])
     safeguard["waive"]["redundancy"] = "A safeguard."
     project.spec({**DEAD, "RULE": safeguard})
-    project.run().assert_outcomes(passed=3, xfailed=2)
+    project.run().assert_outcomes(passed=3, xfailed=2, skipped=1)
 
 
 def test_a_waiver_is_an_xfail_until_it_hides_nothing(project):
     waived = {"ltl": REDUNDANT["SLOW"], "waive": {"redundancy": "The customer wants it."}}
     project.spec({**REDUNDANT, "SLOW": waived})
     result = project.run("-rx")
-    result.assert_outcomes(passed=4, xfailed=1)
+    result.assert_outcomes(passed=5, xfailed=1)
     result.stdout.fnmatch_lines(
         ["XFAIL *SLOW* - *The customer wants it.", "  Waived: *The customer wants it."]
     )
-    project.run("--runxfail").assert_outcomes(passed=4, failed=1)
+    project.run("--runxfail").assert_outcomes(passed=5, failed=1)
 
     project.spec({"SLOW": waived})
     result = project.run()
-    result.assert_outcomes(passed=2, failed=1)
+    result.assert_outcomes(passed=3, failed=1)
     result.stdout.fnmatch_lines(["*waiver of SLOW no longer hides anything*"])
 
 
 def test_warnings_reach_the_summary_and_fail_nothing(project):
     project.spec({**REDUNDANT, "SLIP": "G a -> F b"}, checks={"redundancy": "warn"})
     result = project.run("-W", "error")
-    result.assert_outcomes(passed=7)
+    result.assert_outcomes(passed=8)
     result.stdout.fnmatch_lines(["  Warning: SLOW adds nothing*", "  a.req.yaml:4:*: warning: *"])
 
 
 def test_an_unformalised_entry_is_one_skipped_item_at_its_line(project):
     project.spec({**SOUND, "LATER": {"text": "To be written."}})
     result = project.run("-rs")
-    result.assert_outcomes(passed=5, skipped=1)
+    result.assert_outcomes(passed=6, skipped=1)
     result.stdout.fnmatch_lines(["SKIPPED [[]1] a.req.yaml:4: LATER is not formalised yet*"])
 
 
 def test_no_verdict_fails_and_says_so_once(project):
     project.write("conftest.py", GIVES_UP)
     project.spec(CONFLICT)
-    checks = project.checks("--reqsanity-engine=gives-up")
+    checks = project.checks("--reqsanity-engine=gives-up", "-m", "not realizability")
     assert {check["outcome"] for check in checks.values()} == {"undecided"}
     project.last.assert_outcomes(failed=7)
     project.last.stdout.fnmatch_lines(["  consistency, * and 4 more are undecided. *the time ran out."])

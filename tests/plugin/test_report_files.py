@@ -43,7 +43,7 @@ def test_the_json_report(project):
 
 def test_pytests_own_junit_has_the_explanation_and_properties(project):
     project.spec({**REDUNDANT, "SLOW": {"ltl": REDUNDANT["SLOW"], "tags": ["comfort", "old"]}})
-    project.run("--junitxml=out.xml", "--reqsanity-fail-under=signals=0")
+    project.run("--junitxml=out.xml", "-ojunit_family=xunit1", "--reqsanity-fail-under=signals=0")
     cases = cases_of(project.path / "out.xml")
 
     def properties(name):
@@ -68,11 +68,11 @@ def test_the_junit_report_for_dashboards(project):
     project.run("--reqsanity-junit=out.xml")
     suites = JUnitXml.fromfile(str(project.path / "out.xml"))
     assert [(each.name, each.tests, each.failures, each.skipped) for each in suites] == [
-        ("b.req.yaml", 7, 1, 6),
-        ("sub/a.req.yaml", 5, 1, 0),
+        ("b.req.yaml", 8, 1, 7),
+        ("sub/a.req.yaml", 6, 1, 0),
     ]
     cases = cases_of(project.path / "out.xml")
-    assert len(cases) == 12
+    assert len(cases) == 14
     case = cases["sub/a.req.yaml::redundancy[SLOW]"]
     assert case.classname.rpartition(".")[2] == "redundancy"
     assert (case._elem.get("file"), case._elem.get("line")) == ("sub/a.req.yaml", "3")
@@ -122,7 +122,7 @@ def test_users_text_stays_text_everywhere(project, monkeypatch):
     project.spec(formulas, name="a.req.yaml", meta=HOSTILE)
     project.write("b.req.yaml", "requirements:\n  - id: A\n    ltl: |\n      ::error::x ##[error]y\n")
     result = project.run("-vv", "-rA", "--junitxml=out/plain", *ALL_REPORTS)
-    result.assert_outcomes(passed=5, failed=2, xfailed=1, skipped=1)
+    result.assert_outcomes(passed=6, failed=2, xfailed=1, skipped=1)
 
     log = result.stdout.str()
     assert not re.search(r"[\x07\x1b\u202e]|##\[", log)
@@ -178,7 +178,7 @@ def test_an_unwritable_report_is_refused_before_any_check(project, path, cause):
 
 def test_a_report_that_fails_at_the_end_fails_the_run_and_spares_the_others(project):
     project.spec(SOUND)
-    project.write("conftest.py", "import os\ndef pytest_collection_finish(): os.mkdir('out/json')")
+    project.write("conftest.py", "import os\ndef pytest_collection_finish(): os.makedirs('out/json')")
     result = project.run(*ALL_REPORTS)
     assert result.ret == pytest.ExitCode.USAGE_ERROR
     result.stdout.fnmatch_lines(["Cannot write the reqsanity JSON report*"])
@@ -193,7 +193,7 @@ def test_the_last_runs_report_is_gone_before_checking_starts_but_not_for_a_dry_r
     project.write(
         "conftest.py", "import os\ndef pytest_runtest_setup(): assert not os.path.exists('out.json')"
     )
-    project.run("--reqsanity-json=out.json").assert_outcomes(passed=5)
+    project.run("--reqsanity-json=out.json").assert_outcomes(passed=6)
 
 
 def test_an_interrupted_run_looks_like_a_pass_in_no_report(project):
@@ -209,12 +209,12 @@ def test_an_interrupted_run_looks_like_a_pass_in_no_report(project):
     )
     result = project.run(*ALL_REPORTS)
     assert result.ret == pytest.ExitCode.INTERRUPTED
-    result.stdout.fnmatch_lines(["a.req.yaml: 3 passed, 2 not run", "The run stopped early*"])
+    result.stdout.fnmatch_lines(["a.req.yaml: 3 passed, 3 not run", "The run stopped early*"])
     report = json.loads(project.read("out/json"))
     assert (report["outcome"], report["complete"], report["stopped_early"]) == ("incomplete", False, True)
     assert [(spec["outcome"], spec["not_run"]) for spec in report["specs"]] == [
-        ("incomplete", 2),
-        ("incomplete", 5),
+        ("incomplete", 3),
+        ("incomplete", 6),
     ]
     assert JUnitXml.fromfile(str(project.path / "out/junit")).errors == 1
     for name in ("html", "markdown", "codequality"):
@@ -222,7 +222,7 @@ def test_an_interrupted_run_looks_like_a_pass_in_no_report(project):
 
 
 @pytest.mark.parametrize(
-    ("selection", "caveat"), [("consistency", "Only 1 of 5 checks ran*"), ("coverage", "Only 0 of 5*")]
+    ("selection", "caveat"), [("consistency", "Only 1 of 6 checks ran*"), ("coverage", "Only 0 of 6*")]
 )
 def test_a_selection_is_reported_as_incomplete(project, selection, caveat):
     project.spec(SOUND)

@@ -70,9 +70,9 @@ def test_the_command_line_beats_the_file_and_the_file_beats_the_project(project)
 def test_a_files_severity_beats_the_projects(project):
     project.write("pyproject.toml", '[tool.reqsanity]\nchecks = {redundancy = "off", vacuity = "off"}')
     project.spec(REDUNDANT)
-    project.run().assert_outcomes(passed=1)
+    project.run().assert_outcomes(passed=2)
     project.spec(REDUNDANT, checks={"redundancy": "error"})
-    project.run().assert_outcomes(passed=2, failed=1)
+    project.run().assert_outcomes(passed=3, failed=1)
 
 
 def test_the_nearest_table_counts_and_its_paths_start_at_its_folder(project):
@@ -116,5 +116,5 @@ def test_an_unusable_cache_folder_is_only_a_note(project, option):
     project.spec(SOUND)
     project.write("file", "in the way")
     result = project.run(option)
-    result.assert_outcomes(passed=5)
+    result.assert_outcomes(passed=6)
     result.stdout.fnmatch_lines(["  Note: *cache*"])

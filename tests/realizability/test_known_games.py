@@ -212,9 +212,10 @@ def test_requirements_that_share_an_output_only_through_the_assumptions():
 
 
 def test_without_inputs_it_fails_with_the_remedy():
-    result = check(spec_of(*HEATING))
+    result = check(spec_of(*HEATING, checks={"realizability": "error"}))
     assert (result.outcome, result.findings) == ("failed", ())
     assert "`role: input`" in result.reason
+    assert "perhaps `cold` and `window_open`" in result.reason
 
 
 @pytest.mark.parametrize(("rules", "assumptions"), [(["G x", "F !x"], []), (["G(a -> x)"], ["G a", "F !a"])])

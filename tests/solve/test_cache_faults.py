@@ -148,3 +148,17 @@ def test_clearing_removes_only_our_files(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     clear_cache(tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+
+
+@pytest.mark.parametrize("failure", [None, sqlite3.OperationalError("disk I/O error")])
+def test_a_file_system_without_a_write_ahead_log_means_no_cache_and_a_note(tmp_path, monkeypatch, failure):
+    class WithoutLog(sqlite3.Connection):
+        def execute(self, query, *arguments):
+            if "journal_mode" in query and failure:
+                raise failure
+            return super().execute(query.replace(" = WAL", ""), *arguments)
+
+    monkeypatch.setattr(sqlite3, "connect", functools.partial(sqlite3.connect, factory=WithoutLog))
+    for analysis in (run(tmp_path), run(tmp_path)):
+        [note] = analysis.notes
+        assert ("write-ahead log" in note, analysis.stats.cache_hits) == (True, 0)

@@ -31,10 +31,25 @@ def test_long_past_bounds(memory, outcome):
 
 
 def test_a_long_bound_under_an_until_is_proved_without_counting():
-    with analysis_of("G(on -> ((on -> F[0..28800] (done | !on)) W !on))") as analysis:
-        result = analysis.vacuity("R1")
-    assert (result.outcome, result.complete) == ("warned", True)
-    assert "on" in [finding.part for finding in result.findings]
+    wait = "(on -> F[0..28800] (done | !on)) W !on"
+    with analysis_of(f"G(on -> ({wait}))", f"G({wait})") as analysis:
+        result = analysis.redundancy("R2")
+    assert (id_sets(result), result.complete) == ([["R1"]], True)
+
+
+@pytest.mark.parametrize(
+    "response",
+    [
+        "O[0..5000000] b",
+        "H[0..10000000] b",
+        "Z[10000000] b",
+        "b S[0..9000000] c",
+        "O[0..5000000] n > prev(n)",
+    ],
+)
+def test_the_longest_past_bounds_get_a_verdict(response):
+    with analysis_of(f"G(a -> ({response}))") as analysis:
+        assert (analysis.consistency().outcome, analysis.vacuity("R1").outcome) == ("passed", "passed")
 
 
 def test_a_stretched_trace_restores_several_bounds():

@@ -61,7 +61,6 @@ def test_doubtful_inferences_draw_a_warning(formulas, word, reading):
         ("Ya", "Ya", "`Y a`"),
         ("aUb", "aUb", "`a U b`"),
         ("x & x > 1", "x", "is a number"),
-        ("mode == idle & mode != prev(mode)", "mode != prev(mode)", "list the values"),
     ],
 )
 def test_errors_without_declarations(formula, place, words):

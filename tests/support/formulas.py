@@ -60,6 +60,9 @@ def by_definition(formula, steps, loop_start):
     # By then every subformula repeats, so no search for a future step need go further.
     horizon = len(steps) + _memory(formula, period) + period
 
+    def step_at(time):
+        return steps[time if time < len(steps) else loop_start + (time - loop_start) % period]
+
     def window(time, bounds, direction):
         first, last = bounds or (0, horizon if direction > 0 else time)
         return [time + direction * gap for gap in range(first, last + 1) if time + direction * gap >= 0]
@@ -74,10 +77,10 @@ def by_definition(formula, steps, loop_start):
     def at(node, time):
         if time >= horizon + period:
             return at(node, horizon + (time - horizon) % period)
+        if hasattr(node, "holds"):
+            return node.holds(lambda name, when: step_at(when)[name], time)
         if isinstance(node, str):
-            return _atom(
-                node, steps[time if time < len(steps) else loop_start + (time - loop_start) % period]
-            )
+            return _atom(node, step_at(time))
         op, bounds, left, right = (*node, None)[:4]
         gap = bounds[0] if bounds else 1
         direction = -1 if op in PAST else 1
@@ -114,7 +117,7 @@ def by_definition(formula, steps, loop_start):
 
 def _memory(formula, period):
     if isinstance(formula, str):
-        return 0
+        return formula.count("prev")
     op, bounds, *args = formula
     own = (bounds[1] if bounds else 1) + period if op in PAST else 0
     return own + max(_memory(arg, period) for arg in args)

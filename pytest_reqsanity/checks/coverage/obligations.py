@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ...logic import formula as nf
 from ...logic.atoms import at_most, has_value, is_true
 from ...logic.formula import Atom, Formula
-from ...logic.variables import OTHER_VALUE, Variable, variable
+from ...logic.variables import Variable, variable
 from ...spec.model import Specification
 
 
@@ -59,7 +59,7 @@ def _demands(signal: Variable) -> Sequence[str]:
     if signal.kind == "bool":
         return "true", "false"
     if signal.kind == "enum":
-        return [label for label in signal.values if label != OTHER_VALUE] if signal.values[1:] else ()
+        return signal.named_values if signal.values[1:] else ()
     return () if signal.minimum is not None and signal.minimum == signal.maximum else ("above", "below")
 
 

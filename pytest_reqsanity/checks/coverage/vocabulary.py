@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ...logic.printer import format_expr
 from ...logic.syntax import BINARY_TEMPORAL, COMPARISONS, UNARY_TEMPORAL, Expr, postorder
-from ...logic.variables import OTHER_VALUE, Variable
+from ...logic.variables import Variable
 
 _OPPOSITE_RELATION = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _DUAL = {"X": "X", "F": "G", "G": "F", "Y": "Z", "Z": "Y", "O": "H", "H": "O"}
@@ -37,7 +37,7 @@ def plain_atoms(signal: Variable) -> list[Expr]:
     if signal.kind == "bool":
         return [name]
     if signal.kind == "enum":
-        return [has_label(signal, label) for label in sorted(signal.values) if label != OTHER_VALUE]
+        return [has_label(signal, label) for label in sorted(signal.named_values)]
     rest = signal.resting_value
     return [Expr("<" if rest == signal.maximum else ">", (name, Expr("number", value=rest)))]
 

@@ -10,43 +10,65 @@ from ...solve.backend import UndecidedError
 from ...solve.bits import members, subset_of
 from ...solve.clock import Clock
 from ...solve.games.referee import Referee
+from ...spec.model import Severity
 from ..context import Context
 from ..outcomes import from_listing, skipped_as_inconsistent, undecided
-from ..results import Result
+from ..results import Finding, Outcome, Result
 from .explanation import Explainer
+from .roles import HOW_TO_DECLARE, Roles, guess_inputs
 from .search import Search, Survey
 from .structure import Structure
 from .wording import some_of
 
-_NO_INPUTS = (
-    "No variable is an input, so there is no environment to check the requirements against. Under "
-    "`variables`, give `role: input` to each signal that the system reads but cannot set, "
-    "or turn this check off."
+_NO_GUESSED_INPUTS = (
+    f"no variable looks like an input, since each is in the response of some requirement. {HOW_TO_DECLARE}"
 )
+_PROVES_NOTHING = "The realizability check proves nothing, since the system can falsify an assumption."
 #: The rest of the time is for explaining what the search found.
 _SEARCH_SHARE = 0.85
 
 
-def check_realizability(context: Context, clock: Clock) -> Result:
-    if not context.spec.inputs:
-        return Result("realizability", None, "failed", reason=_NO_INPUTS)
-    structure, referee = Structure(context), Referee(context.cache, context.stats)
+def check_realizability(
+    context: Context, clock: Clock, roles: Roles, severity: Severity, explains: bool = True
+) -> Result:
+    """Without `explains`, the findings have their sets and nothing more."""
+    if not roles.inputs and severity != "auto":
+        return Result("realizability", None, "failed", reason=_no_declared_inputs(context))
+    structure, referee = Structure(context, roles), context.referee
     if _is_inconsistent(structure, clock):
         return skipped_as_inconsistent("realizability", None)
+    if not structure.requirements or not roles.inputs:
+        cause = _NO_GUESSED_INPUTS if structure.requirements else "no universal requirement has a formula."
+        return Result("realizability", None, "skipped", reason=f"Realizability was not checked: {cause}")
+
     doubtful, warnings = 0, []
     for environment in filter(structure.outputs, structure.environments):
         share = clock.slice(clock.remaining / 4)
         try:
             if referee.is_realizable(structure.game_under(environment, [FALSE]), share):
                 warning = _breakable(structure, referee, environment, share, at_will=True)
-                return Result("realizability", None, "warned", warnings=(warning,))
+                outcome: Outcome = "failed" if severity == "error" else "warned"
+                return Result("realizability", None, outcome, reason=_PROVES_NOTHING, warnings=(warning,))
         except UndecidedError:
             doubtful |= environment
         warnings.append(_warning_about(structure, referee, environment, clock.slice(clock.remaining / 4)))
 
     survey = Search(structure, referee, doubtful).run(clock.slice(clock.remaining * _SEARCH_SHARE))
-    result = replace(_result(structure, referee, survey, clock), warnings=tuple(filter(None, warnings)))
-    return replace(result, outcome="warned") if result.warnings and result.outcome == "passed" else result
+    result = _result(structure, referee, survey, clock, explains)
+    result = replace(result, warnings=tuple(filter(None, warnings)))
+    if result.warnings and result.outcome == "passed":
+        reason = "The requirements are realizable, but perhaps only by falsifying an assumption."
+        return replace(result, outcome="warned", reason=reason)
+    return result
+
+
+def _no_declared_inputs(context: Context) -> str:
+    likely = [f"`{name}`" for name in sorted(guess_inputs(context.spec))]
+    return (
+        "No variable is an input, so there is no environment to check the requirements against. Under "
+        "`variables`, give `role: input` to each signal that the system reads but cannot set"
+        f"{f' (perhaps {some_of(likely)})' if likely else ''}, or turn this check off."
+    )
 
 
 def _is_inconsistent(structure: Structure, clock: Clock) -> bool:
@@ -95,7 +117,7 @@ def _with_outputs(structure: Structure, subset: int) -> int:
     return subset_of(number for number in members(subset) if structure.outputs(1 << number))
 
 
-def _result(structure: Structure, referee: Referee, survey: Survey, clock: Clock) -> Result:
+def _result(structure: Structure, referee: Referee, survey: Survey, clock: Clock, explains: bool) -> Result:
     listing = survey.listing
     if survey.unsettled and not listing.has_verdict:
         result = undecided("realizability", None, UndecidedError(listing.cut_short))
@@ -103,6 +125,8 @@ def _result(structure: Structure, referee: Referee, survey: Survey, clock: Clock
         explainer = Explainer(structure, referee)
         findings = [
             explainer.finding(subset, clock.slice(clock.remaining / min(len(listing.sets) - position, 3)))
+            if explains
+            else Finding("unrealizable", structure.context.ids(subset))
             for position, subset in enumerate(listing.sets)
         ]
         result = from_listing(structure.context, "realizability", None, listing, findings)

@@ -21,8 +21,9 @@ from ..examples import format_value
 from ..results import Finding, StepTable
 from ..vacuity import firing
 from .remedy import find_remedy
+from .roles import HOW_TO_DECLARE
 from .structure import Structure
-from .wording import Wording
+from .wording import Wording, some_of
 
 
 class Explainer:
@@ -30,6 +31,17 @@ class Explainer:
         self._structure, self._referee, self._context = structure, referee, structure.context
 
     def finding(self, subset: int, clock: Clock) -> Finding:
+        finding, roles = self._situation(subset, clock), self._structure.roles
+        names = sorted(roles.inputs.intersection(each.name for each in self._structure.variables(subset)))
+        if not (roles.are_guessed and names):
+            return finding
+        guess = (
+            f"This rests on the guess that {some_of([f'`{name}`' for name in names])} "
+            f"{'are inputs' if names[1:] else 'is an input'}, which the system cannot set. {HOW_TO_DECLARE}"
+        )
+        return replace(finding, message=f"{finding.message} {guess}", guessed_inputs=tuple(names))
+
+    def _situation(self, subset: int, clock: Clock) -> Finding:
         context, game = self._context, self._structure.game(subset)
         finding = Finding("unrealizable", context.ids(subset))
         id_of = {context.spec.entry(name).constraint: name for name in finding.ids}

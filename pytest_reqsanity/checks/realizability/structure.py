@@ -17,6 +17,7 @@ from ...solve.clock import Clock
 from ...solve.games.components import components
 from ...solve.games.game import Game
 from ..context import Context
+from .roles import Roles
 
 
 class Lever(NamedTuple):
@@ -29,8 +30,8 @@ class Lever(NamedTuple):
 class Structure:
     """Subsets are those of the context. A set of levers is held in the same way."""
 
-    def __init__(self, context: Context) -> None:
-        self.context = context
+    def __init__(self, context: Context, roles: Roles) -> None:
+        self.context, self.roles = context, roles
         self.assumptions = context.universal & context.assumptions
         self.requirements = context.universal & ~context.assumptions
         #: The assumptions, in sets that share no variable.
@@ -100,4 +101,4 @@ class Structure:
             return self.context.rules_out(subset, goal, clock)
 
     def _is_output(self, variable: Variable) -> bool:
-        return variable.name not in self.context.spec.inputs
+        return variable.name not in self.roles.inputs

@@ -26,6 +26,7 @@ from .moves import Move, Moves, passes, related_moves, telling_values
 #: No user's Boolean or number has labels, so these keep made-up variables apart from theirs.
 _BIT = ("bit",)
 _PREVIOUS = ("previous",)
+INEXACT = "some comparisons, such as those with previous values, cannot be reduced to finitely many cases"
 
 
 class Group(NamedTuple):

@@ -22,20 +22,10 @@ class ParityGame:
         self._bits = {name: atom.variable for atom, name in translation.atoms.items()}
         outputs = [name for name, bit in self._bits.items() if bit in encoding.output_bits]
         if any(map(looks_back_at_future, objective.outline.nodes)):
-            self._arena = self._without_memories(formula, translation, outputs)
+            self._arena = _deterministic_arena(formula, translation, outputs)
         else:
             self._arena = spot.ltl_to_game(formula, [*outputs, *translation.memories])
         self.environment_wins = not spot.solve_game(self._arena)
-
-    def _without_memories(self, formula: Any, translation: Translation, outputs: list[str]) -> Any:
-        """A memory of the future is a guess, which must not be one of the system's moves."""
-        spot = self._spot
-        guessing = translation.without_memories(spot.translate(formula))
-        automaton = spot.postprocess(guessing, "parity max odd", "deterministic", "complete", "colored")
-        for name in outputs:
-            automaton.register_ap(name)
-        cube = spot.formula.And([spot.formula.ap(name) for name in outputs])
-        return spot.split_2step(automaton, spot.formula_to_bdd(cube, automaton.get_dict(), automaton), True)
 
     def story(self) -> Story:
         """The environment's strategy against a system that keeps its hopes alive where it can."""
@@ -62,3 +52,32 @@ class ParityGame:
             else:
                 letters = without
         return true_bits
+
+
+def system_can_break_assumptions(encoding: Encoding) -> bool:
+    """Whether some inputs leave it to the system whether the assumptions can be kept."""
+    translation = Translation()
+    spot = translation.spot
+    formula = translation.conjunction([nf.negate(nf.all_of(encoding.assumptions))])
+    outputs = [name for atom, name in translation.atoms.items() if atom.variable in encoding.output_bits]
+    arena = _deterministic_arena(formula, translation, outputs)
+    spot.solve_parity_game(arena, True)
+    system_wins, system_moves = spot.get_state_winners(arena), spot.get_state_players(arena)
+    # With every move given to the environment, it loses only where nothing can keep the assumptions.
+    spot.set_state_players(arena, [False] * arena.num_states())
+    spot.solve_parity_game(arena, True)
+    is_lost = spot.get_state_winners(arena)
+    return any(
+        system_moves[state] and system_wins[state] and not is_lost[state] for state in range(len(is_lost))
+    )
+
+
+def _deterministic_arena(formula: Any, translation: Translation, outputs: list[str]) -> Any:
+    """An arena with every play in it. A memory of the future is a guess, and no move of the system's."""
+    spot = translation.spot
+    guessing = translation.without_memories(spot.translate(formula))
+    automaton = spot.postprocess(guessing, "parity max odd", "deterministic", "complete", "colored")
+    for name in outputs:
+        automaton.register_ap(name)
+    cube = spot.formula.And([spot.formula.ap(name) for name in outputs])
+    return spot.split_2step(automaton, spot.formula_to_bdd(cube, automaton.get_dict(), automaton), True)

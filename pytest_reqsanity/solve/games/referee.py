@@ -10,7 +10,7 @@ from ..cache import Cache, cache_key
 from ..child import borrowed_child
 from ..clock import Clock, OutOfTimeError
 from ..stats import Stats
-from . import solving
+from . import separation, solving
 from .game import Game, Story
 
 Answer = TypeVar("Answer")
@@ -32,7 +32,7 @@ class Referee:
 
     def can_break_assumptions(self, game: Game, clock: Clock) -> bool:
         """Whether, after some inputs, the system can force the game's assumptions to fail."""
-        return self._decide(cache_key("breakable", game.key), solving.can_break_assumptions, game, clock)
+        return self._decide(cache_key("breakable", game.key), separation.can_break_assumptions, game, clock)
 
     def story(self, game: Game, clock: Clock) -> Story | None:
         """How the environment wins, or None if it cannot."""

@@ -15,7 +15,7 @@ from ..bdd import Diagrams, diagrams_for
 from ..clock import Clock, OutOfTimeError
 from ..spot import HOW_TO_INSTALL, spot_is_installed
 from .arena import Arena
-from .encoding import Encoding
+from .encoding import INEXACT, Encoding
 from .game import Game, Story
 from .obligations import is_exact, strengthened, weakened
 from .parity import ParityGame
@@ -23,8 +23,6 @@ from .plays import Plays
 from .winning import Winning
 
 Told = TypeVar("Told")
-
-_INEXACT = "some comparisons, such as those with previous values, cannot be reduced to finitely many cases"
 
 
 def is_realizable(game: Game, seconds: float) -> bool:
@@ -34,14 +32,6 @@ def is_realizable(game: Game, seconds: float) -> bool:
 def story_of(game: Game, seconds: float) -> Story | None:
     """None if the game is realizable."""
     return _defeat(game, Clock(seconds), _story)
-
-
-def can_break_assumptions(game: Game, seconds: float) -> bool:
-    clock = Clock(seconds)
-    encoding = Encoding(game, True, clock)
-    with diagrams_for(clock) as diagrams:
-        assumptions = [weakened(formula) for formula in encoding.assumptions]
-        return Winning(Arena(encoding, assumptions, [], diagrams, clock)).system_can_break_assumptions()
 
 
 def _story(solved: Winning | ParityGame) -> Story:
@@ -68,7 +58,7 @@ def _defeat(game: Game, clock: Clock, tell: Callable[[Winning | ParityGame], Tol
             raise
         fits = False
     if fits:
-        raise UndecidedError(_INEXACT)
+        raise UndecidedError(INEXACT)
     if not spot_is_installed():
         raise UndecidedError(f"formulas such as `F G a` need Spot: {HOW_TO_INSTALL}")
     parity = ParityGame(kind)
@@ -76,7 +66,7 @@ def _defeat(game: Game, clock: Clock, tell: Callable[[Winning | ParityGame], Tol
         return tell(parity)
     if kind.exact or not ParityGame(harsh or Encoding(game, False, clock)).environment_wins:
         return None
-    raise UndecidedError(_INEXACT)
+    raise UndecidedError(INEXACT)
 
 
 def _favouring(encoding: Encoding, system: bool, diagrams: Diagrams, clock: Clock) -> Winning:

@@ -85,10 +85,7 @@ class Winning:
         return any(self.has_start(trap.positions) for trap in self.traps())
 
     def system_can_break_assumptions(self) -> bool:
-        """Whether some inputs leave it to the system whether the assumptions can be kept.
-
-        This is well-separation (Maoz and Ringert, "On Well-Separation of GR(1) Specifications").
-        """
+        """Whether some inputs leave it to the system whether the assumptions can be kept."""
         arena = self.arena
         viable = self.lasting(~arena.assumed.broken, self.duties, self.possible)
         exposed = viable & (~self.keeping).exists(arena.outputs)

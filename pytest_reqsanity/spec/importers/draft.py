@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ...logic.printer import format_expr
 from ...logic.syntax import Expr
+from ...logic.timing_slips import find_first_step_slip
 from ...logic.variables import Kind
 
 
@@ -40,6 +41,9 @@ class DraftEntry:
     defines: str = ""
 
     def set_formula(self, formula: Expr) -> None:
+        if find_first_step_slip(formula, is_forbidden=False):
+            # The source says that it means the first step, so its formula should not look like a slip.
+            formula = Expr("G", (formula,), bounds=(0, 0))
         self.ltl, self.parts, self.text = format_expr(formula), (formula,), self.source
 
     def give_up(self, reason: str) -> None:

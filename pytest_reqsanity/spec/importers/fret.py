@@ -14,7 +14,7 @@ from ..errors import Diagnostic, Location, SpecificationError
 from ..patterns.segment import op
 from .draft import Draft, DraftEntry, Signal, UntranslatableError
 from .foreign import refuse_integer_division
-from .fret_formulas import FIRST_STEP, read_assignment, read_future, read_past, without_html
+from .fret_formulas import FIRST_STEP, original_name, read_assignment, read_future, read_past, without_html
 from .inference import declare_and_say
 
 _Record: TypeAlias = Mapping[str, Any]
@@ -27,6 +27,7 @@ _FORMULAS = {
     "ptExpanded": read_past,
     "pt": read_past,
 }
+_ENDLESS_SCOPES = ("after", "onlyBefore")
 _META = {"rationale": "rationale", "comments": "comments", "parent_reqid": "parent", "status": "status"}
 _CLOCK_TIME = re.compile(r"\d\s*(hour|minute|(milli|micro)?second)s?\b", re.IGNORECASE)
 
@@ -81,6 +82,10 @@ def _field(record: _Record, key: str) -> str:
     return value.strip() if isinstance(value, str) else ""
 
 
+def _name(record: _Record) -> str:
+    return original_name(_field(record, "variable_name"))
+
+
 def _role(record: _Record) -> str:
     return _field(record, "idType").capitalize()
 
@@ -96,25 +101,23 @@ def _semantics(record: _Record) -> _Record:
 
 def _component(name: str, requirements: list[_Record], variables: list[_Record]) -> Draft:
     draft = Draft(name)
-    integers = {_field(record, "variable_name") for record in variables if "int" in _data_type(record)}
+    integers = {_name(record) for record in variables if "int" in _data_type(record)}
     for record in requirements:
         entry = DraftEntry(
             _field(record, "reqid"),
             _field(record, "fulltext") or _field(record, "rationale"),
-            is_assumption="assumption" in _field(record, "reqid"),
+            is_assumption="assumption" in _field(record, "reqid").lower(),
             meta={ours: _field(record, key) for key, ours in _META.items() if _field(record, key)},
         )
         draft.entries.append(entry)
         try:
-            formula = _formula(_semantics(record))
+            formula = _formula(_semantics(record), entry.source)
             refuse_integer_division(formula, integers)
             entry.set_formula(formula)
         except UntranslatableError as error:
             entry.give_up(str(error))
         if entry.ltl and _CLOCK_TIME.search(entry.source):
             draft.note("FRET's formulas ignore units of time, so each second, minute or hour is one step.")
-        if "assumption" in entry.id.lower() and not entry.is_assumption:
-            draft.note(f"{entry.id} stays a requirement: FRET looks for `assumption` in small letters.")
     for record in variables:
         _declare(draft, record, integers)
     trees = [*(part for entry in draft.entries for part in entry.parts), *draft.definitions.values()]
@@ -122,18 +125,23 @@ def _component(name: str, requirements: list[_Record], variables: list[_Record])
         draft.variables.pop(FIRST_STEP, None)
         draft.definitions[FIRST_STEP] = op("Z", Expr("false"))
     # A variable may have a role although its type was left open.
-    roles = {_field(record, "variable_name"): _role(record) for record in variables}
+    roles = {_name(record): _role(record) for record in variables}
     declare_and_say(draft, {name for name, role in roles.items() if role in ("Input", "Output")})
     for variable, signal in draft.variables.items():
         signal.is_input = roles.get(variable) == "Input"
     return draft
 
 
-def _formula(semantics: _Record) -> Expr:
+def _formula(semantics: _Record, sentence: str) -> Expr:
     if _field(semantics, "probability") not in ("", "null"):
         raise UntranslatableError("it is probabilistic")
     scope = semantics.get("scope")
-    is_scoped = isinstance(scope, dict) and _field(scope, "type") not in ("", "null")
+    scope_type = _field(scope, "type") if isinstance(scope, dict) else ""
+    is_scoped = scope_type not in ("", "null")
+    if _field(semantics, "timing") == "finally" and (not is_scoped or scope_type in _ENDLESS_SCOPES):
+        raise UntranslatableError(
+            "`finally` speaks of the end of its scope, and this scope never ends, so it demands nothing"
+        )
     errors = []
     for key, read in _FORMULAS.items():
         # In place of a formula FRET may leave a remark, or a template that it never filled.
@@ -141,14 +149,20 @@ def _formula(semantics: _Record) -> Expr:
         if not text or "$" in text or (read is read_past and _field(semantics, "timing") == "finally"):
             continue
         try:
-            return read(text, is_scoped=is_scoped)
+            formula = read(text, is_scoped=is_scoped)
         except UntranslatableError as error:
             errors.append(error)
+            continue
+        if formula.op == "true" and not re.search(r"(?i)\btrue\W*$", sentence):
+            raise UntranslatableError(
+                "its formula is `true` on behaviours that never end, so it demands nothing"
+            )
+        return formula
     raise errors[0] if errors else UntranslatableError("FRET has not formalised it")
 
 
 def _declare(draft: Draft, record: _Record, integers: set[str]) -> None:
-    name, role, data_type = _field(record, "variable_name"), _role(record), _data_type(record)
+    name, role, data_type = _name(record), _role(record), _data_type(record)
     assignment = _field(record, "modeRequirement" if role == "Mode" else "assignment")
     signal = _signal("boolean" if role == "Mode" else data_type)
     if role == "Function":

@@ -17,12 +17,24 @@ FIRST_STEP = "FTP"
 #: These stop at the edge of the requirement's scope. FRET expands each in one tense only.
 _SCOPE_BOUND = frozenset({"persisted", "occurred", "prevOcc", "persists", "occurs", "nextOcc"})
 _WINDOWS = {"persisted": "H", "occurred": "O", "persists": "G", "occurs": "F"}
+#: Each character, and the letters that FRET puts between underscores in its place.
+_CODES = (
+    r".DOT %PRC #HSH $DOL &AMP @ATS !BNG ?QUS -HYP *AST =EQU ^CRT +PLS ;SEM :CLN ,CMA /FSL \BSL |VBR ~TLD "
+    "<LAN >RAN (LPR )RPR {LCB }RCB [LSQ ]RSQ 'SQT \"DQT `BQT"
+)
+_SPELT_OUT = {code[1:]: code[0] for code in _CODES.split()} | {"SPC": " "}
 _TAG = re.compile(r"</?(?:b|i|u|em|strong|br|p|span|code)(?:\s+\w+=\"[^\"<>]*\")*\s*/?>", re.IGNORECASE)
 
 
 def without_html(text: str) -> str:
     # Only whole entities: `html.unescape` would also take the `&not` of `a &notify`.
     return re.sub(r"&#?\w{1,8};", lambda entity: html.unescape(entity[0]), _TAG.sub("", text))
+
+
+def original_name(name: str) -> str:
+    """A name as its author typed it. FRET spells out its special characters in formulas only."""
+    name = re.sub(r"_([A-Z]{3})_", lambda code: _SPELT_OUT.get(code[1], code[0]), name)
+    return name[1:-1] if len(name) > 2 and name[0] == name[-1] == '"' else name
 
 
 def _read_bounds(text: str) -> Bounds:
@@ -101,6 +113,8 @@ def _meaning(node: Expr) -> Expr:
     match node:
         case Expr(op="name", value="LAST"):
             return Expr("false")
+        case Expr(op="name"):
+            return Expr("name", value=original_name(node.value))
         case Expr(op="SI" | "UI", args=(held, goal)):
             return Expr(node.op[0], (held, op("and", held, goal)), bounds=node.bounds)
         case Expr(op="followed-by", args=(first, Expr(op="prev", args=(earlier,)))):

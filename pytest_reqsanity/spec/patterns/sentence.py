@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 from ...logic.lexer import OPENING_QUOTES, is_word, normal_name, read_number, tokenize, unquote
 from ...logic.parser import MAX_BOUND, FormulaSyntaxError, parse
-from ...logic.parts import Trigger
-from ...logic.syntax import Expr
+from ...logic.syntax import Expr, postorder
+from ...logic.triggers import Trigger
 from ...logic.variables import Number
 from .catalogue import CONDITION_SLOTS, Pattern
 from .matching import COUNTING_WORDS, Match, match_sentence
@@ -43,13 +43,18 @@ class Sentence:
         during = Segment(named.get("R"))
         formula = self._scoped(named, self.pattern.demand(during, *contents), self.pattern.is_anchored)
         triggers = []
+        responses = tuple(content for content in contents if isinstance(content, Expr))
         if self.scope != "globally":
             opening = self._opening(named)
             never = no(opening) if self.scope == "before" else op("G", no(opening))
-            triggers.append(Trigger((opening,), never, "scope"))
+            triggers.append(Trigger((opening,), never, responses, "scope"))
         if event := self.pattern.event:
             never = self._scoped(named, during.never(event(during, *contents)), False)
-            triggers.append(Trigger((event(Segment(), *contents),), never, "condition"))
+            condition = event(Segment(), *contents)
+            setting_off = set(postorder(condition))
+            # A pattern with one condition, such as a minimum duration, demands something of that.
+            responses = tuple(each for each in responses if each not in setting_off) or responses
+            triggers.append(Trigger((condition,), never, responses, "condition"))
         return formula, tuple(triggers)
 
     def _scoped(self, named: Mapping[str, Expr], demand: Expr, is_anchored: bool) -> Expr:
