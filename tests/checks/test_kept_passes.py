@@ -12,6 +12,8 @@ def outcomes(kind, folder, *specs):
     found = []
     for spec in specs:
         with Analysis(spec, Options(cache_dir=folder)) as analysis:
+            # Passes are kept and reused only beside the behaviour that this finds.
+            assert analysis.consistency().outcome == "passed"
             found.append(getattr(analysis, kind)("R1").outcome)
     return found
 
@@ -27,8 +29,12 @@ def outcomes(kind, folder, *specs):
 )
 def test_an_added_rule_kills_a_trigger(others, added, tmp_path):
     specs = spec_of(RULE, *others), spec_of(RULE, *others, added)
-    before, after = outcomes("vacuity", tmp_path, *specs)
-    assert (before != "failed", after) == (True, "failed")
+    assert outcomes("vacuity", tmp_path, *specs) == ["passed", "failed"]
+
+
+def test_a_neighbour_is_rewritten_over_the_same_variables(tmp_path):
+    specs = spec_of(RULE, "G(x -> y)"), spec_of(RULE, "G(x -> y) & G(x -> !y)")
+    assert outcomes("vacuity", tmp_path, *specs) == ["passed", "failed"]
 
 
 def test_an_existential_entry_becomes_universal(tmp_path):

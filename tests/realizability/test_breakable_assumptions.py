@@ -17,7 +17,7 @@ from tests.support.formulas import FUTURE, PAST, random_formula, text
 from .support import check, game_of
 
 SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "20")))
-INPUTS = {"a": {"type": "bool"}, "level": {"type": "real"}}
+INPUTS = {"a": {"type": "bool"}, "level": {"type": "real"}, "fill": {"type": "real", "min": 0, "max": 3}}
 OUTPUTS = {"o": {"type": "bool"}, "x": {"type": "bool"}, "aim": {"type": "real"}}
 
 
@@ -34,6 +34,7 @@ def assumed_game(inputs, outputs, *assumptions):
         ("G(level == prev(level) + 1 -> !o)", "warned"),
         ("G(level > prev(level) + 1000 -> o)", "warned"),
         ("G(a -> X(aim > prev(aim)))", "warned"),
+        ("G(o -> X(fill == prev(fill) + 1))", "warned"),
         ("G(o -> X(level == prev(level) + 1))", "passed"),
         ("G X(level == prev(aim, 0))", "passed"),
         ("F G o -> F G a", "passed"),
