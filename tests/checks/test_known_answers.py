@@ -1,11 +1,8 @@
 """The examples of Barnat et al., and mistakes that are common in the field."""
 
-import gc
-
 import pytest
 
 from pytest_reqsanity import Analysis, Options
-from pytest_reqsanity.solve.child import Child
 from pytest_reqsanity.solve.pool import Pool
 from tests.support.specs import all_results, analysis_of, id_sets, spec_of
 
@@ -144,10 +141,9 @@ def test_a_variable_that_most_entries_mention():
         assert analysis.vacuity("R1").outcome == analysis.redundancy("R1").outcome == "passed"
 
 
+@pytest.mark.usefixtures("engine_in_this_process")
 def test_a_variable_that_most_entries_mention_is_changed_only_where_that_is_needed(monkeypatch):
     changed, judge = set(), Pool.judge_patch
-    monkeypatch.setattr(Child, "call", lambda child, clock, function, *arguments: function(*arguments))
-    monkeypatch.setattr(gc, "set_threshold", lambda *thresholds: None)
     monkeypatch.setattr(
         Pool, "judge_patch", lambda pool, patch: changed.update(patch.signals) or judge(pool, patch)
     )

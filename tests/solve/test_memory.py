@@ -6,19 +6,15 @@ import pytest
 
 from pytest_reqsanity import Analysis
 from pytest_reqsanity.solve import remote
-from pytest_reqsanity.solve.child import Child
 from pytest_reqsanity.solve.sat import ClauseSolver
 from tests.support.specs import all_results, spec_of
 
 
 @pytest.fixture
-def no_garbage_collection(monkeypatch):
-    monkeypatch.setattr(Child, "call", lambda child, clock, function, *arguments: function(*arguments))
-    usual = gc.get_threshold()
+def no_garbage_collection(engine_in_this_process):
     gc.collect()
     gc.disable()
     yield
-    gc.set_threshold(*usual)
     gc.enable()
 
 
