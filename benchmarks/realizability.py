@@ -7,6 +7,7 @@ from collections.abc import Callable
 from time import perf_counter
 
 from pytest_reqsanity import Analysis, Result, parse_specification
+from pytest_reqsanity.spec.limits import MAX_ENTRIES
 
 from .workloads import Document, plant
 
@@ -43,14 +44,15 @@ def _arbiter(size: int) -> Document:
 
 
 def _report_largest(name: str, make: Callable[[int], Document], size: int) -> None:
-    proved = "none"
-    while True:
+    proved, obstacle = "none", "too many for one specification"
+    while size <= MAX_ENTRIES:
         result, seconds = _check(make(size))
         if result.outcome != "passed":
+            obstacle = result.outcome
             break
         proved = f"{size:,} requirements in {seconds:.1f} s"
         size *= 2
-    print(f"Realizability, largest connected {name} proved: {proved} ({size:,}: {result.outcome})")
+    print(f"Realizability, largest connected {name} proved: {proved} ({size:,}: {obstacle})")
 
 
 def _check(document: Document) -> tuple[Result, float]:
