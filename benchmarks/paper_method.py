@@ -12,9 +12,9 @@ import time
 from itertools import combinations
 
 from pytest_reqsanity import Analysis, Options, UndecidedError, parse_specification
-from pytest_reqsanity.solve.child import Child
-from pytest_reqsanity.solve.clock import Clock
-from pytest_reqsanity.solve.spot import import_spot, spot_is_installed
+from pytest_reqsanity.solve.native.spot import import_spot, spot_is_installed
+from pytest_reqsanity.solve.runtime.child import Child
+from pytest_reqsanity.solve.runtime.clock import Clock
 
 from . import workloads
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from time import perf_counter
 
 from pytest_reqsanity import Analysis, Result, parse_specification
-from pytest_reqsanity.spec.limits import MAX_ENTRIES
+from pytest_reqsanity.specification.files.limits import MAX_ENTRIES
 
 from .workloads import Document, plant
 

@@ -19,20 +19,20 @@ if TYPE_CHECKING:
     from .logic.trace import Trace as Trace
     from .solve.backend import Backend as Backend
     from .solve.backend import UndecidedError as UndecidedError
-    from .spec.errors import SpecificationError as SpecificationError
-    from .spec.loader import extend_specification as extend_specification
-    from .spec.loader import load_specification as load_specification
-    from .spec.loader import parse_specification as parse_specification
-    from .spec.model import Entry as Entry
-    from .spec.model import Specification as Specification
+    from .specification.errors import SpecificationError as SpecificationError
+    from .specification.loader import extend_specification as extend_specification
+    from .specification.loader import load_specification as load_specification
+    from .specification.loader import parse_specification as parse_specification
+    from .specification.model import Entry as Entry
+    from .specification.model import Specification as Specification
 
 _HOMES = {
-    "load_specification": "spec.loader",
-    "parse_specification": "spec.loader",
-    "extend_specification": "spec.loader",
-    "Specification": "spec.model",
-    "Entry": "spec.model",
-    "SpecificationError": "spec.errors",
+    "load_specification": "specification.loader",
+    "parse_specification": "specification.loader",
+    "extend_specification": "specification.loader",
+    "Specification": "specification.model",
+    "Entry": "specification.model",
+    "SpecificationError": "specification.errors",
     "Analysis": "checks.analysis",
     "Options": "checks.options",
     "Result": "checks.results",

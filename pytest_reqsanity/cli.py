@@ -11,9 +11,9 @@ from importlib import resources
 from pathlib import Path
 from typing import TextIO
 
-from .report.wording import for_log
-from .spec.errors import SpecificationError
-from .spec.importers import FORMATS, Imported, import_file, printable
+from pytest_reqsanity.report.text.phrases import for_log
+from pytest_reqsanity.specification.errors import SpecificationError
+from pytest_reqsanity.specification.sources import FORMATS, Imported, import_file, printable
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -6,25 +6,30 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
 
-from ..solve.backend import UndecidedError
-from ..solve.cache import Cache
-from ..solve.clock import Clock
-from ..solve.spot import spot_is_installed
-from ..solve.stats import Stats
-from ..spec.model import DEFAULT_CHECKS, METRICS, Entry, Severity, Specification
-from .clearances import Clearances
-from .consistency import check_consistency
+from pytest_reqsanity.cache.store import Cache
+from pytest_reqsanity.checks.kinds.consistency.check import check_consistency
+from pytest_reqsanity.checks.kinds.realizability import auto
+from pytest_reqsanity.checks.kinds.realizability.roles import Roles, declared_or_guessed
+from pytest_reqsanity.checks.kinds.redundancy.check import check_redundancy
+from pytest_reqsanity.checks.kinds.redundancy.suspects import (
+    DeadTriggerSurvey,
+    entries_at_fault,
+    with_suspects,
+)
+from pytest_reqsanity.checks.kinds.vacuity.check import check_vacuity
+from pytest_reqsanity.solve.backend import UndecidedError
+from pytest_reqsanity.solve.native.spot import spot_is_installed
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.stats import Stats
+from pytest_reqsanity.specification.model import DEFAULT_CHECKS, METRICS, Entry, Severity, Specification
+
 from .context import Context
 from .examples import find_example
+from .kept_passes import Clearances
 from .known_results import KnownResults
 from .options import Options
 from .outcomes import skipped_as_inconsistent, undecided, with_policy
-from .realizability import auto
-from .realizability.roles import Roles, declared_or_guessed
-from .redundancy import check_redundancy
 from .results import CheckKind, Finding, Result, StepTable
-from .suspects import DeadTriggerSurvey, entries_at_fault, with_suspects
-from .vacuity import check_vacuity
 
 _Check = Callable[[Context, Clock], Result]
 
@@ -96,7 +101,7 @@ class Analysis:
 
     def coverage(self, metric: str, threshold: float = 0.0) -> Result:
         """`metric` is "signals", "paths" or "formalised". It fails under `threshold` per cent."""
-        from .coverage import check_coverage, check_formalised
+        from pytest_reqsanity.checks.kinds.coverage import check_coverage, check_formalised
 
         if metric not in METRICS or not 0 <= threshold <= 100:
             raise ValueError(
@@ -163,7 +168,7 @@ class Analysis:
         except UndecidedError as error:
             result = undecided(kind, subject, error)
         if result.outcome == "undecided":
-            from .remedies import remedy_for
+            from .undecided import remedy_for
 
             return replace(result, remedy=remedy_for(self._context, result))
         return result
@@ -176,7 +181,7 @@ class Analysis:
         if result := next(filter(None, map(self._known.get, names)), None):
             return result
 
-        from .realizability.check import check_realizability
+        from pytest_reqsanity.checks.kinds.realizability.check import check_realizability
 
         roles = declared_or_guessed(self.spec) if is_auto else Roles(self.spec.inputs)
         check = partial(check_realizability, roles=roles, severity=severity, explains=explains)

@@ -7,20 +7,21 @@ from contextlib import suppress
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from ..logic.formula import TRUE, Formula
-from ..solve.backend import UndecidedError
-from ..solve.bits import members, subset_of
-from ..solve.cache import Cache
-from ..solve.clock import Clock, OutOfTimeError
-from ..solve.oracle import Oracle
-from ..solve.pool import Core
-from ..solve.stats import Stats
-from ..spec.model import Entry, Specification
+from pytest_reqsanity.cache.store import Cache
+from pytest_reqsanity.logic.formula import TRUE, Formula
+from pytest_reqsanity.solve.backend import UndecidedError
+from pytest_reqsanity.solve.oracle import Oracle
+from pytest_reqsanity.solve.pool import Core
+from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.solve.runtime.stats import Stats
+from pytest_reqsanity.solve.subsets import members, subset_of
+from pytest_reqsanity.specification.model import Entry, Specification
+
 from .lattice import Lattice
 from .options import Options
 
 if TYPE_CHECKING:
-    from ..solve.games.referee import Referee
+    from pytest_reqsanity.solve.games.oracle import Referee
 
 
 class Context:
@@ -39,7 +40,7 @@ class Context:
 
     @cached_property
     def referee(self) -> Referee:
-        from ..solve.games.referee import Referee
+        from pytest_reqsanity.solve.games.oracle import Referee
 
         return Referee(self.cache, self.stats)
 

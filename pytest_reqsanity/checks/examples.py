@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..logic.formula import TRUE
-from ..logic.trace import Trace
-from ..logic.variables import Value, Variable, format_number
-from ..solve.clock import Clock
-from ..solve.pool import Witness
-from ..spec.model import Entry
+from pytest_reqsanity.checks.kinds.vacuity.check import firing
+from pytest_reqsanity.logic.formula import TRUE
+from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.variables import Value, Variable, format_number
+from pytest_reqsanity.solve.pool import Witness
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.specification.model import Entry
+
 from .context import Context
 from .results import StepTable
-from .vacuity import firing
 
 #: Nobody reads a longer table, and loops of unrelated lengths can make one of any size.
 _MOST_STEPS = 100_000

@@ -10,9 +10,10 @@ import json
 from functools import cached_property
 from typing import Any
 
-from ..solve.cache import Cache, cache_key
-from ..solve.stats import Stats
-from ..spec.model import Specification
+from pytest_reqsanity.cache.store import Cache, cache_key
+from pytest_reqsanity.solve.runtime.stats import Stats
+from pytest_reqsanity.specification.model import Specification
+
 from .options import Options
 from .results import Result, from_plain, to_plain
 

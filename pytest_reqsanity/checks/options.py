@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..solve.backend import Backend
-from ..spec.model import Severity
+from pytest_reqsanity.solve.backend import Backend
+from pytest_reqsanity.specification.model import Severity
 
 _DEFAULT_CONFLICTS = 100
 _DEFAULT_FINDINGS = 5

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ..spec.model import Severity
+from pytest_reqsanity.specification.model import Severity
+
 from .context import Context
 from .lattice import Listing
 from .results import CheckKind, Finding, Outcome, Result

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, fields
 from typing import Any, Literal, TypeAlias
 
-from ..solve.stats import Stats as Stats
+from pytest_reqsanity.solve.runtime.stats import Stats as Stats
 
 CheckKind: TypeAlias = Literal["spec", "consistency", "redundancy", "vacuity", "coverage", "realizability"]
 Outcome: TypeAlias = Literal["passed", "failed", "warned", "waived", "skipped", "undecided"]

@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING
 import pytest
 
 from . import hookspecs
+from .assertion_rewriting import skip_assertion_rewriting
 from .discovery import find_claim
-from .overhead import skip_assertion_rewriting
 from .rootdir import run_again_if_moved
 from .session import SessionReporter
 from .settings import MARKERS, SETTINGS, add_options, read_settings
 
 if TYPE_CHECKING:
-    from ..solve.backend import Backend
+    from pytest_reqsanity.solve.backend import Backend
 
 
 def pytest_addhooks(pluginmanager: pytest.PytestPluginManager) -> None:
@@ -59,6 +59,6 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
 def pytest_reqsanity_backend(name: str) -> Backend | None:
     if name != "spot":
         return None
-    from ..solve.spot_backend import SpotBackend
+    from pytest_reqsanity.solve.automata.spot_backend import SpotBackend
 
     return SpotBackend()

@@ -11,23 +11,24 @@ from typing import Any
 
 import pytest
 
-from ..checks.analysis import Analysis
-from ..checks.options import Options
-from ..checks.results import CheckKind
-from ..garbage import rare_garbage_collection
-from ..logic.printer import format_expr
-from ..report.records import Check, EntryRecord, Problem, SpecRecord
-from ..report.wording import for_log, one_line, relative
-from ..solve.backend import Backend
-from ..spec.errors import Diagnostic, Location, SpecificationError
-from ..spec.loader import load_specification
-from ..spec.model import DEFAULT_CHECKS, METRICS, Entry, Specification
-from ..spec.recognising import belongs_to_another_tool
+from pytest_reqsanity.checks.analysis import Analysis
+from pytest_reqsanity.checks.options import Options
+from pytest_reqsanity.checks.results import CheckKind
+from pytest_reqsanity.gc_threshold import rare_garbage_collection
+from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.report.records import Check, EntryRecord, Problem, SpecRecord
+from pytest_reqsanity.report.text.phrases import for_log, one_line, relative
+from pytest_reqsanity.solve.backend import Backend
+from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError
+from pytest_reqsanity.specification.files.recognising import belongs_to_another_tool
+from pytest_reqsanity.specification.loader import load_specification
+from pytest_reqsanity.specification.model import DEFAULT_CHECKS, METRICS, Entry, Specification
+
 from .discovery import Claim, repository_root
 from .items import BrokenFileItem, CheckItem, SpecItem, UnformalisedItem, item_name
-from .parcels import Outbox
 from .runner import Runner
 from .settings import BUILT_IN_ENGINE, MARKERS
+from .transport import Outbox
 
 
 class SpecFile(pytest.File):

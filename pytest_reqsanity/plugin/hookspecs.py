@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import pytest
 
 if TYPE_CHECKING:
-    from ..checks.results import Result
-    from ..solve.backend import Backend
-    from ..spec.model import Specification
+    from pytest_reqsanity.checks.results import Result
+    from pytest_reqsanity.solve.backend import Backend
+    from pytest_reqsanity.specification.model import Specification
 
 
 @pytest.hookspec

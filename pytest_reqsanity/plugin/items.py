@@ -10,13 +10,14 @@ from urllib.parse import quote
 
 import pytest
 
-from ..checks.results import CheckKind, Result
-from ..report.explain import explain, headline
-from ..report.junit import properties
-from ..report.records import Check
-from ..report.wording import UNPRINTABLE, for_log, one_line
-from ..spec.errors import Location
-from ..spec.model import Entry
+from pytest_reqsanity.checks.results import CheckKind, Result
+from pytest_reqsanity.report.formats.junit import properties
+from pytest_reqsanity.report.records import Check
+from pytest_reqsanity.report.text.explain import explain, headline
+from pytest_reqsanity.report.text.phrases import UNPRINTABLE, for_log, one_line
+from pytest_reqsanity.specification.errors import Location
+from pytest_reqsanity.specification.model import Entry
+
 from .session import CHANNEL
 
 if TYPE_CHECKING:

@@ -11,19 +11,20 @@ from pathlib import Path
 
 import pytest
 
-from ..garbage import rare_garbage_collection
-from ..report import github, markdown, terminal
-from ..report.files import check_writable, is_step_summary, remove_old, write_report
-from ..report.records import Run, SpecRecord
-from ..report.wording import for_log, relative
+from pytest_reqsanity.gc_threshold import rare_garbage_collection
+from pytest_reqsanity.report.files import check_writable, is_step_summary, remove_old, write_report
+from pytest_reqsanity.report.formats import github, markdown, terminal
+from pytest_reqsanity.report.records import Run, SpecRecord
+from pytest_reqsanity.report.text.phrases import for_log, relative
+
 from .discovery import repository_root
-from .parcels import Parcel, unpack, unpack_as_lost
 from .runner import load_baselines
 from .session import CHANNEL, INVENTORY
 from .settings import REPORTS, SETTINGS
+from .transport import Parcel, unpack, unpack_as_lost
 
 #: The module in `report` that renders each format.
-_MODULES = {"json": "json_report", "html": "html_report"}
+_MODULES = {"json": "json_report", "html": "html_report", "codequality": "gitlab"}
 _FINISHED = (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED, pytest.ExitCode.NO_TESTS_COLLECTED)
 _DRY_RUNS = ("collectonly", "setuponly", "setupplan", "showfixtures", "show_fixtures_per_test", "cacheshow")
 
@@ -108,7 +109,7 @@ class Publisher:
         # CI systems resolve paths from the top of the repository.
         for_ci = replace(run, root=repository_root(self._config))
         for key, path in self._reports.items():
-            module = import_module(f"..report.{_MODULES.get(key, key)}", __package__)
+            module = import_module(f"pytest_reqsanity.report.formats.{_MODULES.get(key, key)}")
             try:
                 text = module.render(run if key in ("json", "html") else for_ci)
                 if is_step_summary(path):

@@ -9,7 +9,8 @@ from typing import Any
 
 import pytest
 
-from ..report.baseline import Baseline, BaselineError, read_baselines
+from pytest_reqsanity.report.baseline import Baseline, BaselineError, read_baselines
+
 from .items import BrokenFileItem, SpecItem
 from .progress import Progress
 from .session import CHANNEL, INVENTORY

@@ -36,7 +36,7 @@ class SessionReporter:
     def pytest_sessionstart(self) -> None:
         settings = self._config.stash[SETTINGS]
         if settings.cache_dir and self._config.getoption("cacheclear", False):
-            from ..solve.cache import clear_cache
+            from pytest_reqsanity.cache.store import clear_cache
 
             clear_cache(settings.cache_dir)
         if settings.reports or settings.baseline:

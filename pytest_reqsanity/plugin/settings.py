@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pytest
 
 if TYPE_CHECKING:
-    from ..spec.model import Severity
+    from pytest_reqsanity.specification.model import Severity
 
 MARKERS = {
     "consistency": "checks that a specification's entries can all hold",

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..checks.results import Finding
-from .json_report import VERSION
+from pytest_reqsanity.checks.results import Finding
+from pytest_reqsanity.report.formats.json_report import VERSION
+from pytest_reqsanity.report.text.phrases import listing
+
 from .records import Check, SpecRecord
-from .wording import listing
 
 _FORGIVEN = ("redundancy", "vacuity")
 _FIXED = {

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from ..checks.results import Finding, Result, Stats, StepTable
-from .wording import count
+from pytest_reqsanity.checks.results import Finding, Result, Stats, StepTable
+from pytest_reqsanity.report.text.phrases import count
 
 FAILING = ("failed", "undecided")
 

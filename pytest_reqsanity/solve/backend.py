@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Protocol
 
-from ..logic.formula import Formula
-from ..logic.trace import Trace
+from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.trace import Trace
 
 
 class UndecidedError(Exception):

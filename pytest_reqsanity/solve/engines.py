@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from ..logic.formula import Formula
-from ..logic.trace import Trace
+from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.solve.runtime.child import Child, borrow_child, give_back
+from pytest_reqsanity.solve.runtime.clock import Clock
+
 from .backend import Backend, UndecidedError
-from .bits import members
-from .child import Child, borrow_child, give_back
-from .clock import Clock
 from .pool import Answer, Core, Pool, Witness, confirms
+from .subsets import members
 
 
 class Engine(Protocol):
@@ -28,7 +29,7 @@ class BuiltInEngine:
         self._sent_base: Witness | None = None
 
     def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer:
-        from . import remote
+        from .builtin import remote
 
         child = self._child = self._child or borrow_child()
         base = self._pool.base

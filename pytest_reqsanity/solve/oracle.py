@@ -13,17 +13,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ..logic.formula import TRUE, Formula
-from ..logic.trace import Trace
-from ..logic.variables import Variable
+from pytest_reqsanity.cache.records import core_record, read_core, read_trace, trace_record
+from pytest_reqsanity.cache.store import Cache, cache_key
+from pytest_reqsanity.logic.formula import TRUE, Formula
+from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.stats import Stats
+
 from .backend import Backend, UndecidedError
-from .bits import members
-from .cache import Cache, cache_key
-from .clock import Clock
 from .engines import BackendEngine, BuiltInEngine, Engine
-from .evidence import core_record, read_core, read_trace, trace_record
 from .pool import Answer, Core, Pool, Witness, confirms
-from .stats import Stats
+from .subsets import members
 
 #: Recent traces kept for each variable that they change.
 _NEIGHBOURS = 12

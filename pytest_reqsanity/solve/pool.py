@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..logic.evaluate import TraceTooLongError, holds
-from ..logic.formula import Formula
-from ..logic.trace import Signal, Trace
-from ..logic.variables import Variable
+from pytest_reqsanity.logic.evaluate import TraceTooLongError, holds
+from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.trace import Signal, Trace
+from pytest_reqsanity.logic.variables import Variable
 
 #: A variable that more formulas than this mention is a hub, such as a global mode.
 HUB_DEGREE = 48

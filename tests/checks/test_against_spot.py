@@ -8,7 +8,7 @@ from itertools import combinations
 import pytest
 
 from pytest_reqsanity import Analysis, Options
-from pytest_reqsanity.solve.spot_backend import SpotBackend
+from pytest_reqsanity.solve.automata.spot_backend import SpotBackend
 from tests.support.formulas import FUTURE, PAST, random_formula, spot_text, text
 from tests.support.specs import all_results, id_sets, spec_of
 

@@ -1,6 +1,6 @@
 import pytest
 
-from .project import CONFLICT, REDUNDANT, SOUND
+from tests.support.project import CONFLICT, REDUNDANT, SOUND
 
 FOREIGN = "version: 2\nupdates: [{package-ecosystem: pip}]\n"
 

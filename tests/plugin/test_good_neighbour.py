@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from .project import CONFLICT, REDUNDANT, SOUND
+from tests.support.project import CONFLICT, REDUNDANT, SOUND
 
 OTHER_TEST = "def test_other(): assert {}"
 SHUFFLES = """

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from .project import CONFLICT, GAPS, REDUNDANT, SOUND
+from tests.support.project import CONFLICT, GAPS, REDUNDANT, SOUND
 
 CLASH = {"OFF": "G(window_open -> !heater)", "ON": "G(cold -> heater)"}
 PROSE = {"LATER": {"text": "To be written."}}

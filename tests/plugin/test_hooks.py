@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from .project import CONFLICT, GAPS, REDUNDANT, SOUND
+from tests.support.project import CONFLICT, GAPS, REDUNDANT, SOUND
 
 PAGE = Path(__file__).parents[2] / "docs" / "hooks.md"
 

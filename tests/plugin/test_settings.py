@@ -1,9 +1,8 @@
 import pytest
 
 from pytest_reqsanity.plugin import settings
-from pytest_reqsanity.spec import model
-
-from .project import GAPS, REDUNDANT, SOUND
+from pytest_reqsanity.specification import model
+from tests.support.project import GAPS, REDUNDANT, SOUND
 
 
 def test_the_plugins_copies_of_the_names_are_in_step():

@@ -11,11 +11,12 @@ from dataclasses import dataclass, field
 from functools import reduce
 from operator import and_, or_
 
-from ...logic import formula as nf
-from ...logic.formula import Formula
-from ...logic.variables import Variable
-from ..bdd import Bdd, Diagrams
-from ..clock import Clock
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.native.bdd import Bdd, Diagrams
+from pytest_reqsanity.solve.runtime.clock import Clock
+
 from .encoding import Encoding
 from .layout import Layout, Monitor, remembered
 from .obligations import BROKEN, Obligation, is_waiting, obligations_of

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
-from ...logic import formula as nf
-from ...logic.formula import Atom, Formula
-from ..bdd import Bdd
-from ..thresholds import tightness
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.domains import tightness
+from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.solve.native.bdd import Bdd
+
 from .arena import Arena
 from .game import Condition, Demand
 

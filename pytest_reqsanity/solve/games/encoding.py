@@ -14,11 +14,12 @@ from itertools import product
 from math import floor
 from typing import Any, NamedTuple
 
-from ...logic import formula as nf
-from ...logic.evaluate import atom_holds
-from ...logic.formula import FALSE, TRUE, Atom, Formula, Summand
-from ...logic.variables import Value, Variable, variable
-from ..clock import Clock
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.evaluate import atom_holds
+from pytest_reqsanity.logic.formula import FALSE, TRUE, Atom, Formula, Summand
+from pytest_reqsanity.logic.variables import Value, Variable, variable
+from pytest_reqsanity.solve.runtime.clock import Clock
+
 from .components import components
 from .game import Game
 from .moves import Move, Moves, passes, related_moves, telling_values

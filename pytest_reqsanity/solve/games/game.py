@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from ...logic.formula import Formula
-from ...logic.variables import Value, Variable
-from ..cache import cache_key
+from pytest_reqsanity.cache.store import cache_key
+from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.variables import Value, Variable
 
 #: Atoms or their negations, which all hold at one step.
 Condition: TypeAlias = tuple[Formula, ...]

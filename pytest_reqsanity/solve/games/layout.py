@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
-from ...logic import formula as nf
-from ...logic.formula import Formula
-from ...logic.variables import Variable
-from ..ordering import force_order
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.variable_order import force_order
+
 from .encoding import Encoding
 from .obligations import Obligation, is_waiting, obligations_of
 

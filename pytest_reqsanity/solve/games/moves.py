@@ -11,14 +11,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
-from ...logic.atoms import at_most
-from ...logic.evaluate import atom_holds
-from ...logic.formula import Atom
-from ...logic.variables import Number, Value, Variable, simplest
-from ..backend import UndecidedError
-from ..clock import Clock
-from ..smt import SmtSolver
-from ..thresholds import tightness, value_between
+from pytest_reqsanity.logic.atoms import at_most
+from pytest_reqsanity.logic.domains import tightness, value_between
+from pytest_reqsanity.logic.evaluate import atom_holds
+from pytest_reqsanity.logic.formula import Atom
+from pytest_reqsanity.logic.variables import Number, Value, Variable, simplest
+from pytest_reqsanity.solve.backend import UndecidedError
+from pytest_reqsanity.solve.native.smt import SmtSolver
+from pytest_reqsanity.solve.runtime.clock import Clock
 
 Values: TypeAlias = Mapping[Variable, Value]
 

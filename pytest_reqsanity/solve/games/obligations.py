@@ -15,9 +15,9 @@ from collections.abc import Iterable
 from functools import lru_cache, reduce
 from typing import NamedTuple, TypeAlias
 
-from ...logic import formula as nf
-from ...logic.formula import FALSE, TRUE, Formula
-from ..backend import UndecidedError
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.formula import FALSE, TRUE, Formula
+from pytest_reqsanity.solve.backend import UndecidedError
 
 Obligation: TypeAlias = frozenset[Formula]
 #: The condition under which each obligation arises.

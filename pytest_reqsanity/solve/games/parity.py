@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...logic import formula as nf
-from ...logic.variables import Variable
-from ..spot import Translation
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.native.spot import Translation
+
 from .encoding import Encoding
 from .game import Step, Story
 from .obligations import looks_back_at_future

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...logic.formula import Atom
-from ...logic.variables import Variable
-from ..backend import UndecidedError
-from ..bdd import Bdd, diagrams_for
-from ..clock import Clock
-from ..spot import HOW_TO_INSTALL, spot_is_installed
+from pytest_reqsanity.logic.formula import Atom
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.backend import UndecidedError
+from pytest_reqsanity.solve.native.bdd import Bdd, diagrams_for
+from pytest_reqsanity.solve.native.spot import HOW_TO_INSTALL, spot_is_installed
+from pytest_reqsanity.solve.runtime.clock import Clock
+
 from .arena import Arena
 from .encoding import INEXACT, Encoding
 from .game import Game

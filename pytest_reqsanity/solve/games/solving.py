@@ -10,16 +10,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeVar
 
-from ..backend import UndecidedError
-from ..bdd import Diagrams, diagrams_for
-from ..clock import Clock, OutOfTimeError
-from ..spot import HOW_TO_INSTALL, spot_is_installed
+from pytest_reqsanity.solve.backend import UndecidedError
+from pytest_reqsanity.solve.native.bdd import Diagrams, diagrams_for
+from pytest_reqsanity.solve.native.spot import HOW_TO_INSTALL, spot_is_installed
+from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+
 from .arena import Arena
+from .counterstrategy import Plays
 from .encoding import INEXACT, Encoding
 from .game import Game, Story
 from .obligations import is_exact, strengthened, weakened
 from .parity import ParityGame
-from .plays import Plays
 from .winning import Winning
 
 Told = TypeVar("Told")

@@ -10,7 +10,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..bdd import Bdd
+from pytest_reqsanity.solve.native.bdd import Bdd
+
 from .arena import Arena
 
 #: From a set of moves to the positions where one of them can be brought about.

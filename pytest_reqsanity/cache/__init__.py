@@ -1,0 +1,1 @@
+"""What lasts across runs: the store, every key, and the formats of records."""

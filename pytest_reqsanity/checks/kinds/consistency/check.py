@@ -1,0 +1,39 @@
+"""Which constraints cannot hold together?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.lattice import Lattice, list_minimal_sets
+from pytest_reqsanity.checks.outcomes import from_listing
+from pytest_reqsanity.checks.results import Finding, Result
+from pytest_reqsanity.logic.formula import TRUE
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.subsets import members
+
+from .hitting_set import smallest_hitting_set
+
+
+def check_consistency(context: Context, clock: Clock) -> Result:
+    if not context.entries:
+        reason = "No entry has a formula yet, so nothing was checked."
+        return Result("consistency", None, "skipped", reason=reason)
+    context.prepare(clock)
+    listing = list_minimal_sets(_lattices(context, clock), context.most_findings(of_conflicts=True), clock)
+    findings = [Finding("conflict", context.ids(conflict)) for conflict in listing.sets]
+    result = from_listing(context, "consistency", None, listing, findings)
+    return replace(result, touches_all=context.ids(smallest_hitting_set(listing.sets) or 0))
+
+
+def _lattices(context: Context, clock: Clock) -> Iterator[Lattice]:
+    # Parts that share no variable are searched apart, or their numbers of repairs would multiply.
+    inconsistent = context.rules_out(context.universal, TRUE, clock)
+    if inconsistent:
+        for part in context.independent_parts(context.universal):
+            yield context.lattice(part, TRUE, clock)
+    for number in context.simplest_first(members(context.existential)):
+        goal = context.entries[number].constraint
+        universe = context.linked_to(goal, context.universal) if inconsistent else context.universal
+        yield replace(context.lattice(universe, goal, clock), fixed=1 << number)

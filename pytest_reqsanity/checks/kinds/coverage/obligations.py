@@ -1,0 +1,111 @@
+"""What `signals` asks of each output, as a question of satisfiability.
+
+The question is about two behaviours that differ in one signal only. So a copy of that signal
+stands for the second behaviour, and only the formulas that mention it need copying.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.atoms import at_most, has_value, is_true
+from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.logic.variables import Variable, variable
+from pytest_reqsanity.specification.model import Specification
+
+
+class Obligation(NamedTuple):
+    signal: Variable
+    #: What must sometimes be required: "true", "false" or a label; or a bound "above" or "below".
+    demand: str
+
+    @property
+    def gap(self) -> str:
+        """What it means that this is not covered."""
+        name = self.signal.name
+        if self.signal.is_numeric:
+            return f"nothing ever bounds `{name}` from {self.demand}"
+        value = self.demand if self.signal.kind == "bool" else f"`{self.demand}`"
+        return f"nothing ever requires `{name}` to be {value}"
+
+    def can_break(self, formula: Formula) -> bool:
+        """False if the change can only help the formula, which is monotone in its literals."""
+        return any(
+            node.atom is not None and self._can_falsify(node.atom, node.op == nf.ATOM)
+            for node in formula.outline.nodes
+        )
+
+    def _can_falsify(self, atom: Atom, truth: bool) -> bool:
+        if atom.summands:
+            rises = (self.demand == "above") == truth
+            return any(each.variable is self.signal and (each.factor > 0) == rises for each in atom.summands)
+        if atom.variable is not self.signal:
+            return False
+        if self.signal.kind == "enum":
+            return truth == (atom.label == self.demand)
+        return truth == (self.demand in ("true", "above"))
+
+
+def obligations_of(spec: Specification) -> list[Obligation]:
+    outputs = [spec.variables[name] for name in sorted(spec.variables.keys() - spec.inputs)]
+    return [Obligation(signal, demand) for signal in outputs for demand in _demands(signal)]
+
+
+def _demands(signal: Variable) -> Sequence[str]:
+    """A signal that its type fixes has none, and nor has a value that no formula can name."""
+    if signal.kind == "bool":
+        return "true", "false"
+    if signal.kind == "enum":
+        return signal.named_values if signal.values[1:] else ()
+    return () if signal.minimum is not None and signal.minimum == signal.maximum else ("above", "below")
+
+
+def copy_of(signal: Variable, spec: Specification) -> Variable:
+    name = signal.name + "'"
+    while name in spec.variables:
+        name += "'"
+    return variable(name, signal.kind, signal.values, signal.minimum, signal.maximum)
+
+
+def breach(
+    obligation: Obligation, copy: Variable, assumptions: Sequence[Formula], target: Formula
+) -> Formula:
+    """The copy, the signal changed in the obligation's direction, breaks the target but no assumption."""
+    signal = obligation.signal
+    outcome = nf.all_of([*assumptions, nf.negate(target)])
+    changed = nf.rewrite(outcome, partial(_with_copy, signal, copy))
+    return nf.all_of([changed, nf.always(_direction(obligation, copy, outcome))])
+
+
+def _direction(obligation: Obligation, copy: Variable, outcome: Formula) -> Formula:
+    """At one step, the copy equals the signal or has moved away in the obligation's direction."""
+    signal, demand = obligation
+    if signal.kind == "enum":
+        others = [label for label in signal.values if label != demand]
+        return nf.all_of(nf.implies(has_value(signal, label), has_value(copy, label)) for label in others)
+    low, high = (copy, signal) if demand in ("true", "below") else (signal, copy)
+    if signal.kind == "bool":
+        return nf.implies(is_true(low), is_true(high))
+    atoms = [node.atom for node in outcome.outline.nodes if node.atom and signal in node.atom.variables]
+    if any(atom.summands for atom in atoms):
+        return at_most({(low, 0): 1, (high, 0): -1}, 0)
+    # Between the same thresholds the copy may as well equal the signal, so their order is all that counts.
+    return nf.all_of(
+        nf.implies(nf.literal(atom._replace(variable=high)), nf.literal(atom._replace(variable=low)))
+        for atom in atoms
+    )
+
+
+def _with_copy(signal: Variable, copy: Variable, node: Formula) -> Formula:
+    atom = node.atom
+    if atom is None or signal not in atom.variables:
+        return node
+    if atom.summands:
+        factors = {(copy if name is signal else name, delay): factor for name, delay, factor in atom.summands}
+        test = at_most(factors, atom.limit, atom.strict)
+    else:
+        test = nf.literal(atom._replace(variable=copy))
+    return test if node.op == nf.ATOM else nf.negate(test)

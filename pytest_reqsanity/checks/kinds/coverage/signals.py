@@ -1,0 +1,132 @@
+"""The `signals` metric: is every output controlled, in both directions?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.results import Finding
+from pytest_reqsanity.logic.formula import Formula, all_of
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.specification.model import Entry
+
+from .candidates import Candidate, signal_candidates
+from .metric import Measurement, NotMeasurableError
+from .obligations import Obligation, breach, copy_of, obligations_of
+from .vocabulary import variables_in
+from .what_if import is_possible_with
+
+
+class SignalMetric:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self.scope = context.universal
+        self._obligations = obligations_of(context.spec)
+        if not self._obligations:
+            raise NotMeasurableError(
+                "There is no output that can change, so `signals` has nothing to measure. "
+                "Declare the outputs under `variables`, or remove this threshold."
+            )
+        #: For each covered obligation, a goal whose possibility shows it.
+        self._covered: dict[Obligation, Formula] = {}
+        self._uncovered: dict[Variable, list[Obligation]] = {}
+        self._accepted: list[Formula] = []
+        self._tried: dict[Entry, dict[Obligation, Formula]] = {}
+
+    def measure(self, clock: Clock) -> Measurement:
+        covered = {}
+        for number, obligation in enumerate(self._obligations, 1):
+            clock.status = f"obligation {number} of {len(self._obligations)}"
+            for goal in self._breaches(obligation, self._constraints_on(obligation.signal, assumed=False)):
+                if not self._context.rules_out(self.scope, goal, clock):
+                    covered[obligation] = goal
+                    break
+        self._adopt(covered)
+        return Measurement(self._share(len(covered)), tuple(self._gaps()))
+
+    def identity(self, clock: Clock) -> str:
+        return "signals"
+
+    def candidates(self, offered: Sequence[Entry], rounds: int) -> list[Candidate]:
+        return signal_candidates(self._context, self._uncovered, offered, rounds)
+
+    def ceiling(self, entry: Entry) -> Fraction:
+        return self._share(len(self._covered) + len(self._within_reach(entry)))
+
+    def share_with(self, entry: Entry, clock: Clock) -> Fraction:
+        added = [*self._accepted, entry.constraint]
+        together = all_of(added)
+
+        def still_covered(obligation: Obligation, goals: Iterable[Formula]) -> bool:
+            for goal in goals:
+                if is_possible_with(self._context, self.scope, goal, together, clock):
+                    covered[obligation] = goal
+                    return True
+            return False
+
+        covered: dict[Obligation, Formula] = {}
+        for obligation in self._within_reach(entry):
+            still_covered(obligation, self._breaches(obligation, [entry.constraint]))
+        if not covered:
+            return self._share(len(self._covered))
+        # The entry also takes behaviours away, and another obligation may have rested on those.
+        for obligation, goal in self._covered.items():
+            if not still_covered(obligation, [goal]):
+                own = self._constraints_on(obligation.signal, assumed=False)
+                still_covered(obligation, self._breaches(obligation, [*own, *added]))
+        self._tried[entry] = covered
+        return self._share(len(covered))
+
+    def accept(self, entry: Entry) -> None:
+        self._accepted.append(entry.constraint)
+        self._adopt(self._tried[entry])
+
+    def close(self) -> None:
+        pass
+
+    def _adopt(self, covered: dict[Obligation, Formula]) -> None:
+        self._covered, self._uncovered, self._tried = covered, {}, {}
+        for obligation in self._obligations:
+            if obligation not in covered:
+                self._uncovered.setdefault(obligation.signal, []).append(obligation)
+
+    def _share(self, covered: int) -> Fraction:
+        return Fraction(covered, len(self._obligations))
+
+    def _within_reach(self, entry: Entry) -> list[Obligation]:
+        formula = entry.constraint
+        open_ones = [each for signal in formula.variables for each in self._uncovered.get(signal, ())]
+        return [obligation for obligation in open_ones if obligation.can_break(formula)]
+
+    def _constraints_on(self, signal: Variable, assumed: bool) -> list[Formula]:
+        entries = [self._context.entries[n] for n in self._context.oracle.pool.mentions.get(signal, ())]
+        return [e.constraint for e in entries if e.is_universal and (e.group == "assumptions") == assumed]
+
+    def _breaches(self, obligation: Obligation, constraints: Sequence[Formula]) -> Iterator[Formula]:
+        """Goals, of which one is possible if the change can break one of the constraints."""
+        targets = sorted(
+            filter(obligation.can_break, set(constraints)),
+            key=lambda formula: (len(formula.outline.nodes), formula.digest),
+        )
+        assumptions = list(
+            filter(obligation.can_break, self._constraints_on(obligation.signal, assumed=True))
+        )
+        copy = copy_of(obligation.signal, self._context.spec)
+        # The simplest constraint nearly always serves, and one question about it has a small neighbourhood.
+        for target in targets:
+            yield breach(obligation, copy, assumptions, target)
+
+    def _gaps(self) -> Iterator[Finding]:
+        for signal, obligations in self._uncovered.items():
+            if signal in self._context.oracle.pool.mentions or signal in self._written:
+                yield from (Finding("uncovered", part=signal.name, message=each.gap) for each in obligations)
+            else:
+                yield Finding("uncovered", part=signal.name, message=f"nothing mentions `{signal.name}`")
+
+    @cached_property
+    def _written(self) -> set[Variable]:
+        """The normal form drops a variable that has no effect, which is mentioned all the same."""
+        return {name for entry in self._context.entries if entry.expr for name in variables_in(entry.expr)}

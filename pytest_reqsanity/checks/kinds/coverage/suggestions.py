@@ -1,0 +1,147 @@
+"""Entries that would raise coverage, chosen greedily as in Barnat et al., "Analysing Sanity of
+Requirements for Avionics Systems".
+
+Each round keeps the candidate that raises the figure most. Candidates are taken in the order of a
+cheap ceiling on their figure, so one is measured only while it could still win.
+"""
+
+from __future__ import annotations
+
+import heapq
+import json
+from collections.abc import Sequence
+from dataclasses import astuple, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from pytest_reqsanity.cache.store import cache_key
+from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.results import Suggestion
+from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.report.text.reading import reading_of
+from pytest_reqsanity.solve.backend import UndecidedError
+from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.specification.errors import SpecificationError
+from pytest_reqsanity.specification.loader import read_formula
+from pytest_reqsanity.specification.model import Entry
+
+from .candidates import Candidate, pattern_for, requirement
+from .metric import Metric, as_percent
+from .vetting import Vetting
+
+
+class Advice(NamedTuple):
+    suggestions: tuple[Suggestion, ...] = ()
+    #: Why not every candidate was tried, if so.
+    cut_short: str = ""
+
+
+def offered_entries(context: Context) -> tuple[list[Entry], list[str]]:
+    """The candidates of the file and of the options, and a warning for each that cannot be read."""
+    entries = [
+        replace(entry, id="", ltl=entry.ltl or format_expr(entry.expr))
+        for entry in context.spec.candidates
+        if entry.expr
+    ]
+    warnings = []
+    for text in context.options.candidates:
+        try:
+            entries.append(requirement(context, read_formula(context.spec, text)))
+        except SpecificationError as error:
+            warnings.append(f"The candidate `{text}` was not tried: {error.diagnostics[0].message}")
+    return entries, warnings
+
+
+def suggest(
+    context: Context, metric: Metric, share: Fraction, offered: Sequence[Entry], rounds: int, clock: Clock
+) -> Advice:
+    """Never raises for lack of time, since the figure itself is already known."""
+    search = _Search(context, metric, share)
+    try:
+        key = cache_key("suggestions", metric.identity(clock), str(rounds), *_fingerprint(context, offered))
+        if records := context.cache.get(key):
+            context.stats.cache_hits += 1
+            return Advice(tuple(Suggestion(*fields) for fields in json.loads(records[0])))
+        search.run(metric.candidates(offered, rounds), rounds, clock)
+        if not search.cut_short:
+            context.cache.add(key, json.dumps([astuple(each) for each in search.suggestions]))
+    except UndecidedError as error:
+        search.cut_short = str(error)
+    return Advice(tuple(search.suggestions), search.cut_short)
+
+
+def _fingerprint(context: Context, offered: Sequence[Entry]) -> list[str]:
+    """All that suggestions depend on. They quote the author's words, so those count too."""
+    spec = context.spec
+
+    def content(entry: Entry) -> tuple[str, ...]:
+        assert entry.expr is not None
+        return entry.group, entry.quantifier, entry.pattern, format_expr(entry.expr)
+
+    return [
+        repr(sorted((signal.signature, name in spec.inputs) for name, signal in spec.variables.items())),
+        repr(sorted(spec.definitions.items())),
+        repr(sorted((*content(entry), entry.constraint.digest) for entry in context.entries)),
+        repr(sorted((*content(entry), entry.ltl) for entry in offered)),
+        context.options.backend.name if context.options.backend else "",
+    ]
+
+
+class _Search:
+    def __init__(self, context: Context, metric: Metric, share: Fraction) -> None:
+        self._metric, self._share = metric, share
+        self._vetting = Vetting(context)
+        self.suggestions: list[Suggestion] = []
+        self.cut_short = ""
+
+    def run(self, candidates: list[Candidate], rounds: int, clock: Clock) -> None:
+        for number in range(rounds):
+            clock.status = f"suggestion {number + 1} of {rounds}"
+            winner = self._best(candidates, clock.slice(clock.remaining / min(rounds - number + 1, 4)), clock)
+            if winner is None:
+                return
+            candidate, self._share = winner
+            candidates.remove(candidate)
+            entry = candidate.entry
+            self._metric.accept(entry)
+            self._vetting.accept(entry)
+            self.suggestions.append(_as_suggestion(entry, self._share))
+
+    def _best(
+        self, candidates: list[Candidate], fair_time: Clock, clock: Clock
+    ) -> tuple[Candidate, Fraction] | None:
+        """Past `fair_time` it settles for the best so far, to leave time for the later rounds."""
+        queue = [(-self._metric.ceiling(each.entry), rank, False) for rank, each in enumerate(candidates)]
+        heapq.heapify(queue)
+        waiting = 0
+        while queue and -queue[0][0] > self._share:
+            negated, rank, is_measured = heapq.heappop(queue)
+            candidate = candidates[rank]
+            try:
+                if is_measured:
+                    waiting -= 1
+                    if self._vetting.does_no_harm(candidate, clock):
+                        return candidate, -negated
+                elif waiting and fair_time.remaining <= 0:
+                    raise OutOfTimeError
+                elif (share := self._measure(candidate, clock.slice(clock.remaining / 2))) > self._share:
+                    waiting += 1
+                    heapq.heappush(queue, (-share, rank, True))
+            except UndecidedError as error:
+                clock.check()
+                self.cut_short = str(error)
+        return None
+
+    def _measure(self, candidate: Candidate, clock: Clock) -> Fraction:
+        if not self._vetting.makes_sense(candidate, clock):
+            return self._share
+        return self._metric.share_with(candidate.entry, clock)
+
+
+def _as_suggestion(entry: Entry, share: Fraction) -> Suggestion:
+    assert entry.expr is not None
+    # A sentence may expand to another formula of the same meaning, which `paths` can score differently.
+    is_rule = entry.is_universal and entry.group == "requirements"
+    pattern = pattern_for(entry) if is_rule else entry.pattern
+    reading = entry.pattern or reading_of(entry.expr)
+    return Suggestion(entry.ltl, entry.group, entry.quantifier, as_percent(share), reading, pattern)

@@ -1,0 +1,105 @@
+"""Which requirements depend on each other, and the games that they make.
+
+Requirements that share no output can be met by separate systems, however many inputs they share.
+An assumption that mentions outputs ties them to every requirement that relies on it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import closing
+from typing import NamedTuple
+
+from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.games.components import components
+from pytest_reqsanity.solve.games.game import Game
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.subsets import members, subset_of
+
+from .roles import Roles
+
+
+class Lever(NamedTuple):
+    """Outputs that only one system can set, and the requirements that depend on them."""
+
+    outputs: frozenset[Variable]
+    users: int
+
+
+class Structure:
+    """Subsets are those of the context. A set of levers is held in the same way."""
+
+    def __init__(self, context: Context, roles: Roles) -> None:
+        self.context, self.roles = context, roles
+        self.assumptions = context.universal & context.assumptions
+        self.requirements = context.universal & ~context.assumptions
+        #: The assumptions, in sets that share no variable.
+        self.environments = list(context.independent_parts(self.assumptions))
+        self._environment_of = {
+            variable: environment
+            for environment in self.environments
+            for variable in self.variables(environment)
+        }
+        tied = {each: outputs for each in self.environments if (outputs := self.outputs(each))}
+        users: dict[frozenset[Variable] | int, int] = {}
+        uses: dict[int, list[frozenset[Variable] | int]] = {}
+        for number in context.simplest_first(members(self.requirements)):
+            uses[number] = []
+            for variable in context.entries[number].constraint.variables:
+                if self._environment_of.get(variable) in tied:
+                    uses[number].append(tied[self._environment_of[variable]])
+                elif self._is_output(variable):
+                    uses[number].append(frozenset([variable]))
+            # A requirement on inputs alone gets a lever that moves nothing.
+            uses[number] = uses[number] or [number]
+            for name in uses[number]:
+                users[name] = users.get(name, 0) | 1 << number
+        self.levers = [Lever(frozenset() if isinstance(name, int) else name, users[name]) for name in users]
+        positions = {name: position for position, name in enumerate(users)}
+        self._uses = {number: [positions[name] for name in names] for number, names in uses.items()}
+
+    def formulas(self, subset: int) -> list[Formula]:
+        return [self.context.entries[number].constraint for number in members(subset)]
+
+    def variables(self, subset: int) -> set[Variable]:
+        return {variable for formula in self.formulas(subset) for variable in formula.variables}
+
+    def outputs(self, subset: int) -> frozenset[Variable]:
+        return frozenset(filter(self._is_output, self.variables(subset)))
+
+    def levers_of(self, subset: int) -> int:
+        return subset_of(lever for number in members(subset) for lever in self._uses[number])
+
+    def users(self, levers: int) -> int:
+        users = 0
+        for lever in members(levers):
+            users |= self.levers[lever].users
+        return users
+
+    def relied_on(self, subset: int) -> int:
+        """The assumptions that share variables with the subset, directly or through other assumptions."""
+        return sum({self._environment_of.get(variable, 0) for variable in self.variables(subset)})
+
+    def parts(self, subset: int) -> list[int]:
+        """The subset, split into parts that share no lever, the smallest first."""
+        parts = components(self.context.simplest_first(members(subset)), self._uses.__getitem__)
+        return [subset_of(part) for part in sorted(parts, key=len)]
+
+    def game(self, subset: int, levers: int | None = None) -> Game:
+        """The subset under its assumptions. With `levers`, all other outputs are left to the environment."""
+        chosen = members(self.levers_of(subset) if levers is None else levers)
+        outputs = [output for lever in chosen for output in self.levers[lever].outputs]
+        return Game.of(self.formulas(self.relied_on(subset)), self.formulas(subset), outputs)
+
+    def game_under(self, assumptions: int, guarantees: Iterable[Formula]) -> Game:
+        return Game.of(self.formulas(assumptions), guarantees, self.outputs(assumptions))
+
+    def rules_out(self, subset: int, goal: Formula, clock: Clock) -> bool:
+        # Closing hands the oracle's process on to the games. It takes one again when it needs it.
+        with closing(self.context.oracle):
+            return self.context.rules_out(subset, goal, clock)
+
+    def _is_output(self, variable: Variable) -> bool:
+        return variable.name not in self.roles.inputs

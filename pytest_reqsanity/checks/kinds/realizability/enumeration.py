@@ -1,0 +1,148 @@
+"""All minimal unrealizable sets, from the cheap places first."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import combinations
+from typing import NamedTuple
+
+from pytest_reqsanity.cache.store import cache_key
+from pytest_reqsanity.checks.lattice import Lattice, Listing, list_minimal_sets
+from pytest_reqsanity.solve.backend import UndecidedError
+from pytest_reqsanity.solve.games.oracle import Referee
+from pytest_reqsanity.solve.pool import Core
+from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.solve.subsets import members, subset_of
+
+from .dependencies import Structure
+from .peeling import ATTEMPT_SECONDS, LARGEST_BLOCK, Peeling
+
+_CHUNK = 12
+
+
+class _Realizable(NamedTuple):
+    violated: int
+
+
+@dataclass
+class Survey:
+    listing: Listing = field(default_factory=Listing)
+    #: The parts that may hold sets not listed, each with the reason why that is not known.
+    unsettled: dict[int, str] = field(default_factory=dict)
+
+
+class Search:
+    def __init__(self, structure: Structure, referee: Referee, doubtful: int) -> None:
+        """The system may be able to break the `doubtful` assumptions, and so to escape any conflict."""
+        self._structure, self._referee, self._doubtful = structure, referee, doubtful
+        self._context = structure.context
+        self._limit = self._context.most_findings()
+        self._order = self._context.simplest_first(members(structure.requirements))
+        self._ranks = {number: rank for rank, number in enumerate(self._order)}
+        self._sets: set[int] = set()
+        self._unshrunk: int | None = None
+
+    def run(self, clock: Clock) -> Survey:
+        """A finished search is kept whole: else its attempts that timed out would be made in every run."""
+        context, structure = self._context, self._structure
+        key = cache_key(
+            "unrealizable sets",
+            structure.game_under(structure.assumptions, []).key,
+            structure.game(structure.requirements).key,
+            b"".join(context.entries[number].constraint.digest for number in self._order),
+            str(self._limit),
+        )
+        unsettled: dict[int, str] = {}
+        if records := context.cache.get(key):
+            context.stats.cache_hits += 1
+            self._sets = {subset_of(self._order[rank] for rank in ranks) for ranks in json.loads(records[0])}
+        elif not (unsettled := self._search(clock)):
+            context.cache.add(key, json.dumps(sorted(map(self._ranked, self._sets))))
+        return Survey(self._listing(unsettled), unsettled)
+
+    @property
+    def _is_full(self) -> bool:
+        return 0 < self._limit < len(self._sets)
+
+    def _ranked(self, subset: int) -> list[int]:
+        return sorted(self._ranks[number] for number in members(subset))
+
+    def _listing(self, unsettled: dict[int, str]) -> Listing:
+        sets = sorted(self._sets, key=lambda found: (found.bit_count(), self._ranked(found)))
+        sets = sorted(
+            sets[: self._limit or None], key=lambda found: (found.bit_count(), list(members(found)))
+        )
+        if self._is_full:
+            return Listing(sets, f"there are more than {self._limit}")
+        return Listing(sets, "; ".join(dict.fromkeys(unsettled.values())), None if sets else self._unshrunk)
+
+    def _search(self, clock: Clock) -> dict[int, str]:
+        peeling = Peeling(self._structure, self._referee, self._structure.requirements)
+        with suppress(OutOfTimeError):
+            quick = clock.slice(clock.remaining * 2 / 3)
+            for block in peeling.unrealizable_blocks(quick, quick=True):
+                self._list([block], quick.slice(quick.remaining / 4))
+                if self._is_full:
+                    return {}
+        unsettled = dict.fromkeys(self._structure.parts(peeling.rest), str(OutOfTimeError()))
+        # No part may use up the time of those after it. Those that need longer get a second round.
+        for is_last_round in (False, True):
+            for position, part in enumerate(parts := list(unsettled)):
+                share = clock.slice(clock.remaining / (len(parts) - position) / (1 if is_last_round else 5))
+                if is_last_round and part.bit_count() > LARGEST_BLOCK:
+                    self._list(self._unrealizable_samples(part, share.slice(share.remaining / 2)), share)
+                if self._is_full or not (reason := self._list([part], share)):
+                    del unsettled[part]
+                else:
+                    unsettled[part] = reason
+                if self._is_full:
+                    return {}
+        return unsettled
+
+    def _list(self, universes: Iterable[int], clock: Clock) -> str:
+        """Adds the minimal sets within these subsets, and says why some may be missing."""
+        lattices = (
+            Lattice(partial(self._ask, clock=clock), each, self._context.simplest_first(members(each)).copy)
+            for each in universes
+        )
+        try:
+            # One set over the limit proves that the list is partial.
+            listing = list_minimal_sets(lattices, self._limit and self._limit + 1, clock)
+        except UndecidedError as error:
+            return str(error)
+        self._sets.update(listing.sets)
+        self._unshrunk = self._unshrunk or listing.unshrunk
+        return listing.cut_short
+
+    def _unrealizable_samples(self, part: int, clock: Clock) -> Iterator[int]:
+        """Small subsets that hold every pair between them, for parts in which one output is everywhere."""
+        order = self._context.simplest_first(members(part))
+        chunks = [subset_of(order[start : start + _CHUNK]) for start in range(0, len(order), _CHUNK)]
+        for one, other in combinations(chunks, 2):
+            if clock.remaining <= 0:
+                return
+            game = self._structure.game(one | other)
+            try:
+                if self._referee.is_realizable(game, clock.slice(ATTEMPT_SECONDS)):
+                    continue
+            except UndecidedError:
+                continue
+            yield one | other
+
+    def _ask(self, subset: int, clock: Clock) -> Core | _Realizable:
+        known = [found for found in self._sets if not found & ~subset]
+        if known:
+            return Core(min(known, key=self._ranked))
+        peeling = Peeling(self._structure, self._referee, subset)
+        for block in peeling.unrealizable_blocks(clock):
+            if self._doubtful & ~self._structure.relied_on(block):
+                ids = ", ".join(self._context.ids(self._doubtful))
+                raise UndecidedError(f"it is not known whether the environment can keep to {ids}")
+            return Core(block)
+        if peeling.rest:
+            raise peeling.obstacle or OutOfTimeError
+        return _Realizable(self._structure.requirements & ~subset)

@@ -1,0 +1,87 @@
+"""Which other constraints imply an entry?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.kinds.vacuity.check import describe_trigger, firing
+from pytest_reqsanity.checks.lattice import Lattice, list_minimal_sets
+from pytest_reqsanity.checks.outcomes import from_listing, skipped_as_inconsistent
+from pytest_reqsanity.checks.results import Finding, Result
+from pytest_reqsanity.logic.formula import TRUE, all_of, eventually, negate
+from pytest_reqsanity.logic.lowering import lower
+from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.triggers import find_guards
+from pytest_reqsanity.solve.backend import UndecidedError
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.subsets import members
+from pytest_reqsanity.specification.model import Entry
+
+
+def check_redundancy(context: Context, clock: Clock, entry: Entry, allow_inconsistent: bool) -> Result:
+    scope = context.universal if entry.is_universal else context.universal | context.existential
+    if entry.group == "assumptions":
+        scope &= context.assumptions
+    consistent = context.is_consistent(scope, clock)
+    if not consistent and not allow_inconsistent:
+        what = "assumptions" if entry.group == "assumptions" else "constraints"
+        return skipped_as_inconsistent("redundancy", entry.id, what)
+
+    lattices = _lattices(context, entry, scope & ~context.subset([entry]), consistent, clock)
+    listing = list_minimal_sets(lattices, context.most_findings(), clock)
+    findings = []
+    for subset in listing.sets:
+        try:
+            findings.append(_finding(context, entry, subset, clock))
+        except UndecidedError as error:
+            listing.cut_short = str(error)
+            findings.append(Finding("implied", context.ids(subset), unvetted=True))
+    return from_listing(context, "redundancy", entry.id, listing, findings)
+
+
+def _lattices(
+    context: Context, entry: Entry, others: int, consistent: bool, clock: Clock
+) -> Iterator[Lattice]:
+    def is_consistent(subset: int) -> bool:
+        return not context.rules_out(subset, TRUE, clock)
+
+    violation, universal = negate(entry.constraint), others & context.universal
+    for number in [None, *context.simplest_first(members(others & context.existential))]:
+        goal = violation if number is None else all_of([violation, context.entries[number].constraint])
+        if consistent:
+            lattice = context.lattice(universal, goal, clock)
+        else:  # an inconsistent set implies anything, which explains nothing
+            lattice = replace(
+                context.lattice(context.linked_to(goal, universal), goal, clock), accept=is_consistent
+            )
+        yield lattice if number is None else replace(lattice, fixed=1 << number)
+
+
+def _finding(context: Context, entry: Entry, subset: int, clock: Clock) -> Finding:
+    for trigger in entry.triggers:
+        if context.rules_out(subset, firing(trigger), clock):
+            part, noun, scope = describe_trigger(entry, trigger)
+            return Finding("implied", context.ids(subset), part, noun, scope, kills_trigger=True)
+    if subset and (guard := _dead_guard(context, entry, subset, clock)):
+        return Finding("implied", context.ids(subset), guard, "trigger", kills_trigger=True)
+    return Finding("implied", context.ids(subset))
+
+
+def _dead_guard(context: Context, entry: Entry, subset: int, clock: Clock) -> str:
+    """A condition that the subset rules out, and without which the entry asks nothing."""
+    assert entry.expr is not None
+    if not entry.is_universal:
+        return ""
+    violation = negate(entry.constraint)
+    for guard in find_guards(entry.expr, is_positive=entry.group != "forbidden"):
+        happens = eventually(lower(guard))
+        if (
+            context.rules_out(subset, happens, clock)
+            and context.rules_out(0, all_of([negate(happens), violation]), clock)
+            # An entry that bans the condition outright just repeats the subset.
+            and not context.rules_out(0, all_of([happens, entry.constraint]), clock)
+        ):
+            return format_expr(guard)
+    return ""

@@ -1,0 +1,78 @@
+"""Entries that some finding puts in doubt. Nothing should be removed on their word alone."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.kinds.vacuity.check import check_triggers
+from pytest_reqsanity.checks.results import Finding, Result
+from pytest_reqsanity.solve.backend import UndecidedError
+from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+
+
+class DeadTriggerSurvey:
+    """Looks at the trigger of every entry. When its time runs out, the next call goes on from there."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._waiting = [
+            entry
+            for entry in reversed(context.entries)
+            if entry.is_universal and entry.group != "forbidden" and entry.triggers
+        ]
+        self._findings: list[Finding] = []
+        self._is_complete = True
+
+    def run(self, clock: Clock) -> Result:
+        """A finding for each dead trigger, and each of its main causes, with the entry's id in `part`."""
+        started_with = len(self._waiting)
+        while self._waiting:
+            entry = self._waiting[-1]
+            try:
+                if dead := check_triggers(self._context, entry, clock):
+                    self._findings += [Finding("dead-trigger", ids, entry.id) for ids in _main_causes(dead)]
+                    self._is_complete &= bool(dead.findings)
+            except UndecidedError as error:
+                if isinstance(error, OutOfTimeError) and len(self._waiting) < started_with:
+                    break
+                # It had all the time to itself, and every redundant entry would wait for it again.
+                self._is_complete, self._waiting = False, []
+            else:
+                self._waiting.pop()
+        is_complete = self._is_complete and not self._waiting
+        return Result("vacuity", None, "passed", is_complete, tuple(self._findings))
+
+
+def _main_causes(dead: Result) -> list[tuple[str, ...]]:
+    """The smallest sets, and those that no change to these could mend."""
+    causes: list[tuple[str, ...]] = []
+    for finding in dead.findings:
+        is_smallest = len(finding.ids) == len(dead.findings[0].ids)
+        if is_smallest or all(set(ids).isdisjoint(finding.ids) for ids in causes):
+            causes.append(finding.ids)
+    return causes
+
+
+def entries_at_fault(findings: Iterable[Finding]) -> set[str]:
+    """A set that holds another one only passes that fault on, so its further entries are bystanders."""
+    roots: dict[str, list[frozenset[str]]] = {}
+    for ids in sorted({frozenset(finding.ids) for finding in findings}, key=len):
+        if not any(root < ids for each in ids for root in roots.get(each, ())):
+            for each in ids:
+                roots.setdefault(each, []).append(ids)
+    return set(roots)
+
+
+def with_suspects(result: Result, suspects: Collection[str], are_all_known: bool) -> Result:
+    """Marks the entries of each implying set that are in doubt."""
+    findings = tuple(
+        replace(
+            finding,
+            suspects=tuple(each for each in finding.ids if each in suspects),
+            unvetted=finding.unvetted or (bool(finding.ids) and not are_all_known),
+        )
+        for finding in result.findings
+    )
+    return replace(result, findings=findings)

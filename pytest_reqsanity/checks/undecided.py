@@ -1,0 +1,47 @@
+"""What may get a verdict for a check that has none."""
+
+from __future__ import annotations
+
+from pytest_reqsanity.checks.kinds.realizability.wording import some_of
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.runtime.clock import OutOfTimeError
+from pytest_reqsanity.solve.subsets import members
+from pytest_reqsanity.specification.model import Entry
+
+from .context import Context
+from .results import Result
+
+
+def remedy_for(context: Context, result: Result) -> str:
+    """More time is offered only if time ran out, on a question that has a finite answer."""
+    subset = context.universal | context.existential
+    # Without a base, what is stuck is the whole.
+    if context.has_base and result.kind in ("redundancy", "vacuity") and result.subject:
+        entry = context.spec.entry(result.subject)
+        subset = context.linked_to(entry.constraint, subset)
+    endless = {
+        entry.id: numbers
+        for entry in (context.entries[number] for number in members(subset))
+        if (numbers := _endless_numbers(entry))
+    }
+    if endless:
+        names = sorted({f"`{each.name}`" for numbers in endless.values() for each in numbers})
+        return (
+            f"The likely cause is `prev` in {some_of(list(endless), 6)}: no amount of time settles every "
+            "question about a number that has endlessly many values. If it is true of the system, declare "
+            f"{some_of(names, 6)} as `int` with a `min` and a `max`, and say what happens at those limits."
+        )
+    if str(OutOfTimeError()) in result.reason:
+        return "Raise --reqsanity-timeout, or run it again: the cache keeps what was settled."
+    return ""
+
+
+def _endless_numbers(entry: Entry) -> set[Variable]:
+    """Those that the entry compares across steps, and that have no finite range."""
+    return {
+        variable
+        for node in entry.constraint.outline.nodes
+        if node.atom and any(summand.delay for summand in node.atom.summands)
+        for variable in node.atom.variables
+        if variable.kind == "real" or variable.minimum is None or variable.maximum is None
+    }

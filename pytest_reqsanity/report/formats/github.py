@@ -1,0 +1,76 @@
+"""GitHub Actions: annotations on the offending lines, and the job's summary page."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from pytest_reqsanity.report.records import Run, SpecRecord
+from pytest_reqsanity.report.text.causes import Cause, find_causes
+from pytest_reqsanity.report.text.explain import explain
+from pytest_reqsanity.report.text.phrases import count, for_log, one_line, relative
+
+#: GitHub shows no more of each level for a step.
+_MOST_ANNOTATIONS = 10
+_MOST_MESSAGE = 4_000
+_MOST_SUMMARY_BYTES = 1024 * 1024
+
+
+def workflow_commands(run: Run) -> list[str]:
+    """The annotations. Each cause gets one line before any cause gets a second."""
+    ranked: dict[str, list[tuple[tuple[int, ...], str]]] = {"error": [], "warning": [], "notice": []}
+    for spec in run.specs:
+        for problem in spec.warnings:
+            command = _command(
+                "warning", relative(problem.path, run.root), problem.line, "reqsanity", problem.message
+            )
+            ranked["warning"].append(((0,), command))
+        for cause in find_causes(spec):
+            level = "notice" if cause.level == "known" else cause.level
+            for turn, (path, line, message) in enumerate(_places(cause, spec, run.root)[:_MOST_ANNOTATIONS]):
+                command = _command(
+                    level, relative(path, run.root), line, f"reqsanity: {cause.checks[0].kind}", message
+                )
+                ranked[level].append(((turn, *cause.rank), command))
+    commands = [f"::error title=reqsanity::{run.caveat}"] if run.stopped_early else []
+    for level, candidates in ranked.items():
+        room = _MOST_ANNOTATIONS - (len(commands) if level == "error" else 0)
+        commands += [command for _, command in sorted(candidates, key=lambda each: each[0])[:room]]
+    return commands
+
+
+def _places(cause: Cause, spec: SpecRecord, root: Path) -> list[tuple[str, int, str]]:
+    first = cause.checks[0]
+    if first.kind == "spec" and spec.errors:
+        return [(error.path, error.line, error.message) for error in spec.errors]
+    message = explain(first, spec, root)
+    if len(cause.checks) > 1:
+        lead = " ".join([cause.headline, *cause.consequences])
+        message = f"{lead} That accounts for {count(len(cause.checks), 'finding')}.\n\n{message}"
+    ids = list(cause.ids)
+    if first.result.subject is None:
+        ids += [each for finding in first.leading_findings for each in finding.ids]
+    entries = [spec.entries[each] for each in dict.fromkeys(ids)]
+    return [(entry.path, entry.line, message) for entry in entries] or [(first.path, first.line, message)]
+
+
+def _command(level: str, path: str, line: int, title: str, message: str) -> str:
+    if len(message) > _MOST_MESSAGE:
+        message = message[:_MOST_MESSAGE] + "\n..."
+    return f"::{level} file={_property(path)},line={line},title={_property(title)}::{_data(message)}"
+
+
+def _data(text: str) -> str:
+    return for_log(text).replace("%", "%25").replace("\n", "%0A")
+
+
+def _property(text: str) -> str:
+    return _data(one_line(text)).replace(":", "%3A").replace(",", "%2C")
+
+
+def append_step_summary(text: str, path: Path) -> None:
+    content = f"\n{text}".encode("utf-8", "backslashreplace")
+    with path.open("ab") as summary:
+        # Past the limit, GitHub would drop what other tools wrote too.
+        if summary.tell() + len(content) > _MOST_SUMMARY_BYTES:
+            raise OSError("it would pass GitHub's limit of 1 MiB")
+        summary.write(content)

@@ -1,0 +1,5 @@
+"""The HTML report."""
+
+from .page import render
+
+__all__ = ["render"]

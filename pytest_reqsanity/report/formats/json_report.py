@@ -1,0 +1,100 @@
+"""The JSON report. Its keys are a public interface: add to them, and never change one."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from pytest_reqsanity.checks.results import Finding
+from pytest_reqsanity.report.records import Check, Problem, Run, SpecRecord
+from pytest_reqsanity.report.text.causes import find_causes
+from pytest_reqsanity.report.text.explain import explain
+from pytest_reqsanity.report.text.phrases import relative
+
+VERSION = 1
+#: Those that a finding has only where they apply.
+_FINDING_KEYS = (
+    *("part", "noun", "scope", "stronger", "kills_trigger", "suspects", "unvetted"),
+    *("message", "assumption", "guessed_inputs"),
+)
+
+
+def render(run: Run) -> str:
+    document = {
+        "version": VERSION,
+        "outcome": run.verdict,
+        "complete": run.is_complete,
+        "stopped_early": run.stopped_early,
+        "specs": [_specification(spec, run.root) for spec in run.specs],
+        "left_alone": [relative(path, run.root) for path in run.left_alone],
+    }
+    return dumps(document)
+
+
+def dumps(document: object, indent: int | None = None) -> str:
+    """JSON that can go to a log. `##` can only stand in a string, where its escape means the same."""
+    return json.dumps(document, indent=indent).replace("##", "#\\u0023") + "\n"
+
+
+def _specification(spec: SpecRecord, root: Path) -> dict[str, Any]:
+    return {
+        "path": relative(spec.path, root),
+        "name": spec.name,
+        "outcome": spec.verdict,
+        "not_run": spec.not_run,
+        "stats": asdict(spec.stats),
+        "checks": [_check(check, spec, root) for check in spec.checks],
+        "causes": [
+            {"message": cause.headline, "ids": cause.ids, "checks": [check.name for check in cause.checks]}
+            for cause in find_causes(spec)
+        ],
+        "warnings": [_problem(warning, root) for warning in spec.warnings],
+        "notes": sorted(spec.notes),
+        "fixed": spec.fixed,
+    }
+
+
+def _check(check: Check, spec: SpecRecord, root: Path) -> dict[str, Any]:
+    result = check.result
+    record: dict[str, Any] = {
+        "kind": check.kind,
+        "subject": result.subject,
+        "outcome": result.outcome,
+        "complete": result.complete,
+        "location": {"path": relative(check.path, root), "line": check.line},
+        "findings": [_finding(each, index in check.known) for index, each in enumerate(result.findings)],
+    }
+    if result.outcome != "passed":
+        record["message"] = explain(check, spec, root)
+    if check.kind == "spec":
+        record["errors"] = [_problem(error, root) for error in spec.errors]
+    if result.kind == "coverage":
+        record |= {"value": result.value, "threshold": result.threshold}
+        record["suggestions"] = [asdict(suggestion) for suggestion in result.suggestions]
+    if check.conflict:
+        record["conflict"] = check.conflict
+    if check.previous is not None:
+        record["baseline_value"] = check.previous
+    for key in ("reason", "warnings", "touches_all", "interval", "blocked", "remedy"):
+        if value := getattr(result, key):
+            record[key] = value
+    return record
+
+
+def _finding(finding: Finding, is_known: bool) -> dict[str, Any]:
+    record: dict[str, Any] = {"type": finding.type, "ids": finding.ids}
+    for key in _FINDING_KEYS:
+        if value := getattr(finding, key):
+            record[key] = value
+    if finding.trace:
+        record["trace"] = {"values": dict(finding.trace.rows), "loop_start": finding.trace.loop_start}
+    if is_known:
+        record["known"] = True
+    return record
+
+
+def _problem(problem: Problem, root: Path) -> dict[str, Any]:
+    place = {"path": relative(problem.path, root), "line": problem.line, "column": problem.column}
+    return {"location": place, "message": problem.message}

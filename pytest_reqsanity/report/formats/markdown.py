@@ -1,0 +1,111 @@
+"""A Markdown summary, for a pull request's comment or a CI job's page."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from pytest_reqsanity.report.records import Run, SpecRecord
+from pytest_reqsanity.report.text.causes import Cause, find_causes
+from pytest_reqsanity.report.text.explain import explain, headline
+from pytest_reqsanity.report.text.overview import remarks, tally
+from pytest_reqsanity.report.text.phrases import count, for_log, one_line, relative
+
+#: GitHub refuses a comment of more than 65,536 characters.
+MOST_BYTES = 60_000
+_MOST_CAUSES = 20
+_MOST_REMARKS = 10
+_MOST_EXPLANATION = 6_000
+_LABELS = {"error": "Fails", "known": "Known", "warning": "Warning"}
+_CUT = "*The rest does not fit here. The HTML and JSON reports have everything.*"
+# Markup; and `@`, `#`, `:` and `www.`, which hosts turn into mentions, references, emoji and links.
+_ACTIVE = re.compile(r"[\\`*_{}\[\]<>|&~$!@#]|:(?=\S)|(?<=www)\.|^[-+=]|(?<=\d)[.)](?= )", re.IGNORECASE)
+_CODE_SPAN = re.compile(r"`([^`]+)`")
+
+
+def render(run: Run) -> str:
+    blocks = []
+    room = MOST_BYTES - len(_CUT) - 2
+    for block in _blocks(run):
+        room -= len(block.encode()) + 2
+        if room < 0:
+            blocks.append(_CUT)
+            break
+        blocks.append(block)
+    return "\n\n".join(blocks) + "\n"
+
+
+def _blocks(run: Run) -> Iterator[str]:
+    """Each is whole in itself, so the page can end after any of them."""
+    yield f"## Requirements: {run.verdict}"
+    if run.caveat:
+        yield f"**{run.caveat}**"
+    specs = sorted(run.specs, key=lambda spec: spec.verdict == "passed")
+    if specs:
+        rows = [
+            f"| {_escape(relative(spec.path, run.root))} | {spec.verdict} | {tally(spec)} |" for spec in specs
+        ]
+        if len(rows) > 100:
+            rows[100:] = [f"| and {len(rows) - 100} more | | |"]
+        yield "\n".join(["| Specification | Verdict | Checks |", "|---|---|---|", *rows])
+    for spec in specs:
+        if blocks := list(_specification(spec, run.root)):
+            yield f"### {_escape(relative(spec.path, run.root))}"
+            yield from blocks
+    for path, why in run.left_alone.items():
+        yield f"Left alone: {_escape(relative(path, run.root))}, {why}."
+
+
+def _specification(spec: SpecRecord, root: Path) -> Iterator[str]:
+    causes = find_causes(spec)
+    for cause in causes[:_MOST_CAUSES]:
+        yield _cause(cause, spec, root)
+    if len(causes) > _MOST_CAUSES:
+        yield f"And {count(len(causes) - _MOST_CAUSES, 'more cause')}."
+    coverage = [each for each in spec.checks if each.kind == "coverage" and each.result.outcome == "passed"]
+    groups = {"Coverage": [headline(check, spec) for check in coverage], **remarks(spec)}
+    groups.setdefault("Warning", []).extend(
+        f"{relative(each.path, root)}, line {each.line}: {each.message}" for each in spec.warnings
+    )
+    lines = []
+    for label, texts in groups.items():
+        lines += [f"- **{label}:** {_prose(text)}" for text in texts[:_MOST_REMARKS]]
+        if len(texts) > _MOST_REMARKS:
+            lines.append(f"- **{label}:** and {len(texts) - _MOST_REMARKS} more")
+    if lines:
+        yield "\n".join(lines)
+
+
+def _cause(cause: Cause, spec: SpecRecord, root: Path) -> str:
+    text = for_log(explain(cause.checks[0], spec, root))
+    if len(text) > _MOST_EXPLANATION:
+        text = text[:_MOST_EXPLANATION] + "\n..."
+    fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", text))])
+    lead = " ".join(map(_prose, [cause.headline, *cause.consequences]))
+    return (
+        f"**{_LABELS[cause.level]}:** {lead}\n\n"
+        f"<details><summary>Details</summary>\n\n{fence}text\n{text}\n{fence}\n\n</details>"
+    )
+
+
+def _prose(text: str) -> str:
+    """Our own sentence with users' text in it. Code spans stay, since nothing in them is markup."""
+    pieces = _CODE_SPAN.split(one_line(text))
+    if not all(pieces[2:-1:2]):  # Spans that touch would be read as one, with other limits.
+        return _escape(text)
+    return "".join(
+        f"`{for_log(piece)}`" if index % 2 else _escape_piece(piece) for index, piece in enumerate(pieces)
+    )
+
+
+def _escape(text: str) -> str:
+    return _escape_piece(one_line(text))
+
+
+def _escape_piece(text: str) -> str:
+    def escape(match: re.Match[str]) -> str:
+        # Hosts look for mentions after they have undone escapes, so those need a break too.
+        return f"&#{ord(match.group())};" + ("<!-- -->" if match.group() in "@#" else "")
+
+    return _ACTIVE.sub(escape, text)

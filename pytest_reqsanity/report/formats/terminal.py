@@ -1,0 +1,138 @@
+"""The closing summary: for each specification, what is wrong at the root, and the warnings."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from pytest_reqsanity.report.records import Run, SpecRecord
+from pytest_reqsanity.report.text.causes import Cause, find_causes
+from pytest_reqsanity.report.text.excerpts import entry_table, located
+from pytest_reqsanity.report.text.explain import headline, suggestion_paragraphs
+from pytest_reqsanity.report.text.overview import remarks, reuse, tally
+from pytest_reqsanity.report.text.phrases import (
+    count,
+    for_log,
+    indented,
+    listing,
+    one_line,
+    relative,
+    sentence,
+)
+from pytest_reqsanity.report.text.steps import step_table
+
+_SENTENCE_BREAK = re.compile(r"(?<=\.) (?=[A-Z])")
+_MOST_LINES = 5
+_MOST_ENTRIES = 8
+_COLOURS = {"passed": "green", "failed": "red", "undecided": "red", "incomplete": "yellow"}
+
+
+class Line(NamedTuple):
+    text: str
+    #: "red", "green", "yellow", "bold" or nothing.
+    style: str = ""
+
+
+def summary(run: Run, verbosity: int = 0) -> list[Line]:
+    lines: list[Line] = []
+    for spec in run.specs:
+        if spec.ran:
+            block = list(_specification(spec, run.root, verbosity))
+            lines += [*block, Line("")] if len(block) > 2 else block
+    lines += [
+        Line(f"Left alone: {one_line(relative(path, run.root))}, {why}.")
+        for path, why in run.left_alone.items()
+    ]
+    if run.caveat:
+        lines.append(Line(run.caveat, "yellow"))
+    if lines and not lines[-1].text:
+        lines.pop()
+    return [Line(for_log(line.text), line.style) for line in lines]
+
+
+def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Line]:
+    yield Line(f"{one_line(relative(spec.path, root))}: {tally(spec)}", _COLOURS[spec.verdict])
+    if reuse(spec):
+        yield Line(f"  {reuse(spec)}")
+    most = None if verbosity > 0 else _MOST_LINES
+    causes = find_causes(spec)
+    errors = [cause for cause in causes if cause.level == "error"]
+    for number, cause in enumerate(errors[:most], 1):
+        label = f"{number}. " if len(errors) > 1 else ""
+        # The first cause is the one to mend first, so it alone gets room.
+        details = _details(cause, spec, root) if number == 1 or cause.consequences else []
+        yield Line(f"  {label}{cause.headline}", "bold" if number == 1 else "")
+        yield from map(Line, indented(details, 2 + max(2, len(label))))
+    yield from _more(len(errors), most, "cause")
+
+    for level, label in (("known", "Known"), ("warning", "Warning")):
+        group = [cause for cause in causes if cause.level == level]
+        # Beside failures, there is little room for what does not fail.
+        room = 2 if most and errors else most
+        for cause in group[:room]:
+            yield Line(f"  {label}: {' '.join([cause.headline, *cause.consequences])}", "yellow")
+            # pytest prints nothing for an item that passes, so this is the only place for the reason.
+            if cause.checks[0].kind == "realizability" and cause.checks[0].result.findings:
+                yield from map(Line, indented(_details(cause, spec, root), 4))
+        yield from _more(len(group), room, "known cause" if level == "known" else "warning")
+    for problem in spec.warnings[:most]:
+        first, *rest = indented(located(problem, root, "warning: "))
+        yield Line(first, "yellow")
+        yield from map(Line, rest)
+    yield from _more(len(spec.warnings), most, "warning")
+
+    for check in spec.checks:
+        if check.result.kind == "coverage" and check.result.outcome == "passed":
+            yield Line(f"  {headline(check, spec)}")
+            for paragraph in suggestion_paragraphs(check.result.suggestions):
+                yield from map(Line, indented(paragraph, 4))
+    for label, texts in remarks(spec).items():
+        yield from (
+            Line(f"  {label}: {text}", "yellow" if label == "Warning" else "") for text in texts[:most]
+        )
+        yield from _more(len(texts), most, "like that", "like that")
+    if verbosity > 0:
+        yield from _examples(spec, verbosity)
+
+
+def _details(cause: Cause, spec: SpecRecord, root: Path) -> list[str]:
+    result = cause.checks[0].result
+    if result.kind == "spec":
+        return [located(error, root)[0] for error in spec.errors[:_MOST_LINES]]
+    if result.subject is None and len(result.findings) > 1:
+        lines = [f"- {listing(finding.ids, _MOST_ENTRIES)}" for finding in cause.checks[0].leading_findings]
+        if len(lines) > _MOST_LINES:
+            lines[_MOST_LINES:] = [f"and {len(lines) - _MOST_LINES} more"]
+    else:
+        lines = entry_table([spec.entries[each] for each in cause.ids[:_MOST_ENTRIES]], root)
+    if result.kind == "realizability" and result.outcome == "warned":
+        first = cause.checks[0].main_finding
+        lines += ["In the first set:"] if result.findings[1:] else []
+        lines += _SENTENCE_BREAK.split(sentence(first.message))
+        if first.trace:
+            lines += indented(step_table(first.trace))
+    lines += cause.consequences
+    failures = sum(check.is_failing for check in cause.checks)
+    if cause.consequences and failures > 1:
+        lines.append(f"This cause is behind {failures} failures.")
+    return [*lines, cause.advice] if cause.advice else lines
+
+
+def _more(total: int, most: int | None, noun: str, plural: str = "") -> Iterator[Line]:
+    if most is not None and total > most:
+        yield Line(
+            f"  ... and {count(total - most, f'more {noun}', plural and f'more {plural}')} (-v lists all)"
+        )
+
+
+def _examples(spec: SpecRecord, verbosity: int) -> Iterator[Line]:
+    order = dict.fromkeys(["", *(check.result.subject for check in spec.checks if verbosity > 1)])
+    for entry_id in order:
+        if entry_id in spec.examples and (table := step_table(spec.examples[entry_id])):
+            which = (
+                f"in which {one_line(entry_id)} applies" if entry_id else "that satisfies the specification"
+            )
+            yield Line(f"  A behaviour {which}:")
+            yield from map(Line, indented(table, 4))

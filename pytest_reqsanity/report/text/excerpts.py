@@ -1,0 +1,88 @@
+"""Pieces of users' files, as they are quoted in messages."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from pytest_reqsanity.checks.results import Suggestion
+from pytest_reqsanity.report.records import EntryRecord, Problem
+
+from .phrases import display_width, for_log, one_line, pad, relative
+
+_CONTEXT = 60
+_LONGEST_FORMULA = 600
+
+
+def role(entry: EntryRecord) -> str:
+    """What sets the entry apart from a plain requirement, if anything does."""
+    words = {"assumptions": "assumption", "forbidden": "forbidden"}.get(entry.group, "")
+    if entry.quantifier == "exists":
+        return f"{words}, in some behaviour" if words else "in some behaviour"
+    return words
+
+
+def entry_table(entries: Iterable[EntryRecord], root: Path) -> list[str]:
+    """Each entry's place and id, beside its prose, its sentence and its formula."""
+    rows = [(_place(entry, root), one_line(entry.id), entry) for entry in entries]
+    place_width = max((display_width(place) for place, _, _ in rows), default=0)
+    id_width = max((display_width(name) for _, name, _ in rows), default=0)
+    lines = []
+    for place, name, entry in rows:
+        formula = entry.formula
+        if len(formula) > _LONGEST_FORMULA:
+            formula = formula[:_LONGEST_FORMULA] + " ..."
+        details = [one_line(text) for text in (entry.text, entry.pattern, formula) if text] or [""]
+        if role(entry):
+            details[-1] += f"   ({role(entry)})"
+        lines.append(f"{pad(place, place_width)}  {pad(name, id_width)}  {details[0]}")
+        lines += [" " * (place_width + id_width + 4) + detail for detail in details[1:]]
+    return lines
+
+
+def _place(entry: EntryRecord, root: Path) -> str:
+    path = relative(entry.path, root)
+    # The way to a distant file would crowd out the entry.
+    return one_line(f"{path.rpartition('/')[2] if path.startswith('../') else path}:{entry.line}")
+
+
+def located(problem: Problem, root: Path, label: str = "") -> list[str]:
+    """`file:line:column: cause`, and the line with the place underlined."""
+    first, *rest = problem.message.split("\n")
+    lines = [f"{one_line(relative(problem.path, root))}:{problem.line}:{problem.column}: {label}{first}"]
+    lines += [f"    {line}" for line in rest]
+    if problem.source_line:
+        source = problem.source_line.rstrip("\r\n").replace("\t", " ").replace("\n", " ")
+        start = problem.column - 1
+        end = start + min(problem.width, 2 * _CONTEXT)
+        cut = max(0, start - _CONTEXT)
+        margin = f"  {problem.line} | " + ("..." if cut else "")
+        tail = "..." if len(source) > end + _CONTEXT else ""
+        # Escaping makes text longer, so the underline is measured on the escaped text.
+        before, through = (display_width(for_log(margin + source[cut:stop])) for stop in (start, end))
+        lines.append(for_log(margin + source[cut : end + _CONTEXT] + tail))
+        gutter = " " * len(f"  {problem.line} ") + "|"
+        lines.append(pad(gutter, before) + "^" * max(1, through - before))
+    return lines
+
+
+def suggested_entry(suggestion: Suggestion, entry_id: str) -> list[str]:
+    """YAML to paste under the group that the suggestion names."""
+    lines = [f"- id: {entry_id}"]
+    if suggestion.reading and not suggestion.pattern:
+        lines.append(f"  text: {_scalar(suggestion.reading)}")
+    if suggestion.quantifier != "forall":
+        lines.append(f"  quantifier: {suggestion.quantifier}")
+    if suggestion.pattern:
+        return [*lines, f"  pattern: {_scalar(suggestion.pattern)}"]
+    return [*lines, f"  ltl: {_scalar(suggestion.ltl)}"]
+
+
+def _scalar(text: str) -> str:
+    if text.isprintable() and for_log(text) == text:
+        return "'" + text.replace("'", "''") + "'"
+    # YAML's own escapes keep the meaning where ours would change it.
+    escaped = json.dumps(text, ensure_ascii=False)
+    return re.sub(r"[^\w -~]|#", lambda match: f"\\U{ord(match.group()):08x}", escaped)

@@ -1,0 +1,59 @@
+"""The few lines about a whole specification that the terminal, Markdown and HTML share."""
+
+from __future__ import annotations
+
+from pytest_reqsanity.report.records import SpecRecord
+
+from .phrases import count, listing, one_line
+
+OUTCOMES = ("failed", "undecided", "known", "warned", "waived", "skipped", "passed")
+
+
+def tally(spec: SpecRecord) -> str:
+    counts = spec.counts
+    parts = [f"{counts[outcome]:,} {outcome}" for outcome in OUTCOMES if counts[outcome]]
+    return ", ".join([*parts, f"{spec.not_run:,} not run"] if spec.not_run else parts)
+
+
+def reuse(spec: SpecRecord) -> str:
+    stats = spec.stats
+    if not (stats.cache_hits or stats.solver_calls):
+        return ""
+    reused, calls = count(stats.cache_hits, "answer"), count(stats.solver_calls, "solver call")
+    return f"{reused} reused from the cache, {calls}."
+
+
+def remarks(spec: SpecRecord) -> dict[str, list[str]]:
+    """What is worth knowing and is not a finding, by label."""
+    results = [check.result for check in spec.checks]
+    waived = [check for check in spec.checks if check.result.outcome == "waived"]
+    groups = {
+        "Warning": [warning for result in results for warning in result.warnings],
+        "Fixed": list(spec.fixed),
+        "Waived": [f"{check.name}: {check.result.reason}" for check in waived],
+        "Skipped": [result.reason for result in results if result.outcome == "skipped"],
+        "Note": [*_unfinished_searches(spec), *_removal_order(spec), *sorted(spec.notes)],
+    }
+    return {
+        label: [one_line(text) for text in dict.fromkeys(texts)] for label, texts in groups.items() if texts
+    }
+
+
+def _unfinished_searches(spec: SpecRecord) -> list[str]:
+    ids = [
+        check.result.subject or ""
+        for check in spec.checks
+        if check.kind == "vacuity" and check.result.outcome == "passed" and not check.result.complete
+    ]
+    return [f"The search for parts with no effect did not finish for {listing(ids, 8)}."] if ids else []
+
+
+def _removal_order(spec: SpecRecord) -> list[str]:
+    implied = {
+        check.result.subject: check.main_finding.ids
+        for check in spec.ran.values()
+        if check.kind == "redundancy" and check.result.outcome != "waived" and check.may_be_removed
+    }
+    if any(each in implied for ids in implied.values() for each in ids):
+        return ["Some redundant entries follow from each other, so remove one at a time and run again."]
+    return []

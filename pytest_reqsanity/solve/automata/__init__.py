@@ -1,0 +1,1 @@
+"""Spot's Büchi automata, for path coverage and as a second opinion."""

@@ -1,0 +1,71 @@
+"""Which literals can hold together at one step, given their variables' types."""
+
+from __future__ import annotations
+
+from typing import TypeAlias
+
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.domains import tightness
+from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.bounded.columns import Columns
+from pytest_reqsanity.solve.native.smt import SmtSolver
+from pytest_reqsanity.solve.runtime.clock import Clock
+
+#: A conjunction of literals.
+Cube: TypeAlias = frozenset[Formula]
+
+
+class Combinations:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._known: dict[Cube, bool] = {}
+        self._solver: SmtSolver | None = None
+        self._comparisons: dict[Atom, int] = {}
+
+    def is_possible(self, cube: Cube) -> bool:
+        if any(nf.negate(literal) in cube for literal in cube):
+            return False
+        typed = frozenset(each for each in cube if each.atom and each.atom.variable.kind != "bool")
+        if typed not in self._known:
+            self._known[typed] = self._decide(
+                [(each.atom, each.op == nf.ATOM) for each in typed if each.atom]
+            )
+        return self._known[typed]
+
+    def implies(self, cube: Cube, literal: Formula) -> bool:
+        return literal in cube or not self.is_possible(cube | {nf.negate(literal)})
+
+    def clash(self, cube: Cube) -> list[Formula]:
+        """A minimal impossible part of an impossible cube, the same in every process."""
+        needed = sorted(cube, key=lambda literal: literal.digest)
+        for literal in tuple(needed):
+            if not self.is_possible(frozenset(needed) - {literal}):
+                needed.remove(literal)
+        return needed
+
+    def _decide(self, claims: list[tuple[Atom, bool]]) -> bool:
+        tests: dict[Variable, tuple[list[Atom], list[Atom]]] = {}
+        for atom, truth in claims:
+            if not atom.summands:
+                tests.setdefault(atom.variable, ([], []))[truth].append(atom)
+        if not all(_has_value(variable, *own) for variable, own in tests.items()):
+            return False
+        return not any(atom.summands for atom, _ in claims) or self._has_numbers(claims)
+
+    def _has_numbers(self, claims: list[tuple[Atom, bool]]) -> bool:
+        solver = self._solver = self._solver or SmtSolver()
+        literals = []
+        for atom, truth in claims:
+            if atom.variable.is_numeric:
+                if atom not in self._comparisons:
+                    steps = [-summand.delay for summand in atom.summands] or [0]
+                    self._comparisons[atom] = Columns(solver, 1).comparison(atom, steps)
+                literals.append(self._comparisons[atom] if truth else -self._comparisons[atom])
+        return solver.solve(literals, self._clock)
+
+
+def _has_value(variable: Variable, failing: list[Atom], holding: list[Atom]) -> bool:
+    if variable.kind == "enum":
+        return len(holding) <= 1 and len(failing) < len(variable.values)
+    return not (failing and holding) or max(map(tightness, failing)) < min(map(tightness, holding))

@@ -1,0 +1,1 @@
+"""Methods that unroll formulas over a fixed number of steps. They are quick, and none is complete."""

@@ -1,0 +1,119 @@
+"""The variables' values at each step, as a clause solver's literals."""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Sequence
+
+from pytest_reqsanity.logic.domains import tightness, value_between
+from pytest_reqsanity.logic.evaluate import atom_holds
+from pytest_reqsanity.logic.formula import Atom
+from pytest_reqsanity.logic.trace import Signal
+from pytest_reqsanity.logic.variables import Value, Variable
+from pytest_reqsanity.solve.native.sat import ClauseSolver
+from pytest_reqsanity.solve.native.smt import SmtSolver
+
+_PAIRWISE_LIMIT = 6
+
+
+class Columns:
+    def __init__(self, solver: ClauseSolver, length: int) -> None:
+        self._solver = solver
+        self._arithmetic = solver if isinstance(solver, SmtSolver) else None
+        self._length = length
+        self._rows: dict[Atom, list[int]] = {}
+        #: An enumeration's atoms in the order of its values; a number's in the order of `tightness`.
+        self._atoms: dict[Variable, list[Atom]] = {}
+        self._pins: dict[Variable, tuple[int, Signal]] = {}
+
+    def row(self, atom: Atom) -> list[int]:
+        """The atom's literal at each step. The atom tests one variable."""
+        if atom not in self._rows:
+            variable = atom.variable
+            if variable.kind == "enum":
+                self._add_enumeration(variable)
+            elif variable.kind == "bool":
+                self._register(atom, self._solver.fresh_row(self._length), 0)
+            elif self._arithmetic:
+                self._rows[atom] = [self.comparison(atom, [step]) for step in range(self._length)]
+            else:
+                self._add_threshold(atom)
+        return self._rows[atom]
+
+    def comparison(self, atom: Atom, steps: Sequence[int]) -> int:
+        """A numeric atom's literal, with each summand read at the given step."""
+        assert self._arithmetic is not None
+        factors = [(each.variable, each.factor) for each in atom.summands] or [(atom.variable, 1)]
+        summands = [(variable, step, factor) for (variable, factor), step in zip(factors, steps, strict=True)]
+        return self._arithmetic.comparison(summands, "<" if atom.strict else "<=", atom.limit)
+
+    def pin(self, variable: Variable, signal: Signal, literal: int) -> None:
+        """Makes `literal` imply that the variable follows `signal`, also in atoms that come later."""
+        if self._arithmetic and variable.is_numeric:
+            for step in range(self._length):
+                value = signal.at(step)
+                assert not isinstance(value, str)
+                self._solver.add([-literal, self._arithmetic.comparison([(variable, step, 1)], "=", value)])
+            return
+        self._pins[variable] = literal, signal
+        for atom in self._atoms.get(variable, ()):
+            self._apply_pin(atom)
+
+    def read(self, variable: Variable, preferred: Signal) -> Sequence[Value]:
+        """The variable's values in the last model. Where there is a choice, they follow `preferred`."""
+        if self._arithmetic and variable.is_numeric:
+            return self._arithmetic.numbers(variable, self._length)
+        atoms = self._atoms.get(variable)
+        if not atoms:
+            return [preferred.at(step) for step in range(self._length)]
+        rows = [self._solver.values(self._rows[atom]) for atom in atoms]
+        if variable.kind == "bool":
+            return rows[0]
+        if variable.kind == "enum":
+            return [variable.values[column.index(True)] for column in zip(*rows, strict=True)]
+        return [
+            value_between(variable, atoms, column.count(False), preferred.at(step))
+            for step, column in enumerate(zip(*rows, strict=True))
+        ]
+
+    def _register(self, atom: Atom, row: list[int], position: int) -> None:
+        self._rows[atom] = row
+        self._atoms.setdefault(atom.variable, []).insert(position, atom)
+        if atom.variable in self._pins:
+            self._apply_pin(atom)
+
+    def _apply_pin(self, atom: Atom) -> None:
+        pin, signal = self._pins[atom.variable]
+        for step, literal in enumerate(self._rows[atom]):
+            self._solver.add([-pin, literal if atom_holds(atom, signal.at(step)) else -literal])
+
+    def _add_threshold(self, atom: Atom) -> None:
+        known = self._atoms.get(atom.variable, [])
+        position = bisect(known, tightness(atom), key=tightness)
+        row = self._solver.fresh_row(self._length)
+        for step, literal in enumerate(row):
+            if position:
+                self._solver.add([-self._rows[known[position - 1]][step], literal])
+            if position < len(known):
+                self._solver.add([-literal, self._rows[known[position]][step]])
+        self._register(atom, row, position)
+
+    def _add_enumeration(self, variable: Variable) -> None:
+        rows = [self._solver.fresh_row(self._length) for _ in variable.values]
+        for position, (label, row) in enumerate(zip(variable.values, rows, strict=True)):
+            self._register(Atom(variable, label), row, position)
+        for column in zip(*rows, strict=True):
+            self._exactly_one(column)
+
+    def _exactly_one(self, literals: Sequence[int]) -> None:
+        add = self._solver.add
+        add(list(literals))
+        if len(literals) <= _PAIRWISE_LIMIT:
+            for position, literal in enumerate(literals):
+                for earlier in literals[:position]:
+                    add([-earlier, -literal])
+            return
+        none_yet = -literals[0]
+        for literal in literals[1:]:
+            add([-literal, none_yet])
+            none_yet = self._solver.all_of([none_yet, -literal])

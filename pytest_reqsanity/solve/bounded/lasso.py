@@ -1,0 +1,109 @@
+"""The search for a behaviour of a fixed length that ends in a loop. Finding none proves nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.trace import Signal, Trace, signal
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.native.sat import NO, minimised
+from pytest_reqsanity.solve.runtime.clock import Clock
+
+from .unrolling import Unrolling
+
+
+class Obstacle(NamedTuple):
+    """Why no lasso of this shape exists."""
+
+    formulas: list[Formula]
+    pinned: list[Variable]
+
+
+class Lasso(Unrolling):
+    """One incremental solver, which takes in formulas as questions need them."""
+
+    def __init__(self, length: int, starts: Sequence[int], relational: bool, base: Trace) -> None:
+        super().__init__(length, relational)
+        self._base = base
+        self._pins: dict[Variable, int] = {}
+        #: For each step at which the loop may start, the literal that says that it does.
+        self._starts = dict(zip(starts, self.solver.fresh_row(len(starts)), strict=True))
+        self._recurs: list[int] = []
+        recurs = NO
+        for step in range(length):
+            if step in self._starts:
+                earlier, here, recurs = recurs, self._starts[step], self.solver.fresh()
+                for clause in (
+                    [-recurs, earlier, here],
+                    [-earlier, recurs],
+                    [-here, recurs],
+                    [-here, -earlier],
+                ):
+                    self.solver.add(clause)
+            self._recurs.append(recurs)
+        self.solver.add([recurs])
+
+    def find(
+        self, formulas: Iterable[Formula], free: Iterable[Variable], pinned: Iterable[Variable], clock: Clock
+    ) -> Trace | Obstacle:
+        """A patch of the `free` variables that satisfies the formulas, while `pinned` follow the base."""
+        selectors = {self.selector(formula, clock): formula for formula in formulas}
+        pins = {self._pin(variable): variable for variable in pinned}
+        if self.solver.solve([*selectors, *pins], clock):
+            return self._read(free)
+        core = self.solver.core()
+        return Obstacle([selectors[n] for n in core if n in selectors], [pins[n] for n in core if n in pins])
+
+    def shrink(self, formulas: Iterable[Formula], clock: Clock) -> list[Formula]:
+        """Fewer formulas of an obstacle that still have no lasso of this shape."""
+        selectors = {self.selector(formula, clock): formula for formula in formulas}
+        return [selectors[literal] for literal in minimised(self.solver, list(selectors), clock)]
+
+    def _pin(self, variable: Variable) -> int:
+        pin = self._pins.get(variable)
+        if pin is None:
+            pin = self._pins[variable] = self.solver.fresh()
+            fixed = self._base.signal(variable)
+            self.columns.pin(variable, fixed, pin)
+            for start, chosen in self._starts.items():
+                if start < len(fixed.prefix) or (self.length - start) % len(fixed.loop):
+                    self.solver.add([-pin, -chosen])
+        return pin
+
+    def _read(self, variables: Iterable[Variable]) -> Trace:
+        start = self.solver.values(self._recurs).index(True)
+        patch: dict[Variable, Signal] = {}
+        for variable in variables:
+            old = self._base.signal(variable)
+            new = signal(self.columns.read(variable, old), start)
+            if new is not old:
+                patch[variable] = new
+        return Trace(patch, self._base)
+
+    def _later(self) -> list[int]:
+        return []
+
+    def _after_end(self, condition: Callable[[int], int]) -> int:
+        literal = self.solver.fresh()
+        for start, chosen in self._starts.items():
+            self.solver.add([-literal, -chosen, condition(start)])
+        return literal
+
+    def _in_the_loop(self, row: list[int]) -> int:
+        seen = NO
+        for literal, recurs in zip(row, self._recurs, strict=True):
+            if recurs != NO:
+                earlier, seen = seen, self.solver.fresh()
+                self.solver.add([-seen, recurs])
+                self.solver.add([-seen, literal, earlier])
+        return seen
+
+    def _revisits(self, lookback: int) -> Iterator[tuple[int, int, int]]:
+        end = self.length + lookback
+        for start, chosen in self._starts.items():
+            # Between these two stretches, each turn of the loop sees what the one before it saw.
+            early_end = min(self.length + 2 * (self.length - start), end)
+            for time in (*range(self.length, early_end), *range(max(early_end, lookback), end)):
+                yield chosen, start, time

@@ -1,0 +1,194 @@
+"""Formulas as clauses over a fixed number of steps.
+
+Each node gets a row of literals, and a true literal implies that the node holds at that step. What
+lies before the first step and after the last is left to the subclasses: a lasso closes the loop,
+and a window assumes the best. See Biere et al., "Linear Encodings of Bounded LTL Model Checking".
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.solve.native.sat import NO, YES, ClauseSolver, SatSolver
+from pytest_reqsanity.solve.native.smt import SmtSolver
+from pytest_reqsanity.solve.runtime.clock import Clock
+
+from .columns import Columns
+from .ranges import Ranges
+
+
+class Unrolling:
+    #: Whether step 0 is the start of time. If not, anything may have happened before it.
+    anchored = True
+
+    def __init__(self, length: int, relational: bool) -> None:
+        self.length = length
+        self.solver: ClauseSolver = SmtSolver() if relational else SatSolver()
+        self.columns = Columns(self.solver, length)
+        self._rows: dict[Formula, list[int]] = {}
+        self._selectors: dict[Formula, int] = {}
+
+    def selector(self, formula: Formula, clock: Clock) -> int:
+        """A literal of the formula's own that makes it hold at step 0."""
+        selector = self._selectors.get(formula)
+        if selector is None:
+            # Most requirements are `G` of a clause, which needs no gates of its own.
+            body, steps = (formula.args[0], self.length) if formula.op == nf.ALWAYS else (formula, 1)
+            choices = body.args if body.op == nf.OR else (body,)
+            if formula.op == nf.EVENTUALLY:
+                clauses: Iterable[Iterable[int]] = [self._encode(formula.args, clock)[0] + self._later()]
+            else:
+                clauses = list(zip(*self._encode(choices, clock), strict=True))[:steps]
+            selector = self._selectors[formula] = self.solver.fresh()
+            for clause in clauses:
+                self.solver.add([-selector, *clause])
+        return selector
+
+    def _later(self) -> list[int]:
+        """Literals for "it happens at a step that is not shown"."""
+        return [YES]
+
+    def _after_end(self, condition: Callable[[int], int]) -> int:
+        """A literal that implies `condition(start)`, where `start` is the step that follows the last."""
+        return YES
+
+    def _in_the_loop(self, row: list[int]) -> int:
+        """A literal that implies that the row holds at some step that recurs."""
+        return YES
+
+    def _revisits(self, lookback: int) -> Iterable[tuple[int, int, int]]:
+        """Later turns that look back into earlier ones: a guard, the loop's start, and the time."""
+        return ()
+
+    def _step_at(self, time: int, start: int) -> int:
+        return time if time < self.length else start + (time - start) % (self.length - start)
+
+    def _encode(self, formulas: Sequence[Formula], clock: Clock) -> list[list[int]]:
+        rows = self._rows
+        for node in nf.postorder(formulas, skip=rows.__contains__):
+            if self.length > 32:
+                clock.check()
+            rows[node] = self._row(node, [rows[arg] for arg in node.args])
+        return [rows[formula] for formula in formulas]
+
+    def _row(self, node: Formula, args: list[list[int]]) -> list[int]:
+        op = node.op
+        if node.atom is not None:
+            sign = 1 if op == nf.ATOM else -1
+            if node.atom.summands:
+                return self._relation(node.atom, sign)
+            return [sign * literal for literal in self.columns.row(node.atom)]
+        if op in (nf.AND, nf.OR):
+            gate = self.solver.all_of if op == nf.AND else self.solver.any_of
+            return [gate(column) for column in zip(*args, strict=True)]
+        if not args:
+            return [YES if op == nf.TRUE_OP else NO] * self.length
+        if op == nf.NEXT:
+            return self._next(args[0], node.steps)
+        if op in (nf.WITHIN, nf.THROUGHOUT):
+            return self._future_window(op, args[0], node.steps)
+        if op in (nf.WITHIN_PAST, nf.THROUGHOUT_PAST):
+            return self._past_window(op, args[0], node.steps)
+        if op in (nf.YESTERDAY, nf.WEAK_YESTERDAY):
+            return self._yesterday(args[0], node.steps, self._before_start(op))
+        if op in (nf.SINCE, nf.TRIGGERED):
+            return self._since(op, *args)
+        left = args[0] if len(args) == 2 else [YES if op == nf.EVENTUALLY else NO] * self.length
+        return self._until(op, left, args[-1])
+
+    def _before_start(self, op: int) -> int:
+        is_strong = op in (nf.YESTERDAY, nf.SINCE, nf.WITHIN_PAST)
+        return NO if is_strong and self.anchored else YES
+
+    def _next(self, row: list[int], steps: int) -> list[int]:
+        def at(time: int, start: int) -> int:
+            return row[self._step_at(time, start)]
+
+        late = range(max(steps, self.length), steps + self.length)
+        return row[steps:] + [self._after_end(partial(at, time)) for time in late]
+
+    def _unfold(self, op: int, own: list[int], left: int, right: int, neighbour: int) -> None:
+        """One step of an until, a since or their duals, which must hold if `own` are all false."""
+        if op & 1:
+            if left != YES:
+                self.solver.add([*own, right, left])
+            self.solver.add([*own, right, neighbour])
+        else:
+            self.solver.add([*own, right])
+            self.solver.add([*own, left, neighbour])
+
+    def _until(self, op: int, left: list[int], right: list[int]) -> list[int]:
+        row = self.solver.fresh_row(self.length)
+        goes_on = [] if op == nf.EVENTUALLY else [self._after_end(row.__getitem__)]
+        if op in (nf.UNTIL, nf.EVENTUALLY):
+            goes_on.append(self._in_the_loop(right))
+        for step, following in enumerate([*row[1:], self.solver.all_of(goes_on)]):
+            self._unfold(op, [-row[step]], left[step], right[step], following)
+        return row
+
+    def _since(self, op: int, left: list[int], right: list[int]) -> list[int]:
+        row = self.solver.fresh_row(self.length)
+        for step, previous in enumerate([self._before_start(op), *row[:-1]]):
+            self._unfold(op, [-row[step]], left[step], right[step], previous)
+        for guard, start, _ in self._revisits(1):
+            self._unfold(op, [-guard, -row[start]], left[start], right[start], row[-1])
+        return row
+
+    def _future_window(self, op: int, operand: list[int], steps: int) -> list[int]:
+        gate = self.solver.any_of if op == nf.WITHIN else self.solver.all_of
+        ranges, last = Ranges(operand, gate), self.length - 1
+        wrapped: dict[int, int] = {}
+
+        def from_start(overhang: int, start: int) -> int:
+            return ranges.over(start, min(start + overhang, last))
+
+        row = []
+        for step in range(self.length):
+            literal = ranges.over(step, min(step + steps, last))
+            overhang = min(step + steps - self.length, last)
+            if overhang >= 0:
+                if overhang not in wrapped:
+                    wrapped[overhang] = self._after_end(partial(from_start, overhang))
+                literal = gate([literal, wrapped[overhang]])
+            row.append(literal)
+        return row
+
+    def _looking_back(self, lookback: int, truth: Callable[[int, int], int]) -> list[int]:
+        """The row of a node whose truth at a time, given the loop's start, depends on earlier steps."""
+        row = self.solver.fresh_row(self.length)
+        for step, literal in enumerate(row):
+            self.solver.add([-literal, truth(step, 0)])
+        for guard, start, time in self._revisits(lookback):
+            self.solver.add([-guard, -row[self._step_at(time, start)], truth(time, start)])
+        return row
+
+    def _yesterday(self, operand: list[int], steps: int, before: int) -> list[int]:
+        def truth(time: int, start: int) -> int:
+            return operand[self._step_at(time - steps, start)] if time >= steps else before
+
+        return self._looking_back(steps, truth)
+
+    def _past_window(self, op: int, operand: list[int], steps: int) -> list[int]:
+        gate = self.solver.any_of if op == nf.WITHIN_PAST else self.solver.all_of
+        ranges, last = Ranges(operand, gate), self.length - 1
+
+        def truth(time: int, start: int) -> int:
+            parts = [ranges.over(max(time - steps, 0), min(time, last))]
+            if time > last:
+                parts.append(ranges.over(start, min(start + time - self.length, last)))
+            if time < steps:
+                parts.append(self._before_start(op))
+            return gate(parts)
+
+        return self._looking_back(steps, truth)
+
+    def _relation(self, atom: Atom, sign: int) -> list[int]:
+        def truth(time: int, start: int) -> int:
+            times = [time - summand.delay for summand in atom.summands]
+            steps = [self._step_at(max(each, 0) if self.anchored else each, start) for each in times]
+            return sign * self.columns.comparison(atom, steps)
+
+        return self._looking_back(max(summand.delay for summand in atom.summands), truth)

@@ -1,0 +1,95 @@
+"""Proofs from a finite stretch of time.
+
+Every behaviour has first steps, and steps that follow each thing that must happen sooner or later.
+If no such stretch can satisfy the formulas, even with the best assumed about the time around it,
+then no behaviour can. This is quick for long deadlines and for arithmetic, but it is not complete.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.solve.runtime.clock import Clock
+
+from .unrolling import Unrolling
+
+_PROMISES = (nf.EVENTUALLY, nf.UNTIL, nf.WITHIN, nf.NEXT)
+
+
+class _FloatingWindow(Unrolling):
+    anchored = False
+
+
+def lookahead(formula: Formula) -> int:
+    """How many steps ahead the formula's bounded operators reach."""
+    reach: dict[Formula, int] = {}
+    for node in formula.outline.nodes:
+        reach[node] = node.steps + max((reach[arg] for arg in node.args), default=0)
+    return reach[formula]
+
+
+#: A window, and the claims to refute in it, each with the formula that it follows from.
+_Case = tuple[Unrolling, dict[Formula, Formula]]
+
+
+def refute(formulas: Sequence[Formula], length: int, clock: Clock) -> list[Formula] | None:
+    """Some of the formulas that are proved unsatisfiable together, or None if no window shows it."""
+    for cases in _proofs(formulas, length):
+        core: dict[Formula, None] = {}
+        for window, sources in cases:
+            selectors = {window.selector(claim, clock): source for claim, source in sources.items()}
+            if window.solver.solve(list(selectors), clock):
+                break
+            core |= {selectors[literal]: None for literal in window.solver.core()}
+        else:
+            return list(core)
+    return None
+
+
+def _proofs(formulas: Sequence[Formula], length: int) -> Iterator[list[_Case]]:
+    """Lists of cases, such that a behaviour of the formulas would fall under one case of each list."""
+    relational = any(formula.outline.relational for formula in formulas)
+    floating = _FloatingWindow(length, relational)
+    invariants = {formula: formula for formula in formulas if formula.op == nf.ALWAYS}
+    lasting = {formula.args[0]: formula for formula in formulas if _nests(formula, nf.EVENTUALLY, nf.ALWAYS)}
+    if lasting:
+        yield [(floating, invariants | lasting)]
+    targets = {}
+    for formula in formulas:
+        if _nests(formula, nf.ALWAYS, nf.EVENTUALLY):
+            # What recurs also happens after everything that lasts has begun.
+            yield [(floating, invariants | lasting | {formula.args[0].args[0]: formula})]
+        for target in _sooner_or_later(formula):
+            targets[target] = formula
+            yield [(floating, invariants | {target: formula})]
+    anchored, at_start = Unrolling(length, relational), {formula: formula for formula in formulas}
+    yield [(anchored, at_start)]
+    half = length // 2
+    for target, formula in targets.items():
+        # Induction: it first happens either early, or after a stretch of steps without it.
+        wait = nf.stepped(nf.THROUGHOUT, nf.negate(target), half)
+        late = nf.all_of([wait, nf.stepped(nf.NEXT, target, half + 1)])
+        early = nf.stepped(nf.WITHIN, target, half)
+        yield [(floating, invariants | {late: formula}), (anchored, at_start | {early: formula})]
+
+
+def _nests(formula: Formula, outer: int, inner: int) -> bool:
+    return formula.op == outer and formula.args[0].op == inner
+
+
+def _sooner_or_later(formula: Formula) -> Iterator[Formula]:
+    """Things that hold at some step, if the formula holds at the first."""
+    pending = [formula]
+    while pending:
+        node = pending.pop()
+        if node.op == nf.AND:
+            pending += node.args
+            continue
+        choices = node.args if node.op == nf.OR else (node,)
+        if any(choice.op in _PROMISES for choice in choices):
+            pending.append(
+                nf.any_of(choice.args[-1] if choice.op in _PROMISES else choice for choice in choices)
+            )
+            yield pending[-1]

@@ -1,0 +1,137 @@
+"""Deciding a small set of formulas outright: the only source of "unsatisfiable"."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from functools import partial
+
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.atoms import is_true
+from pytest_reqsanity.logic.evaluate import holds
+from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.variables import variable
+from pytest_reqsanity.solve.bounded.stretch import stretched_trace
+from pytest_reqsanity.solve.bounded.window import lookahead, refute
+from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.solve.tableau.concretisation import realise
+from pytest_reqsanity.solve.tableau.fair_cycle import find_fair_cycle
+
+#: A proved unsatisfiable subset, a confirmed trace, or None for "this method cannot tell".
+Verdict = Sequence[Formula] | Trace | None
+
+#: From this many steps on, a bound makes the tableau slower than a window.
+_LONG_BOUND = 16
+#: `X[n]` needs n state variables in the tableau.
+_LONGEST_SHIFT = 2000
+_LONGEST_PLAIN_WINDOW = 32
+_LARGEST_WINDOW = 4_000_000
+
+
+class Prover:
+    def __init__(self) -> None:
+        #: Proved cores, each filed under one of its members.
+        self._proved: dict[Formula, list[frozenset[Formula]]] = {}
+        self._traces: dict[frozenset[Formula], Trace] = {}
+        self._inconclusive: set[tuple[frozenset[Formula], object]] = set()
+        #: Each lemma, and the sets that called for it. A long one would only weigh on the others.
+        self._lemmas: dict[Formula, set[frozenset[Formula]]] = {}
+
+    def known_core(self, formulas: Collection[Formula]) -> Sequence[Formula] | None:
+        present = set(formulas)
+        for formula in formulas:
+            for core in self._proved.get(formula, ()):
+                if core <= present:
+                    return list(core)
+        return None
+
+    def decide(self, formulas: Sequence[Formula], length: int, seconds: float, clock: Clock) -> Verdict:
+        """Gives each method `seconds`. No lasso of `length` steps was found."""
+        key = frozenset(formulas)
+        if key in self._traces:
+            return self._traces[key]
+        formulas = sorted(key, key=lambda formula: formula.digest)
+        for name, method in self._methods(formulas, length):
+            if (key, name) in self._inconclusive:
+                continue
+            with suppress(OutOfTimeError):
+                verdict = method(clock.slice(seconds))
+                if verdict is None:
+                    self._inconclusive.add((key, name))
+                    continue
+                if isinstance(verdict, Trace):
+                    self._traces[key] = verdict
+                else:
+                    self._proved.setdefault(verdict[0], []).append(frozenset(verdict))
+                return verdict
+        return None
+
+    def _methods(
+        self, formulas: list[Formula], length: int
+    ) -> list[tuple[object, Callable[[Clock], Verdict]]]:
+        reaches = [lookahead(formula) for formula in formulas]
+        size = sum(len(formula.outline.nodes) for formula in formulas)
+        relational = any(formula.outline.relational for formula in formulas)
+        if not relational:  # the tableau is better at long chains, unless they need arithmetic
+            length = min(length, _LONGEST_PLAIN_WINDOW)
+        windows = [
+            (steps, partial(refute, formulas, steps))
+            for steps in dict.fromkeys(max(length, reach + 2) for reach in (max(reaches), sum(reaches)))
+            if steps * size <= _LARGEST_WINDOW
+        ]
+        exact = "exact", partial(self._by_tableau, formulas)
+        if max(reaches) >= _LONG_BOUND:
+            untimed = "untimed", partial(self._without_deadlines, formulas)
+            return [untimed, ("stretched", partial(stretched_trace, formulas)), *windows, exact]
+        if size > 200 or relational:
+            return [*windows, exact]
+        return [exact, *windows]
+
+    def _without_deadlines(self, formulas: list[Formula], clock: Clock) -> Verdict:
+        weaker = [nf.rewrite(formula, _abstracted) for formula in formulas]
+        return formulas if weaker != formulas and find_fair_cycle(weaker, clock) is None else None
+
+    def _by_tableau(self, formulas: list[Formula], clock: Clock) -> Verdict:
+        nodes = nf.postorder(formulas)
+        if any(
+            n.op in (nf.NEXT, nf.YESTERDAY, nf.WEAK_YESTERDAY) and n.steps > _LONGEST_SHIFT for n in nodes
+        ):
+            return None
+        atoms = {node.atom for node in nodes}
+        variables = {name: None for formula in formulas for name in formula.variables}
+        key = frozenset(formulas)
+        while True:
+            lemmas = [
+                lemma
+                for lemma, needed_by in self._lemmas.items()
+                if key in needed_by
+                or (lookahead(lemma) <= 1 and all(node.atom in atoms for node in lemma.outline.nodes))
+            ]
+            lasso = find_fair_cycle([*formulas, *lemmas], clock)
+            if lasso is None:
+                return formulas
+            found = realise(lasso, variables, clock)
+            if isinstance(found, Trace):
+                return found if all(holds(formula, found) for formula in formulas) else None
+            if set(lemmas).issuperset(found):
+                return None
+            for lemma in found:
+                self._lemmas.setdefault(lemma, set()).add(key)
+
+
+def _abstracted(node: Formula) -> Formula:
+    """A long bound as a proposition of its own, which its negation shares, with what it plainly implies."""
+    if node.steps < _LONG_BOUND:
+        return node
+    dual = nf.negate(node)
+    name = is_true(variable(f"\0{min(node.digest, dual.digest).hex()}"))
+    return nf.all_of([name if node.digest < dual.digest else nf.negate(name), _weakened(node)])
+
+
+def _weakened(node: Formula) -> Formula:
+    if node.op in (nf.WITHIN, nf.NEXT):
+        return nf.eventually(node.args[0])
+    if node.op in (nf.WITHIN_PAST, nf.YESTERDAY):
+        return nf.binary(nf.SINCE, nf.TRUE, node.args[0])
+    return nf.TRUE if node.op == nf.WEAK_YESTERDAY else nf.stepped(node.op, node.args[0], 2)

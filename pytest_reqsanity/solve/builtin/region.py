@@ -1,0 +1,76 @@
+"""The neighbourhood in which one question is searched.
+
+Free variables may leave the base trace; the other variables of the formulas in play are pinned to
+it. The region grows only where the solver or the evaluator shows a need, so a question costs what
+its neighbourhood costs, whatever the size of the specification.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+
+from pytest_reqsanity.logic.formula import Formula, conjuncts
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.pool import Pool
+from pytest_reqsanity.solve.subsets import members, subset_of
+
+#: After this many steps of careful widening the region doubles each time, for long chains of rules.
+_CAREFUL_WIDENINGS = 8
+
+_parts_of = cache(conjuncts)
+
+
+class Region:
+    def __init__(self, pool: Pool, subset: int, goal: Formula) -> None:
+        self._pool, self._subset = pool, subset
+        self._widenings = 0
+        self._taken: set[int] = set()
+        #: The conjuncts in play, each with the number of a formula that has it, or None for the goal.
+        self.parts: dict[Formula, int | None] = dict.fromkeys(conjuncts(goal))
+        self.free: dict[Variable, None] = {}
+        self.relational = goal.outline.relational
+        self.size = len(goal.outline.nodes)
+        # A change to a hub touches many formulas, so it stays pinned until the solver needs it.
+        self.pinned: dict[Variable, None] = {each: None for each in goal.variables if pool.is_hub(each)}
+        self._release([each for each in goal.variables if each not in self.pinned])
+        broken = list(members(subset & pool.base.violated))
+        self.take(broken)
+        self._release([variable for index in broken for variable in pool.formulas[index].variables])
+
+    def take(self, indices: Iterable[int]) -> bool:
+        """Brings formulas of the subset into play. False if none of them is new."""
+        before = len(self._taken)
+        for index in indices:
+            if index not in self._taken and self._subset >> index & 1:
+                self._taken.add(index)
+                formula = self._pool.formulas[index]
+                for part in _parts_of(formula):
+                    self.parts.setdefault(part, index)
+                outline = formula.outline
+                self.relational = self.relational or outline.relational
+                self.size += len(outline.nodes)
+                for variable in outline.variables:
+                    if variable not in self.free:
+                        self.pinned[variable] = None
+        return len(self._taken) > before
+
+    def widen(self, variables: Iterable[Variable]) -> None:
+        self._widenings += 1
+        target = 2 * len(self.free) if self._widenings > _CAREFUL_WIDENINGS else 0
+        self._release(variables)
+        while self.pinned and len(self.free) < target:
+            self._release(list(self.pinned))
+
+    def owners(self, parts: Iterable[Formula]) -> int:
+        """A subset whose formulas, with the goal, have all these conjuncts."""
+        return subset_of(index for part in parts if (index := self.parts[part]) is not None)
+
+    def _release(self, variables: Iterable[Variable]) -> None:
+        fresh = [variable for variable in variables if variable not in self.free]
+        for variable in fresh:
+            self.free[variable] = None
+            self.pinned.pop(variable, None)
+        for variable in fresh:
+            if not self._pool.is_hub(variable):  # a hub's formulas come in when a trace breaks them
+                self.take(self._pool.mentions.get(variable, ()))

@@ -1,0 +1,80 @@
+"""Answers questions about games from what is known, and otherwise in a child process."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from pytest_reqsanity.cache.store import Cache, cache_key
+from pytest_reqsanity.solve.backend import UndecidedError
+from pytest_reqsanity.solve.runtime.child import borrowed_child
+from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.solve.runtime.stats import Stats
+
+from . import separation, solving
+from .game import Game, Story
+
+Answer = TypeVar("Answer")
+
+_RECORDS = {True: "yes", False: "no"}
+
+
+class Referee:
+    """Each question raises UndecidedError if it has no proved answer in time."""
+
+    def __init__(self, cache: Cache, stats: Stats) -> None:
+        self._cache, self._stats = cache, stats
+        self._known: dict[bytes, bool] = {}
+        #: For this run only: why a question got no answer, and the seconds that it would take to try again.
+        self._failures: dict[bytes, tuple[UndecidedError, float]] = {}
+
+    def is_realizable(self, game: Game, clock: Clock) -> bool:
+        return self._decide(game.key, solving.is_realizable, game, clock)
+
+    def can_break_assumptions(self, game: Game, clock: Clock) -> bool:
+        """Whether, after some inputs, the system can force the game's assumptions to fail."""
+        return self._decide(cache_key("breakable", game.key), separation.can_break_assumptions, game, clock)
+
+    def story(self, game: Game, clock: Clock) -> Story | None:
+        """How the environment wins, or None if it cannot."""
+        return self._solve(solving.story_of, game, clock)
+
+    def _decide(self, key: bytes, question: Callable[[Game, float], bool], game: Game, clock: Clock) -> bool:
+        clock.check()
+        if key in self._known:
+            self._stats.inferred += 1
+        elif (stored := self._cache.get(key)) in ([_RECORDS[True]], [_RECORDS[False]]):
+            self._stats.cache_hits += 1
+            self._known[key] = stored == [_RECORDS[True]]
+        else:
+            seconds = clock.remaining
+            if key in self._failures and seconds < self._failures[key][1]:
+                raise self._failures[key][0]
+            try:
+                self._known[key] = self._solve(question, game, clock)
+            except UndecidedError as error:
+                self._failures[key] = (
+                    error,
+                    1.25 * seconds if isinstance(error, OutOfTimeError) else float("inf"),
+                )
+                raise
+            self._cache.add(key, _RECORDS[self._known[key]])
+        return self._known[key]
+
+    def _solve(self, question: Callable[[Game, float], Answer], game: Game, clock: Clock) -> Answer:
+        self._stats.solver_calls += 1
+        with borrowed_child() as child:
+            answer: Answer | UndecidedError = child.call(clock, _attempt, question, game, clock.remaining)
+        if isinstance(answer, UndecidedError):
+            raise answer
+        return answer
+
+
+def _attempt(
+    question: Callable[[Game, float], Answer], game: Game, seconds: float
+) -> Answer | UndecidedError:
+    # Raised, a refusal would be taken for damage, and each would cost a new process.
+    try:
+        return question(game, seconds)
+    except UndecidedError as error:
+        return error

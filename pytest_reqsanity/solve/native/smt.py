@@ -1,0 +1,119 @@
+"""A clause solver that also knows linear arithmetic. This is the one module that imports Z3.
+
+It talks SMT-LIB text, which is many times quicker than building terms through Z3's Python classes.
+No name of the user's appears in that text.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from pytest_reqsanity.logic.variables import Number, Variable, simplest
+from pytest_reqsanity.solve.backend import UndecidedError
+from pytest_reqsanity.solve.runtime.clock import Clock
+
+from .sat import YES, ClauseSolver
+
+_NUMERAL = re.compile(r"[\d.]+")
+_LONGEST_TIMEOUT_MS = 2**31 - 1
+
+
+class SmtSolver(ClauseSolver):
+    """Each holds some 20 MB that Python does not see, so keep it out of reference cycles."""
+
+    def __init__(self) -> None:
+        import z3
+
+        super().__init__()
+        self._z3 = z3
+        self._context = z3.Context()
+        self._commands = ["(set-option :produce-unsat-cores true)"]
+        self._declared = 0
+        self._unknowns: dict[tuple[Variable, int], str] = {}
+        self.add([YES])
+
+    def comparison(self, summands: Sequence[tuple[Variable, int, int]], relation: str, limit: Number) -> int:
+        """A literal for `sum <relation> limit`, where a summand is a variable, a step and a factor."""
+        whole = all(variable.kind == "int" for variable, _, _ in summands)
+        terms = []
+        for variable, step, factor in summands:
+            name = self._unknown(variable, step)
+            term = f"(to_real {name})" if variable.kind == "int" and not whole else name
+            terms.append(f"(* {_numeral(factor, whole)} {term})")
+        total = terms[0] if len(terms) == 1 else f"(+ {' '.join(terms)})"
+        literal = self.fresh()
+        self._assert(f"(= b{literal} ({relation} {total} {_numeral(limit, whole)}))")
+        return literal
+
+    def solve(self, assumptions: Sequence[int], clock: Clock) -> bool:
+        clock.check()
+        self._declare()
+        milliseconds = int(min(clock.remaining * 1000 + 2, _LONGEST_TIMEOUT_MS))
+        check = f"(check-sat-assuming ({' '.join(map(_literal, assumptions))}))"
+        verdict = self._run(f"(set-option :timeout {max(milliseconds, 1)}){check}").strip()
+        if verdict not in ("sat", "unsat"):
+            clock.check()
+            raise UndecidedError("the arithmetic solver gave up")
+        return verdict == "sat"
+
+    def core(self) -> list[int]:
+        found = re.findall(r"(not\s+)?b(\d+)", self._run("(get-unsat-core)"))
+        return [-int(number) if negated else int(number) for negated, number in found]
+
+    def values(self, literals: Sequence[int]) -> list[bool]:
+        answer = self._run(f"(get-value ({' '.join(map(_literal, literals))}))")
+        return [word == "true" for word in re.findall("true|false", answer)]
+
+    def numbers(self, variable: Variable, steps: int) -> list[Number]:
+        """The variable's values in the last model."""
+        names = [self._unknowns.get((variable, step)) for step in range(steps)]
+        known = [name for name in names if name]
+        answers = re.split(r"\(n\d+\s", self._run(f"(get-value ({' '.join(known)}))"))[1:] if known else []
+        found = dict(zip(known, map(_parse_number, answers), strict=True))
+        return [found[name] if name else Fraction(variable.resting_value) for name in names]
+
+    def _unknown(self, variable: Variable, step: int) -> str:
+        name = self._unknowns.get((variable, step))
+        if name is None:
+            name = self._unknowns[variable, step] = f"n{len(self._unknowns)}"
+            whole = variable.kind == "int"
+            self._commands.append(f"(declare-const {name} {'Int' if whole else 'Real'})")
+            for relation, limit in ((">=", variable.minimum), ("<=", variable.maximum)):
+                if limit is not None:
+                    self._assert(f"({relation} {name} {_numeral(limit, whole)})")
+        return name
+
+    def add(self, clause: list[int]) -> None:
+        self._assert(f"(or false {' '.join(map(_literal, clause))})")
+
+    def _assert(self, term: str) -> None:
+        self._declare()
+        self._commands.append(f"(assert {term})")
+
+    def _declare(self) -> None:
+        self._commands += [f"(declare-const b{n} Bool)" for n in range(self._declared + 1, self.size + 1)]
+        self._declared = self.size
+
+    def _run(self, command: str) -> str:
+        script, self._commands = "".join([*self._commands, command]), []
+        answer: str = self._z3.Z3_eval_smtlib2_string(self._context.ref(), script)
+        if "(error" in answer:
+            raise UndecidedError(f"the arithmetic solver failed: {answer.strip()}")
+        return answer
+
+
+def _literal(literal: int) -> str:
+    return f"b{literal}" if literal > 0 else f"(not b{-literal})"
+
+
+def _numeral(number: Number, whole: bool) -> str:
+    size = f"{abs(number)}" if whole else f"(/ {abs(number.numerator)}.0 {number.denominator}.0)"
+    return f"(- {size})" if number < 0 else size
+
+
+def _parse_number(text: str) -> Number:
+    numerator, *rest = map(Fraction, _NUMERAL.findall(text))
+    size = numerator / rest[0] if rest else numerator
+    return simplest(-size if "-" in text else size)

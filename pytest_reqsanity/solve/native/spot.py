@@ -1,0 +1,137 @@
+"""Formulas for Spot. This is the one module that imports it.
+
+Spot cannot be interrupted, so call it only in a child process. It never sees a name of the user's:
+it would read `FAULT` as `F(AULT)`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from importlib.util import find_spec
+from itertools import combinations, pairwise
+from typing import Any
+
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.domains import tightness
+from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.backend import UndecidedError
+
+#: Spot has no counters, so each step of a bound becomes a nested operator.
+LONGEST_BOUND = 254
+HOW_TO_INSTALL = (
+    "install this package's `spot` extra (Linux on x86-64), or `spot` from conda-forge; "
+    "the `spot` package on PyPI is unrelated"
+)
+
+
+def spot_is_installed() -> bool:
+    try:
+        return find_spec("spot") is not None
+    except (ImportError, ValueError):
+        return False
+
+
+def import_spot() -> Any:
+    try:
+        import spot
+    except ImportError:
+        raise UndecidedError(f"Spot is not installed: {HOW_TO_INSTALL}") from None
+    if not hasattr(spot, "translate"):
+        raise UndecidedError(f"the installed `spot` is not the automata library: {HOW_TO_INSTALL}")
+    return spot
+
+
+class Translation:
+    """Turns formulas into Spot's, over propositions a0, a1, ... for atoms and m0, m1, ... for memory.
+
+    Spot has no past operators. A memory proposition holds what a formula was one step ago.
+    """
+
+    def __init__(self) -> None:
+        self.spot = import_spot()
+        self.atoms: dict[Atom, str] = {}
+        #: Each memory's name, and the formulas that define them all.
+        self.memories: list[str] = []
+        self.definitions: list[Any] = []
+        self._done: dict[Formula, Any] = {}
+        self._remembered: dict[tuple[Any, bool], Any] = {}
+
+    def formula(self, formula: Formula) -> Any:
+        for node in nf.postorder([formula], skip=self._done.__contains__):
+            if node.steps > LONGEST_BOUND:
+                raise UndecidedError(f"Spot cannot take a bound of more than {LONGEST_BOUND} steps")
+            self._done[node] = self._node(node, [self._done[arg] for arg in node.args])
+        return self._done[formula]
+
+    def type_rules(self) -> list[Any]:
+        """What the types say at each step, of the atoms so far that test one variable."""
+        make = self.spot.formula
+        tests: dict[Variable, list[Any]] = {}
+        for atom in sorted(self.atoms, key=tightness):
+            if not atom.summands:
+                tests.setdefault(atom.variable, []).append(make.ap(self.atoms[atom]))
+        rules = []
+        for variable, own in tests.items():
+            if variable.is_numeric:
+                rules += [make.Implies(tighter, looser) for tighter, looser in pairwise(own)]
+            elif variable.kind == "enum":
+                rules += [make.Not(make.And(list(pair))) for pair in combinations(own, 2)]
+                if len(own) == len(variable.values):
+                    rules.append(make.Or(own))
+        return rules
+
+    def conjunction(self, formulas: Iterable[Formula]) -> Any:
+        """The formulas together, with their memories' definitions and their types."""
+        make = self.spot.formula
+        parts = [self.formula(formula) for formula in formulas]
+        return make.And([*parts, *self.definitions, make.G(make.And(self.type_rules()))])
+
+    def without_memories(self, automaton: Any) -> Any:
+        remover = self.spot.remove_ap()
+        for name in self.memories:
+            remover.add_ap(name)
+        return remover.strip(automaton)
+
+    def _node(self, node: Formula, args: list[Any]) -> Any:
+        make, op = self.spot.formula, node.op
+        if node.atom is not None:
+            test = make.ap(self.atoms.setdefault(node.atom, f"a{len(self.atoms)}"))
+            return test if op == nf.ATOM else make.Not(test)
+        if op in (nf.AND, nf.TRUE_OP):
+            return make.And(args)
+        if op in (nf.OR, nf.FALSE_OP):
+            return make.Or(args)
+        plain = {nf.ALWAYS: make.G, nf.EVENTUALLY: make.F, nf.UNTIL: make.U, nf.RELEASE: make.R}
+        if op in plain:
+            return plain[op](*args)
+        is_existential = bool(op & 1)
+        join, other = (make.Or, make.And) if is_existential else (make.And, make.Or)
+        if op in (nf.SINCE, nf.TRIGGERED):
+            memory = self._new_memory()
+            result = join([args[1], other([args[0], memory])])
+            self._define(memory, result, initially=not is_existential)
+            return result
+        result = args[0]
+        for _ in range(node.steps):
+            result = self._previous(result, not is_existential) if op in nf.PAST_OPS else make.X(result)
+            if op in (nf.WITHIN, nf.THROUGHOUT, nf.WITHIN_PAST, nf.THROUGHOUT_PAST):
+                result = join([args[0], result])
+        return result
+
+    def _previous(self, body: Any, initially: bool) -> Any:
+        if (body, initially) not in self._remembered:
+            memory = self._remembered[body, initially] = self._new_memory()
+            self._define(memory, body, initially)
+        return self._remembered[body, initially]
+
+    def _new_memory(self) -> Any:
+        self.memories.append(f"m{len(self.memories)}")
+        return self.spot.formula.ap(self.memories[-1])
+
+    def _define(self, memory: Any, body: Any, initially: bool) -> None:
+        make = self.spot.formula
+        self.definitions += [
+            memory if initially else make.Not(memory),
+            make.G(make.Equiv(make.X(memory), body)),
+        ]

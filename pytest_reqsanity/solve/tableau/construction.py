@@ -1,0 +1,195 @@
+"""Formulas as a symbolic transition system, whose fair paths are exactly their behaviours.
+
+The construction follows Clarke, Grumberg and Hamaguchi, "Another Look at LTL Model Checking", with
+two changes. In negation normal form a state variable only has to imply its promise. And a time
+bound is a binary counter, not a chain of `X`. A register of zero promises and claims nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from itertools import pairwise
+from operator import or_
+from typing import NamedTuple, TypeAlias
+
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.domains import tightness
+from pytest_reqsanity.logic.formula import TRUE, Atom, Formula
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.native.bdd import Bdd, Diagrams
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.variable_order import force_order
+
+#: What keeps its diagram variables together: a temporal node's register, the atoms of one
+#: variable, or a comparison of several. TRUE owns the register that marks the first step.
+_Unit: TypeAlias = Formula | Variable | Atom
+
+_SHIFTS = (nf.NEXT, nf.YESTERDAY, nf.WEAK_YESTERDAY)
+_REMEMBERING = (*_SHIFTS, nf.SINCE, nf.TRIGGERED)
+_STARTS_SATISFIED = (nf.WEAK_YESTERDAY, nf.TRIGGERED, nf.THROUGHOUT_PAST)
+
+
+class Rule(NamedTuple):
+    """One conjunct of the transition relation, and the variables that it may mention."""
+
+    relation: Bdd
+    support: frozenset[int]
+
+
+class Tableau:
+    """State variable n has n + 1 for its next value. Atoms label transitions and are no part of states."""
+
+    def __init__(self, formulas: Sequence[Formula], diagrams: Diagrams, clock: Clock) -> None:
+        self.diagrams = diagrams
+        self.atoms: dict[Atom, int] = {}
+        self.state_variables: list[int] = []
+        self.rules: list[Rule] = []
+        self.fairness: list[Bdd] = []
+        self.initial = diagrams.true
+        self._numbers: dict[_Unit, list[int]] = {}
+        self._now: dict[Formula, Bdd] = {}
+        self._reads: dict[Formula, frozenset[_Unit]] = {}
+
+        invariants = [formula.args[0] for formula in formulas if formula.op == nf.ALWAYS]
+        at_start = [formula for formula in formulas if formula.op != nf.ALWAYS]
+        nodes = nf.postorder([*invariants, *at_start])
+        self._duals = _exact_duals(nodes)
+        self._allocate(nodes, [*invariants, *at_start])
+        for node in nodes:
+            clock.check()
+            diagrams.tidy()
+            self._now[node] = self._expand(node, [self._now[arg] for arg in node.args])
+        for body in invariants:
+            self._require(self._now[body], self._reads[body])
+        (first,), (first_again,) = self._register(TRUE)
+        self.initial &= first
+        self._require(~first_again, [TRUE])
+        for formula in at_start:
+            self._require(first.imp(self._now[formula]), self._reads[formula] | {TRUE})
+
+    def _allocate(self, nodes: list[Formula], roots: list[Formula]) -> None:
+        atoms: dict[_Unit, dict[Atom, None]] = {}
+        units: dict[_Unit, None] = {}
+        groups: list[frozenset[_Unit]] = []
+        for node in nodes:
+            reads: frozenset[_Unit] = frozenset().union(*[self._reads[arg] for arg in node.args])
+            if node.atom is not None:
+                unit = node.atom if node.atom.summands else node.atom.variable
+                atoms.setdefault(unit, {})[node.atom] = units[unit] = None
+                reads = frozenset([unit])
+            elif self._duals.get(node) in units:
+                reads = self._reads[self._duals[node]]
+            elif node.op >= nf.ALWAYS:
+                units[node] = None
+                groups.append(reads | {node})
+                reads = frozenset([node]) if node.op in _SHIFTS else groups[-1]
+            self._reads[node] = reads
+        count = 0
+        for owner in [TRUE, *force_order(list(units), groups + [self._reads[root] for root in roots])]:
+            size = 2 * _width(owner) if isinstance(owner, Formula) else len(atoms[owner])
+            numbers = self._numbers[owner] = list(range(count, count + size))
+            count += size
+            if isinstance(owner, Formula):
+                self.state_variables += numbers[::2]
+            else:
+                self.atoms.update(zip(sorted(atoms[owner], key=tightness), numbers, strict=True))
+        self.diagrams.reserve(count)
+        for owner in atoms:
+            if isinstance(owner, Variable) and owner.kind != "bool":
+                self._require(self._possible_values(owner), [owner])
+
+    def _possible_values(self, variable: Variable) -> Bdd:
+        tests = [self.diagrams.variables[number] for number in self._numbers[variable]]
+        if variable.is_numeric:
+            ordered = self.diagrams.true
+            for tighter, looser in pairwise(tests):
+                ordered &= tighter.imp(looser)
+            return ordered
+        none, one = self.diagrams.true, self.diagrams.false
+        for test in reversed(tests):
+            none, one = ~test & none, test.ite(none, one)
+        return one if len(tests) == len(variable.values) else one | none
+
+    def _register(self, node: Formula) -> tuple[list[Bdd], list[Bdd]]:
+        """The bits now and at the next step, lowest first. The highest bit is on top in the diagram."""
+        bits = [self.diagrams.variables[number] for number in self._numbers[node]]
+        return bits[-2::-2], bits[::-2]
+
+    def _require(self, relation: Bdd, units: Iterable[_Unit]) -> None:
+        self.rules.append(Rule(relation, frozenset(n for unit in units for n in self._numbers[unit])))
+
+    def _expand(self, node: Formula, args: list[Bdd]) -> Bdd:
+        """What must be so, of this step's atoms and registers and the next step's, for the node to hold."""
+        true, false = self.diagrams.true, self.diagrams.false
+        if node.atom is not None:
+            test = self.diagrams.variables[self.atoms[node.atom]]
+            return test if node.op == nf.ATOM else ~test
+        if node.op < nf.ALWAYS:
+            is_conjunction = node.op in (nf.AND, nf.TRUE_OP)
+            result = true if is_conjunction else false
+            for arg in args:
+                result = result & arg if is_conjunction else result | arg
+            return result
+        if node not in self._numbers:
+            return ~self._now[self._duals[node]]
+        bits, next_bits = self._register(node)
+        if node.op not in _STARTS_SATISFIED and not (node.op == nf.NEXT and node in self._duals):
+            self.initial &= ~_any(bits)
+        elif node.op != nf.NEXT and node in self._duals:
+            self.initial &= ~_any([~bit for bit in bits])
+        if node.op in _SHIFTS:
+            holds, rule = self._shift(node, args[0], bits, next_bits)
+        elif node.steps:
+            holds, rule = self._counter(node, args[0], bits, next_bits)
+        else:
+            left = args[0] if len(args) == 2 else true if node.op == nf.EVENTUALLY else false
+            relied_on, kept = (bits[0], next_bits[0]) if node.op in nf.PAST_OPS else (next_bits[0], bits[0])
+            holds = args[-1] | (left & relied_on) if node.op & 1 else args[-1] & (left | relied_on)
+            rule = kept.equiv(holds) if node in self._duals else kept.imp(holds)
+            if node.op in (nf.EVENTUALLY, nf.UNTIL):
+                self.fairness.append(~bits[0])
+        self._require(rule, frozenset([node]).union(*[self._reads[arg] for arg in node.args]))
+        return holds
+
+    def _shift(self, node: Formula, body: Bdd, bits: list[Bdd], next_bits: list[Bdd]) -> tuple[Bdd, Bdd]:
+        relied_on, kept = (next_bits, bits) if node.op == nf.NEXT else (bits, next_bits)
+        rule = self.diagrams.true
+        for stage, source in zip(kept, [body, *relied_on], strict=False):
+            rule &= stage.equiv(source) if node in self._duals else stage.imp(source)
+        return relied_on[-1], rule
+
+    def _counter(self, node: Formula, body: Bdd, now: list[Bdd], then: list[Bdd]) -> tuple[Bdd, Bdd]:
+        diagrams, less = self.diagrams, self.diagrams.less
+        zero, bound = diagrams.number(0, len(now)), diagrams.number(node.steps, len(now))
+        running, runs_on, in_range = less(zero, now), less(zero, then), ~less(bound, then)
+        if node.op == nf.WITHIN:  # counts the steps that have been waited
+            return body | runs_on, in_range & running.imp(body | less(now, then))
+        if node.op == nf.WITHIN_PAST:  # counts the steps for which the last sighting still serves
+            return body | running, in_range & runs_on.imp(body | less(then, now))
+        if node.op == nf.THROUGHOUT:  # counts the steps that are still promised
+            falls_by_one = ~less(diagrams.plus_one(then), [*now, diagrams.false])
+            return body & ~less(then, bound), in_range & running.imp(body & falls_by_one)
+        # THROUGHOUT_PAST counts the steps for which the body has held.
+        rises_by_one = ~less(diagrams.plus_one(now), [*then, diagrams.false])
+        return body & ~less(now, bound), in_range & runs_on.imp(body & rises_by_one)
+
+
+def _any(bits: list[Bdd]) -> Bdd:
+    return reduce(or_, bits)
+
+
+def _exact_duals(nodes: list[Formula]) -> dict[Formula, Formula]:
+    """Temporal nodes that occur in both polarities and need no fairness or counter, with their negations.
+
+    Such a pair shares one register, which then equals its promise and does not merely imply it.
+    """
+    exact: set[Formula] = set()
+    for node in nodes:
+        if (node.op < nf.ALWAYS or node.op in _REMEMBERING) and exact.issuperset(node.args):
+            exact.add(node)
+    return {node: nf.negate(node) for node in exact if node.op >= nf.ALWAYS and nf.negate(node) in exact}
+
+
+def _width(node: Formula) -> int:
+    return node.steps if node.op in _SHIFTS else max(node.steps.bit_length(), 1)

@@ -1,0 +1,82 @@
+"""Limits on input. They lie far above real specifications, and stop a hostile one early."""
+
+from __future__ import annotations
+
+from math import prod
+
+from pytest_reqsanity.logic.lowering import MAX_CASES
+from pytest_reqsanity.logic.syntax import ARITHMETIC, COMPARISONS, CONNECTIVES, Expr, FormulaError, postorder
+
+#: For one file, and for a specification with all that it includes.
+MAX_BYTES = 20_000_000
+MAX_FILES = 1_000
+#: Keys, values, lists and mappings, with aliases written out.
+MAX_YAML_NODES = 1_000_000
+MAX_YAML_DEPTH = 100
+MAX_ENTRIES = 50_000
+MAX_ID_LENGTH = 500
+MAX_VALUES = 2_000
+MAX_FORMULA_LENGTH = 1_000_000
+#: Operators and operands, with definitions written out.
+MAX_FORMULA_NODES = 100_000
+MAX_TOTAL_NODES = 1_000_000
+MAX_NESTING = 5_000
+#: Of all the numbers in one comparison. Python refuses to print much longer ones.
+MAX_NUMBER_BITS = 4_000
+#: For a whole specification, in the units of `lowering_effort`: several seconds' work.
+MAX_EFFORT = 20_000_000
+MAX_ERRORS = 1_000
+
+_CASE_EFFORT = 100
+_FLATTENED = CONNECTIVES | {"+", "-"}
+
+
+def check_nesting(root: Expr) -> None:
+    level = [root]
+    for _ in range(MAX_NESTING + 1):
+        level = [arg for node in level for arg in node.args]
+        if not level:
+            return
+    raise FormulaError(root, f"this nests more than {MAX_NESTING:,} deep; split it into several entries")
+
+
+def lowering_effort(root: Expr) -> int:
+    """Estimates the work of lowering a resolved tree, which for some shapes is far from linear.
+
+    Nested connectives and sums are flattened again at each level, and terms split into cases.
+    """
+    effort = 0
+    width: dict[Expr, int] = {}
+    cases: dict[Expr, int] = {}
+    bits: dict[Expr, int] = {}
+    for node in postorder(root):
+        width[node] = sum(width[arg] for arg in node.args) if node.op in _FLATTENED else 1
+        cases[node], bits[node] = 1, 0
+        if node.op == "number":
+            bits[node] = node.value.numerator.bit_length() + node.value.denominator.bit_length() - 1
+        elif node.op == "variable":
+            cases[node] = len(node.value.values) or 1
+        elif node.op in ARITHMETIC or node.op in COMPARISONS or node.op in ("prev", "ite"):
+            # Only one of a choice's alternatives enters a sum.
+            bits[node] = (max if node.op in ("prev", "ite") else sum)(bits[arg] for arg in node.args)
+            if bits[node] > MAX_NUMBER_BITS:
+                raise FormulaError(node, "the numbers here have over 1,200 digits together; use shorter ones")
+            count = _count_cases(node, [cases[arg] for arg in node.args])
+            effort += count + _CASE_EFFORT * min(count - 1, MAX_CASES)
+            if node.op in COMPARISONS:
+                bits[node] = 0
+            else:
+                cases[node] = min(count, MAX_CASES)
+        effort += width[node] * cases[node]
+    return effort
+
+
+def _count_cases(node: Expr, counts: list[int]) -> int:
+    if node.op == "abs":
+        return 2 * counts[0]
+    if node.op == "ite":
+        return counts[1] + counts[2]
+    if node.op == "prev":
+        # The cases of plain readings coincide, so they do not multiply.
+        return counts[0] + counts[-1] - (node.args[0].op == "variable")
+    return 1 if node.args[0].op == "variable" and node.args[-1].op == "value" else prod(counts)

@@ -1,0 +1,178 @@
+"""Collects a specification's errors and warnings, and reads nodes of an expected shape."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable
+from typing import Any, TypeVar
+
+from pytest_reqsanity.specification.errors import Diagnostic, SpecificationError
+
+from .limits import MAX_ERRORS
+from .nodes import Node, plain_data
+from .yaml_reader import QUOTE_ADVICE, REPORTED, UNUSED_ANCHOR
+
+_Word = TypeVar("_Word", bound=str)
+
+# Each hint compares a word with every known name.
+_MAX_HINT_COMPARISONS = 100_000
+# A message may quote a word of any length.
+_MESSAGE_EDGE = 400
+_SHAPES = {"scalar": "a single value", "list": "a list", "mapping": "keys and values", "object": "an object"}
+_TIGHT_COMMENT = re.compile(r" *(#[^\s#]\S*)")
+_CURLY_QUOTED = re.compile("[“„]([^“”]*)[“”]|‘([^‘’]*)’")
+_SYNONYMS = {
+    **dict.fromkeys(["formula", "property"], "ltl"),
+    **dict.fromkeys(["description", "prose"], "text"),
+    **dict.fromkeys(["float", "double", "number"], "real"),
+    **{"integer": "int", "boolean": "bool", "minimum": "min", "maximum": "max", "false": "off"},
+}
+
+
+class Problems:
+    """Each reading method reports what is wrong and returns something empty, so that reading goes on."""
+
+    def __init__(self) -> None:
+        self._errors: dict[Diagnostic, None] = {}
+        self._warnings: dict[Diagnostic, None] = {}
+        self._reports = self._comparisons = 0
+
+    def add(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self._errors.update(dict.fromkeys(diagnostics))
+
+    def error(self, node: Node, message: str, span: tuple[int, int] | None = None) -> None:
+        self._reports += 1
+        if self._reports > MAX_ERRORS:
+            self.stop(node, f"there are more than {MAX_ERRORS:,} errors; the rest are not listed")
+        if len(message) > 2 * _MESSAGE_EDGE:
+            message = f"{message[:_MESSAGE_EDGE]} ... {message[-_MESSAGE_EDGE:]}"
+        self.add([node.diagnostic(message, span)])
+
+    def stop(self, node: Node, message: str) -> None:
+        """Reports an error after which reading cannot go on."""
+        raise SpecificationError([*_in_order(self._errors), node.diagnostic(message)])
+
+    def warn(self, node: Node, message: str, span: tuple[int, int] | None = None) -> None:
+        self._warnings[node.diagnostic(message, span)] = None
+
+    @property
+    def has_errors(self) -> bool:
+        return bool(self._errors)
+
+    def finish(self) -> tuple[Diagnostic, ...]:
+        """Raises the errors if there are any; otherwise returns the warnings."""
+        if self._errors:
+            raise SpecificationError(_in_order(self._errors))
+        return _in_order(self._warnings)
+
+    def hint(self, word: str, known: Collection[str]) -> str:
+        """A "did you mean" to append to a message, or nothing."""
+        from difflib import get_close_matches
+
+        if self._comparisons > _MAX_HINT_COMPARISONS:
+            return ""
+        self._comparisons += len(known)
+        folded = {name.lower(): name for name in sorted(known)}
+        wanted = _SYNONYMS.get(word.lower(), "")
+        close = get_close_matches(wanted if wanted in folded else word.lower()[:100], folded, n=1)
+        return f"; did you mean `{folded[close[0]]}`?" if close else ""
+
+    def _has_shape(self, node: Node, kind: str, what: str) -> bool:
+        if node.fault and node.fault != UNUSED_ANCHOR:
+            if node.fault != REPORTED:
+                self.error(node, node.fault)
+            return False
+        if node.kind != kind:
+            advice = f"; if that is not what you typed, {QUOTE_ADVICE}" if kind == "scalar" else ""
+            self.error(node, f"{what} must be {_SHAPES[kind]}, but this is {_SHAPES[node.kind]}{advice}")
+        return node.kind == kind
+
+    def items(self, node: Node | None, what: str) -> list[Node]:
+        """The items of a list, without the empty ones."""
+        if node is None or node.is_empty or not self._has_shape(node, "list", what):
+            return []
+        return [item for item in node.value if not item.is_empty]
+
+    def one_or_more(self, node: Node | None, what: str) -> list[Node]:
+        if node is not None and node.kind == "scalar" and not node.is_empty:
+            return [node]
+        return self.items(node, what)
+
+    def pairs(self, node: Node | None, what: str) -> list[tuple[Node, Node]]:
+        if node is None or node.is_empty or not self._has_shape(node, "mapping", what):
+            return []
+        return [pair for pair in node.pairs() if not pair[0].fault or self._has_shape(pair[0], "scalar", "")]
+
+    def fields(self, node: Node | None, what: str, known: Collection[str]) -> dict[str, Node]:
+        """The values of a mapping whose keys are fixed. Letter case does not matter."""
+        found: dict[str, Node] = {}
+        for key, value in self.pairs(node, what):
+            name = key.value.lower()
+            if name not in known:
+                advice = self.hint(name, known) or f"; the keys are {_listed(known)}"
+                self.error(key, f"`{key.value}` is not a key of {what}{advice}")
+            elif name in found:
+                advice = "; is a `-` missing before it?" if name == "id" else "; keep one, or merge them"
+                self.error(key, f"`{name}` is given twice{advice}")
+            else:
+                found[name] = value
+        return found
+
+    def prose(self, node: Node | None, what: str) -> str:
+        if node is None or not self._has_shape(node, "scalar", what):
+            return ""
+        if lost := _swallowed(node):
+            self.warn(node, lost)
+        return "" if node.is_empty else str(node.value.strip())
+
+    def exact(self, node: Node, what: str) -> str | None:
+        """A value that must not be empty, and of which YAML must have dropped nothing."""
+        if not self._has_shape(node, "scalar", what):
+            return None
+        if lost := _swallowed(node):
+            self.error(node, lost)
+            return None
+        text: str = node.value.strip()
+        if not node.style and not text.isascii() and (quoted := _CURLY_QUOTED.fullmatch(text)):
+            # A word processor's form of YAML's quotes.
+            text = (quoted[1] or quoted[2] or "").strip()
+        if not text:
+            self.error(node, f"{what} is empty")
+        return text or None
+
+    def choice(self, node: Node, what: str, choices: Collection[_Word]) -> _Word | None:
+        word = self.exact(node, what)
+        if word is None:
+            return None
+        chosen = next((choice for choice in choices if choice == word.lower()), None)
+        if chosen is None:
+            self.error(node, f"{what} is one of {_listed(choices)}, not `{word}`{self.hint(word, choices)}")
+        return chosen
+
+    def data(self, node: Node | None) -> Any:
+        if node is None:
+            return None
+        try:
+            return plain_data(node)
+        except ValueError as error:
+            self.error(node, str(error))
+            return None
+
+
+def _swallowed(node: Node) -> str:
+    """`a # b` has a comment, but `valve #2` has probably lost its end."""
+    comment = None if node.style else _TIGHT_COMMENT.match(node.source.text, node.end)
+    if comment is None:
+        return ""
+    return (
+        f"YAML takes `{comment[1]}` and the rest of the line for a comment; {QUOTE_ADVICE}, "
+        "or, if it is a comment, put a space after the `#`"
+    )
+
+
+def _listed(words: Iterable[str]) -> str:
+    return ", ".join(f"`{word}`" for word in words)
+
+
+def _in_order(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
+    return tuple(sorted(diagnostics, key=lambda each: each.location))

@@ -1,0 +1,117 @@
+"""Tells specifications from other tools' files, which may hold secrets and must never be quoted."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from pytest_reqsanity.specification.errors import SpecificationError
+from pytest_reqsanity.specification.model import GROUPS
+
+from .decoding import read_text
+from .limits import MAX_BYTES
+from .nodes import Node, Source
+from .sections import TOP_KEYS, TYPES
+from .yaml_reader import YamlReader
+
+_TELLING_LINE = re.compile(
+    r"^(?:requirements|assumptions|forbidden):\s*-\s+(?:id|text|pattern):|\bltl[\"']?:"
+    r"|^variables:\s+\S+:\s+(?:\{type: )?(?:bool|int|real)\b",
+    re.MULTILINE | re.IGNORECASE,
+)
+
+
+_ENTRY_LINE = re.compile(
+    r"\bltl[\"']?\s*:|\bpattern[\"']?\s*:\W*(?:globally|before|after|between)\b", re.IGNORECASE
+)
+_GROUP_OF_ITEMS = re.compile(
+    r"^(?:requirements|assumptions|forbidden):(?:\s|#.*\n)*[-\[]\s*\{?\s*(?:id|text)\b",
+    re.MULTILINE | re.IGNORECASE,
+)
+_FORMULA = re.compile(r"->|^[GF][ (\[]|\b(?:shall|holds)\b")
+
+
+def resembles_specification(text: str) -> bool:
+    """For text that may not be valid YAML."""
+    return _TELLING_LINE.search(text) is not None
+
+
+def is_specification(documents: list[Node]) -> bool:
+    """For a file that is to be checked. In doubt it is one, so that a mistake cannot hide it."""
+    return bool(
+        _keys(documents) & {"include", *GROUPS} or _keys(_descendants(documents)) & {"ltl", "pattern"}
+    )
+
+
+def belongs_to_another_tool(path: Path) -> bool:
+    """For a file that does not load, and that only its place suggests is a specification.
+
+    Other tools have `requirements`, `include` and `pattern` too, so what counts is an entry, or a
+    layout that is wholly ours. A mistake in a specification seldom removes both.
+    """
+    try:
+        text = read_text(path)
+    except SpecificationError:
+        try:
+            if not path.is_file():
+                return False
+            with path.open("rb") as file:
+                text = file.read(MAX_BYTES).decode("latin-1").replace("\0", "")
+        except OSError:
+            return False
+    if _ENTRY_LINE.search(text):
+        return False
+    try:
+        documents, errors = YamlReader().read(Source(path, text, may_show=False))
+    except SpecificationError:
+        return _GROUP_OF_ITEMS.search(text) is None
+    if errors and _GROUP_OF_ITEMS.search(text):
+        return False
+    return not any(map(_has_our_layout, documents))
+
+
+def _has_our_layout(document: Node) -> bool:
+    if document.kind != "mapping":
+        return False
+    sections = {key.value.lower(): value for key, value in document.pairs()}
+    groups = [sections[group] for group in GROUPS if group in sections]
+    if _keys(_descendants(groups)) & {"id", "text", "pattern"}:
+        return True
+    if not sections.keys() <= set(TOP_KEYS) or not (groups or "include" in sections):
+        return False
+    included = _descendants([sections["include"]]) if "include" in sections else []
+    if any(node.kind == "mapping" for node in included):
+        return False
+    words = [node.value for node in _descendants(groups) if node.kind == "scalar" and not node.is_empty]
+    return not words or any(map(_FORMULA.search, words))
+
+
+def may_be_included(document: Node, file_name: str) -> bool:
+    """In doubt it may not, since an include can name any file in the project."""
+    if document.kind != "mapping":
+        return False
+    sections = {key.value.lower(): value for key, value in document.pairs()}
+    entries = [entry for group in GROUPS if group in sections for entry in _descendants([sections[group]])]
+    if "ltl" in _keys(_descendants([document])) or _keys(entries) & {"id", "pattern"}:
+        return True
+    known = sections.keys() & set(TOP_KEYS)
+    is_named_as_ours = file_name.startswith("_") or ".req." in file_name
+    if len(known) < len(sections) and not (is_named_as_ours and known & {"variables", "definitions"}):
+        return False
+    if "variables" not in sections or sections["variables"].is_empty or is_named_as_ours:
+        return True
+    # CI systems have `variables` too.
+    declarations = _descendants([sections["variables"]])[1:]
+    return not declarations or any(node.kind == "list" or node.value in TYPES for node in declarations)
+
+
+def _keys(nodes: list[Node]) -> set[str]:
+    return {key.value.lower() for node in nodes if node.kind == "mapping" for key in node.value[::2]}
+
+
+def _descendants(roots: list[Node]) -> list[Node]:
+    nodes = list(roots)
+    for node in nodes:
+        if node.kind != "scalar":
+            nodes += node.value
+    return nodes

@@ -1,0 +1,1 @@
+"""The ways to write an entry other than as a formula."""

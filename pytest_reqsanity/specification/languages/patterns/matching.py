@@ -1,0 +1,167 @@
+"""Which scope and pattern a sentence uses, and what stands in their slots."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from typing import NamedTuple
+
+from pytest_reqsanity.logic.parser import FormulaSyntaxError
+
+from .catalogue import CONDITION_SLOTS, NUMBER_SLOTS, PATTERNS, SCOPES, Pattern
+from .words import Word, condition_end, split_words
+
+_SYNONYMS = {
+    "steps": (("steps",), ("step",), ("time", "units"), ("time", "unit")),
+    "times": (("times",), ("time",)),
+}
+#: Each stands for a number and the word "times".
+COUNTING_WORDS = {"once": 1, "twice": 2}
+
+
+class Match(NamedTuple):
+    scope: str
+    pattern: Pattern
+    #: The start and end in the text of each slot, in the order of the wording.
+    slots: Mapping[str, tuple[int, int]]
+
+
+@dataclass
+class _Attempt:
+    """One wording, laid against the words as far as it fits."""
+
+    text: str
+    words: Sequence[Word]
+    declared: Container[str]
+    position: int = 0
+    slots: dict[str, tuple[int, int]] = field(default_factory=dict)
+    keywords_found: int = 0
+    #: What was needed where the wording stopped fitting.
+    expected: str = ""
+
+    def fits(self, wording: str) -> bool:
+        parts = wording.replace(",", "").split()
+        for part, following in zip(parts, [*parts[1:], ""], strict=True):
+            self.skip(",")
+            if part in self.slots:
+                self.expected = self._repeat(part)
+            elif part in CONDITION_SLOTS:
+                self.expected = self._condition(part, before_and=following == "and")
+            elif part in NUMBER_SLOTS:
+                self.expected = self._number(part)
+            else:
+                self.expected = self._keyword(part)
+            if self.expected:
+                return False
+        return True
+
+    def is_finished(self) -> bool:
+        self.skip(",", ".")
+        self.expected = "the end of the sentence" if self.position < len(self.words) else ""
+        return not self.expected
+
+    def skip(self, *marks: str) -> None:
+        while self.position < len(self.words) and self.words[self.position].text in marks:
+            self.position += 1
+
+    def _fill(self, slot: str, end: int) -> str:
+        self.slots[slot] = (self.words[self.position].start, self.words[end - 1].end)
+        self.position = end
+        return ""
+
+    def _keyword(self, keyword: str) -> str:
+        if keyword == "times" and self.words[self.position - 1].key in COUNTING_WORDS:
+            return ""
+        for spelling in _SYNONYMS.get(keyword, ((keyword.casefold(),),)):
+            if (
+                tuple(word.key for word in self.words[self.position : self.position + len(spelling)])
+                == spelling
+            ):
+                self.position += len(spelling)
+                self.keywords_found += 1
+                return ""
+        return "`steps` or `time units`" if keyword == "steps" else f"`{keyword}`"
+
+    def _condition(self, slot: str, before_and: bool) -> str:
+        end = condition_end(self.words, self.position, self.declared)
+        ands = [index for index in range(self.position, end) if self.words[index].key == "and"]
+        if before_and and len(ands) > 1:
+            raise FormulaSyntaxError(
+                "any `and` here could separate the scope's two conditions; put each condition in brackets",
+                self.words[ands[0]].start,
+                self.words[ands[-1]].end,
+            )
+        if before_and and ands:
+            end = ands[0]
+        return self._fill(slot, end) if end > self.position else "a condition"
+
+    def _number(self, slot: str) -> str:
+        word = self.words[self.position] if self.position < len(self.words) else None
+        if word is None or word.key in ("steps", "time", "times", "-", "."):
+            return "a whole number"
+        return self._fill(slot, self.position + 1)
+
+    def _repeat(self, slot: str) -> str:
+        earlier = self.text[slice(*self.slots[slot])]
+        wanted, found = _bare(earlier), ""
+        for index in range(self.position, len(self.words)):
+            found += _bare(self.words[index].text)
+            if found == wanted:
+                self.position = index + 1
+                return ""
+            if not wanted.startswith(found):
+                break
+        return f"`{earlier}` again"
+
+
+def _bare(text: str) -> str:
+    return re.sub(r"""[\s"“”„'‘’()]""", "", text)
+
+
+def match_sentence(text: str, declared: Container[str] = ()) -> Match:
+    """Raises FormulaSyntaxError with the place and the nearest valid form."""
+    words = split_words(text)
+    scope, opening = _match_scope(text, words, declared)
+    attempts = {}
+    for pattern in PATTERNS:
+        attempt = attempts[pattern] = _Attempt(text, words, declared, opening.position, dict(opening.slots))
+        if not opening.expected and attempt.fits(pattern.wording) and attempt.is_finished():
+            return Match(scope, pattern, attempt.slots)
+
+    keys = [word.key for word in words[:200]]
+
+    def nearness(pattern: Pattern) -> tuple[int, float]:
+        wording = pattern.wording.replace(",", "").split()
+        return attempts[pattern].keywords_found, SequenceMatcher(None, wording, keys).ratio()
+
+    nearest = max(PATTERNS, key=nearness)
+    raise _mismatch(
+        opening if opening.expected else attempts[nearest], f"{SCOPES[scope]}, {nearest.wording}."
+    )
+
+
+def _match_scope(text: str, words: Sequence[Word], declared: Container[str]) -> tuple[str, _Attempt]:
+    """A sentence with no scope holds globally."""
+    best = "globally", _Attempt(text, words, declared)
+    for scope, wording in SCOPES.items():
+        attempt = _Attempt(text, words, declared)
+        if attempt.fits(wording):
+            has_failed_longer_form = best[1].keywords_found > attempt.keywords_found
+            return best if has_failed_longer_form else (scope, attempt)
+        if attempt.keywords_found:
+            best = scope, attempt
+    return best
+
+
+def _mismatch(attempt: _Attempt, form: str) -> FormulaSyntaxError:
+    if attempt.position < len(attempt.words):
+        word = attempt.words[attempt.position]
+        start, end, problem = word.start, word.end, f"expected {attempt.expected} here"
+    else:
+        start = end = len(attempt.text.rstrip())
+        problem = f"the sentence ends where {attempt.expected} should follow"
+    if not attempt.position:
+        problem = "no sentence starts like this"
+    return FormulaSyntaxError(f"{problem}. The nearest valid form is: {form}", start, end)

@@ -1,0 +1,90 @@
+"""From formulas and parsed sentences back to English."""
+
+from __future__ import annotations
+
+import re
+
+from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax import BINARY_TEMPORAL, UNARY_TEMPORAL, Expr, postorder
+
+from .catalogue import PATTERN_NAMED, SCOPES
+from .sentence import Sentence
+from .words import condition_end, split_words
+
+
+def format_sentence(sentence: Sentence) -> str:
+    def fill(slot: re.Match[str]) -> str:
+        content = sentence.slots[slot[0]]
+        return str(content) if isinstance(content, int) else _format_condition(content)
+
+    wording = f"{SCOPES[sentence.scope]}, {sentence.pattern.wording}."
+    for slot, content in sentence.slots.items():
+        if content == 1:
+            wording = re.sub(rf"\b({slot} (step|time))s", r"\1", wording)
+    return re.sub(r"\b[A-Z]\b", fill, wording)
+
+
+def _format_condition(condition: Expr) -> str:
+    text = format_expr(condition)
+    words = split_words(text)
+    could_be_wording = words[0].key in ("if", "once", "initially", "transitions")
+    return f"({text})" if could_be_wording or condition_end(words, 0, ()) < len(words) else text
+
+
+def sentence_for(expr: Expr) -> str | None:
+    """A sentence with exactly the formula's meaning, where one fits."""
+    found = _recognise(expr)
+    if found is None:
+        return None
+    scope, name, slots = found
+    sentence = Sentence(scope, PATTERN_NAMED[name], slots)
+    temporal = UNARY_TEMPORAL | BINARY_TEMPORAL
+    if any(node.op in temporal for condition in sentence.conditions for node in postorder(condition)):
+        return None
+    return format_sentence(sentence)
+
+
+_Reading = tuple[str, str, dict[str, Expr | int]]
+
+
+def _recognise(expr: Expr) -> _Reading | None:
+    if expr.bounds is not None:
+        return None
+    match expr:
+        case Expr(op="F", args=(p,)):
+            return "globally", "existence", {"P": p}
+        case Expr(op="not", args=(Expr(op="F", args=(p,), bounds=None),)):
+            return "globally", "absence", {"P": p}
+        case Expr(op="W", args=(Expr(op="not", args=(p,)), s)):
+            return "globally", "precedence", {"P": p, "S": s}
+        case Expr(op="G", args=(body,)):
+            return _recognise_always(body)
+    return "globally", "initialisation", {"P": expr}
+
+
+def _recognise_always(body: Expr) -> _Reading:
+    match body:
+        case Expr(op="not", args=(p,)):
+            return "globally", "absence", {"P": p}
+        case Expr(op="F", args=(p,), bounds=(0, steps)):
+            return "globally", "bounded recurrence", {"P": p, "N": steps}
+        case Expr(op="->", args=(p, response)):
+            return _recognise_rule(p, response)
+    return "globally", "universality", {"P": body}
+
+
+def _recognise_rule(p: Expr, response: Expr) -> _Reading:
+    match response:
+        case Expr(op="F", args=(s,), bounds=None):
+            return "globally", "response", {"P": p, "S": s}
+        case Expr(op="F", args=(s,), bounds=(0, steps)):
+            return "globally", "bounded response", {"P": p, "S": s, "N": steps}
+        case Expr(op="G", args=(s,), bounds=(0, steps)):
+            return "globally", "bounded invariance", {"P": p, "S": s, "N": steps}
+        case Expr(op="G", args=(s,), bounds=None):
+            return "after", "universality", {"Q": p, "P": s}
+        case Expr(op="X", args=(s,), bounds=None | (1, 1)):
+            return "globally", "next-step response", {"P": p, "S": s}
+        case Expr(op="O", args=(s,), bounds=None):
+            return "globally", "precedence", {"P": p, "S": s}
+    return "globally", "invariant", {"P": p, "S": response}

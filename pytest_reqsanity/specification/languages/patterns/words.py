@@ -1,0 +1,69 @@
+"""A sentence's words, and where a condition among them ends."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Sequence
+from typing import NamedTuple
+
+from pytest_reqsanity.logic.lexer import (
+    FUNCTIONS,
+    INFIX,
+    OPENING_QUOTES,
+    PREFIX,
+    FormulaSyntaxError,
+    is_operator_run,
+    tokenize,
+    unquote,
+)
+
+SINGLE_QUOTES = frozenset("'‘’")
+#: These end a condition wherever they stand, so that a dangling operator is blamed and not the wording.
+_STOPS = frozenset({"holds", "eventually", "previously", "becomes", "until", "then", "it", ",", "."})
+
+
+class Word(NamedTuple):
+    text: str
+    start: int
+    end: int
+
+    @property
+    def key(self) -> str:
+        return self.text.casefold()
+
+
+def split_words(text: str) -> list[Word]:
+    """The words and symbols. Whatever is in brackets or quotation marks is one word."""
+    words: list[Word] = []
+    opened: list[int] = []
+    for token, start in tokenize(text)[:-1]:
+        end = start + len(token)
+        if token[0] in OPENING_QUOTES:
+            unquote(token, start)
+        if opened and (token == ")" if text[opened[-1]] == "(" else token in SINGLE_QUOTES):
+            start = opened.pop()
+            token = token if opened else text[start:end]
+        elif token == "(" or (token in SINGLE_QUOTES and not text[start - 1 : start].isalnum()):
+            opened.append(start)
+        if not opened:
+            words.append(Word(token, start, end))
+    if opened:
+        mark = "bracket" if text[opened[0]] == "(" else "quote"
+        raise FormulaSyntaxError(f"this {mark} is never closed", opened[0], opened[0] + 1)
+    return words
+
+
+def condition_end(words: Sequence[Word], start: int, declared: Container[str]) -> int:
+    """The index after a condition: it ends where a whole operand is followed by no operator."""
+    has_operand = False
+    for index in range(start, len(words)):
+        word = words[index]
+        if word.key in _STOPS:
+            return index
+        if not has_operand:
+            is_prefix = word.text in PREFIX or word.key == "not" or is_operator_run(word.text)
+            has_operand = word.text in declared or not (is_prefix or word.text.startswith("["))
+        elif word.text in INFIX or word.key in INFIX or (word.text[0] == "[" and word.text != "[]"):
+            has_operand = False
+        elif not (word.text[0] == "(" and words[index - 1].text in FUNCTIONS):
+            return index
+    return len(words)

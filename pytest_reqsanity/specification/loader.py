@@ -1,0 +1,120 @@
+"""The ways to get a Specification. Each raises one SpecificationError that lists all that is wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pytest_reqsanity.gc_threshold import rare_garbage_collection
+from pytest_reqsanity.logic.lexer import normal_name
+from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.specification.files.decoding import normalise_lines, read_text
+from pytest_reqsanity.specification.files.includes import NO_ENTRIES, Gatherer, project_root
+from pytest_reqsanity.specification.files.nodes import Node, given_data, given_text
+from pytest_reqsanity.specification.files.problems import Problems
+from pytest_reqsanity.specification.files.sections import Draft
+from pytest_reqsanity.specification.typing.compiling import Compiler
+
+from .errors import Diagnostic, Location
+from .model import GROUPS, Entry, Group, Specification
+
+
+def load_specification(path: str | PathLike[str], *, root: Path | None = None) -> Specification:
+    """Reads a file and those that it includes, which must lie under `root`.
+
+    By default `root` is the nearest enclosing folder with `.git` or `pyproject.toml`; failing that the
+    working folder, if the file is under it; failing that the file's folder. Raises
+    NotASpecificationError for sound YAML that plainly belongs to another tool.
+    """
+    return parse_specification(read_text(Path(path)), Path(path), root=root)
+
+
+def parse_specification(
+    text: str, path: Path = Path("<string>"), *, root: Path | None = None
+) -> Specification:
+    """Like `load_specification`, as if the text had been read from `path`."""
+    with rare_garbage_collection():
+        problems = Problems()
+        gatherer = Gatherer(root or project_root(path), problems)
+        documents, own_documents = gatherer.gather(path, normalise_lines(text))
+        draft = Draft(problems)
+        for document in documents:
+            draft.read(document)
+        if not draft.entries and not problems.has_errors:
+            problems.add([Diagnostic(Location(path), f"there is nothing to check: {NO_ENTRIES}")])
+        names = [problems.prose(document.get("name"), "`name`") for document in own_documents]
+        metas = [problems.data(document["meta"]) for document in own_documents if "meta" in document]
+        empty = Specification(path, (), next(filter(None, names), ""), meta=next(iter(metas), None))
+        return _compile(draft, empty, resolves=gatherer.is_complete)
+
+
+def extend_specification(
+    spec: Specification,
+    entries: Iterable[Mapping[str, Any]],
+    *,
+    group: Group = "requirements",
+    variables: Mapping[str, Any] | None = None,
+) -> Specification:
+    """A copy with more entries and variables, which are shaped and checked as in a file."""
+    if group not in GROUPS:
+        raise ValueError(f"group must be one of {', '.join(GROUPS)}, not {group!r}")
+    draft = _draft_of(spec, infers_types=spec.inferred is not None)
+    draft.by_id = {normal_name(entry.id): entry for entry in spec.entries}
+    # New formulas can change inferred types, and then the old ones must be resolved again.
+    draft.entries = [(entry, _text_of(entry) if draft.infers_types else None) for entry in spec.entries]
+    draft.candidates = [(entry, _text_of(entry) if draft.infers_types else None) for entry in spec.candidates]
+    if variables:
+        draft.read_variables(given_data(variables, Location(spec.path)))
+        draft.infers_types = spec.inferred is not None
+    draft.read_group(group, given_data(list(entries), Location(spec.path)))
+    return _compile(draft, spec)
+
+
+def read_formula(spec: Specification, text: str) -> Expr:
+    """A formula over the specification's variables and definitions."""
+    draft = _draft_of(spec, infers_types=False)
+    expr = Compiler(draft).compile_formula(given_text(text, Location(spec.path)))
+    draft.problems.finish()
+    assert expr is not None
+    return expr
+
+
+def _draft_of(spec: Specification, infers_types: bool) -> Draft:
+    unfixed = (spec.inferred or ()) if infers_types else ()
+    return Draft(
+        Problems(),
+        variables={name: variable for name, variable in spec.variables.items() if name not in unfixed},
+        inputs=set(spec.inputs),
+        definitions={name: given_text(text, Location(spec.path)) for name, text in spec.definitions.items()},
+        checks=dict(spec.checks),
+        coverage=dict(spec.coverage),
+        infers_types=infers_types,
+    )
+
+
+def _text_of(entry: Entry) -> Node | None:
+    text = entry.pattern or entry.ltl
+    return given_text(text, entry.location) if text else None
+
+
+def _compile(draft: Draft, base: Specification, resolves: bool = True) -> Specification:
+    compiler = Compiler(draft)
+    compiled = compiler.compile(draft.entries + draft.candidates, resolves=resolves)
+    warnings = draft.problems.finish()
+    known = {warning.message for warning in base.warnings}
+    variables = compiler.variables
+    return replace(
+        base,
+        entries=tuple(compiled[: len(draft.entries)]),
+        candidates=tuple(compiled[len(draft.entries) :]),
+        variables=variables,
+        inputs=frozenset(draft.inputs),
+        checks=draft.checks,
+        coverage=draft.coverage,
+        warnings=(*base.warnings, *(warning for warning in warnings if warning.message not in known)),
+        definitions={name: node.value for name, node in draft.definitions.items() if node},
+        inferred=frozenset(variables.keys() - draft.variables.keys()) if draft.infers_types else None,
+    )

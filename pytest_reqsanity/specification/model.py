@@ -1,0 +1,114 @@
+"""A loaded specification."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+from pytest_reqsanity.logic.formula import Formula, negate
+from pytest_reqsanity.logic.lowering import Lowering
+from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.triggers import Trigger, find_triggers
+from pytest_reqsanity.logic.variables import Variable
+
+from .errors import Diagnostic, Location
+
+Group: TypeAlias = Literal["assumptions", "requirements", "forbidden"]
+Quantifier: TypeAlias = Literal["forall", "exists"]
+Severity: TypeAlias = Literal["error", "warn", "off", "auto"]
+
+GROUPS: tuple[Group, ...] = ("assumptions", "requirements", "forbidden")
+METRICS = ("paths", "signals", "formalised")
+DEFAULT_CHECKS: Mapping[str, Severity] = {"redundancy": "error", "vacuity": "error", "realizability": "auto"}
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """An assumption, a requirement or a forbidden behaviour."""
+
+    id: str
+    group: Group
+    location: Location
+    quantifier: Quantifier = "forall"
+    #: The prose.
+    text: str = ""
+    #: The formula as typed; or the sentence, for a pattern. Both are empty if it is not formalised.
+    ltl: str = ""
+    pattern: str = ""
+    tags: tuple[str, ...] = ()
+    #: The reason for each check that is waived.
+    waivers: Mapping[str, str] = field(default_factory=dict)
+    meta: Any = None
+    #: The formula with names resolved and definitions expanded.
+    expr: Expr | None = None
+    #: A sentence's scope and condition, outermost first. They replace the trigger of its expansion.
+    sentence_triggers: tuple[Trigger, ...] = ()
+
+    @property
+    def is_formalised(self) -> bool:
+        return self.expr is not None
+
+    @property
+    def is_universal(self) -> bool:
+        return self.quantifier == "forall"
+
+    @cached_property
+    def lowering(self) -> Lowering:
+        if self.expr is None:
+            raise ValueError(f"{self.id} has no formula")
+        return Lowering(self.expr)
+
+    @property
+    def constraint(self) -> Formula:
+        """What the entry demands: its formula, or the negation for a forbidden behaviour."""
+        return negate(self.lowering.formula) if self.group == "forbidden" else self.lowering.formula
+
+    @cached_property
+    def triggers(self) -> tuple[Trigger, ...]:
+        """What must happen for the entry to apply. Where there are several, each includes those before."""
+        if self.pattern or self.expr is None or self.group == "forbidden":
+            return self.sentence_triggers
+        return find_triggers(self.expr)
+
+    @property
+    def response_variables(self) -> set[Variable]:
+        """Those that it demands something of. An entry with no trigger is all response."""
+        assert self.expr is not None
+        has_trigger = self.triggers and self.group != "forbidden"
+        responses = self.triggers[-1].responses if has_trigger else (self.expr,)
+        return {node.value for part in responses for node in postorder(part) if node.op == "variable"}
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    """One file, merged with the files that it includes."""
+
+    path: Path
+    entries: tuple[Entry, ...]
+    name: str = ""
+    #: Declared or inferred, by name.
+    variables: Mapping[str, Variable] = field(default_factory=dict)
+    #: The names of the variables with `role: input`. The rest are outputs.
+    inputs: frozenset[str] = frozenset()
+    #: Only the severities and thresholds that the file itself sets.
+    checks: Mapping[str, Severity] = field(default_factory=dict)
+    coverage: Mapping[str, float] = field(default_factory=dict)
+    #: Formulas that the file offers for coverage suggestions. They constrain nothing.
+    candidates: tuple[Entry, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
+    meta: Any = None
+    #: The text of each definition.
+    definitions: Mapping[str, str] = field(default_factory=dict)
+    #: The variables whose types were inferred. None if the file has `variables`, and so must declare all.
+    inferred: frozenset[str] | None = None
+
+    @cached_property
+    def _by_id(self) -> dict[str, Entry]:
+        return {entry.id: entry for entry in self.entries}
+
+    def entry(self, entry_id: str) -> Entry:
+        """Raises KeyError if there is none with that id."""
+        return self._by_id[entry_id]

@@ -1,0 +1,68 @@
+"""A specification on its way from another tool's file to ours."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.timing_slips import find_first_step_slip
+from pytest_reqsanity.logic.variables import Kind
+
+
+class UntranslatableError(Exception):
+    """One entry or definition has no counterpart here. The argument is the reason."""
+
+
+@dataclass
+class Signal:
+    kind: Kind
+    is_input: bool = False
+    is_unsigned: bool = False
+
+
+@dataclass(eq=False)
+class DraftEntry:
+    id: str
+    #: The entry as its own tool has it. It becomes the prose if no formula survives.
+    source: str
+    text: str = ""
+    is_assumption: bool = False
+    ltl: str = ""
+    pattern: str = ""
+    #: What the formula or the sentence is made of.
+    parts: tuple[Expr, ...] = ()
+    #: Why there is no formula.
+    reason: str = ""
+    #: The source file's comments that stand before it.
+    comments: tuple[str, ...] = ()
+    meta: dict[str, str] = field(default_factory=dict)
+    #: For an entry that the source does not have: the variable whose value it fixes.
+    defines: str = ""
+
+    def set_formula(self, formula: Expr) -> None:
+        if find_first_step_slip(formula, is_forbidden=False):
+            # The source says that it means the first step, so its formula should not look like a slip.
+            formula = Expr("G", (formula,), bounds=(0, 0))
+        self.ltl, self.parts, self.text = format_expr(formula), (formula,), self.source
+
+    def give_up(self, reason: str) -> None:
+        self.ltl, self.pattern, self.parts, self.text, self.reason = "", "", (), self.source, reason
+
+
+@dataclass
+class Draft:
+    """One component, which becomes one file."""
+
+    name: str
+    entries: list[DraftEntry] = field(default_factory=list)
+    variables: dict[str, Signal] = field(default_factory=dict)
+    definitions: dict[str, Expr] = field(default_factory=dict)
+    #: Names that could not be carried over, each with the reason.
+    lost: dict[str, str] = field(default_factory=dict)
+    #: What was guessed, renamed or read in the source tool's way.
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, message: str) -> None:
+        if message not in self.notes:
+            self.notes.append(message)

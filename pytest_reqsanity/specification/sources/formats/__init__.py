@@ -1,0 +1,1 @@
+"""The readers, each from one tool's file to drafts."""

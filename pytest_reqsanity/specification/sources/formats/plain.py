@@ -1,0 +1,29 @@
+"""Plain LTL, one formula to a line."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry
+
+#: `#` and `//` start a comment, and so does `--` at the start of a line.
+_LINE = re.compile(r'(?P<formula>(?!--)(?:"[^"]*"|(?!//)[^#])*)(?P<comment>.*)')
+
+
+def read_plain(text: str, path: Path) -> list[Draft]:
+    """The formulas are kept as typed, and the loader infers their variables."""
+    draft = Draft(path.stem)
+    comments: list[str] = []
+    for line in text.split("\n"):
+        found = _LINE.fullmatch(line.strip())
+        formula, comment = (found["formula"].strip(), found["comment"]) if found else ("", line)
+        if comment := comment.strip().strip("#/-").strip():
+            comments.append(comment)
+        if formula:
+            identifier = f"R{len(draft.entries) + 1}"
+            draft.entries.append(
+                DraftEntry(identifier, formula, ltl=formula.removesuffix(";"), comments=tuple(comments))
+            )
+            comments = []
+    return [draft]

@@ -1,0 +1,88 @@
+import json
+from typing import NamedTuple
+
+from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.specification.loader import parse_specification
+from pytest_reqsanity.specification.model import Specification
+from pytest_reqsanity.specification.sources import Imported, import_file
+
+SPECPRO = """\
+pressed is an input variable.
+
+# The door (Tür)
+Globally, it is always the case that if pressed and speed < 0.5 holds, then open eventually holds.
+After open until closed, it is never the case that speed > -1 holds.
+[ID=stop] Globally, it is never the case that open and closed holds.
+"""
+ULTIMATE = """\
+CONST LIMIT IS 3
+Input pressed IS bool
+Output speed IS real
+Internal open IS bool
+
+// The door (Tür)
+D1_0: Globally, it is always the case that if "pressed && speed > -1.5" holds, then "open" holds as well
+D2_0: After "open" until "!open", it is always the case that "pressed" holds at least every "LIMIT" time units
+"""
+LTL = """\
+# The door (Tür)
+G(pressed -> F open)
+!open U speed > -1
+"""
+
+
+def requirement(reqid, component="door", project="lift", **semantics):
+    return {
+        "reqid": reqid,
+        "project": project,
+        "fulltext": f"The text of {reqid}",
+        "semantics": {"component_name": component, **semantics},
+    }
+
+
+def signal(name, role, data_type, assignment="", **more):
+    return {
+        **{"project": "lift", "component_name": "door", "variable_name": name},
+        **{"idType": role, "dataType": data_type, "assignment": assignment, **more},
+    }
+
+
+def export(requirements, variables=()):
+    return json.dumps(
+        {"requirements": requirements, "variables": list(variables)}, indent=1, ensure_ascii=False
+    )
+
+
+FRET = export(
+    [
+        requirement("Tür-1", ftInfAUExpanded="(G (persisted(2,pressed) -> (F[0,3] (speed > slow))))"),
+        requirement("Tür-2", ftExpanded="(LAST V <b><i>(absReal(speed - preReal(0.0,speed)) <= 1)</i></b>)"),
+    ],
+    [
+        signal("pressed", "Input", "boolean"),
+        signal("speed", "Output", "double"),
+        signal("slow", "Internal", "double", "0.0 -> if pressed then 1.0 else 2.0"),
+    ],
+)
+SAMPLES = {"specpro": SPECPRO, "ultimate": ULTIMATE, "ltl": LTL, "fret": FRET}
+
+
+class Outcome(NamedTuple):
+    imported: Imported
+    spec: Specification
+
+    @property
+    def formulas(self):
+        return {entry.id: entry.expr and format_expr(entry.expr) for entry in self.spec.entries}
+
+    @property
+    def notes(self):
+        return "\n".join(self.imported.notes)
+
+
+def convert(folder, content, format_name=None):
+    """Imports a file with one component, and loads the result."""
+    path = folder / "door.txt"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode("utf-8", "replace"))
+    [imported] = import_file(path, format_name)
+    return Outcome(imported, parse_specification(imported.text))

@@ -1,0 +1,63 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+ROOT = Path(__file__).parents[1]
+EXAMPLE = ROOT / "example_project"
+
+
+@pytest.fixture
+def example(project):
+    shutil.copytree(EXAMPLE, project.path, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".*"))
+    return project
+
+
+def test_the_requirements_pass(example):
+    pytest.importorskip("spot")
+    example.run("requirements").assert_outcomes(passed=37)
+
+
+def test_each_flawed_file_shows_its_kind_of_finding(example):
+    found = {
+        Path(spec["path"]).name: {each["type"] for check in spec["checks"] for each in check["findings"]}
+        for spec in example.report("flawed")["specs"]
+    }
+    assert found == {
+        "aeroplane.req.yaml": {"conflict", "implied"},
+        "dead_trigger.req.yaml": {"dead-trigger", "implied"},
+        "gaps.req.yaml": {"uncovered"},
+        "no_effect.req.yaml": {"no-effect"},
+        "redundant.req.yaml": {"implied"},
+        "unrealizable.req.yaml": {"unrealizable"},
+    }
+
+
+@pytest.mark.parametrize(
+    ("schema", "path"),
+    [
+        ("github-workflows", ".github/workflows/ci.yml"),
+        ("github-workflows", "example_project/.github/workflows/requirements.yml"),
+        ("gitlab-ci", "example_project/.gitlab-ci.yml"),
+    ],
+)
+def test_a_workflow_fits_its_schema_and_its_gate_runs(example, schema, path):
+    command = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", f"vendor.{schema}", ROOT / path]
+    subprocess.run(command, check=True)
+    options = [word for word in (ROOT / path).read_text().split() if word.startswith("--reqsanity-")]
+    assert example.run("requirements/doors.req.yaml", *options).ret == 0
+    assert (example.path / "reports" / "requirements.xml").is_file()
+
+
+def test_a_merge_request_reads_a_cache_that_the_default_branch_only_writes():
+    jobs = yaml.safe_load((EXAMPLE / ".gitlab-ci.yml").read_text())
+    request, default = jobs["requirements"]["cache"], jobs["requirements on the default branch"]["cache"]
+    [shared] = [cache for cache in default if cache.get("unprotect")]
+    assert (request["fallback_keys"], request["unprotect"], shared["policy"]) == (
+        [shared["key"]],
+        True,
+        "push",
+    )
