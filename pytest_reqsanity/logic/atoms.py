@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from math import ceil, floor, gcd, lcm
 
-from .formula import FALSE, TRUE, YESTERDAY, Atom, Formula, Summand, literal, negate, stepped
+from . import operators as ops
+from .formula import FALSE, TRUE, Atom, Formula, Summand, literal, negate, stepped
 from .variables import Number, Variable, simplest
 
 #: A variable, and how many steps ago it is read.
@@ -48,7 +49,7 @@ def at_most(factors: Mapping[Reading, Number], limit: Number, strict: bool = Fal
             for (variable, delay), weight in zip(readings, weights, strict=True)
         )
         test = literal(Atom(first, limit=limit, strict=strict, summands=summands))
-    return stepped(YESTERDAY, negate(test) if flipped else test, shared_delay)
+    return stepped(ops.YESTERDAY, negate(test) if flipped else test, shared_delay)
 
 
 def _threshold(variable: Variable, limit: Number, strict: bool) -> Formula:

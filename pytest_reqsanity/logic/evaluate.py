@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from . import formula as nf
+from . import operators as ops
 from .formula import Atom, Formula
+from .operators import Operator
 from .trace import Signal, Trace, joint_shape
 from .variables import Value
 
@@ -41,23 +42,23 @@ def holds(formula: Formula, trace: Trace) -> bool:
                 bits = _sum_bits(atom, trace, length)
             else:
                 bits = _atom_bits(atom, signals[atom.variable], length)
-            if op == nf.NOT_ATOM:
+            if op is ops.NOT_ATOM:
                 bits ^= full
-        elif op == nf.OR:
+        elif op is ops.OR:
             bits = 0
             for arg in node.args:
                 bits |= truth[arg]
-        elif op == nf.AND:
+        elif op is ops.AND:
             bits = full
             for arg in node.args:
                 bits &= truth[arg]
         elif not node.args:
-            bits = full if op == nf.TRUE_OP else 0
-        elif op & 1 or op == nf.NEXT:
+            bits = full if op is ops.TRUE else 0
+        elif op.is_existential or op is ops.NEXT:
             bits = _temporal(op, node.steps, truth[node.args[0]], truth[node.args[-1]], length, period) & full
         else:
             left, right = truth[node.args[0]] ^ full, truth[node.args[-1]] ^ full
-            bits = ~_temporal(op ^ 1, node.steps, left, right, length, period) & full
+            bits = ~_temporal(op.dual, node.steps, left, right, length, period) & full
         truth[node] = bits
     return bool(truth[formula] & 1)
 
@@ -106,30 +107,30 @@ def _unrolled(bits: int, length: int, period: int, wanted: int) -> int:
     return bits & ((1 << wanted) - 1)
 
 
-def _temporal(op: int, steps: int, left: int, right: int, length: int, period: int) -> int:
+def _temporal(op: Operator, steps: int, left: int, right: int, length: int, period: int) -> int:
     """NEXT and the existential operators; the universal ones are their duals."""
-    if op == nf.EVENTUALLY:
+    if op is ops.EVENTUALLY:
         return -1 if right >> (length - period) else (1 << right.bit_length()) - 1
-    if op == nf.NEXT:
+    if op is ops.NEXT:
         if steps > length:
             steps = length + (steps - length) % period
         return _unrolled(right, length, period, length + steps) >> steps
-    if op == nf.YESTERDAY:
+    if op is ops.YESTERDAY:
         return right << steps
-    if op in (nf.WITHIN, nf.WITHIN_PAST):
+    if op in (ops.WITHIN, ops.WITHIN_PAST):
         steps = min(steps, length)
-        bits = _unrolled(right, length, period, length + steps) if op == nf.WITHIN else right
+        bits = _unrolled(right, length, period, length + steps) if op is ops.WITHIN else right
         covered = 0
         while covered < steps:
             stride = min(covered + 1, steps - covered)
-            bits |= bits >> stride if op == nf.WITHIN else bits << stride
+            bits |= bits >> stride if op is ops.WITHIN else bits << stride
             covered += stride
         return bits
-    if op == nf.UNTIL:
+    if op is ops.UNTIL:
         left, right = (_unrolled(bits, length, period, length + period) for bits in (left, right))
     stride = 1
     while stride < length:
-        right |= left & (right >> stride if op == nf.UNTIL else right << stride)
-        left &= left >> stride if op == nf.UNTIL else left << stride
+        right |= left & (right >> stride if op is ops.UNTIL else right << stride)
+        left &= left >> stride if op is ops.UNTIL else left << stride
         stride *= 2
     return right

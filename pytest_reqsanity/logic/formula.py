@@ -12,30 +12,9 @@ from hashlib import blake2b
 from operator import attrgetter
 from typing import Any, Final, NamedTuple
 
+from . import operators as ops
+from .operators import Operator
 from .variables import Number, Variable
-
-# Each operator's dual differs from it in the lowest bit.
-TRUE_OP: Final = 0
-FALSE_OP: Final = 1
-ATOM: Final = 2
-NOT_ATOM: Final = 3
-AND: Final = 4
-OR: Final = 5
-ALWAYS: Final = 6
-EVENTUALLY: Final = 7
-RELEASE: Final = 8
-UNTIL: Final = 9
-THROUGHOUT: Final = 10  # G[0..steps]
-WITHIN: Final = 11  # F[0..steps]
-WEAK_YESTERDAY: Final = 12  # Z[steps]
-YESTERDAY: Final = 13  # Y[steps]
-TRIGGERED: Final = 14
-SINCE: Final = 15
-THROUGHOUT_PAST: Final = 16  # H[0..steps]
-WITHIN_PAST: Final = 17  # O[0..steps]
-NEXT: Final = 18  # X[steps], which is its own dual
-
-PAST_OPS: Final = frozenset(range(WEAK_YESTERDAY, NEXT))
 
 
 class Summand(NamedTuple):
@@ -67,7 +46,7 @@ class Formula:
 
     __slots__ = ("_negation", "_outline", "args", "atom", "digest", "op", "steps")
 
-    def __init__(self, op: int, args: tuple[Formula, ...], steps: int, atom: Atom | None) -> None:
+    def __init__(self, op: Operator, args: tuple[Formula, ...], steps: int, atom: Atom | None) -> None:
         self.op = op
         self.args = args
         self.steps = steps
@@ -79,7 +58,7 @@ class Formula:
             content = ascii(
                 (atom.variable.signature, atom.label, str(atom.limit), atom.strict, summands)
             ).encode()
-        self.digest: bytes = blake2b(b"%d,%d," % (op, steps) + content, digest_size=16).digest()
+        self.digest: bytes = blake2b(b"%d,%d," % (op.number, steps) + content, digest_size=16).digest()
         self._negation: Formula | None = None
         self._outline: Outline | None = None
 
@@ -96,7 +75,7 @@ class Formula:
     def __reduce__(self) -> tuple[Any, ...]:
         # Flat, because pickle recurses on nested objects.
         index = {node: number for number, node in enumerate(self.outline.nodes)}
-        return _from_rows, ([(n.op, [index[arg] for arg in n.args], n.steps, n.atom) for n in index],)
+        return _from_rows, ([(n.op.number, [index[arg] for arg in n.args], n.steps, n.atom) for n in index],)
 
 
 class Outline:
@@ -116,7 +95,7 @@ class Outline:
         has_past = False
         for node in self.nodes:
             if node.atom is None:
-                has_past = has_past or node.op in PAST_OPS
+                has_past = has_past or node.op.is_past
             elif node.atom.summands:
                 self.relational = has_past = True
                 variables.update(dict.fromkeys(node.atom.variables))
@@ -133,9 +112,11 @@ class Outline:
             if node.atom is not None:
                 lookback[node] = max((summand.delay for summand in node.atom.summands), default=0)
             else:
-                own = node.steps if node.op in PAST_OPS else 0
+                own = node.steps if node.op.is_past else 0
                 lookback[node] = own + max((lookback[arg] for arg in node.args), default=0)
-            depth[node] = (node.op in (SINCE, TRIGGERED)) + max((depth[arg] for arg in node.args), default=0)
+            depth[node] = (node.op in (ops.SINCE, ops.TRIGGERED)) + max(
+                (depth[arg] for arg in node.args), default=0
+            )
         self.lookback, self.since_depth = lookback[self.nodes[-1]], depth[self.nodes[-1]]
 
 
@@ -157,11 +138,11 @@ def postorder(roots: Iterable[Formula], skip: Callable[[Formula], object] | None
     return list(order)
 
 
-_interned: dict[tuple[int, tuple[Formula, ...], int, Atom | None], Formula] = {}
+_interned: dict[tuple[Operator, tuple[Formula, ...], int, Atom | None], Formula] = {}
 _by_digest = attrgetter("digest")
 
 
-def _node(op: int, args: tuple[Formula, ...] = (), steps: int = 0, atom: Atom | None = None) -> Formula:
+def _node(op: Operator, args: tuple[Formula, ...] = (), steps: int = 0, atom: Atom | None = None) -> Formula:
     key = (op, args, steps, atom)
     found = _interned.get(key)
     if found is None:
@@ -171,21 +152,21 @@ def _node(op: int, args: tuple[Formula, ...] = (), steps: int = 0, atom: Atom | 
 
 def _from_rows(rows: list[tuple[int, list[int], int, Atom | None]]) -> Formula:
     nodes: list[Formula] = []
-    for op, args, steps, atom in rows:
-        nodes.append(_node(op, tuple([nodes[arg] for arg in args]), steps, atom))
+    for number, args, steps, atom in rows:
+        nodes.append(_node(ops.BY_NUMBER[number], tuple([nodes[arg] for arg in args]), steps, atom))
     return nodes[-1]
 
 
-TRUE: Final = _node(TRUE_OP)
-FALSE: Final = _node(FALSE_OP)
+TRUE: Final = _node(ops.TRUE)
+FALSE: Final = _node(ops.FALSE)
 #: Holds at the first step and at no other.
-FIRST_STEP: Final = _node(WEAK_YESTERDAY, (FALSE,), 1)
+FIRST_STEP: Final = _node(ops.WEAK_YESTERDAY, (FALSE,), 1)
 
 
 def literal(atom: Atom) -> Formula:
-    positive = _node(ATOM, atom=atom)
+    positive = _node(ops.ATOM, atom=atom)
     if positive._negation is None:
-        positive._negation = _node(NOT_ATOM, atom=atom)
+        positive._negation = _node(ops.NOT_ATOM, atom=atom)
         positive._negation._negation = positive
     return positive
 
@@ -194,9 +175,9 @@ def negate(formula: Formula) -> Formula:
     if formula._negation is None:
         for node in postorder([formula], skip=_known_negation):
             args = [_known_negation(arg) for arg in node.args]
-            if node.op in (AND, OR):
+            if node.op in (ops.AND, ops.OR):
                 args.sort(key=_by_digest)
-            dual = _node(node.op if node.op == NEXT else node.op ^ 1, tuple(args), node.steps, node.atom)
+            dual = _node(node.op.dual, tuple(args), node.steps, node.atom)
             node._negation, dual._negation = dual, node
     assert formula._negation is not None
     return formula._negation
@@ -205,10 +186,10 @@ def negate(formula: Formula) -> Formula:
 _known_negation = attrgetter("_negation")
 
 
-def _junction(op: int, operands: Iterable[Formula], neutral: Formula, absorbing: Formula) -> Formula:
+def _junction(op: Operator, operands: Iterable[Formula], neutral: Formula, absorbing: Formula) -> Formula:
     parts: set[Formula] = set()
     for operand in operands:
-        if operand.op == op:
+        if operand.op is op:
             parts.update(operand.args)
         elif operand is absorbing:
             return absorbing
@@ -217,17 +198,17 @@ def _junction(op: int, operands: Iterable[Formula], neutral: Formula, absorbing:
     if len(parts) < 2:
         return parts.pop() if parts else neutral
     for part in parts:
-        if part.op == NOT_ATOM and negate(part) in parts:
+        if part.op is ops.NOT_ATOM and negate(part) in parts:
             return absorbing
     return _node(op, tuple(sorted(parts, key=_by_digest)))
 
 
 def all_of(operands: Iterable[Formula]) -> Formula:
-    return _junction(AND, operands, TRUE, FALSE)
+    return _junction(ops.AND, operands, TRUE, FALSE)
 
 
 def any_of(operands: Iterable[Formula]) -> Formula:
-    return _junction(OR, operands, FALSE, TRUE)
+    return _junction(ops.OR, operands, FALSE, TRUE)
 
 
 def implies(condition: Formula, consequence: Formula) -> Formula:
@@ -239,31 +220,31 @@ def iff(left: Formula, right: Formula) -> Formula:
 
 
 def always(body: Formula) -> Formula:
-    return body if body.op in (TRUE_OP, FALSE_OP, ALWAYS) else _node(ALWAYS, (body,))
+    return body if body.op in (ops.TRUE, ops.FALSE, ops.ALWAYS) else _node(ops.ALWAYS, (body,))
 
 
 def eventually(body: Formula) -> Formula:
-    return body if body.op in (TRUE_OP, FALSE_OP, EVENTUALLY) else _node(EVENTUALLY, (body,))
+    return body if body.op in (ops.TRUE, ops.FALSE, ops.EVENTUALLY) else _node(ops.EVENTUALLY, (body,))
 
 
-def stepped(op: int, body: Formula, steps: int = 1) -> Formula:
-    """An operator that has a number of steps: NEXT, WITHIN, YESTERDAY and their kin."""
+def stepped(op: Operator, body: Formula, steps: int = 1) -> Formula:
+    """An operator that has a number of steps: a shift or a window."""
     # Y true and Z false are no constants: they tell the first steps from the rest.
-    marks_start = (op == YESTERDAY and body is TRUE) or (op == WEAK_YESTERDAY and body is FALSE)
-    if steps == 0 or (body.op <= FALSE_OP and not marks_start):
+    marks_start = (op is ops.YESTERDAY and body is TRUE) or (op is ops.WEAK_YESTERDAY and body is FALSE)
+    if steps == 0 or (body in (TRUE, FALSE) and not marks_start):
         return body
-    if body.op == op:
+    if body.op is op:
         return _node(op, body.args, steps + body.steps)
     return _node(op, (body,), steps)
 
 
-def binary(op: int, left: Formula, right: Formula) -> Formula:
-    """UNTIL, RELEASE, SINCE or TRIGGERED."""
-    if right.op <= FALSE_OP or left is right or left is (FALSE if op in (UNTIL, SINCE) else TRUE):
+def binary(op: Operator, left: Formula, right: Formula) -> Formula:
+    """An until, a release, a since or its dual."""
+    if right in (TRUE, FALSE) or left is right or left is (FALSE if op.is_existential else TRUE):
         return right
-    if op == UNTIL and left is TRUE:
+    if op is ops.UNTIL and left is TRUE:
         return eventually(right)
-    if op == RELEASE and left is FALSE:
+    if op is ops.RELEASE and left is FALSE:
         return always(right)
     return _node(op, (left, right))
 
@@ -279,10 +260,10 @@ def rewrite(formula: Formula, change: Callable[[Formula], Formula]) -> Formula:
 def _with_args(node: Formula, args: list[Formula]) -> Formula:
     if tuple(args) == node.args:
         return node
-    if node.op in (AND, OR):
-        return all_of(args) if node.op == AND else any_of(args)
-    if node.op in (ALWAYS, EVENTUALLY):
-        return always(args[0]) if node.op == ALWAYS else eventually(args[0])
+    if node.op in (ops.AND, ops.OR):
+        return all_of(args) if node.op is ops.AND else any_of(args)
+    if node.op in (ops.ALWAYS, ops.EVENTUALLY):
+        return always(args[0]) if node.op is ops.ALWAYS else eventually(args[0])
     return stepped(node.op, args[0], node.steps) if node.steps else binary(node.op, *args)
 
 
@@ -292,9 +273,9 @@ def conjuncts(formula: Formula) -> tuple[Formula, ...]:
     stack = [formula]
     while stack:
         node = stack.pop()
-        if node.op == AND:
+        if node.op is ops.AND:
             stack.extend(node.args)
-        elif node.op == ALWAYS and node.args[0].op == AND:
+        elif node.op is ops.ALWAYS and node.args[0].op is ops.AND:
             stack.extend(always(arg) for arg in node.args[0].args)
         elif node is not TRUE:
             parts[node] = None

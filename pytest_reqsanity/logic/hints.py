@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import unicodedata
 
-from .lexer import INFIX, MAX_EXPONENT, MAX_NUMBER_LENGTH, PREFIX, is_operator_run, is_word, read_number
-from .syntax import UNARY_TEMPORAL
+from .lexer import MAX_EXPONENT, MAX_NUMBER_LENGTH, is_operator_run, is_word, read_number
+from .notation import INFIX, PREFIX, UNARY_TEMPORAL
 
 _MEMBERSHIP = (
     "there are no sets; write `x in {a, b}` as `(x == a | x == b)`, "

@@ -7,6 +7,7 @@ import unicodedata
 from fractions import Fraction
 from typing import TypeAlias
 
+from .notation import INFIX, PREFIX
 from .variables import Number, simplest
 
 MAX_NUMBER_LENGTH = 100
@@ -26,32 +27,6 @@ class FormulaSyntaxError(Exception):
         return self.message
 
 
-def _by_spelling(spellings: dict[str, str]) -> dict[str, str]:
-    return {spelling: op for op, listed in spellings.items() for spelling in listed.split()}
-
-
-PREFIX = _by_spelling(
-    {"not": "! ~ ¬ not", "neg": "-", "G": "G [] □ ◻", "F": "F <> ◇ ◊ ⋄", "X": "X ○ ◯"}
-    | {letter: letter for letter in "YZOH"}
-)
-INFIX = _by_spelling(
-    {
-        "and": "& && and /\\ ∧",
-        "or": "| || or \\/ ∨",
-        "xor": "xor ^ ⊕",
-        "->": "-> --> => ==> implies → ⇒ ⟶ ⟹",
-        "<->": "<-> <--> <=> <==> iff ↔ ⇔ ⟷ ⟺",
-        "R": "R V",
-        "==": "== =",
-        "!=": "!= ≠",
-        "<=": "<= ≤",
-        ">=": ">= ≥",
-        "*": "* ×",
-    }
-    | {op: op for op in "UWMST<>+-/"}
-)
-#: The least and the most arguments of each.
-FUNCTIONS = {"abs": (1, 1), "prev": (1, 2), "ite": (3, 3)}
 OPENING_QUOTES = '"“„'
 
 # What word processors make of a hyphen. Each is one character, so offsets stay as they were.

@@ -11,9 +11,11 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from . import formula as nf
+from . import operators as ops
 from .atoms import Reading, at_most, has_value, is_true
 from .formula import FALSE, FIRST_STEP, TRUE, Formula, all_of, any_of, binary, negate, stepped
-from .syntax import COMPARISONS, Expr, FormulaError, postorder
+from .notation import ARITHMETIC, COMPARISONS
+from .syntax import Expr, FormulaError, postorder
 from .variables import Number, Variable
 
 #: Each `abs`, `ite` or `prev` in a sum doubles its cases.
@@ -88,7 +90,7 @@ def _lower_node(node: Expr, args: list[_Meaning]) -> _Meaning:
         return _previous(node, args[0], args[-1])
     if op == "ite":
         return _choice(node, _as_formula(node, args[0]), args[1], args[2])
-    if op in ("+", "-", "*", "/", "neg", "abs"):
+    if op in ARITHMETIC:
         return _arithmetic(node, [_as_cases(node, arg) for arg in args])
     operands = [_as_formula(node, arg) for arg in args]
     if op == "and":
@@ -113,18 +115,18 @@ def _leaf(node: Expr) -> _Meaning:
     raise FormulaError(node, f"the name `{node.value}` is not resolved")
 
 
-_SHIFTS = {"X": nf.NEXT, "Y": nf.YESTERDAY, "Z": nf.WEAK_YESTERDAY}
+_SHIFTS = {"X": ops.NEXT, "Y": ops.YESTERDAY, "Z": ops.WEAK_YESTERDAY}
 _WINDOWS = {
-    "F": (nf.NEXT, nf.WITHIN),
-    "G": (nf.NEXT, nf.THROUGHOUT),
-    "O": (nf.YESTERDAY, nf.WITHIN_PAST),
-    "H": (nf.WEAK_YESTERDAY, nf.THROUGHOUT_PAST),
+    "F": (ops.NEXT, ops.WITHIN),
+    "G": (ops.NEXT, ops.THROUGHOUT),
+    "O": (ops.YESTERDAY, ops.WITHIN_PAST),
+    "H": (ops.WEAK_YESTERDAY, ops.THROUGHOUT_PAST),
 }
 _UNBOUNDED = {
-    "F": (nf.UNTIL, TRUE),
-    "G": (nf.RELEASE, FALSE),
-    "O": (nf.SINCE, TRUE),
-    "H": (nf.TRIGGERED, FALSE),
+    "F": (ops.UNTIL, TRUE),
+    "G": (ops.RELEASE, FALSE),
+    "O": (ops.SINCE, TRUE),
+    "H": (ops.TRIGGERED, FALSE),
 }
 
 
@@ -150,21 +152,27 @@ def _binary(node: Expr, left: Formula, right: Formula) -> Formula:
         case "xor":
             return negate(nf.iff(left, right))
         case "W":
-            return nf.always(left) if right is FALSE else binary(nf.RELEASE, right, any_of([left, right]))
+            return nf.always(left) if right is FALSE else binary(ops.RELEASE, right, any_of([left, right]))
         case "M":
-            return binary(nf.UNTIL, right, all_of([left, right]))
+            return binary(ops.UNTIL, right, all_of([left, right]))
         case "R":
-            return binary(nf.RELEASE, left, right)
+            return binary(ops.RELEASE, left, right)
         case "T":
-            return binary(nf.TRIGGERED, left, right)
-    unbounded = binary(nf.UNTIL if node.op == "U" else nf.SINCE, left, right)
+            return binary(ops.TRIGGERED, left, right)
+        case "U" | "S":
+            return _until_or_since(node, left, right)
+    raise NotImplementedError(node.op)
+
+
+def _until_or_since(node: Expr, left: Formula, right: Formula) -> Formula:
+    unbounded = binary(ops.UNTIL if node.op == "U" else ops.SINCE, left, right)
     if node.bounds is None:
         return unbounded
     first, last = node.bounds
     shift, some = _WINDOWS["F" if node.op == "U" else "O"]
     # The nearest step with `right` serves the plain operator and the deadline alike.
     on_time = all_of([unbounded, stepped(some, right, last - first)])
-    waiting = stepped(some ^ 1, left, first - 1) if first else TRUE
+    waiting = stepped(some.dual, left, first - 1) if first else TRUE
     return all_of([waiting, stepped(shift, on_time, first)])
 
 
@@ -216,9 +224,9 @@ def _combine(node: Expr, left: _Sum, right: _Sum) -> _Sum:
 
 def _previous(node: Expr, current: _Meaning, initial: _Meaning) -> _Meaning:
     if isinstance(current, Formula):
-        return any_of([stepped(nf.YESTERDAY, current), all_of([FIRST_STEP, _as_formula(node, initial)])])
+        return any_of([stepped(ops.YESTERDAY, current), all_of([FIRST_STEP, _as_formula(node, initial)])])
     cases: _Cases = [
-        (stepped(nf.YESTERDAY, guard), term if isinstance(term, str) else term.delayed())
+        (stepped(ops.YESTERDAY, guard), term if isinstance(term, str) else term.delayed())
         for guard, term in _as_cases(node, current)
     ]
     return _possible(node, cases + _guarded(FIRST_STEP, _as_cases(node, initial)))
@@ -249,7 +257,11 @@ def _pairs(node: Expr, left: _Cases, right: _Cases) -> list[tuple[Formula, _Sum 
 def _both(one: Formula, other: Formula) -> Formula:
     guard = all_of([one, other])
     # Most combinations of several `prev` ask for the first step and a later one at once.
-    if FIRST_STEP in guard.args and guard.op == nf.AND and any(arg.op == nf.YESTERDAY for arg in guard.args):
+    if (
+        FIRST_STEP in guard.args
+        and guard.op is ops.AND
+        and any(arg.op is ops.YESTERDAY for arg in guard.args)
+    ):
         return FALSE
     return guard
 

@@ -7,10 +7,7 @@ from typing import TypeAlias
 
 from .hints import describe_stray, for_missing_operator
 from .lexer import (
-    FUNCTIONS,
-    INFIX,
     OPENING_QUOTES,
-    PREFIX,
     FormulaSyntaxError,
     is_operator_run,
     is_word,
@@ -20,21 +17,21 @@ from .lexer import (
     tokenize,
     unquote,
 )
-from .syntax import BINARY_TEMPORAL, COMPARISONS, UNARY_TEMPORAL, Expr
+from .notation import (
+    COMPARISONS,
+    FUNCTIONS,
+    INFIX,
+    NOTATION,
+    POWER,
+    PREFIX,
+    Bound,
+)
+from .syntax import Expr
 
-__all__ = ["MAX_BOUND", "POWER", "FormulaSyntaxError", "parse"]
+__all__ = ["MAX_BOUND", "FormulaSyntaxError", "parse"]
 
 MAX_BOUND = 10_000_000
 
-#: How tightly each operator binds.
-POWER = {
-    **{"->": 1, "<->": 1, "xor": 2, "or": 3, "and": 4},
-    **dict.fromkeys(BINARY_TEMPORAL, 5),
-    **dict.fromkeys([*UNARY_TEMPORAL, "not"], 6),
-    **dict.fromkeys(COMPARISONS, 7),
-    **{"+": 8, "-": 8, "*": 9, "/": 9, "neg": 10},
-}
-_GROUPS_LEFT = frozenset(["xor", "+", "-", "*", "/"])
 
 _Bounds: TypeAlias = tuple[int, int] | None
 #: An operator that waits for its operands: power, op, arity, bounds and offset. A bracket has power 0.
@@ -150,7 +147,7 @@ class _Parser:
         if op is None:
             raise self._missing_operator(token)
         power = POWER[op]
-        self._reduce(power - 1 if op in _GROUPS_LEFT else power)
+        self._reduce(power - 1 if NOTATION[op].groups_left else power)
         _, waiting, arity, _, _ = self.pending[-1]
         if op == waiting and op in ("and", "or"):
             self.pending[-1] = (power, op, arity + 1, None, start)
@@ -185,9 +182,8 @@ class _Parser:
         if opener == "(":
             self.operands[-1] = (self.operands[-1][0], start, end)
             return
-        least, most = FUNCTIONS[opener]
-        if not least <= arity <= most:
-            usage = {"abs": "abs(x)", "prev": "prev(x)` or `prev(x, initial)"}.get(opener, "ite(c, a, b)")
+        if arity not in FUNCTIONS[opener].arities:
+            usage = "` or `".join(FUNCTIONS[opener].usages)
             raise FormulaSyntaxError(f"wrong number of arguments; write `{usage}`", start, end)
         args = tuple(operand[0] for operand in self.operands[-arity:])
         self.operands[-arity:] = [(Expr(opener, args, None, None, start, end), start, end)]
@@ -209,12 +205,12 @@ class _Parser:
         self.next += 1
         if token == "[":
             raise self._error("this bound is never closed; add `]`")
-        parts = split_bound(token)
-        if op not in ("X", "Y", "Z", "F", "G", "U", "O", "H", "S"):
+        parts, bound = split_bound(token), NOTATION[op].bound
+        if bound is Bound.NONE:
             raise self._error("only F, G, U, O, H, S, X, Y and Z take a bound")
-        if op in "XYZ" and len(parts) != 1:
+        if bound is Bound.STEPS and len(parts) != 1:
             raise self._error(f"`{op}` takes one number of steps, as in `{op}[3]`")
-        if op not in "XYZ" and len(parts) != 2:
+        if bound is Bound.RANGE and len(parts) != 2:
             raise self._error(f"`{op}` takes a first and a last step, as in `{op}[0..5]`")
         first, last = self._steps(parts[0]), self._steps(parts[-1])
         if first > last:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from .formula import Formula, negate
 from .lowering import Lowering
-from .syntax import COMPARISONS, FUTURE, PAST, Expr, postorder
+from .notation import COMPARISONS, TEMPORAL
+from .syntax import Expr, postorder
 
 _POSITIVE, _NEGATIVE, _BOTH = 1, 2, 3
 _FLIPPED = {_POSITIVE: _NEGATIVE, _NEGATIVE: _POSITIVE, _BOTH: _BOTH}
@@ -39,7 +40,7 @@ def find_parts(root: Expr, lowering: Lowering) -> list[Part]:
             else:
                 polarity = polarities[node]
             polarities[arg] = polarities.get(arg, 0) | polarity
-            times[arg] = node if node.op in FUTURE or node.op in PAST else times[node]
+            times[arg] = node if node.op in TEMPORAL else times[node]
 
     copies: dict[Formula, list[Expr]] = {}
     tested_at: dict[object, set[Expr]] = {}

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from .lexer import INFIX, PREFIX, is_operator_run, is_word
-from .parser import POWER
-from .syntax import COMPARISONS, UNARY_TEMPORAL, Expr
+from .lexer import is_operator_run, is_word
+from .notation import COMPARISONS, INFIX, NOTATION, POWER, PREFIX, UNARY_TEMPORAL, Bound
+from .syntax import Expr
 from .variables import format_number
 
-_SYMBOLS = {"and": "&", "or": "|", "not": "!", "neg": "-"}
 _UNARY = POWER["not"]
 
 
@@ -67,10 +66,11 @@ def _shortened(digits: str) -> str:
 def _pieces(node: Expr, expand: bool, brackets: bool) -> list[Expr | str]:
     if node.op not in POWER:
         return [f"{node.op}(", *[piece for arg in node.args for piece in (", ", arg)][1:], ")"]
-    symbol = _SYMBOLS.get(node.op, node.op)
+    notation = NOTATION[node.op]
+    symbol = notation.symbol
     if node.bounds is not None:
         first, last = node.bounds
-        symbol += f"[{first}]" if node.op in "XYZ" else f"[{first}..{last}]"
+        symbol += f"[{first}]" if notation.bound is Bound.STEPS else f"[{first}..{last}]"
     pieces: list[Expr | str] = []
     for position, arg in enumerate(node.args):
         if arg.alias is not None and not expand:

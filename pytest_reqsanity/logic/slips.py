@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from .notation import CONNECTIVES
 from .printer import format_expr, seems_to_govern
-from .syntax import CONNECTIVES, Expr
+from .syntax import Expr
 
 _SHOWN = 150
 

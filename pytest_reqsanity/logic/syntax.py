@@ -9,20 +9,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-CONNECTIVES = frozenset({"not", "and", "or", "xor", "->", "<->"})
-UNARY_TEMPORAL = frozenset("XFGYZOH")
-BINARY_TEMPORAL = frozenset("UWRMST")
-FUTURE = frozenset("XFGUWRM")
-PAST = frozenset("YZOHST")
-COMPARISONS = frozenset({"==", "!=", "<", "<=", ">", ">="})
-ARITHMETIC = frozenset({"+", "-", "*", "/", "neg", "abs"})
-
 
 @dataclass(eq=False, slots=True, repr=False)
 class Expr:
     """One node. Nodes compare by identity, and are not changed once a tree is built.
 
-    `op` is a member of one of the sets above ("and" and "or" take two or more arguments), or:
+    `op` is "abs", an operator of `notation` ("and" and "or" take two or more arguments), or:
 
     - "true", "false"
     - "number": `value` is an int or a Fraction

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
+from .notation import ARITHMETIC, COMPARISONS, FUNCTIONS, FUTURE, PAST, UNARY_TEMPORAL
 from .slips import Slip, shown
-from .syntax import COMPARISONS, FUTURE, PAST, UNARY_TEMPORAL, Expr, postorder, substitute
+from .syntax import Expr, postorder, substitute
 from .triggers import find_triggers, looks_ahead
 
 
@@ -99,7 +100,7 @@ def find_shift_slip(root: Expr, operators: Iterable[Expr]) -> Slip | None:
 def _narrowed(operator: Expr) -> Expr | None:
     comparison = operand = operator.args[0]
     while operand.args and operand.alias is None and operand.start == comparison.start:
-        if operand.op in ("abs", "prev", "ite"):
+        if operand.op in FUNCTIONS:
             break
         operand = operand.args[0]
     own = {node.value for node in postorder(operand) if node.op == "variable"}
@@ -123,4 +124,4 @@ def _is_condition(node: Expr) -> bool:
         node = node.args[-1]
     if node.op == "variable":
         return bool(node.value.kind == "bool")
-    return node.op not in ("number", "value", "+", "-", "*", "/", "neg", "abs")
+    return node.op not in ("number", "value", *ARITHMETIC)

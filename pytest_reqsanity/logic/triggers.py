@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .syntax import COMPARISONS, FUTURE, Expr, postorder, substitute
+from .notation import COMPARISONS, FUTURE
+from .syntax import Expr, postorder, substitute
 
 
 class Trigger(NamedTuple):

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from pytest_reqsanity.logic.notation import COMPARISONS
 from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import COMPARISONS, Expr, postorder
+from pytest_reqsanity.logic.syntax import Expr, postorder
 
 _RELATIONS = {
     "==": "is",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TypeAlias
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.domains import tightness
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Variable
@@ -29,7 +30,7 @@ class Combinations:
         typed = frozenset(each for each in cube if each.atom and each.atom.variable.kind != "bool")
         if typed not in self._known:
             self._known[typed] = self._decide(
-                [(each.atom, each.op == nf.ATOM) for each in typed if each.atom]
+                [(each.atom, each.op is ops.ATOM) for each in typed if each.atom]
             )
         return self._known[typed]
 

@@ -11,7 +11,9 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.logic.operators import Operator
 from pytest_reqsanity.solve.native.sat import NO, YES, ClauseSolver, SatSolver
 from pytest_reqsanity.solve.native.smt import SmtSolver
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -36,9 +38,9 @@ class Unrolling:
         selector = self._selectors.get(formula)
         if selector is None:
             # Most requirements are `G` of a clause, which needs no gates of its own.
-            body, steps = (formula.args[0], self.length) if formula.op == nf.ALWAYS else (formula, 1)
-            choices = body.args if body.op == nf.OR else (body,)
-            if formula.op == nf.EVENTUALLY:
+            body, steps = (formula.args[0], self.length) if formula.op is ops.ALWAYS else (formula, 1)
+            choices = body.args if body.op is ops.OR else (body,)
+            if formula.op is ops.EVENTUALLY:
                 clauses: Iterable[Iterable[int]] = [self._encode(formula.args, clock)[0] + self._later()]
             else:
                 clauses = list(zip(*self._encode(choices, clock), strict=True))[:steps]
@@ -77,31 +79,30 @@ class Unrolling:
     def _row(self, node: Formula, args: list[list[int]]) -> list[int]:
         op = node.op
         if node.atom is not None:
-            sign = 1 if op == nf.ATOM else -1
+            sign = 1 if op is ops.ATOM else -1
             if node.atom.summands:
                 return self._relation(node.atom, sign)
             return [sign * literal for literal in self.columns.row(node.atom)]
-        if op in (nf.AND, nf.OR):
-            gate = self.solver.all_of if op == nf.AND else self.solver.any_of
+        if op in (ops.AND, ops.OR):
+            gate = self.solver.all_of if op is ops.AND else self.solver.any_of
             return [gate(column) for column in zip(*args, strict=True)]
         if not args:
-            return [YES if op == nf.TRUE_OP else NO] * self.length
-        if op == nf.NEXT:
+            return [YES if op is ops.TRUE else NO] * self.length
+        if op is ops.NEXT:
             return self._next(args[0], node.steps)
-        if op in (nf.WITHIN, nf.THROUGHOUT):
+        if op in (ops.WITHIN, ops.THROUGHOUT):
             return self._future_window(op, args[0], node.steps)
-        if op in (nf.WITHIN_PAST, nf.THROUGHOUT_PAST):
+        if op in (ops.WITHIN_PAST, ops.THROUGHOUT_PAST):
             return self._past_window(op, args[0], node.steps)
-        if op in (nf.YESTERDAY, nf.WEAK_YESTERDAY):
+        if op in (ops.YESTERDAY, ops.WEAK_YESTERDAY):
             return self._yesterday(args[0], node.steps, self._before_start(op))
-        if op in (nf.SINCE, nf.TRIGGERED):
+        if op in (ops.SINCE, ops.TRIGGERED):
             return self._since(op, *args)
-        left = args[0] if len(args) == 2 else [YES if op == nf.EVENTUALLY else NO] * self.length
+        left = args[0] if len(args) == 2 else [YES if op is ops.EVENTUALLY else NO] * self.length
         return self._until(op, left, args[-1])
 
-    def _before_start(self, op: int) -> int:
-        is_strong = op in (nf.YESTERDAY, nf.SINCE, nf.WITHIN_PAST)
-        return NO if is_strong and self.anchored else YES
+    def _before_start(self, op: Operator) -> int:
+        return NO if op.is_existential and self.anchored else YES
 
     def _next(self, row: list[int], steps: int) -> list[int]:
         def at(time: int, start: int) -> int:
@@ -110,9 +111,9 @@ class Unrolling:
         late = range(max(steps, self.length), steps + self.length)
         return row[steps:] + [self._after_end(partial(at, time)) for time in late]
 
-    def _unfold(self, op: int, own: list[int], left: int, right: int, neighbour: int) -> None:
+    def _unfold(self, op: Operator, own: list[int], left: int, right: int, neighbour: int) -> None:
         """One step of an until, a since or their duals, which must hold if `own` are all false."""
-        if op & 1:
+        if op.is_existential:
             if left != YES:
                 self.solver.add([*own, right, left])
             self.solver.add([*own, right, neighbour])
@@ -120,16 +121,16 @@ class Unrolling:
             self.solver.add([*own, right])
             self.solver.add([*own, left, neighbour])
 
-    def _until(self, op: int, left: list[int], right: list[int]) -> list[int]:
+    def _until(self, op: Operator, left: list[int], right: list[int]) -> list[int]:
         row = self.solver.fresh_row(self.length)
-        goes_on = [] if op == nf.EVENTUALLY else [self._after_end(row.__getitem__)]
-        if op in (nf.UNTIL, nf.EVENTUALLY):
+        goes_on = [] if op is ops.EVENTUALLY else [self._after_end(row.__getitem__)]
+        if op in (ops.UNTIL, ops.EVENTUALLY):
             goes_on.append(self._in_the_loop(right))
         for step, following in enumerate([*row[1:], self.solver.all_of(goes_on)]):
             self._unfold(op, [-row[step]], left[step], right[step], following)
         return row
 
-    def _since(self, op: int, left: list[int], right: list[int]) -> list[int]:
+    def _since(self, op: Operator, left: list[int], right: list[int]) -> list[int]:
         row = self.solver.fresh_row(self.length)
         for step, previous in enumerate([self._before_start(op), *row[:-1]]):
             self._unfold(op, [-row[step]], left[step], right[step], previous)
@@ -137,8 +138,8 @@ class Unrolling:
             self._unfold(op, [-guard, -row[start]], left[start], right[start], row[-1])
         return row
 
-    def _future_window(self, op: int, operand: list[int], steps: int) -> list[int]:
-        gate = self.solver.any_of if op == nf.WITHIN else self.solver.all_of
+    def _future_window(self, op: Operator, operand: list[int], steps: int) -> list[int]:
+        gate = self.solver.any_of if op is ops.WITHIN else self.solver.all_of
         ranges, last = Ranges(operand, gate), self.length - 1
         wrapped: dict[int, int] = {}
 
@@ -171,8 +172,8 @@ class Unrolling:
 
         return self._looking_back(steps, truth)
 
-    def _past_window(self, op: int, operand: list[int], steps: int) -> list[int]:
-        gate = self.solver.any_of if op == nf.WITHIN_PAST else self.solver.all_of
+    def _past_window(self, op: Operator, operand: list[int], steps: int) -> list[int]:
+        gate = self.solver.any_of if op is ops.WITHIN_PAST else self.solver.all_of
         ranges, last = Ranges(operand, gate), self.length - 1
 
         def truth(time: int, start: int) -> int:

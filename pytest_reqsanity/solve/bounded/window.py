@@ -10,12 +10,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.operators import Operator
 from pytest_reqsanity.solve.runtime.clock import Clock
 
 from .unrolling import Unrolling
 
-_PROMISES = (nf.EVENTUALLY, nf.UNTIL, nf.WITHIN, nf.NEXT)
+_PROMISES = (ops.EVENTUALLY, ops.UNTIL, ops.WITHIN, ops.NEXT)
 
 
 class _FloatingWindow(Unrolling):
@@ -52,13 +54,15 @@ def _proofs(formulas: Sequence[Formula], length: int) -> Iterator[list[_Case]]:
     """Lists of cases, such that a behaviour of the formulas would fall under one case of each list."""
     relational = any(formula.outline.relational for formula in formulas)
     floating = _FloatingWindow(length, relational)
-    invariants = {formula: formula for formula in formulas if formula.op == nf.ALWAYS}
-    lasting = {formula.args[0]: formula for formula in formulas if _nests(formula, nf.EVENTUALLY, nf.ALWAYS)}
+    invariants = {formula: formula for formula in formulas if formula.op is ops.ALWAYS}
+    lasting = {
+        formula.args[0]: formula for formula in formulas if _nests(formula, ops.EVENTUALLY, ops.ALWAYS)
+    }
     if lasting:
         yield [(floating, invariants | lasting)]
     targets = {}
     for formula in formulas:
-        if _nests(formula, nf.ALWAYS, nf.EVENTUALLY):
+        if _nests(formula, ops.ALWAYS, ops.EVENTUALLY):
             # What recurs also happens after everything that lasts has begun.
             yield [(floating, invariants | lasting | {formula.args[0].args[0]: formula})]
         for target in _sooner_or_later(formula):
@@ -69,14 +73,14 @@ def _proofs(formulas: Sequence[Formula], length: int) -> Iterator[list[_Case]]:
     half = length // 2
     for target, formula in targets.items():
         # Induction: it first happens either early, or after a stretch of steps without it.
-        wait = nf.stepped(nf.THROUGHOUT, nf.negate(target), half)
-        late = nf.all_of([wait, nf.stepped(nf.NEXT, target, half + 1)])
-        early = nf.stepped(nf.WITHIN, target, half)
+        wait = nf.stepped(ops.THROUGHOUT, nf.negate(target), half)
+        late = nf.all_of([wait, nf.stepped(ops.NEXT, target, half + 1)])
+        early = nf.stepped(ops.WITHIN, target, half)
         yield [(floating, invariants | {late: formula}), (anchored, at_start | {early: formula})]
 
 
-def _nests(formula: Formula, outer: int, inner: int) -> bool:
-    return formula.op == outer and formula.args[0].op == inner
+def _nests(formula: Formula, outer: Operator, inner: Operator) -> bool:
+    return formula.op is outer and formula.args[0].op is inner
 
 
 def _sooner_or_later(formula: Formula) -> Iterator[Formula]:
@@ -84,10 +88,10 @@ def _sooner_or_later(formula: Formula) -> Iterator[Formula]:
     pending = [formula]
     while pending:
         node = pending.pop()
-        if node.op == nf.AND:
+        if node.op is ops.AND:
             pending += node.args
             continue
-        choices = node.args if node.op == nf.OR else (node,)
+        choices = node.args if node.op is ops.OR else (node,)
         if any(choice.op in _PROMISES for choice in choices):
             pending.append(
                 nf.any_of(choice.args[-1] if choice.op in _PROMISES else choice for choice in choices)

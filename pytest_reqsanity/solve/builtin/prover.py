@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import partial
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.atoms import is_true
 from pytest_reqsanity.logic.evaluate import holds
 from pytest_reqsanity.logic.formula import Formula
@@ -94,9 +95,7 @@ class Prover:
 
     def _by_tableau(self, formulas: list[Formula], clock: Clock) -> Verdict:
         nodes = nf.postorder(formulas)
-        if any(
-            n.op in (nf.NEXT, nf.YESTERDAY, nf.WEAK_YESTERDAY) and n.steps > _LONGEST_SHIFT for n in nodes
-        ):
+        if any(n.op.is_shift and n.steps > _LONGEST_SHIFT for n in nodes):
             return None
         atoms = {node.atom for node in nodes}
         variables = {name: None for formula in formulas for name in formula.variables}
@@ -130,8 +129,8 @@ def _abstracted(node: Formula) -> Formula:
 
 
 def _weakened(node: Formula) -> Formula:
-    if node.op in (nf.WITHIN, nf.NEXT):
+    if node.op in (ops.WITHIN, ops.NEXT):
         return nf.eventually(node.args[0])
-    if node.op in (nf.WITHIN_PAST, nf.YESTERDAY):
-        return nf.binary(nf.SINCE, nf.TRUE, node.args[0])
-    return nf.TRUE if node.op == nf.WEAK_YESTERDAY else nf.stepped(node.op, node.args[0], 2)
+    if node.op in (ops.WITHIN_PAST, ops.YESTERDAY):
+        return nf.binary(ops.SINCE, nf.TRUE, node.args[0])
+    return nf.TRUE if node.op is ops.WEAK_YESTERDAY else nf.stepped(node.op, node.args[0], 2)

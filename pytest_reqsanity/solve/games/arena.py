@@ -12,6 +12,7 @@ from functools import reduce
 from operator import and_, or_
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.bdd import Bdd, Diagrams
@@ -106,18 +107,18 @@ class Arena:
 
     def _truth(self, node: Formula, args: list[Bdd]) -> Bdd:
         if node.atom is not None:
-            return self.bit(node.atom.variable) if node.op == nf.ATOM else ~self.bit(node.atom.variable)
-        if node.op not in nf.PAST_OPS:
-            return reduce(or_, args, self.false) if node.op & 1 else self.all_of(args)
+            return self.bit(node.atom.variable) if node.op is ops.ATOM else ~self.bit(node.atom.variable)
+        if not node.op.is_past:
+            return reduce(or_, args, self.false) if node.op.is_existential else self.all_of(args)
         if node is not remembered(node):
             return ~self._recalled(remembered(node), [~arg for arg in args])
         return self._recalled(node, args)
 
     def _recalled(self, node: Formula, args: list[Bdd]) -> Bdd:
-        if node.op == nf.WITHIN_PAST:
+        if node.op is ops.WITHIN_PAST:
             return ~self._streak(node, ~args[0], node.steps, initially=node.steps)
         memory = self._register(node)
-        if node.op == nf.YESTERDAY:
+        if node.op is ops.YESTERDAY:
             holds, updates = memory[0], [*memory[1:], args[0]]
         else:
             holds = args[1] | (args[0] & memory[0])
@@ -164,7 +165,7 @@ class Arena:
     def _overrun(self, name: Hashable, window: Formula, begins: Bdd) -> Bdd:
         """The moves that break a window. Only the first deadline and the last promise matter."""
         fails = ~self.truth(window.args[0])
-        if window.op == nf.THROUGHOUT:
+        if window.op is ops.THROUGHOUT:
             return fails & ~self._streak(name, ~begins, window.steps, initially=window.steps)
         pending = reduce(or_, self._register(name), begins)
         return self._streak(name, pending & fails, window.steps, initially=0)

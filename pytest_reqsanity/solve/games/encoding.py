@@ -15,6 +15,7 @@ from math import floor
 from typing import Any, NamedTuple
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.evaluate import atom_holds
 from pytest_reqsanity.logic.formula import FALSE, TRUE, Atom, Formula, Summand
 from pytest_reqsanity.logic.variables import Value, Variable, variable
@@ -77,7 +78,7 @@ class Encoding:
         if node.atom not in self._meanings:
             return node
         meaning = self._meanings[node.atom]
-        return meaning if node.op == nf.ATOM else nf.negate(meaning)
+        return meaning if node.op is ops.ATOM else nf.negate(meaning)
 
     def _add_groups(self, atoms: list[Atom]) -> None:
         tests: dict[Variable, list[Atom]] = {each: [] for each in self.game.variables}
@@ -140,7 +141,7 @@ class Encoding:
         readings = []
         for value in dict.fromkeys(values):
             now = _selected(group.input_bits, [TRUE if other == value else FALSE for other in values])
-            readings.append((summand.factor * value, nf.stepped(nf.YESTERDAY, now, summand.delay)))
+            readings.append((summand.factor * value, nf.stepped(ops.YESTERDAY, now, summand.delay)))
         return readings
 
 

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.variable_order import force_order
@@ -28,7 +29,9 @@ class Monitor(NamedTuple):
     def flagged(self) -> list[Obligation]:
         """The obligations that are open at some steps only."""
         first, consequences, timed = obligations_of(self.formula)
-        return [each for each in (*consequences, *timed) if each != first or self.formula.op != nf.ALWAYS]
+        return [
+            each for each in (*consequences, *timed) if each != first or self.formula.op is not ops.ALWAYS
+        ]
 
 
 class _Cell(NamedTuple):
@@ -50,7 +53,7 @@ class Layout:
         group_of = {bit: number for number, own in enumerate(bits) for bit in own}
         neighbours: list[list[int | Formula | Monitor]] = []
         for monitor in monitors:
-            past = [remembered(node) for node in monitor.formula.outline.nodes if node.op in nf.PAST_OPS]
+            past = [remembered(node) for node in monitor.formula.outline.nodes if node.op.is_past]
             neighbours.append([*{group_of[bit]: None for bit in monitor.formula.variables}, *past, monitor])
         units = list(dict.fromkeys([*(unit for each in neighbours for unit in each), *range(len(bits))]))
         far: list[_Cell] = []
@@ -74,11 +77,11 @@ class Layout:
 
 def remembered(node: Formula) -> Formula:
     """A past operator and its negation share one register."""
-    return node if node.op & 1 else nf.negate(node)
+    return node if node.op.is_existential else nf.negate(node)
 
 
 def _memory_cells(node: Formula) -> list[_Cell]:
-    if node.op == nf.YESTERDAY:
+    if node.op is ops.YESTERDAY:
         return [_Cell(node, delay) for delay in range(node.steps)]
     return [_Cell(node)] * max(node.steps.bit_length(), 1)
 
@@ -87,7 +90,7 @@ def _monitor_cells(monitor: Monitor) -> Iterator[_Cell]:
     _, consequences, timed = obligations_of(monitor.formula)
     in_batches = sum(map(is_waiting, consequences)) > 1
     for obligation in monitor.flagged:
-        yield _Cell((monitor, obligation), min(each.steps * (each.op == nf.NEXT) for each in obligation))
+        yield _Cell((monitor, obligation), min(each.steps * (each.op is ops.NEXT) for each in obligation))
         if in_batches and is_waiting(obligation):
             yield _Cell(monitor)
     for window in timed.values():

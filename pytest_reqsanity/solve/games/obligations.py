@@ -16,7 +16,9 @@ from functools import lru_cache, reduce
 from typing import NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import FALSE, TRUE, Formula
+from pytest_reqsanity.logic.operators import Operator
 from pytest_reqsanity.solve.backend import UndecidedError
 
 Obligation: TypeAlias = frozenset[Formula]
@@ -25,10 +27,10 @@ Consequences: TypeAlias = dict[Obligation, Formula]
 
 BROKEN: Obligation = frozenset()
 
-_PROMISES = (nf.ALWAYS, nf.RELEASE)
-_EVENTUALITIES = (nf.EVENTUALLY, nf.UNTIL)
-_WINDOWS = (nf.WITHIN, nf.THROUGHOUT)
-_FUTURE = frozenset([*_PROMISES, *_EVENTUALITIES, *_WINDOWS, nf.NEXT])
+_PROMISES = (ops.ALWAYS, ops.RELEASE)
+_EVENTUALITIES = (ops.EVENTUALLY, ops.UNTIL)
+_WINDOWS = (ops.WITHIN, ops.THROUGHOUT)
+_FUTURE = frozenset(op for op in ops.BY_NUMBER if op.is_future)
 
 _MOST_OBLIGATIONS = 1500
 #: From this many steps on, a counter is smaller than an obligation for each step.
@@ -45,12 +47,12 @@ class Obligations(NamedTuple):
 
 
 def is_waiting(obligation: Obligation) -> bool:
-    ops = {formula.op for formula in obligation}
-    return ops.isdisjoint(_PROMISES) and not ops.isdisjoint(_EVENTUALITIES)
+    choices = {formula.op for formula in obligation}
+    return choices.isdisjoint(_PROMISES) and not choices.isdisjoint(_EVENTUALITIES)
 
 
 def looks_back_at_future(node: Formula) -> bool:
-    return node.op in nf.PAST_OPS and _contains(node, _FUTURE)
+    return node.op.is_past and _contains(node, _FUTURE)
 
 
 def is_exact(formula: Formula) -> bool:
@@ -73,15 +75,15 @@ def _stronger(node: Formula) -> Formula:
         return FALSE
     if node.op not in _EVENTUALITIES or not _contains(node, _PROMISES):
         return node
-    left, right = node.args if node.op == nf.UNTIL else (TRUE, *node.args)
+    left, right = node.args if node.op is ops.UNTIL else (TRUE, *node.args)
     soon = right
     for _ in range(_PATIENCE):
-        soon = nf.any_of([right, nf.all_of([left, nf.stepped(nf.NEXT, soon)])])
+        soon = nf.any_of([right, nf.all_of([left, nf.stepped(ops.NEXT, soon)])])
     return soon
 
 
-def _contains(root: Formula, ops: Iterable[int]) -> bool:
-    return not {node.op for node in root.outline.nodes}.isdisjoint(ops)
+def _contains(root: Formula, operators: Iterable[Operator]) -> bool:
+    return not {node.op for node in root.outline.nodes}.isdisjoint(operators)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -120,13 +122,13 @@ class _Expansion:
 
 
 def _unfold(node: Formula, args: list[Consequences]) -> Consequences:
-    if node.op in (nf.AND, nf.OR):
-        return reduce(_both if node.op == nf.AND else _either, args)
+    if node.op in (ops.AND, ops.OR):
+        return reduce(_both if node.op is ops.AND else _either, args)
     rest = nf.stepped(node.op, node.args[0], node.steps - 1) if node.steps else node
     later = {frozenset([rest]): TRUE}
-    if node.op == nf.NEXT:
+    if node.op is ops.NEXT:
         return later
-    outer, inner = (_either, _both) if node.op & 1 else (_both, _either)
+    outer, inner = (_either, _both) if node.op.is_existential else (_both, _either)
     return outer(args[-1], inner(args[0], later) if len(args) == 2 else later)
 
 
@@ -154,7 +156,7 @@ def _merged(pairs: Iterable[tuple[Obligation, Formula]]) -> Consequences:
 def _weakest(choices: Obligation) -> Obligation:
     """Of windows that differ only in length, the easiest is as good as a choice of them all."""
     easiest: dict[object, Formula] = {}
-    for choice in sorted(choices, key=lambda each: each.steps if each.op == nf.WITHIN else -each.steps):
+    for choice in sorted(choices, key=lambda each: each.steps if each.op is ops.WITHIN else -each.steps):
         easiest[(choice.op, choice.args) if choice.op in _WINDOWS else choice] = choice
     return frozenset(easiest.values())
 

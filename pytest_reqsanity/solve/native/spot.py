@@ -12,6 +12,7 @@ from itertools import combinations, pairwise
 from typing import Any
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.domains import tightness
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Variable
@@ -97,25 +98,24 @@ class Translation:
         make, op = self.spot.formula, node.op
         if node.atom is not None:
             test = make.ap(self.atoms.setdefault(node.atom, f"a{len(self.atoms)}"))
-            return test if op == nf.ATOM else make.Not(test)
-        if op in (nf.AND, nf.TRUE_OP):
+            return test if op is ops.ATOM else make.Not(test)
+        if op in (ops.AND, ops.TRUE):
             return make.And(args)
-        if op in (nf.OR, nf.FALSE_OP):
+        if op in (ops.OR, ops.FALSE):
             return make.Or(args)
-        plain = {nf.ALWAYS: make.G, nf.EVENTUALLY: make.F, nf.UNTIL: make.U, nf.RELEASE: make.R}
+        plain = {ops.ALWAYS: make.G, ops.EVENTUALLY: make.F, ops.UNTIL: make.U, ops.RELEASE: make.R}
         if op in plain:
             return plain[op](*args)
-        is_existential = bool(op & 1)
-        join, other = (make.Or, make.And) if is_existential else (make.And, make.Or)
-        if op in (nf.SINCE, nf.TRIGGERED):
+        join, other = (make.Or, make.And) if op.is_existential else (make.And, make.Or)
+        if op in (ops.SINCE, ops.TRIGGERED):
             memory = self._new_memory()
             result = join([args[1], other([args[0], memory])])
-            self._define(memory, result, initially=not is_existential)
+            self._define(memory, result, initially=not op.is_existential)
             return result
         result = args[0]
         for _ in range(node.steps):
-            result = self._previous(result, not is_existential) if op in nf.PAST_OPS else make.X(result)
-            if op in (nf.WITHIN, nf.THROUGHOUT, nf.WITHIN_PAST, nf.THROUGHOUT_PAST):
+            result = self._previous(result, not op.is_existential) if op.is_past else make.X(result)
+            if op.is_window:
                 result = join([args[0], result])
         return result
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.domains import tightness, value_between
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.trace import Signal, Trace, signal
@@ -86,7 +87,7 @@ def _lemmas(
         while len(lemmas) < _LEMMAS_AT_ONCE and not solver.solve(nearby, clock):
             core = minimised(solver, solver.core(), clock)
             first = min(claims[literal][0] for literal in core)
-            denials = [nf.stepped(nf.NEXT, claims[each][1], claims[each][0] - first) for each in core]
+            denials = [nf.stepped(ops.NEXT, claims[each][1], claims[each][0] - first) for each in core]
             lemmas[nf.always(nf.any_of(denials))] = None
             nearby.remove(core[0])
     return list(lemmas)

@@ -14,6 +14,7 @@ from operator import or_
 from typing import NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.domains import tightness
 from pytest_reqsanity.logic.formula import TRUE, Atom, Formula
 from pytest_reqsanity.logic.variables import Variable
@@ -24,10 +25,6 @@ from pytest_reqsanity.solve.variable_order import force_order
 #: What keeps its diagram variables together: a temporal node's register, the atoms of one
 #: variable, or a comparison of several. TRUE owns the register that marks the first step.
 _Unit: TypeAlias = Formula | Variable | Atom
-
-_SHIFTS = (nf.NEXT, nf.YESTERDAY, nf.WEAK_YESTERDAY)
-_REMEMBERING = (*_SHIFTS, nf.SINCE, nf.TRIGGERED)
-_STARTS_SATISFIED = (nf.WEAK_YESTERDAY, nf.TRIGGERED, nf.THROUGHOUT_PAST)
 
 
 class Rule(NamedTuple):
@@ -51,8 +48,8 @@ class Tableau:
         self._now: dict[Formula, Bdd] = {}
         self._reads: dict[Formula, frozenset[_Unit]] = {}
 
-        invariants = [formula.args[0] for formula in formulas if formula.op == nf.ALWAYS]
-        at_start = [formula for formula in formulas if formula.op != nf.ALWAYS]
+        invariants = [formula.args[0] for formula in formulas if formula.op is ops.ALWAYS]
+        at_start = [formula for formula in formulas if formula.op is not ops.ALWAYS]
         nodes = nf.postorder([*invariants, *at_start])
         self._duals = _exact_duals(nodes)
         self._allocate(nodes, [*invariants, *at_start])
@@ -80,10 +77,10 @@ class Tableau:
                 reads = frozenset([unit])
             elif self._duals.get(node) in units:
                 reads = self._reads[self._duals[node]]
-            elif node.op >= nf.ALWAYS:
+            elif node.op.is_temporal:
                 units[node] = None
                 groups.append(reads | {node})
-                reads = frozenset([node]) if node.op in _SHIFTS else groups[-1]
+                reads = frozenset([node]) if node.op.is_shift else groups[-1]
             self._reads[node] = reads
         count = 0
         for owner in [TRUE, *force_order(list(units), groups + [self._reads[root] for root in roots])]:
@@ -124,9 +121,9 @@ class Tableau:
         true, false = self.diagrams.true, self.diagrams.false
         if node.atom is not None:
             test = self.diagrams.variables[self.atoms[node.atom]]
-            return test if node.op == nf.ATOM else ~test
-        if node.op < nf.ALWAYS:
-            is_conjunction = node.op in (nf.AND, nf.TRUE_OP)
+            return test if node.op is ops.ATOM else ~test
+        if not node.op.is_temporal:
+            is_conjunction = node.op in (ops.AND, ops.TRUE)
             result = true if is_conjunction else false
             for arg in args:
                 result = result & arg if is_conjunction else result | arg
@@ -134,26 +131,27 @@ class Tableau:
         if node not in self._numbers:
             return ~self._now[self._duals[node]]
         bits, next_bits = self._register(node)
-        if node.op not in _STARTS_SATISFIED and not (node.op == nf.NEXT and node in self._duals):
+        starts_satisfied = node.op.is_past and not node.op.is_existential
+        if not starts_satisfied and not (node.op is ops.NEXT and node in self._duals):
             self.initial &= ~_any(bits)
-        elif node.op != nf.NEXT and node in self._duals:
+        elif node.op is not ops.NEXT and node in self._duals:
             self.initial &= ~_any([~bit for bit in bits])
-        if node.op in _SHIFTS:
+        if node.op.is_shift:
             holds, rule = self._shift(node, args[0], bits, next_bits)
         elif node.steps:
             holds, rule = self._counter(node, args[0], bits, next_bits)
         else:
-            left = args[0] if len(args) == 2 else true if node.op == nf.EVENTUALLY else false
-            relied_on, kept = (bits[0], next_bits[0]) if node.op in nf.PAST_OPS else (next_bits[0], bits[0])
-            holds = args[-1] | (left & relied_on) if node.op & 1 else args[-1] & (left | relied_on)
+            left = args[0] if len(args) == 2 else true if node.op is ops.EVENTUALLY else false
+            relied_on, kept = (bits[0], next_bits[0]) if node.op.is_past else (next_bits[0], bits[0])
+            holds = args[-1] | (left & relied_on) if node.op.is_existential else args[-1] & (left | relied_on)
             rule = kept.equiv(holds) if node in self._duals else kept.imp(holds)
-            if node.op in (nf.EVENTUALLY, nf.UNTIL):
+            if node.op in (ops.EVENTUALLY, ops.UNTIL):
                 self.fairness.append(~bits[0])
         self._require(rule, frozenset([node]).union(*[self._reads[arg] for arg in node.args]))
         return holds
 
     def _shift(self, node: Formula, body: Bdd, bits: list[Bdd], next_bits: list[Bdd]) -> tuple[Bdd, Bdd]:
-        relied_on, kept = (next_bits, bits) if node.op == nf.NEXT else (bits, next_bits)
+        relied_on, kept = (next_bits, bits) if node.op is ops.NEXT else (bits, next_bits)
         rule = self.diagrams.true
         for stage, source in zip(kept, [body, *relied_on], strict=False):
             rule &= stage.equiv(source) if node in self._duals else stage.imp(source)
@@ -163,11 +161,11 @@ class Tableau:
         diagrams, less = self.diagrams, self.diagrams.less
         zero, bound = diagrams.number(0, len(now)), diagrams.number(node.steps, len(now))
         running, runs_on, in_range = less(zero, now), less(zero, then), ~less(bound, then)
-        if node.op == nf.WITHIN:  # counts the steps that have been waited
+        if node.op is ops.WITHIN:  # counts the steps that have been waited
             return body | runs_on, in_range & running.imp(body | less(now, then))
-        if node.op == nf.WITHIN_PAST:  # counts the steps for which the last sighting still serves
+        if node.op is ops.WITHIN_PAST:  # counts the steps for which the last sighting still serves
             return body | running, in_range & runs_on.imp(body | less(then, now))
-        if node.op == nf.THROUGHOUT:  # counts the steps that are still promised
+        if node.op is ops.THROUGHOUT:  # counts the steps that are still promised
             falls_by_one = ~less(diagrams.plus_one(then), [*now, diagrams.false])
             return body & ~less(then, bound), in_range & running.imp(body & falls_by_one)
         # THROUGHOUT_PAST counts the steps for which the body has held.
@@ -186,10 +184,11 @@ def _exact_duals(nodes: list[Formula]) -> dict[Formula, Formula]:
     """
     exact: set[Formula] = set()
     for node in nodes:
-        if (node.op < nf.ALWAYS or node.op in _REMEMBERING) and exact.issuperset(node.args):
+        only_remembers = node.op.is_shift or node.op in (ops.SINCE, ops.TRIGGERED)
+        if (only_remembers or not node.op.is_temporal) and exact.issuperset(node.args):
             exact.add(node)
-    return {node: nf.negate(node) for node in exact if node.op >= nf.ALWAYS and nf.negate(node) in exact}
+    return {node: nf.negate(node) for node in exact if node.op.is_temporal and nf.negate(node) in exact}
 
 
 def _width(node: Formula) -> int:
-    return node.steps if node.op in _SHIFTS else max(node.steps.bit_length(), 1)
+    return node.steps if node.op.is_shift else max(node.steps.bit_length(), 1)

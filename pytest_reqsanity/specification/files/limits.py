@@ -5,7 +5,8 @@ from __future__ import annotations
 from math import prod
 
 from pytest_reqsanity.logic.lowering import MAX_CASES
-from pytest_reqsanity.logic.syntax import ARITHMETIC, COMPARISONS, CONNECTIVES, Expr, FormulaError, postorder
+from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS, CONNECTIVES
+from pytest_reqsanity.logic.syntax import Expr, FormulaError, postorder
 
 #: For one file, and for a specification with all that it includes.
 MAX_BYTES = 20_000_000

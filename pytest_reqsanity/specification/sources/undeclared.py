@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Container
 
-from pytest_reqsanity.logic.syntax import ARITHMETIC, COMPARISONS, Expr, names_in, postorder
+from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS
+from pytest_reqsanity.logic.syntax import Expr, names_in, postorder
 from pytest_reqsanity.logic.variables import Kind
 
 from .draft import Draft, Signal

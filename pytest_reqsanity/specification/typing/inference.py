@@ -9,7 +9,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Generic, TypeVar
 
-from pytest_reqsanity.logic.syntax import ARITHMETIC, Expr
+from pytest_reqsanity.logic.notation import ARITHMETIC
+from pytest_reqsanity.logic.syntax import Expr
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Variable, variable
 
 from .resolving import CONDITION, NUMBER, NUMERIC_OPERANDS, outcomes

@@ -8,8 +8,9 @@ from functools import cache, cached_property
 from typing import NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic.lexer import is_operator_run, read_number
+from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS
 from pytest_reqsanity.logic.printer import format_name
-from pytest_reqsanity.logic.syntax import ARITHMETIC, COMPARISONS, Expr, FormulaError
+from pytest_reqsanity.logic.syntax import Expr, FormulaError
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Number, Variable, format_number
 
 from .namesakes import Reading, read_enumerations

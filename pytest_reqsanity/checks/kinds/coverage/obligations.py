@@ -11,6 +11,7 @@ from functools import partial
 from typing import NamedTuple
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.atoms import at_most, has_value, is_true
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Variable, variable
@@ -34,7 +35,7 @@ class Obligation(NamedTuple):
     def can_break(self, formula: Formula) -> bool:
         """False if the change can only help the formula, which is monotone in its literals."""
         return any(
-            node.atom is not None and self._can_falsify(node.atom, node.op == nf.ATOM)
+            node.atom is not None and self._can_falsify(node.atom, node.op is ops.ATOM)
             for node in formula.outline.nodes
         )
 
@@ -108,4 +109,4 @@ def _with_copy(signal: Variable, copy: Variable, node: Formula) -> Formula:
         test = at_most(factors, atom.limit, atom.strict)
     else:
         test = nf.literal(atom._replace(variable=copy))
-    return test if node.op == nf.ATOM else nf.negate(test)
+    return test if node.op is ops.ATOM else nf.negate(test)

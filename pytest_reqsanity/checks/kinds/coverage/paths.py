@@ -11,6 +11,7 @@ from pytest_reqsanity.cache.store import cache_key
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.printer import format_name
 from pytest_reqsanity.logic.variables import format_number
@@ -149,7 +150,7 @@ def _step(cube: Cube) -> str:
 
 
 def _literal(literal: Formula) -> str:
-    atom, holds = literal.atom, literal.op == nf.ATOM
+    atom, holds = literal.atom, literal.op is ops.ATOM
     assert atom is not None
     name = format_name(atom.variable.name)
     if atom.variable.kind == "bool":

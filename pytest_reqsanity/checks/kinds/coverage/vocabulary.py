@@ -5,13 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from pytest_reqsanity.logic.notation import COMPARISONS, NOTATION, TEMPORAL, UNARY_TEMPORAL
 from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import BINARY_TEMPORAL, COMPARISONS, UNARY_TEMPORAL, Expr, postorder
+from pytest_reqsanity.logic.syntax import Expr, postorder
 from pytest_reqsanity.logic.variables import Variable
-
-_OPPOSITE_RELATION = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
-_DUAL = {"X": "X", "F": "G", "G": "F", "Y": "Z", "Z": "Y", "O": "H", "H": "O"}
-_TEMPORAL = UNARY_TEMPORAL | BINARY_TEMPORAL
 
 
 def variables_in(expr: Expr) -> set[Variable]:
@@ -19,7 +16,7 @@ def variables_in(expr: Expr) -> set[Variable]:
 
 
 def is_timeless(expr: Expr) -> bool:
-    return not any(node.op in _TEMPORAL for node in postorder(expr))
+    return not any(node.op in TEMPORAL for node in postorder(expr))
 
 
 def atoms_in(expr: Expr) -> list[Expr]:
@@ -55,17 +52,17 @@ def distinct(exprs: Iterable[Expr]) -> list[Expr]:
 def opposite(expr: Expr) -> Expr:
     """The negation as a person would write it, with `!` inside the unary operators."""
     outer = []
-    while expr.op in _DUAL and expr.alias is None:
+    while expr.op in UNARY_TEMPORAL and expr.alias is None:
         outer.append(expr)
         expr = expr.args[0]
     if expr.alias is None and expr.op == "not":
         result = expr.args[0]
     elif expr.alias is None and expr.op in COMPARISONS:
-        result = replace(expr, op=_OPPOSITE_RELATION[expr.op])
+        result = replace(expr, op=NOTATION[expr.op].dual)
     else:
         result = Expr("not", (expr,))
     for node in reversed(outer):
-        result = Expr(_DUAL[node.op], (result,), bounds=node.bounds)
+        result = Expr(NOTATION[node.op].dual, (result,), bounds=node.bounds)
     return result
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.solve.games.game import Condition, Game, Story
 from pytest_reqsanity.solve.games.oracle import Referee
@@ -53,7 +54,7 @@ def _ruling_out(story: Story, wording: Wording) -> Remedy | None:
     if not named:
         return None
     (start, first), (end, last) = named[0], named[-1]
-    happens = nf.all_of([*first, nf.stepped(nf.NEXT, nf.all_of(last), end - start)])
+    happens = nf.all_of([*first, nf.stepped(ops.NEXT, nf.all_of(last), end - start)])
     text = _not(first, wording)
     if end > start:
         later = "X" if end == start + 1 else f"X[{end - start}]"

@@ -10,9 +10,11 @@ from pytest_reqsanity.checks.examples import format_value
 from pytest_reqsanity.checks.kinds.vacuity.check import firing
 from pytest_reqsanity.checks.results import Finding, StepTable
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.lowering import lower
-from pytest_reqsanity.logic.syntax import COMPARISONS, postorder
+from pytest_reqsanity.logic.notation import COMPARISONS
+from pytest_reqsanity.logic.syntax import postorder
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.games.game import Game, Story
@@ -100,7 +102,7 @@ def _told(finding: Finding, game: Game, story: Story, ids: list[str], wording: W
     columns = {variable: [step.values[variable] for step in story.steps] for variable in game.variables}
     if story.loop_start is None:
         parts = [part for formula in game.guarantees for part in nf.conjuncts(formula)]
-        message = wording.dead_end(story, at_start_only=any(part.op != nf.ALWAYS for part in parts))
+        message = wording.dead_end(story, at_start_only=any(part.op is not ops.ALWAYS for part in parts))
     else:
         play = Trace.from_steps(columns, story.loop_start)
         unmet = [name for name, each in zip(ids, game.guarantees, strict=True) if not confirms(each, play)]

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.printer import format_name
 from pytest_reqsanity.logic.variables import format_number
@@ -93,23 +94,23 @@ class Wording:
             need, atom = f"`{self.formula(condition)}`", condition[0].atom
             if atom is not None and atom.variable.kind == "bool":
                 name = "it" if atom is subject else f"`{format_name(atom.variable.name)}`"
-                need, subject = f"{name} {'on' if condition[0].op == nf.ATOM else 'off'}", atom
+                need, subject = f"{name} {'on' if condition[0].op is ops.ATOM else 'off'}", atom
             phrases.append(f"{'also' if guarantee == speaker else self._ids[guarantee]} needs {need}")
             speaker = guarantee
         return some_of(phrases)
 
-    def _demand_order(self, demand: Demand) -> tuple[str, int]:
-        return self._ids[demand.guarantee], demand.condition[0].op
+    def _demand_order(self, demand: Demand) -> tuple[str, bool]:
+        return self._ids[demand.guarantee], demand.condition[0].op is ops.NOT_ATOM
 
     def _tests(self, condition: Condition) -> list[str]:
         """Each test as text, and two bounds that meet as one equation."""
         texts = []
         for test in condition:
             assert test.atom is not None
-            twin = _other_half(test.atom, test.op == nf.ATOM)
+            twin = _other_half(test.atom, test.op is ops.ATOM)
             if twin not in condition:
-                texts.append(self._defined(test) or _test(test.atom, test.op == nf.ATOM))
-            elif test.op == nf.ATOM:
+                texts.append(self._defined(test) or _test(test.atom, test.op is ops.ATOM))
+            elif test.op is ops.ATOM:
                 texts.append(self._defined(nf.all_of([test, twin])) or _comparison(test.atom, "=="))
         return sorted(texts)
 

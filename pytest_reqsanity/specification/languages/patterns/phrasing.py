@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 
+from pytest_reqsanity.logic.notation import TEMPORAL
 from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import BINARY_TEMPORAL, UNARY_TEMPORAL, Expr, postorder
+from pytest_reqsanity.logic.syntax import Expr, postorder
 
 from .catalogue import PATTERN_NAMED, SCOPES
 from .sentence import Sentence
@@ -38,8 +39,7 @@ def sentence_for(expr: Expr) -> str | None:
         return None
     scope, name, slots = found
     sentence = Sentence(scope, PATTERN_NAMED[name], slots)
-    temporal = UNARY_TEMPORAL | BINARY_TEMPORAL
-    if any(node.op in temporal for condition in sentence.conditions for node in postorder(condition)):
+    if any(node.op in TEMPORAL for condition in sentence.conditions for node in postorder(condition)):
         return None
     return format_sentence(sentence)
 

@@ -6,15 +6,13 @@ from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from pytest_reqsanity.logic.lexer import (
-    FUNCTIONS,
-    INFIX,
     OPENING_QUOTES,
-    PREFIX,
     FormulaSyntaxError,
     is_operator_run,
     tokenize,
     unquote,
 )
+from pytest_reqsanity.logic.notation import FUNCTIONS, INFIX, PREFIX
 
 SINGLE_QUOTES = frozenset("'‘’")
 #: These end a condition wherever they stand, so that a dangling operator is blamed and not the wording.
