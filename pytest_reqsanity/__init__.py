@@ -8,6 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from pytest_reqsanity.solve.runtime.errors import UndecidedError as UndecidedError
+
     from .checks.analysis import Analysis as Analysis
     from .checks.options import Options as Options
     from .checks.results import Finding as Finding
@@ -18,7 +20,6 @@ if TYPE_CHECKING:
     from .logic.formula import Formula as Formula
     from .logic.trace import Trace as Trace
     from .solve.backend import Backend as Backend
-    from .solve.backend import UndecidedError as UndecidedError
     from .specification.errors import SpecificationError as SpecificationError
     from .specification.loader import extend_specification as extend_specification
     from .specification.loader import load_specification as load_specification
@@ -40,7 +41,7 @@ _HOMES = {
     "Suggestion": "checks.results",
     "StepTable": "checks.results",
     "Backend": "solve.backend",
-    "UndecidedError": "solve.backend",
+    "UndecidedError": "solve.runtime.errors",
     "Formula": "logic.formula",
     "Trace": "logic.trace",
     "holds": "logic.evaluate",

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
+from pytest_reqsanity.logic.domains import admits
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.trace import Signal, signal
 from pytest_reqsanity.logic.variables import Value, Variable, simplest
@@ -62,7 +63,11 @@ def _signal_text(own: Signal) -> str:
 
 def _read_signal(text: str, variable: Variable) -> Signal | None:
     own = _parse_signal(text, variable.kind == "bool")
-    return own if variable.kind == "bool" or all(map(variable.admits, own.prefix + own.loop)) else None
+    return (
+        own
+        if variable.kind == "bool" or all(admits(variable, value) for value in own.prefix + own.loop)
+        else None
+    )
 
 
 @lru_cache(maxsize=1 << 12)

@@ -17,9 +17,9 @@ from pytest_reqsanity.checks.kinds.redundancy.suspects import (
     with_suspects,
 )
 from pytest_reqsanity.checks.kinds.vacuity.check import check_vacuity
-from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.native.spot import spot_is_installed
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.runtime.stats import Stats
 from pytest_reqsanity.specification.model import DEFAULT_CHECKS, METRICS, Entry, Severity, Specification
 

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING
 
 from pytest_reqsanity.cache.store import Cache
 from pytest_reqsanity.logic.formula import TRUE, Formula
-from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.oracle import Oracle
-from pytest_reqsanity.solve.pool import Core
-from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.runtime.stats import Stats
 from pytest_reqsanity.solve.subsets import members, subset_of
+from pytest_reqsanity.solve.verdicts import Core
 from pytest_reqsanity.specification.model import Entry, Specification
 
 from .lattice import Lattice
 from .options import Options
 
 if TYPE_CHECKING:
-    from pytest_reqsanity.solve.games.oracle import Referee
+    from pytest_reqsanity.solve.games.oracle import GameOracle
 
 
 class Context:
@@ -39,10 +39,10 @@ class Context:
         self._hopeless: set[int] = set()
 
     @cached_property
-    def referee(self) -> Referee:
-        from pytest_reqsanity.solve.games.oracle import Referee
+    def games(self) -> GameOracle:
+        from pytest_reqsanity.solve.games.oracle import GameOracle
 
-        return Referee(self.cache, self.stats)
+        return GameOracle(self.cache, self.stats)
 
     def subset(self, entries: Iterable[Entry]) -> int:
         return subset_of(self.numbers[entry.id] for entry in entries)

@@ -8,8 +8,8 @@ from pytest_reqsanity.checks.kinds.vacuity.check import firing
 from pytest_reqsanity.logic.formula import TRUE
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Value, Variable, format_number
-from pytest_reqsanity.solve.pool import Witness
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.verdicts import Witness
 from pytest_reqsanity.specification.model import Entry
 
 from .context import Context

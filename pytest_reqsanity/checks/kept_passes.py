@@ -16,7 +16,7 @@ from pytest_reqsanity.cache.records import trace_record
 from pytest_reqsanity.cache.store import cache_key
 from pytest_reqsanity.logic.syntax import postorder
 from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.solve.pool import Witness
+from pytest_reqsanity.solve.verdicts import Witness
 from pytest_reqsanity.specification.model import Entry
 
 from .context import Context

@@ -14,11 +14,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.native.sat import SatSolver
-from pytest_reqsanity.solve.pool import Core
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members, subset_of
+from pytest_reqsanity.solve.verdicts import Core
 
 
 class Satisfied(Protocol):

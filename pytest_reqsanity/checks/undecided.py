@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from pytest_reqsanity.checks.kinds.realizability.wording import some_of
+from pytest_reqsanity.logic.domains import finite_range
 from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.solve.runtime.clock import OutOfTimeError
+from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
 from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.specification.model import Entry
 
@@ -43,5 +44,5 @@ def _endless_numbers(entry: Entry) -> set[Variable]:
         for node in entry.constraint.outline.nodes
         if node.atom and any(summand.delay for summand in node.atom.summands)
         for variable in node.atom.variables
-        if variable.kind == "real" or variable.minimum is None or variable.maximum is None
+        if finite_range(variable) is None
     }

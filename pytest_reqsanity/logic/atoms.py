@@ -7,6 +7,7 @@ from fractions import Fraction
 from math import ceil, floor, gcd, lcm
 
 from . import operators as ops
+from .domains import are_whole, fixed_outcome
 from .formula import FALSE, TRUE, Atom, Formula, Summand, literal, negate, stepped
 from .variables import Number, Variable, simplest
 
@@ -19,9 +20,7 @@ def is_true(variable: Variable) -> Formula:
 
 
 def has_value(variable: Variable, label: str) -> Formula:
-    if label not in variable.values:
-        return FALSE
-    return TRUE if len(variable.values) == 1 else literal(Atom(variable, label))
+    return _test(Atom(variable, label))
 
 
 def at_most(factors: Mapping[Reading, Number], limit: Number, strict: bool = False) -> Formula:
@@ -38,11 +37,11 @@ def at_most(factors: Mapping[Reading, Number], limit: Number, strict: bool = Fal
     if flipped:
         scale, strict = -scale, not strict
     limit = simplest(limit * scale)
-    if all(variable.kind == "int" for variable, _ in readings):
+    if are_whole(variable for variable, _ in readings):
         limit, strict = (ceil(limit) - 1 if strict else floor(limit)), False
     first, shared_delay = readings[0]
     if len(readings) == 1:
-        test = _threshold(first, limit, strict)
+        test = _test(Atom(first, limit=limit, strict=strict))
     else:
         summands = tuple(
             Summand(variable, delay - shared_delay, int(weight * scale))
@@ -52,10 +51,8 @@ def at_most(factors: Mapping[Reading, Number], limit: Number, strict: bool = Fal
     return stepped(ops.YESTERDAY, negate(test) if flipped else test, shared_delay)
 
 
-def _threshold(variable: Variable, limit: Number, strict: bool) -> Formula:
-    low, high = variable.minimum, variable.maximum
-    if low is not None and (limit <= low if strict else limit < low):
-        return FALSE
-    if high is not None and (limit > high if strict else limit >= high):
-        return TRUE
-    return literal(Atom(variable, limit=limit, strict=strict))
+def _test(atom: Atom) -> Formula:
+    outcome = fixed_outcome(atom)
+    if outcome is None:
+        return literal(atom)
+    return TRUE if outcome else FALSE

@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import Any
 
 from . import operators as ops
+from .domains import atom_holds
 from .formula import Atom, Formula
 from .operators import Operator
 from .trace import Signal, Trace, joint_shape
@@ -61,15 +62,6 @@ def holds(formula: Formula, trace: Trace) -> bool:
             bits = ~_temporal(op.dual, node.steps, left, right, length, period) & full
         truth[node] = bits
     return bool(truth[formula] & 1)
-
-
-def atom_holds(atom: Atom, value: Any) -> bool:
-    """Whether the variable's value, or the sum of the atom's summands, passes the test."""
-    if atom.variable.kind == "bool":
-        return bool(value)
-    if atom.variable.kind == "enum":
-        return bool(value == atom.label)
-    return bool(value < atom.limit if atom.strict else value <= atom.limit)
 
 
 def _atom_bits(atom: Atom, signal: Signal, length: int) -> int:

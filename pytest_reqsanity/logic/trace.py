@@ -11,6 +11,7 @@ from functools import cache, lru_cache
 from math import lcm
 from typing import Any
 
+from .domains import resting_value
 from .formula import Atom
 from .variables import Value, Variable
 
@@ -54,7 +55,7 @@ def _shortest(values: tuple[Value, ...], start: int, is_boolean: bool) -> Signal
 
 @cache
 def _resting(variable: Variable) -> Signal:
-    return signal([variable.resting_value], 0)
+    return signal([resting_value(variable)], 0)
 
 
 class Trace:

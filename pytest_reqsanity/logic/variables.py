@@ -1,4 +1,4 @@
-"""Typed variables."""
+"""Typed variables. `domains` says which values each type allows."""
 
 from __future__ import annotations
 
@@ -39,32 +39,6 @@ class Variable:
     def signature(self) -> str:
         """The name and the type, as cache keys see them."""
         return ascii((self.name, self.kind, sorted(self.values), str(self.minimum), str(self.maximum)))
-
-    @property
-    def resting_value(self) -> Value:
-        """What the variable holds in a trace that does not mention it."""
-        if self.kind == "bool":
-            return False
-        if self.kind == "enum":
-            return self.values[0]
-        if self.minimum is not None and self.minimum > 0:
-            return self.minimum
-        if self.maximum is not None and self.maximum < 0:
-            return self.maximum
-        return 0
-
-    def admits(self, value: object) -> bool:
-        if self.kind == "bool":
-            return isinstance(value, bool)
-        if self.kind == "enum":
-            return value in self.values
-        if isinstance(value, bool) or not isinstance(value, int | Fraction):
-            return False
-        return (
-            (self.kind == "real" or value.denominator == 1)
-            and (self.minimum is None or self.minimum <= value)
-            and (self.maximum is None or value <= self.maximum)
-        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return variable, (self.name, self.kind, self.values, self.minimum, self.maximum)

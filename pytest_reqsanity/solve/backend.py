@@ -9,10 +9,6 @@ from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.trace import Trace
 
 
-class UndecidedError(Exception):
-    """There is no verdict. The text says why, as the rest of a sentence: "the time ran out"."""
-
-
 class Backend(Protocol):
     #: Keeps this engine's cached proofs apart from those of others.
     name: str

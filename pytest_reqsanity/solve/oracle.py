@@ -18,13 +18,16 @@ from pytest_reqsanity.cache.store import Cache, cache_key
 from pytest_reqsanity.logic.formula import TRUE, Formula
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.builtin.engine import BuiltInEngine
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.runtime.stats import Stats
 
-from .backend import Backend, UndecidedError
-from .engines import BackendEngine, BuiltInEngine, Engine
-from .pool import Answer, Core, Pool, Witness, confirms
+from .backend import Backend
+from .engines import BackendEngine, Engine
+from .pool import Pool, confirms
 from .subsets import members
+from .verdicts import Answer, Core, Witness
 
 #: Recent traces kept for each variable that they change.
 _NEIGHBOURS = 12

@@ -3,31 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from pytest_reqsanity.logic.evaluate import TraceTooLongError, holds
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.trace import Signal, Trace
 from pytest_reqsanity.logic.variables import Variable
 
+from .verdicts import Witness
+
 #: A variable that more formulas than this mention is a hub, such as a global mode.
 HUB_DEGREE = 48
-
-
-class Witness(NamedTuple):
-    """A confirmed trace. It satisfies the question's goal and every formula outside `violated`."""
-
-    trace: Trace
-    violated: int
-
-
-class Core(NamedTuple):
-    """A subset that is proved to contradict the question's goal. It need not be minimal."""
-
-    subset: int
-
-
-Answer = Witness | Core
 
 
 def confirms(formula: Formula, trace: Trace) -> bool:

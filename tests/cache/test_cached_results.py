@@ -10,7 +10,7 @@ import pytest
 
 from benchmarks.workloads import batch_process, plant
 from pytest_reqsanity import Analysis, Options, UndecidedError, load_specification, parse_specification
-from pytest_reqsanity.solve.engines import BuiltInEngine
+from pytest_reqsanity.solve.builtin.engine import BuiltInEngine
 from pytest_reqsanity.solve.oracle import Oracle
 from tests.support.formulas import FUTURE, PAST, random_formula, text
 from tests.support.specs import all_results, analysis_of, id_sets

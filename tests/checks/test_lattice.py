@@ -6,9 +6,9 @@ import pytest
 from pytest_reqsanity import UndecidedError
 from pytest_reqsanity.checks.kinds.consistency.hitting_set import smallest_hitting_set
 from pytest_reqsanity.checks.lattice import Lattice, list_minimal_sets
-from pytest_reqsanity.solve.pool import Core, Witness
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.subsets import subset_of
+from pytest_reqsanity.solve.verdicts import Core, Witness
 
 SIZE = 9
 EVERYTHING = (1 << SIZE) - 1

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple, NoReturn
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.native.spot import Translation, import_spot
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 from .combinations import Combinations, Cube
 

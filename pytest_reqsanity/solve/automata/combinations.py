@@ -6,10 +6,9 @@ from typing import TypeAlias
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.domains import tightness
+from pytest_reqsanity.logic.domains import has_value_that
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.solve.bounded.columns import Columns
 from pytest_reqsanity.solve.native.smt import SmtSolver
 from pytest_reqsanity.solve.runtime.clock import Clock
 
@@ -50,7 +49,7 @@ class Combinations:
         for atom, truth in claims:
             if not atom.summands:
                 tests.setdefault(atom.variable, ([], []))[truth].append(atom)
-        if not all(_has_value(variable, *own) for variable, own in tests.items()):
+        if not all(has_value_that(variable, *own) for variable, own in tests.items()):
             return False
         return not any(atom.summands for atom, _ in claims) or self._has_numbers(claims)
 
@@ -61,12 +60,6 @@ class Combinations:
             if atom.variable.is_numeric:
                 if atom not in self._comparisons:
                     steps = [-summand.delay for summand in atom.summands] or [0]
-                    self._comparisons[atom] = Columns(solver, 1).comparison(atom, steps)
+                    self._comparisons[atom] = solver.test(atom, steps)
                 literals.append(self._comparisons[atom] if truth else -self._comparisons[atom])
         return solver.solve(literals, self._clock)
-
-
-def _has_value(variable: Variable, failing: list[Atom], holding: list[Atom]) -> bool:
-    if variable.kind == "enum":
-        return len(holding) <= 1 and len(failing) < len(variable.values)
-    return not (failing and holding) or max(map(tightness, failing)) < min(map(tightness, holding))

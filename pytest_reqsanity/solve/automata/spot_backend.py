@@ -8,11 +8,11 @@ from typing import Any
 from pytest_reqsanity.logic.evaluate import holds
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.trace import Trace
-from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.native.spot import Translation
 from pytest_reqsanity.solve.runtime.child import borrowed_child
 from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.tableau.concretisation import realise
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
+from pytest_reqsanity.solve.tableau.concretisation import Spurious, concretise
 from pytest_reqsanity.solve.tableau.fair_cycle import AtomLasso
 
 
@@ -34,9 +34,9 @@ def _solve(formulas: list[Formula], seconds: float) -> Trace | None:
         if word is None:
             return None
         steps = [_letter(translation, condition) for condition in (*word.prefix, *word.cycle)]
-        found = realise(AtomLasso(steps, len(word.prefix)), variables, clock)
-        if not isinstance(found, Trace):
-            formulas += found
+        found = concretise(AtomLasso(steps, len(word.prefix)), variables, clock)
+        if isinstance(found, Spurious):
+            formulas += found.lemmas
         elif all(holds(formula, found) for formula in formulas):
             return found
         else:

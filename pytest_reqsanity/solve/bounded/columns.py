@@ -5,8 +5,7 @@ from __future__ import annotations
 from bisect import bisect
 from collections.abc import Sequence
 
-from pytest_reqsanity.logic.domains import tightness, value_between
-from pytest_reqsanity.logic.evaluate import atom_holds
+from pytest_reqsanity.logic.domains import Link, atom_holds, link_between, tightness, value_between
 from pytest_reqsanity.logic.formula import Atom
 from pytest_reqsanity.logic.trace import Signal
 from pytest_reqsanity.logic.variables import Value, Variable
@@ -29,23 +28,21 @@ class Columns:
     def row(self, atom: Atom) -> list[int]:
         """The atom's literal at each step. The atom tests one variable."""
         if atom not in self._rows:
-            variable = atom.variable
-            if variable.kind == "enum":
-                self._add_enumeration(variable)
-            elif variable.kind == "bool":
-                self._register(atom, self._solver.fresh_row(self._length), 0)
-            elif self._arithmetic:
-                self._rows[atom] = [self.comparison(atom, [step]) for step in range(self._length)]
-            else:
-                self._add_threshold(atom)
+            match link_between(atom.variable, [atom]):
+                case Link.NONE:
+                    self._register(atom, self._solver.fresh_row(self._length), 0)
+                case Link.CHAIN if self._arithmetic:
+                    self._rows[atom] = [self.comparison(atom, [step]) for step in range(self._length)]
+                case Link.CHAIN:
+                    self._add_threshold(atom)
+                case Link.AT_MOST_ONE | Link.EXACTLY_ONE:
+                    self._add_enumeration(atom.variable)
         return self._rows[atom]
 
     def comparison(self, atom: Atom, steps: Sequence[int]) -> int:
         """A numeric atom's literal, with each summand read at the given step."""
         assert self._arithmetic is not None
-        factors = [(each.variable, each.factor) for each in atom.summands] or [(atom.variable, 1)]
-        summands = [(variable, step, factor) for (variable, factor), step in zip(factors, steps, strict=True)]
-        return self._arithmetic.comparison(summands, "<" if atom.strict else "<=", atom.limit)
+        return self._arithmetic.test(atom, steps)
 
     def pin(self, variable: Variable, signal: Signal, literal: int) -> None:
         """Makes `literal` imply that the variable follows `signal`, also in atoms that come later."""
@@ -99,6 +96,7 @@ class Columns:
         self._register(atom, row, position)
 
     def _add_enumeration(self, variable: Variable) -> None:
+        """Tests every value at once, so that exactly one test passes."""
         rows = [self._solver.fresh_row(self._length) for _ in variable.values]
         for position, (label, row) in enumerate(zip(variable.values, rows, strict=True)):
             self._register(Atom(variable, label), row, position)

@@ -16,6 +16,10 @@ from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.trace import Trace, signal
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.verdicts import (
+    Satisfiable,
+    Unknown,
+)
 
 from .lasso import Lasso
 
@@ -24,7 +28,7 @@ _GAP = 4
 _LENGTHS = (8, 16, 32, 64)
 
 
-def stretched_trace(formulas: Sequence[Formula], clock: Clock) -> Trace | None:
+def stretch(formulas: Sequence[Formula], clock: Clock) -> Satisfiable | Unknown:
     bounds = sorted({0, *(node.steps for node in nf.postorder(formulas))})
     cuts = {upper: upper - lower - _GAP for lower, upper in pairwise(bounds) if upper - lower > _GAP}
     variables = list({variable: None for formula in formulas for variable in formula.variables})
@@ -35,8 +39,8 @@ def stretched_trace(formulas: Sequence[Formula], clock: Clock) -> Trace | None:
         )
         trace = _restored(found, formulas, cuts, variables, clock) if isinstance(found, Trace) else None
         if trace is not None:
-            return trace
-    return None
+            return Satisfiable(trace)
+    return Unknown()
 
 
 def _cut(formulas: Sequence[Formula], cuts: dict[int, int]) -> list[Formula]:

@@ -14,6 +14,10 @@ from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.operators import Operator
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.verdicts import (
+    Unknown,
+    Unsatisfiable,
+)
 
 from .unrolling import Unrolling
 
@@ -36,8 +40,7 @@ def lookahead(formula: Formula) -> int:
 _Case = tuple[Unrolling, dict[Formula, Formula]]
 
 
-def refute(formulas: Sequence[Formula], length: int, clock: Clock) -> list[Formula] | None:
-    """Some of the formulas that are proved unsatisfiable together, or None if no window shows it."""
+def refute(formulas: Sequence[Formula], length: int, clock: Clock) -> Unsatisfiable | Unknown:
     for cases in _proofs(formulas, length):
         core: dict[Formula, None] = {}
         for window, sources in cases:
@@ -46,8 +49,8 @@ def refute(formulas: Sequence[Formula], length: int, clock: Clock) -> list[Formu
                 break
             core |= {selectors[literal]: None for literal in window.solver.core()}
         else:
-            return list(core)
-    return None
+            return Unsatisfiable(list(core))
+    return Unknown()
 
 
 def _proofs(formulas: Sequence[Formula], length: int) -> Iterator[list[_Case]]:

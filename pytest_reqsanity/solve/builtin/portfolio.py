@@ -1,8 +1,17 @@
-"""The built-in engine: can a subset of the pool hold together with a goal?
+"""The built-in engine's strategy: can a subset of the pool hold together with a goal?
 
-It looks for lassos of doubling length. Where there is none, it hands the few formulas that were in
-the way to the prover, which either refutes them or shows how long a lasso they need. Both sides get
-more time in each round, so that neither can starve the other.
+The lasso search is quick to find a behaviour, and can never prove that there is none. The prover can
+prove that, but only of a few formulas. So they take turns, as in an algorithm portfolio (Gomes and
+Selman, "Algorithm Portfolio Design: Theory vs. Practice"), and each tells the other where to look:
+
+- Where the search finds no lasso, the conjuncts in its way become the prover's *suspects*.
+- Where the prover satisfies the suspects after all, its trace shows how long a lasso they need.
+
+Each round has twice the time of the one before, so that neither side can starve the other.
+
+The suspects are always conjuncts of the goal or of the subset's formulas, so a proof about them is a
+proof about the question. A trace, from either side, counts only once the evaluator has confirmed it.
+The clock thus decides whether there is an answer, and never whether it is yes or no.
 """
 
 from __future__ import annotations
@@ -10,160 +19,111 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import count
+from typing import NamedTuple
 
-from pytest_reqsanity.logic.evaluate import holds
-from pytest_reqsanity.logic.formula import TRUE, Formula
+from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.trace import Trace
-from pytest_reqsanity.solve.backend import UndecidedError
-from pytest_reqsanity.solve.bounded.lasso import Lasso, Obstacle
-from pytest_reqsanity.solve.pool import Answer, Core, Pool, Witness, confirms
-from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.solve.pool import Pool, confirms
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.subsets import members
+from pytest_reqsanity.solve.verdicts import Answer, Core, Unknown, Unsatisfiable, Witness
 
+from .lasso_search import LONG_LASSO, SHORT_LASSO, LassoSearch, LassoSolvers
 from .prover import Prover
 from .region import Region
 
-_FIRST_LENGTH = 4
+#: What each of the prover's methods gets in the first round.
 _FIRST_SECONDS = 0.05
-#: Steps times formula nodes, beyond which a lasso is not worth writing down.
-_LARGEST_LASSO = 4_000_000
-#: Up to this length the loop may start anywhere, whatever the time bounds.
-_SHORT_LASSO = 32
-#: Encoding a variable costs about as much as carrying it through this many calls of the solver.
-_CALLS_PER_ENCODING = 60
-
-_Shape = tuple[int, tuple[int, ...], bool]
+#: The search's turn is as long as those of this many methods.
+_SEARCH_WEIGHT = 4
 
 
-class Search:
+class Portfolio:
+    """Keeps the solvers and the proofs that later questions can use again."""
+
     def __init__(self, pool: Pool) -> None:
-        self.pool = pool
+        self._pool = pool
         self._prover = Prover()
-        self._lassos: dict[_Shape, Lasso] = {}
-        self._ballast: dict[_Shape, int] = {}
+        self._solvers = LassoSolvers(pool)
 
     def rebase(self, base: Witness) -> None:
-        self.pool.rebase(base)
-        self._lassos.clear()
+        self._pool.rebase(base)
+        self._solvers = LassoSolvers(self._pool)
 
     def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer:
-        region = Region(self.pool, subset, goal)
-        prefix, period = self.pool.base.trace.shape([*region.free, *region.pinned])
-        length, periods = _length_for(min(prefix + period, _SHORT_LASSO)), {period}
-        if goal is TRUE and prefix + period == 1:
-            # A constant trace makes the best base, since a lasso of any shape can be pinned to it.
-            with suppress(OutOfTimeError):
-                found = self._find_lasso(region, subset, goal, 1, periods, clock.slice(clock.remaining / 8))
-                if isinstance(found, Witness):
-                    return found
-        suspects: Sequence[Formula] = ()
-        prover_is_stuck = False
+        region = Region(self._pool, subset, goal)
+        search = LassoSearch(region, self._solvers, self._prover)
+        return search.constant_base(clock) or _Turns(region, search, self._prover, clock).until_answered()
+
+
+class _LassoNeeded(NamedTuple):
+    """The suspects have a behaviour of this shape, though it is no witness to the whole question."""
+
+    prefix: int
+    period: int
+
+
+class _Turns:
+    def __init__(self, region: Region, search: LassoSearch, prover: Prover, clock: Clock) -> None:
+        self._region, self._search, self._prover, self._clock = region, search, prover, clock
+        self._suspects: Sequence[Formula] = ()
+        self._prover_is_stuck = False
+
+    def until_answered(self) -> Answer:
         for round_number in count():
-            clock.check()
+            self._clock.check()
             seconds = _FIRST_SECONDS * 2 ** min(round_number, 30)
-            attempt = clock.slice(4 * seconds)
-            with suppress(OutOfTimeError):
-                while length * region.size <= _LARGEST_LASSO:
-                    found = self._find_lasso(region, subset, goal, length, periods, attempt)
-                    if isinstance(found, Witness):
-                        return found
-                    suspects, length = found, 2 * length
-                    # Most obstacles are quickly decided. While the prover is stuck, cheap lengths go first.
-                    if not prover_is_stuck or attempt.remaining < 3.5 * seconds:
-                        break
-            verdict = self._prove(
-                region, subset, goal, suspects or list(region.parts), length, seconds, clock
-            )
-            if isinstance(verdict, Witness | Core):
-                return verdict
-            prover_is_stuck = verdict is None
-            if verdict is not None:
-                length = max(length, _length_for(sum(verdict)))
-                periods.add(verdict[1])
-            if length * region.size > _LARGEST_LASSO and seconds > clock.remaining:
-                clock.check()
+            if witness := self._search_turn(seconds):
+                return witness
+            outcome = self._prover_turn(seconds)
+            if isinstance(outcome, Witness | Core):
+                return outcome
+            if isinstance(outcome, _LassoNeeded):
+                self._search.make_room_for(*outcome)
+            self._prover_is_stuck = isinstance(outcome, Unknown)
+            # The search can go no further, and the prover has had all the time that it can get.
+            if not self._search.is_affordable and seconds > self._clock.remaining:
                 break
+        self._clock.check()
         raise UndecidedError("neither a behaviour nor a proof was found within the solver's size limits")
 
-    def _find_lasso(
-        self, region: Region, subset: int, goal: Formula, length: int, periods: set[int], clock: Clock
-    ) -> Witness | Sequence[Formula]:
-        """A witness, or conjuncts that no lasso of this length satisfies."""
-        while True:
-            lasso = self._lasso_for(region, length, periods)
-            found = lasso.find(region.parts, region.free, region.pinned, clock)
-            if isinstance(found, Obstacle):
-                if not found.pinned:
-                    if length > 4 * _SHORT_LASSO:  # each step of shrinking would be a long search
-                        return found.formulas
-                    known = self._prover.known_core(region.parts)
-                    return known or lasso.shrink(found.formulas, clock.slice(clock.remaining / 4))
-                region.widen(found.pinned)
-                continue
-            witness = self.pool.judge_patch(found)
-            if not witness.violated & subset and holds(goal, found):
-                return witness
-            if not region.take(members(witness.violated & subset)):
-                raise UndecidedError("the solver offered a behaviour that the evaluator rejected")
+    def _search_turn(self, seconds: float) -> Witness | None:
+        """Tries one length, since the prover decides most obstacles at once; or more, while it is stuck."""
+        turn = self._clock.slice(_SEARCH_WEIGHT * seconds)
+        with suppress(OutOfTimeError):
+            while self._search.is_affordable:
+                found = self._search.try_next_length(turn)
+                if isinstance(found, Witness):
+                    return found
+                self._suspects = found.conjuncts
+                was_cheap = turn.remaining >= (_SEARCH_WEIGHT - 0.5) * seconds
+                if not (self._prover_is_stuck and was_cheap):
+                    break
+        return None
 
-    def _prove(
-        self,
-        region: Region,
-        subset: int,
-        goal: Formula,
-        suspects: Sequence[Formula],
-        length: int,
-        seconds: float,
-        clock: Clock,
-    ) -> Answer | tuple[int, int] | None:
-        """An answer; or the prefix and the period of a lasso that satisfies the suspects."""
-        shape = None
-        suspects = list(suspects)
+    def _prover_turn(self, seconds: float) -> Answer | _LassoNeeded | Unknown:
+        region, length = self._region, self._search.length
+        suspects = list(self._suspects or region.parts)
+        outcome: _LassoNeeded | Unknown = Unknown()
         while True:
-            verdict = self._prover.known_core(suspects) or self._prover.decide(
-                suspects, length, seconds, clock
-            )
-            if verdict is None:
-                return shape
-            if not isinstance(verdict, Trace):
-                return Core(region.owners(verdict))
-            patch = Trace(verdict.signals, self.pool.base.trace)
-            witness = self.pool.judge_patch(patch)
-            if not witness.violated & subset and confirms(goal, patch):
+            verdict = self._prover.decide(suspects, length, seconds, self._clock)
+            if isinstance(verdict, Unknown):
+                return outcome
+            if isinstance(verdict, Unsatisfiable):
+                return Core(region.owners(verdict.core))
+
+            patch = Trace(verdict.trace.signals, region.pool.base.trace)
+            witness = region.pool.judge_patch(patch)
+            if not witness.violated & region.subset and confirms(region.goal, patch):
                 return witness
-            shape = verdict.shape(verdict.signals)
-            if sum(shape) <= _SHORT_LASSO and length <= 4 * _SHORT_LASSO:
-                return shape
+            outcome = _LassoNeeded(*patch.shape(patch.signals))
+            if sum(outcome) <= SHORT_LASSO and length <= LONG_LASSO:
+                return outcome
+
             # Long lassos are dear, so first see whether the prover can take in what its trace broke.
-            region.take(members(witness.violated & subset))
+            region.take(members(witness.violated & region.subset))
             broken = [part for part in region.parts if not confirms(part, patch)]
             if set(suspects).issuperset(broken):
-                return shape
+                return outcome
             suspects += broken
-
-    def _lasso_for(self, region: Region, length: int, periods: set[int]) -> Lasso:
-        """The solver of this shape; a new one once the formulas of earlier questions weigh too much."""
-        shape = length, _loop_starts(region, length, periods), region.relational
-        lasso = self._lassos.get(shape)
-        if lasso is not None:
-            needed = length * region.size // 2
-            self._ballast[shape] += max(lasso.solver.size - needed, 0)
-            if self._ballast[shape] <= _CALLS_PER_ENCODING * needed:
-                return lasso
-        if length > _SHORT_LASSO:
-            self._lassos = {key: kept for key, kept in self._lassos.items() if key[0] <= 4 * _SHORT_LASSO}
-        self._ballast[shape] = 0
-        lasso = self._lassos[shape] = Lasso(*shape, self.pool.base.trace)
-        return lasso
-
-
-def _length_for(steps: int) -> int:
-    return max(_FIRST_LENGTH, 1 << (steps - 1).bit_length())
-
-
-def _loop_starts(region: Region, length: int, periods: set[int]) -> tuple[int, ...]:
-    """Every step, unless long bounds would have to wrap round each of them."""
-    if length > _SHORT_LASSO and any(node.steps > 8 for part in region.parts for node in part.outline.nodes):
-        lengths = {1, 2, 12, length // 2, length, *periods}
-        return tuple(sorted(length - period for period in lengths if period <= length))
-    return tuple(range(length))

@@ -13,14 +13,18 @@ from pytest_reqsanity.logic.evaluate import holds
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import variable
-from pytest_reqsanity.solve.bounded.stretch import stretched_trace
+from pytest_reqsanity.solve.bounded.stretch import stretch
 from pytest_reqsanity.solve.bounded.window import lookahead, refute
-from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
-from pytest_reqsanity.solve.tableau.concretisation import realise
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
+from pytest_reqsanity.solve.tableau.concretisation import Spurious, concretise
 from pytest_reqsanity.solve.tableau.fair_cycle import find_fair_cycle
-
-#: A proved unsatisfiable subset, a confirmed trace, or None for "this method cannot tell".
-Verdict = Sequence[Formula] | Trace | None
+from pytest_reqsanity.solve.verdicts import (
+    Satisfiable,
+    Unknown,
+    Unsatisfiable,
+    Verdict,
+)
 
 #: From this many steps on, a bound makes the tableau slower than a window.
 _LONG_BOUND = 16
@@ -39,34 +43,38 @@ class Prover:
         #: Each lemma, and the sets that called for it. A long one would only weigh on the others.
         self._lemmas: dict[Formula, set[frozenset[Formula]]] = {}
 
-    def known_core(self, formulas: Collection[Formula]) -> Sequence[Formula] | None:
+    def known_core(self, formulas: Collection[Formula]) -> Unsatisfiable | None:
+        """An earlier proof about some of these formulas."""
         present = set(formulas)
         for formula in formulas:
             for core in self._proved.get(formula, ()):
                 if core <= present:
-                    return list(core)
+                    return Unsatisfiable(list(core))
         return None
 
     def decide(self, formulas: Sequence[Formula], length: int, seconds: float, clock: Clock) -> Verdict:
         """Gives each method `seconds`. No lasso of `length` steps was found."""
+        if known := self.known_core(formulas):
+            return known
         key = frozenset(formulas)
         if key in self._traces:
-            return self._traces[key]
+            return Satisfiable(self._traces[key])
         formulas = sorted(key, key=lambda formula: formula.digest)
         for name, method in self._methods(formulas, length):
             if (key, name) in self._inconclusive:
                 continue
             with suppress(OutOfTimeError):
                 verdict = method(clock.slice(seconds))
-                if verdict is None:
-                    self._inconclusive.add((key, name))
-                    continue
-                if isinstance(verdict, Trace):
-                    self._traces[key] = verdict
-                else:
-                    self._proved.setdefault(verdict[0], []).append(frozenset(verdict))
-                return verdict
-        return None
+                match verdict:
+                    case Satisfiable(trace):
+                        self._traces[key] = trace
+                        return verdict
+                    case Unsatisfiable(core):
+                        self._proved.setdefault(core[0], []).append(frozenset(core))
+                        return verdict
+                    case Unknown():
+                        self._inconclusive.add((key, name))
+        return Unknown()
 
     def _methods(
         self, formulas: list[Formula], length: int
@@ -84,19 +92,20 @@ class Prover:
         exact = "exact", partial(self._by_tableau, formulas)
         if max(reaches) >= _LONG_BOUND:
             untimed = "untimed", partial(self._without_deadlines, formulas)
-            return [untimed, ("stretched", partial(stretched_trace, formulas)), *windows, exact]
+            return [untimed, ("stretched", partial(stretch, formulas)), *windows, exact]
         if size > 200 or relational:
             return [*windows, exact]
         return [exact, *windows]
 
     def _without_deadlines(self, formulas: list[Formula], clock: Clock) -> Verdict:
         weaker = [nf.rewrite(formula, _abstracted) for formula in formulas]
-        return formulas if weaker != formulas and find_fair_cycle(weaker, clock) is None else None
+        is_refuted = weaker != formulas and find_fair_cycle(weaker, clock) is None
+        return Unsatisfiable(formulas) if is_refuted else Unknown()
 
     def _by_tableau(self, formulas: list[Formula], clock: Clock) -> Verdict:
         nodes = nf.postorder(formulas)
         if any(n.op.is_shift and n.steps > _LONGEST_SHIFT for n in nodes):
-            return None
+            return Unknown()
         atoms = {node.atom for node in nodes}
         variables = {name: None for formula in formulas for name in formula.variables}
         key = frozenset(formulas)
@@ -109,13 +118,13 @@ class Prover:
             ]
             lasso = find_fair_cycle([*formulas, *lemmas], clock)
             if lasso is None:
-                return formulas
-            found = realise(lasso, variables, clock)
-            if isinstance(found, Trace):
-                return found if all(holds(formula, found) for formula in formulas) else None
-            if set(lemmas).issuperset(found):
-                return None
-            for lemma in found:
+                return Unsatisfiable(formulas)
+            found = concretise(lasso, variables, clock)
+            if not isinstance(found, Spurious):
+                return Satisfiable(found) if all(holds(formula, found) for formula in formulas) else Unknown()
+            if set(lemmas).issuperset(found.lemmas):
+                return Unknown()
+            for lemma in found.lemmas:
                 self._lemmas.setdefault(lemma, set()).add(key)
 
 

@@ -23,7 +23,7 @@ _parts_of = cache(conjuncts)
 
 class Region:
     def __init__(self, pool: Pool, subset: int, goal: Formula) -> None:
-        self._pool, self._subset = pool, subset
+        self.pool, self.subset, self.goal = pool, subset, goal
         self._widenings = 0
         self._taken: set[int] = set()
         #: The conjuncts in play, each with the number of a formula that has it, or None for the goal.
@@ -42,9 +42,9 @@ class Region:
         """Brings formulas of the subset into play. False if none of them is new."""
         before = len(self._taken)
         for index in indices:
-            if index not in self._taken and self._subset >> index & 1:
+            if index not in self._taken and self.subset >> index & 1:
                 self._taken.add(index)
-                formula = self._pool.formulas[index]
+                formula = self.pool.formulas[index]
                 for part in _parts_of(formula):
                     self.parts.setdefault(part, index)
                 outline = formula.outline
@@ -72,5 +72,5 @@ class Region:
             self.free[variable] = None
             self.pinned.pop(variable, None)
         for variable in fresh:
-            if not self._pool.is_hub(variable):  # a hub's formulas come in when a trace breaks them
-                self.take(self._pool.mentions.get(variable, ()))
+            if not self.pool.is_hub(variable):  # a hub's formulas come in when a trace breaks them
+                self.take(self.pool.mentions.get(variable, ()))

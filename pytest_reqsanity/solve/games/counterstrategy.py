@@ -1,6 +1,6 @@
 """How the environment wins: the shortest way to a dead end, or else an endless play.
 
-Every choice takes the plainest values that will do, so a story depends on its game alone.
+Every choice takes the plainest values that will do, so a play depends on its game alone.
 """
 
 from __future__ import annotations
@@ -11,19 +11,19 @@ from collections.abc import Iterable, Sequence
 from pytest_reqsanity.solve.native.bdd import Bdd
 
 from .conditions import Conditions
-from .game import Clash, Step, Story
-from .winning import Ring, Winning
+from .game import Clash, Counterplay, Step
+from .winning import Ring, WinningRegion
 
 
-class Plays:
-    def __init__(self, winning: Winning) -> None:
+class Counterstrategy:
+    def __init__(self, winning: WinningRegion) -> None:
         self._winning = winning
         arena = self._arena = winning.arena
         self._encoding = arena.encoding
         self._conditions = Conditions(arena)
         self._breaking = winning.keeping & arena.guaranteed.broken
 
-    def story(self) -> Story:
+    def counterplay(self) -> Counterplay:
         """The environment must win the game."""
         arena, winning = self._arena, self._winning
         unbroken = ~(arena.assumed.broken | arena.guaranteed.broken)
@@ -45,7 +45,7 @@ class Plays:
                 break
         return rings
 
-    def _fixed_inputs(self, rings: list[Ring], viable: Bdd, general: bool) -> Story | None:
+    def _fixed_inputs(self, rings: list[Ring], viable: Bdd, general: bool) -> Counterplay | None:
         """Inputs that lead to the dead end from all the positions that any outputs can reach."""
         arena = self._arena
         positions, steps, shown = arena.start, [], []
@@ -59,7 +59,9 @@ class Plays:
             shown.append(inputs)
             played = good & self._conditions.moves(condition) if general else inputs
             positions = arena.after(positions & played & viable)
-        return Story(tuple(steps), reacts=False, general=self._encoding.exact, clash=self._run(shown, viable))
+        return Counterplay(
+            tuple(steps), reacts=False, general=self._encoding.exact, clash=self._run(shown, viable)
+        )
 
     def _run(self, sequence: list[Bdd], viable: Bdd) -> Clash | None:
         """The clash of a system that stays viable up to the last of the inputs."""
@@ -70,7 +72,7 @@ class Plays:
         # Some system gets this far, or fewer steps would have done.
         return self._clash(_narrowed(reached, (~bit for bit in arena.register_bits)), sequence[-1])
 
-    def _reacting(self, rings: list[Ring]) -> Story:
+    def _reacting(self, rings: list[Ring]) -> Counterplay:
         position, steps = self._arena.start, []
         while True:
             rank = _rank(rings, position)
@@ -78,7 +80,7 @@ class Plays:
             move = self._stalling(position & inputs, rings)
             steps.append(self._step(move))
             if not rank:
-                return Story(tuple(steps), clash=self._clash(position, inputs))
+                return Counterplay(tuple(steps), clash=self._clash(position, inputs))
             position = self._arena.after(move)
 
     def _stalling(self, moves: Bdd, rings: Sequence[Ring]) -> Bdd:
@@ -87,7 +89,7 @@ class Plays:
         return self._reply(moves, [~rings[rank - 1].moves if rank else ~self._arena.guaranteed.broken])
 
     def _clash(self, position: Bdd, inputs: Bdd) -> Clash | None:
-        """Plays on from a dead end's last inputs. None if the system can put off failure for ever."""
+        """Counterstrategy on from a dead end's last inputs. None if the system can put off failure for ever."""
         arena, delay = self._arena, 0
         rings = self._rings_around(self._breaking, arena.false)
         while (obedient := position & inputs & ~arena.guaranteed.broken).satisfiable():
@@ -98,7 +100,7 @@ class Plays:
             delay += 1
         return Clash(delay, self._conditions.demands(position, inputs))
 
-    def _endless(self, dead_ends: list[Ring], viable: Bdd) -> Story:
+    def _endless(self, dead_ends: list[Ring], viable: Bdd) -> Counterplay:
         """The environment's strategy against a system that avoids dead ends and serves what it can."""
         arena, duties = self._arena, self._winning.duties
         traps = list(self._winning.traps())
@@ -115,7 +117,7 @@ class Plays:
             move = self._reply(position & inputs, [safe, ~trap.gain, *arena.guaranteed.goals])
             steps.append(self._step(move)._replace(condition=self._conditions.on_inputs(inputs, good)))
             position, duty = arena.after(move), (duty + _within(move, duties[duty])) % len(duties)
-        return Story(tuple(steps), seen[position, duty])
+        return Counterplay(tuple(steps), seen[position, duty])
 
     def _forcing(self, positions: Bdd, moves: Bdd) -> Bdd:
         """The inputs that bring about one of the moves, from all the positions and with any outputs."""

@@ -16,14 +16,14 @@ from typing import Any, NamedTuple
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.evaluate import atom_holds
+from pytest_reqsanity.logic.domains import admits, atom_holds, telling_values
 from pytest_reqsanity.logic.formula import FALSE, TRUE, Atom, Formula, Summand
 from pytest_reqsanity.logic.variables import Value, Variable, variable
 from pytest_reqsanity.solve.runtime.clock import Clock
 
 from .components import components
-from .game import Game
-from .moves import Move, Moves, passes, related_moves, telling_values
+from .game import Game, Player
+from .moves import Move, Moves, passes, related_moves
 
 #: No user's Boolean or number has labels, so these keep made-up variables apart from theirs.
 _BIT = ("bit",)
@@ -41,14 +41,17 @@ class Group(NamedTuple):
 
 
 class Encoding:
-    def __init__(self, game: Game, favour_system: bool, clock: Clock) -> None:
-        self.game, self._favour_system, self._clock = game, favour_system, clock
+    def __init__(self, game: Game, favours: Player, clock: Clock) -> None:
+        self.game, self._clock = game, clock
+        self._favours_system = favours is Player.SYSTEM
         atoms = list({node.atom: None for node in nf.postorder(game.formulas) if node.atom})
         delayed = [atom for atom in atoms if any(summand.delay for summand in atom.summands)]
         #: Whether neither side is favoured after all.
         self.exact = not delayed
         # An environment that keeps to a few values has only those for previous values.
-        self._histories = [a for a in delayed if favour_system and game.outputs.isdisjoint(a.variables)]
+        self._histories = [
+            a for a in delayed if self._favours_system and game.outputs.isdisjoint(a.variables)
+        ]
         stand_ins = {atom: _without_delays(atom) for atom in atoms if atom not in self._histories}
         self.groups: list[Group] = []
         self._meanings: dict[Atom, Formula] = {}
@@ -100,12 +103,12 @@ class Encoding:
         outputs = [
             each
             for each in variables
-            if each in self.game.outputs or (self._favour_system and each not in self.game.variables)
+            if each in self.game.outputs or (self._favours_system and each not in self.game.variables)
         ]
         if len(variables) > 1:
             moves = related_moves(variables, atoms, outputs, self._clock)
             self.exact = self.exact and moves.complete
-            if moves.complete or self._favour_system:
+            if moves.complete or self._favours_system:
                 return moves
             return related_moves(variables, atoms, (), self._clock)
         (only,) = variables
@@ -120,7 +123,7 @@ class Encoding:
             floor(max(atom.limit, -atom.limit)) + 1 for atom in self._histories if number in atom.variables
         ]
         further = [values[0] + sign * jump for jump in jumps for sign in (1, -1)]
-        return dict.fromkeys([*values, *filter(number.admits, further)])
+        return dict.fromkeys([*values, *(value for value in further if admits(number, value))])
 
     def _bits(self, side: str, count: int) -> list[Variable]:
         places = range((count - 1).bit_length())

@@ -1,9 +1,10 @@
-"""A game between a system and its environment, and the story of one that the system loses."""
+"""A game between a system and its environment, and the play that shows how the system loses one."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -13,6 +14,11 @@ from pytest_reqsanity.logic.variables import Value, Variable
 
 #: Atoms or their negations, which all hold at one step.
 Condition: TypeAlias = tuple[Formula, ...]
+
+
+class Player(Enum):
+    SYSTEM = auto()
+    ENVIRONMENT = auto()
 
 
 @dataclass(frozen=True)
@@ -74,12 +80,12 @@ class Demand(NamedTuple):
 class Clash(NamedTuple):
     """Where a system ends that has obeyed for as long as it could."""
 
-    #: Steps after the story's last.
+    #: Steps after the play's last.
     delay: int
     demands: tuple[Demand, ...]
 
 
-class Story(NamedTuple):
+class Counterplay(NamedTuple):
     """A dead end, after whose steps no output is right; or with `loop_start`, an endless play."""
 
     steps: tuple[Step, ...]

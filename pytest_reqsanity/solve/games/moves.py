@@ -12,13 +12,18 @@ from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic.atoms import at_most
-from pytest_reqsanity.logic.domains import tightness, value_between
-from pytest_reqsanity.logic.evaluate import atom_holds
+from pytest_reqsanity.logic.domains import (
+    are_whole,
+    atom_holds,
+    finite_range,
+    limits,
+    resting_value,
+)
 from pytest_reqsanity.logic.formula import Atom
 from pytest_reqsanity.logic.variables import Number, Value, Variable, simplest
-from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.native.smt import SmtSolver
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 Values: TypeAlias = Mapping[Variable, Value]
 
@@ -57,19 +62,6 @@ def passes(atom: Atom, values: Mapping[Variable, Any]) -> bool:
     return atom_holds(atom, values[atom.variable])
 
 
-def telling_values(variable: Variable, atoms: Sequence[Atom]) -> list[Value]:
-    """A value for each outcome of the variable's own tests, the plainest first."""
-    if variable.kind == "bool":
-        return [False, True]
-    if variable.kind == "enum":
-        tested = {atom.label for atom in atoms}
-        other = next((label for label in variable.values if label not in tested), None)
-        return [label for label in variable.values if label in tested or label == other]
-    thresholds, resting = sorted(atoms, key=tightness), variable.resting_value
-    values = [value_between(variable, thresholds, failing, resting) for failing in range(len(atoms) + 1)]
-    return sorted(values, key=lambda value: value != resting)
-
-
 def related_moves(
     variables: Sequence[Variable], atoms: Sequence[Atom], outputs: Collection[Variable], clock: Clock
 ) -> Moves:
@@ -78,7 +70,9 @@ def related_moves(
     own = [variable for variable in variables if variable in outputs]
     tests, complete = _input_tests(inputs, own, atoms, clock)
     solver = SmtSolver()
-    literals = {atom: _literal(solver, atom) for atom in dict.fromkeys([*tests, *atoms])}
+    literals = {
+        atom: solver.test(atom, [0] * len(atom.variables)) for atom in dict.fromkeys([*tests, *atoms])
+    }
     moves: list[Move] = []
     cases = 0
     for values in list(_outcomes(solver, [literals[test] for test in tests], inputs, [], clock)):
@@ -110,14 +104,13 @@ def _tests_for_every_value(inputs: Sequence[Variable]) -> list[Atom] | None:
     """Tests that tell all the inputs' values apart, if there are few of them."""
     tests, count = [], 1
     for variable in inputs:
-        if variable.kind != "int" or variable.minimum is None or variable.maximum is None:
+        values = finite_range(variable)
+        if values is None:
             return None
-        count *= int(variable.maximum - variable.minimum) + 1
+        count *= values.stop - values.start
         if count > _FEW_VALUES:
             return None
-        tests += [
-            Atom(variable, limit=limit) for limit in range(int(variable.minimum), int(variable.maximum))
-        ]
+        tests += [Atom(variable, limit=limit) for limit in values[:-1]]
     return tests
 
 
@@ -125,16 +118,11 @@ def _factors(atom: Atom) -> dict[Variable, int]:
     return {each.variable: each.factor for each in atom.summands} or {atom.variable: 1}
 
 
-def _literal(solver: SmtSolver, atom: Atom) -> int:
-    summands = [(variable, 0, factor) for variable, factor in _factors(atom).items()]
-    return solver.comparison(summands, "<" if atom.strict else "<=", atom.limit)
-
-
 def _outcomes(
     solver: SmtSolver, tests: list[int], variables: Sequence[Variable], fixed: list[int], clock: Clock
 ) -> Iterator[dict[Variable, Number]]:
     if not tests:
-        resting: dict[Variable, Any] = {variable: variable.resting_value for variable in variables}
+        resting: dict[Variable, Any] = {variable: resting_value(variable) for variable in variables}
         yield resting
         return
     unseen = solver.fresh()
@@ -150,7 +138,7 @@ def _outcomes(
 def _can_eliminate(output: Variable, atoms: Sequence[Atom]) -> bool:
     """Between two bounds there is always a real, but an int only if the bounds are whole."""
     return output.kind == "real" or all(
-        abs(factors[output]) == 1 and all(variable.kind == "int" for variable in factors)
+        abs(factors[output]) == 1 and are_whole(factors)
         for factors in map(_factors, atoms)
         if output in factors
     )
@@ -159,10 +147,9 @@ def _can_eliminate(output: Variable, atoms: Sequence[Atom]) -> bool:
 def _eliminate(output: Variable, atoms: Sequence[Atom], clock: Clock) -> list[Atom]:
     """Atoms without the output, whose outcomes settle which outcomes of these atoms it can bring about."""
     bounds = [bound for atom in atoms if output in atom.variables for bound in _both_ways(atom)]
-    if output.maximum is not None:
-        bounds.append(_Bound({output: 1}, output.maximum, False))
-    if output.minimum is not None:
-        bounds.append(_Bound({output: -1}, -output.minimum, False))
+    for relation, limit in limits(output):
+        sign = 1 if relation == "<=" else -1
+        bounds.append(_Bound({output: sign}, sign * limit, False))
     kept = dict.fromkeys(atom for atom in atoms if output not in atom.variables)
     for upper, lower in product(bounds, repeat=2):
         up, down = upper.factors[output], -lower.factors[output]
@@ -181,6 +168,6 @@ def _eliminate(output: Variable, atoms: Sequence[Atom], clock: Clock) -> list[At
 def _both_ways(atom: Atom) -> tuple[_Bound, _Bound]:
     factors = _factors(atom)
     opposite = {variable: -factor for variable, factor in factors.items()}
-    if all(variable.kind == "int" for variable in factors):
+    if are_whole(factors):
         return _Bound(factors, atom.limit, False), _Bound(opposite, -atom.limit - 1, False)
     return _Bound(factors, atom.limit, atom.strict), _Bound(opposite, -atom.limit, not atom.strict)

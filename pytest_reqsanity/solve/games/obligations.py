@@ -19,7 +19,7 @@ from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import FALSE, TRUE, Formula
 from pytest_reqsanity.logic.operators import Operator
-from pytest_reqsanity.solve.backend import UndecidedError
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 Obligation: TypeAlias = frozenset[Formula]
 #: The condition under which each obligation arises.

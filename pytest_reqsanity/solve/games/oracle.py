@@ -6,20 +6,20 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from pytest_reqsanity.cache.store import Cache, cache_key
-from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.runtime.child import borrowed_child
-from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.runtime.stats import Stats
 
 from . import separation, solving
-from .game import Game, Story
+from .game import Counterplay, Game
 
 Answer = TypeVar("Answer")
 
 _RECORDS = {True: "yes", False: "no"}
 
 
-class Referee:
+class GameOracle:
     """Each question raises UndecidedError if it has no proved answer in time."""
 
     def __init__(self, cache: Cache, stats: Stats) -> None:
@@ -35,9 +35,9 @@ class Referee:
         """Whether, after some inputs, the system can force the game's assumptions to fail."""
         return self._decide(cache_key("breakable", game.key), separation.can_break_assumptions, game, clock)
 
-    def story(self, game: Game, clock: Clock) -> Story | None:
+    def counterplay(self, game: Game, clock: Clock) -> Counterplay | None:
         """How the environment wins, or None if it cannot."""
-        return self._solve(solving.story_of, game, clock)
+        return self._solve(solving.counterplay_of, game, clock)
 
     def _decide(self, key: bytes, question: Callable[[Game, float], bool], game: Game, clock: Clock) -> bool:
         clock.check()

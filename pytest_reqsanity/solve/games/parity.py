@@ -6,11 +6,17 @@ from typing import Any
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.solve.native.spot import Translation
+from pytest_reqsanity.solve.native.spot import HOW_TO_INSTALL, Translation, spot_is_installed
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 from .encoding import Encoding
-from .game import Step, Story
+from .game import Counterplay, Step
 from .obligations import looks_back_at_future
+
+
+def require_spot() -> None:
+    if not spot_is_installed():
+        raise UndecidedError(f"formulas such as `F G a` need Spot: {HOW_TO_INSTALL}")
 
 
 class ParityGame:
@@ -28,7 +34,7 @@ class ParityGame:
             self._arena = spot.ltl_to_game(formula, [*outputs, *translation.memories])
         self.environment_wins = not spot.solve_game(self._arena)
 
-    def story(self) -> Story:
+    def counterplay(self) -> Counterplay:
         """The environment's strategy against a system that keeps its hopes alive where it can."""
         arena = self._arena
         strategy, hopes = self._spot.get_strategy(arena), self._spot.scc_info(arena)
@@ -41,7 +47,7 @@ class ParityGame:
             reply = max(arena.out(move.dst), key=lambda edge: hopes.is_useful_state(edge.dst))
             steps.append(Step(self._encoding.values(self._true_bits(move.cond & reply.cond))))
             state = reply.dst
-        return Story(tuple(steps), seen[state])
+        return Counterplay(tuple(steps), seen[state])
 
     def _true_bits(self, letters: Any) -> set[Variable]:
         """Those that must be true, when each in turn is false if it can be."""

@@ -11,34 +11,32 @@ from collections.abc import Sequence
 
 from pytest_reqsanity.logic.formula import Atom
 from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.native.bdd import Bdd, diagrams_for
-from pytest_reqsanity.solve.native.spot import HOW_TO_INSTALL, spot_is_installed
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 from .arena import Arena
 from .encoding import INEXACT, Encoding
-from .game import Game
+from .game import Game, Player
 from .moves import Moves, related_moves
 from .obligations import is_exact
-from .parity import system_can_break_assumptions
-from .winning import Winning
+from .parity import require_spot, system_can_break_assumptions
+from .winning import WinningRegion
 
 
 def can_break_assumptions(game: Game, seconds: float) -> bool:
     if not game.outputs:
         return False
     clock = Clock(seconds)
-    encoding = Encoding(game, True, clock)
+    encoding = Encoding(game, favours=Player.SYSTEM, clock=clock)
     fits_diagrams = all(map(is_exact, encoding.assumptions))
     if encoding.exact and not fits_diagrams:
-        if not spot_is_installed():
-            raise UndecidedError(f"formulas such as `F G a` need Spot: {HOW_TO_INSTALL}")
+        require_spot()
         return system_can_break_assumptions(encoding)
     with diagrams_for(clock) as diagrams:
         if encoding.exact:
             arena = Arena(encoding, encoding.assumptions, [], diagrams, clock)
-            return Winning(arena).system_can_break_assumptions()
+            return WinningRegion(arena).system_can_break_assumptions()
         hostile = _HostilePast(game, clock)
         if all(map(is_exact, hostile.assumptions)):
             arena = Arena(hostile, hostile.assumptions, [], diagrams, clock)
@@ -56,7 +54,7 @@ class _HostilePast(Encoding):
 
     def __init__(self, game: Game, clock: Clock) -> None:
         self._past_groups: list[int] = []
-        super().__init__(game, False, clock)
+        super().__init__(game, favours=Player.ENVIRONMENT, clock=clock)
         # In such a group the past moves first, and the environment replies.
         groups = [self.groups[number] for number in self._past_groups]
         self.past_bits = [bit for group in groups for bit in group.input_bits]
@@ -80,7 +78,7 @@ class _HostilePast(Encoding):
         return moves
 
 
-class _AgainstThePast(Winning):
+class _AgainstThePast(WinningRegion):
     def __init__(self, arena: Arena, past_bits: Sequence[Variable]) -> None:
         self._past = arena.all_of(map(arena.bit, past_bits))
         super().__init__(arena)

@@ -35,7 +35,7 @@ class Trap(NamedTuple):
     approaches: list[list[Ring]]
 
 
-class Winning:
+class WinningRegion:
     def __init__(self, arena: Arena) -> None:
         self.arena = arena
         #: What the environment must keep doing. With nothing assumed, any move will do.

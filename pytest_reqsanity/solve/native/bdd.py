@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
 
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction

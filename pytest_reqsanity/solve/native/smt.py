@@ -10,9 +10,11 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 
+from pytest_reqsanity.logic.domains import are_whole, limits, resting_value
+from pytest_reqsanity.logic.formula import Atom
 from pytest_reqsanity.logic.variables import Number, Variable, simplest
-from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 from .sat import YES, ClauseSolver
 
@@ -36,7 +38,7 @@ class SmtSolver(ClauseSolver):
 
     def comparison(self, summands: Sequence[tuple[Variable, int, int]], relation: str, limit: Number) -> int:
         """A literal for `sum <relation> limit`, where a summand is a variable, a step and a factor."""
-        whole = all(variable.kind == "int" for variable, _, _ in summands)
+        whole = are_whole(variable for variable, _, _ in summands)
         terms = []
         for variable, step, factor in summands:
             name = self._unknown(variable, step)
@@ -46,6 +48,12 @@ class SmtSolver(ClauseSolver):
         literal = self.fresh()
         self._assert(f"(= b{literal} ({relation} {total} {_numeral(limit, whole)}))")
         return literal
+
+    def test(self, atom: Atom, steps: Sequence[int]) -> int:
+        """A numeric atom's literal, with each summand read at the given step."""
+        factors = [(each.variable, each.factor) for each in atom.summands] or [(atom.variable, 1)]
+        summands = [(variable, step, factor) for (variable, factor), step in zip(factors, steps, strict=True)]
+        return self.comparison(summands, "<" if atom.strict else "<=", atom.limit)
 
     def solve(self, assumptions: Sequence[int], clock: Clock) -> bool:
         clock.check()
@@ -72,7 +80,7 @@ class SmtSolver(ClauseSolver):
         known = [name for name in names if name]
         answers = re.split(r"\(n\d+\s", self._run(f"(get-value ({' '.join(known)}))"))[1:] if known else []
         found = dict(zip(known, map(_parse_number, answers), strict=True))
-        return [found[name] if name else Fraction(variable.resting_value) for name in names]
+        return [found[name] if name else Fraction(resting_value(variable)) for name in names]
 
     def _unknown(self, variable: Variable, step: int) -> str:
         name = self._unknowns.get((variable, step))
@@ -80,9 +88,8 @@ class SmtSolver(ClauseSolver):
             name = self._unknowns[variable, step] = f"n{len(self._unknowns)}"
             whole = variable.kind == "int"
             self._commands.append(f"(declare-const {name} {'Int' if whole else 'Real'})")
-            for relation, limit in ((">=", variable.minimum), ("<=", variable.maximum)):
-                if limit is not None:
-                    self._assert(f"({relation} {name} {_numeral(limit, whole)})")
+            for relation, limit in limits(variable):
+                self._assert(f"({relation} {name} {_numeral(limit, whole)})")
         return name
 
     def add(self, clause: list[int]) -> None:

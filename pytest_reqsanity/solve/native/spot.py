@@ -13,10 +13,10 @@ from typing import Any
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.domains import tightness
+from pytest_reqsanity.logic.domains import Link, link_between, tightness
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.solve.backend import UndecidedError
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 #: Spot has no counters, so each step of a bound becomes a nested operator.
 LONGEST_BOUND = 254
@@ -74,12 +74,13 @@ class Translation:
                 tests.setdefault(atom.variable, []).append(make.ap(self.atoms[atom]))
         rules = []
         for variable, own in tests.items():
-            if variable.is_numeric:
+            link = link_between(variable, own)
+            if link is Link.CHAIN:
                 rules += [make.Implies(tighter, looser) for tighter, looser in pairwise(own)]
-            elif variable.kind == "enum":
+            if link in (Link.AT_MOST_ONE, Link.EXACTLY_ONE):
                 rules += [make.Not(make.And(list(pair))) for pair in combinations(own, 2)]
-                if len(own) == len(variable.values):
-                    rules.append(make.Or(own))
+            if link is Link.EXACTLY_ONE:
+                rules.append(make.Or(own))
         return rules
 
     def conjunction(self, formulas: Iterable[Formula]) -> Any:

@@ -16,9 +16,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, TypeVar, cast
 
-from pytest_reqsanity.solve.backend import UndecidedError
-
-from .clock import Clock, OutOfTimeError
+from .clock import Clock
+from .errors import OutOfTimeError, UndecidedError
 
 Returned = TypeVar("Returned")
 

@@ -5,12 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from time import monotonic
 
-from pytest_reqsanity.solve.backend import UndecidedError
-
-
-class OutOfTimeError(UndecidedError):
-    def __init__(self, reason: str = "the time ran out") -> None:
-        super().__init__(reason)
+from .errors import OutOfTimeError
 
 
 class Clock:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.domains import tightness, value_between
+from pytest_reqsanity.logic.domains import (
+    value_with,
+)
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.trace import Signal, Trace, signal
-from pytest_reqsanity.logic.variables import Value, Variable
-from pytest_reqsanity.solve.bounded.columns import Columns
+from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.sat import minimised
 from pytest_reqsanity.solve.native.smt import SmtSolver
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -20,8 +22,15 @@ from .fair_cycle import AtomLasso
 _LEMMAS_AT_ONCE = 16
 
 
-def realise(lasso: AtomLasso, variables: Iterable[Variable], clock: Clock) -> Trace | list[Formula]:
-    """A trace with the lasso's truths, or lemmas that hold in every behaviour and exclude the lasso.
+class Spurious(NamedTuple):
+    """No numbers give the lasso's truths."""
+
+    #: These hold in every behaviour, and exclude the lasso.
+    lemmas: list[Formula]
+
+
+def concretise(lasso: AtomLasso, variables: Iterable[Variable], clock: Clock) -> Trace | Spurious:
+    """A trace with the lasso's truths, if there is one.
 
     With previous values the numbers may not repeat when the atoms do, so the trace needs confirming.
     """
@@ -30,42 +39,31 @@ def realise(lasso: AtomLasso, variables: Iterable[Variable], clock: Clock) -> Tr
     signals: dict[Variable, Signal] = {}
     if related:
         solved = _solve_numbers(lasso, related, clock)
-        if isinstance(solved, list):
+        if isinstance(solved, Spurious):
             return solved
         signals = solved
     tests: dict[Variable, list[Atom]] = {variable: [] for variable in variables if variable not in related}
-    for atom in sorted(atoms, key=tightness):
+    for atom in atoms:
         if atom.variable in tests:
             tests[atom.variable].append(atom)
     for variable, own in tests.items():
-        signals[variable] = signal([_value(variable, own, step) for step in lasso.steps], lasso.loop_start)
+        outcomes = [{atom: step[atom] for atom in own if atom in step} for step in lasso.steps]
+        signals[variable] = signal([value_with(variable, each) for each in outcomes], lasso.loop_start)
     return Trace(signals)
-
-
-def _value(variable: Variable, tests: Sequence[Atom], step: dict[Atom, bool]) -> Value:
-    if variable.kind == "bool":
-        return any(step.get(atom) for atom in tests)
-    if variable.kind == "enum":
-        chosen = [atom.label for atom in tests if step.get(atom)]
-        excluded = {atom.label for atom in tests if step.get(atom) is False}
-        return chosen[0] if chosen else next(label for label in variable.values if label not in excluded)
-    decided = [atom for atom in tests if atom in step]
-    return value_between(variable, decided, sum(not step[atom] for atom in decided), variable.resting_value)
 
 
 def _solve_numbers(
     lasso: AtomLasso, related: set[Variable], clock: Clock
-) -> dict[Variable, Signal] | list[Formula]:
+) -> dict[Variable, Signal] | Spurious:
     looks_back = any(summand.delay for step in lasso.steps for atom in step for summand in atom.summands)
     steps = lasso.steps + lasso.steps[lasso.loop_start :] * (2 if looks_back else 0)
     solver = SmtSolver()
-    columns = Columns(solver, len(steps))
     claims: dict[int, tuple[int, Formula]] = {}
     for time, step in enumerate(steps):
         for atom, truth in step.items():
             if atom.variable in related:
                 # Steps before the first are left free, which makes a refutation valid at any time.
-                literal = columns.comparison(atom, [time - each.delay for each in atom.summands] or [time])
+                literal = solver.test(atom, [time - each.delay for each in atom.summands] or [time])
                 denial = nf.negate(nf.literal(atom)) if truth else nf.literal(atom)
                 claims[literal if truth else -literal] = time, denial
     if solver.solve(list(claims), clock):
@@ -74,7 +72,7 @@ def _solve_numbers(
     span = 1
     while not (lemmas := _lemmas(solver, claims, span, clock)):
         span *= 2
-    return lemmas
+    return Spurious(lemmas)
 
 
 def _lemmas(

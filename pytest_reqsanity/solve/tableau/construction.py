@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.domains import tightness
+from pytest_reqsanity.logic.domains import Link, link_between, tightness
 from pytest_reqsanity.logic.formula import TRUE, Atom, Formula
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.bdd import Bdd, Diagrams
@@ -92,13 +92,14 @@ class Tableau:
             else:
                 self.atoms.update(zip(sorted(atoms[owner], key=tightness), numbers, strict=True))
         self.diagrams.reserve(count)
-        for owner in atoms:
-            if isinstance(owner, Variable) and owner.kind != "bool":
-                self._require(self._possible_values(owner), [owner])
+        for owner, tests in atoms.items():
+            if isinstance(owner, Variable) and (link := link_between(owner, tests)) is not Link.NONE:
+                self._require(self._linked(owner, link), [owner])
 
-    def _possible_values(self, variable: Variable) -> Bdd:
+    def _linked(self, variable: Variable, link: Link) -> Bdd:
+        """The outcomes of the variable's tests that its type allows."""
         tests = [self.diagrams.variables[number] for number in self._numbers[variable]]
-        if variable.is_numeric:
+        if link is Link.CHAIN:
             ordered = self.diagrams.true
             for tighter, looser in pairwise(tests):
                 ordered &= tighter.imp(looser)
@@ -106,7 +107,7 @@ class Tableau:
         none, one = self.diagrams.true, self.diagrams.false
         for test in reversed(tests):
             none, one = ~test & none, test.ite(none, one)
-        return one if len(tests) == len(variable.values) else one | none
+        return one if link is Link.EXACTLY_ONE else one | none
 
     def _register(self, node: Formula) -> tuple[list[Bdd], list[Bdd]]:
         """The bits now and at the next step, lowest first. The highest bit is on top in the diagram."""

@@ -14,8 +14,9 @@ from pytest_reqsanity.specification.files.sections import Draft
 from pytest_reqsanity.specification.model import Entry
 
 from .expansion import Expander, Parsed, copy_tree
-from .inference import Inference
+from .inference import infer_types
 from .resolving import CONDITION, NUMBER, Resolver, Type, describe_glued, glued_reading, outcomes
+from .uses import Uses
 
 # A smaller formula without terms is cheap to lower, whatever its shape.
 _SMALL_FORMULA = 50
@@ -63,20 +64,21 @@ class Compiler:
         return self._finish(entry, self._expander.read(entry.id, node)).expr
 
     def _infer_types(self, formulas: list[Parsed]) -> None:
-        inference: Inference[Parsed] = Inference(self._draft.variables)
+        uses = Uses(self._draft.variables)
         observed: dict[Parsed, str | None] = dict.fromkeys(formulas, CONDITION)
         observed |= dict.fromkeys(filter(None, self._expander.definitions.values()))
         for parsed, wanted in observed.items():
             for tree in parsed.trees:
-                inference.observe(tree, wanted, parsed)
-        inferred = inference.variables()
+                uses.observe(tree, wanted)
+        inferred, doubts = infer_types(uses)
         for name, variable in inferred.items():
             if len(variable.named_values) > MAX_VALUES:
                 user = next(parsed for parsed in observed if name in names_in(*parsed.trees))
                 self._problems.stop(user.node, f"`{name}` is compared with over {MAX_VALUES:,} values")
         self._variables.update(inferred)
-        for parsed, node, message in inference.warnings:
-            self._warn(parsed, node, message)
+        owners = {tree: parsed for parsed in observed for tree in parsed.trees}
+        for root, node, message in doubts:
+            self._warn(owners[root], node, message)
         names = {*self._variables, *self._draft.definitions}
         self._glued = {name: reading for name in inferred if (reading := glued_reading(name, names))}
 

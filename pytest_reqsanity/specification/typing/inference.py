@@ -1,173 +1,114 @@
-"""Types for the names in a specification that has no `variables`."""
+"""Types for the names in a specification that has no `variables`.
+
+Most uses of a name show its type. An equation does not: in `mode == idle`, `idle` may be a value of
+`mode`, or both may be Booleans or numbers. So types spread along equations, as in inference by
+unification, in a fixed order. The order and the guesses are this project's own.
+
+1. *Numbers* are the names in arithmetic or in an ordering, and all that is equated with one.
+2. In the other equations, the names that must be variables become the *subjects*.
+3. Subjects that meet in an equation form a *family*, which has one type.
+4. *Booleans* are the names used as conditions, the families that are compared with a condition or
+   with no value at all, and all that those are compared with.
+5. Each other family is an *enumeration* of the names that it is compared with.
+
+No step takes back what an earlier one gave, so each name gets one type. Nothing here is trusted: the
+resolver checks every formula against these types, and reports a name that is used in two ways. Where
+another reading would pass that check too, the guess comes with a `Doubt`. An enumeration also gets
+values that no formula names, so that no conflict is proved from a list that is merely unfinished.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
-from typing import Generic, TypeVar
+from typing import NamedTuple
 
-from pytest_reqsanity.logic.notation import ARITHMETIC
 from pytest_reqsanity.logic.syntax import Expr
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Variable, variable
 
-from .resolving import CONDITION, NUMBER, NUMERIC_OPERANDS, outcomes
-
-_Owner = TypeVar("_Owner")
+from .uses import Equation, Uses
 
 
-@dataclass(eq=False)
-class _Equation:
-    """The names in an `==` or `!=`. Subjects are variables; objects are variables or values."""
-
+class Doubt(NamedTuple):
+    #: The tree, and the name in it that could be read in another way.
+    root: Expr
     node: Expr
-    subjects: list[Expr] = field(default_factory=list)
-    objects: list[Expr] = field(default_factory=list)
-    #: The types of whatever else stands in it.
-    others: set[str] = field(default_factory=set)
-    #: How many steps it looks back.
-    delay: int = 0
-
-    @property
-    def compares_variables(self) -> bool:
-        return all(any(node in self.subjects for node in outcomes(side)) for side in self.node.args)
+    message: str
 
 
-class Inference(Generic[_Owner]):
-    """Watches how names are used. An owner is whatever the caller needs to locate a warning."""
-
-    def __init__(self, declared: Mapping[str, Variable | None]) -> None:
-        self._declared = declared
-        self._uses: dict[str, set[str]] = {CONDITION: set(), NUMBER: set()}
-        self._equations: list[tuple[_Equation, _Owner]] = []
-        self.warnings: list[tuple[_Owner, Expr, str]] = []
-
-    def observe(self, root: Expr, wanted: str | None, owner: _Owner) -> None:
-        stack = [(root, wanted)]
-        for node, wanted in stack:
-            if node.op == "name":
-                if wanted:
-                    self._uses[wanted].add(node.value)
-            elif node.op in ("prev", "ite"):
-                stack += zip(
-                    node.args, (CONDITION if node.op == "ite" else wanted, wanted, wanted), strict=False
-                )
-            elif node.op in ("==", "!="):
-                self._equations.append((self._equation(node), owner))
-                stack += [(arg, None) for arg in node.args]
-            else:
-                stack += [(arg, NUMBER if node.op in NUMERIC_OPERANDS else CONDITION) for arg in node.args]
-
-    def _equation(self, root: Expr) -> _Equation:
-        equation = _Equation(root)
-        stack = [(root.args[0], True, 0), (root.args[1], False, 0)]
-        for node, is_subject, delay in stack:
-            equation.delay = max(equation.delay, delay)
-            if node.op == "prev":
-                stack += zip(node.args, (True, False), (delay + 1, delay), strict=False)
-            elif node.op == "ite":
-                stack += [(arg, is_subject, delay) for arg in node.args[1:]]
-            elif node.op != "name":
-                equation.others.add(NUMBER if node.op == "number" or node.op in ARITHMETIC else CONDITION)
-            elif known := self._declared.get(node.value):
-                equation.others.add(NUMBER if known.is_numeric else known.kind)
-            else:
-                (equation.subjects if is_subject else equation.objects).append(node)
-        return equation
-
-    def variables(self) -> dict[str, Variable]:
-        """The variables that are not declared, in the order of their names."""
-        numbers = self._numbers()
-        owners = {
-            equation: owner
-            for equation, owner in self._equations
-            if "enum" not in equation.others and not any(node.value in numbers for node in _names(equation))
-        }
-        _settle_sides(list(owners))
-        families = _families(owners)
-        used_alone = self._uses[CONDITION] | numbers
-        used_alone.update(
-            name for name, family in families.items() if family.meets_a_condition or not family.values
-        )
-        booleans = _with_objects(used_alone - numbers, families)
-        for equation, owner in owners.items():
-            is_boolean = equation.others or any(node.value in booleans for node in equation.subjects)
-            for node in equation.objects:
-                if is_boolean and node.value not in used_alone and not equation.others:
-                    self._doubt(owner, node, "a Boolean variable, not as a value", equation)
-                elif not is_boolean and (node.value in used_alone or node.value in families):
-                    self._doubt(owner, node, "a value, though it is a variable elsewhere", equation)
-                if is_boolean:
-                    booleans.add(node.value)
-
-        found = {name: variable(name, "enum", family.labels) for name, family in families.items()}
-        found |= {name: variable(name) for name in booleans} | {n: variable(n, "real") for n in numbers}
-        return {name: found[name] for name in sorted(found) if name not in self._declared}
-
-    def _doubt(self, owner: _Owner, node: Expr, reading: str, equation: _Equation) -> None:
-        subject = (equation.subjects or [node])[0].value
-        message = f"`{node.value}` is read as {reading}; to be sure, declare `{subject}` under `variables`"
-        self.warnings.append((owner, node, message))
-
-    def _numbers(self) -> set[str]:
-        """The names used as numbers, and all that are equated with those."""
-        numbers = set(self._uses[NUMBER])
-        containing: dict[str, list[_Equation]] = defaultdict(list)
-        for equation, _ in self._equations:
-            for node in _names(equation):
-                containing[node.value].append(equation)
-                if NUMBER in equation.others:
-                    numbers.add(node.value)
-        followed: set[_Equation] = set()
-        queue = list(numbers)
-        for name in queue:
-            for equation in containing[name]:
-                if equation not in followed and "enum" not in equation.others:
-                    followed.add(equation)
-                    fresh = {node.value for node in _names(equation)} - numbers
-                    numbers |= fresh
-                    queue += fresh
-        return numbers
+class Inferred(NamedTuple):
+    #: Those that are not declared, in the order of their names.
+    variables: dict[str, Variable]
+    doubts: list[Doubt]
 
 
-def _names(equation: _Equation) -> list[Expr]:
-    return equation.subjects + equation.objects
+def infer_types(uses: Uses) -> Inferred:
+    numbers = _numbers(uses)
+    equations = [
+        each for each in uses.equations if not each.has_enumeration and numbers.isdisjoint(each.names)
+    ]
+    _settle_subjects(equations)
+    families = _families(equations)
+    plain_booleans = uses.as_conditions | {name for name, family in families.items() if family.is_boolean}
+    booleans, boolean_equations = _booleans(plain_booleans - numbers, families, equations)
+
+    found = {name: variable(name, "enum", family.labels) for name, family in families.items()}
+    found |= {name: variable(name, "bool") for name in booleans}
+    found |= {name: variable(name, "real") for name in numbers}
+    return Inferred(
+        {name: found[name] for name in sorted(found) if name not in uses.declared},
+        list(_doubts(equations, boolean_equations, plain_booleans, families)),
+    )
 
 
-def _settle_sides(equations: list[_Equation]) -> None:
-    """Moves the names that other equations show to be on the unusual side."""
-    compared: dict[str, set[str]] = defaultdict(set)
+def _numbers(uses: Uses) -> set[str]:
+    beside_a_number = {name for each in uses.equations if each.has_number for name in each.names}
+    # Beside a declared enumeration, a name may be one of its values, whatever it is elsewhere.
+    links = [(each.names, each.names) for each in uses.equations if not each.has_enumeration]
+    return _spread(uses.as_numbers | beside_a_number, links)
+
+
+def _settle_subjects(equations: Sequence[Equation]) -> None:
+    """Authors mostly put the variable on the left. This mends the equations that show otherwise."""
+    compared_with: dict[str, set[str]] = defaultdict(set)
     for equation in equations:
         for subject in equation.subjects:
-            compared[subject.value].update(node.value for node in equation.objects)
+            compared_with[subject.value].update(node.value for node in equation.objects)
     for equation in equations:
-        own = {node.value for node in equation.subjects}
         left, right = equation.node.args
-        for node in list(equation.objects):
-            named = compared.get(node.value)
-            if named is None:
-                continue
-            is_mutual = left.op == "name" and node is right and left.value in named
-            if is_mutual and left.value != node.value and (len(named) > 1) != (len(compared[left.value]) > 1):
-                # In `idle == mode`, the variable is the one that is compared with further names.
-                if len(named) > 1:
-                    equation.subjects, equation.objects = [right], [left]
-            elif is_mutual or node.value in own or (node is right and left.op == "prev"):
+        own = {node.value for node in equation.subjects}
+        for node in [each for each in equation.objects if each.value in compared_with]:
+            # This object is a subject somewhere, so it may be a variable.
+            is_mutual = node is right and left.op == "name" and left.value in compared_with[right.value]
+            follows_prev = node is right and left.op == "prev"
+            if is_mutual and (subject := _more_compared(left, right, compared_with)):
+                equation.subjects, equation.objects = [subject], [right if subject is left else left]
+            elif is_mutual or follows_prev or node.value in own:
                 equation.objects.remove(node)
                 equation.subjects.append(node)
 
 
+def _more_compared(left: Expr, right: Expr, compared_with: Mapping[str, set[str]]) -> Expr | None:
+    """Given `mode == idle` and `idle == mode`, the variable is the one that meets further names too."""
+    sides = [side for side in (left, right) if len(compared_with[side.value]) > 1]
+    return sides[0] if len(sides) == 1 else None
+
+
 @dataclass(eq=False)
 class _Family:
-    """Variables that are compared with each other, and so have one type."""
-
     names: list[str]
+    #: The objects of its equations.
     values: set[str] = field(default_factory=set)
     meets_a_condition: bool = False
     #: Over how many steps its variables are compared with each other.
     span: int = 0
+
+    @property
+    def is_boolean(self) -> bool:
+        return self.meets_a_condition or not self.values
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
@@ -176,11 +117,12 @@ class _Family:
         return (*sorted(self.values - {OTHER_VALUE}), OTHER_VALUE, *further)
 
 
-def _families(equations: Collection[_Equation]) -> dict[str, _Family]:
+def _families(equations: Sequence[Equation]) -> dict[str, _Family]:
+    """Each subject's family, by union-find: the smaller of two families joins the larger."""
     families = {node.value: _Family([node.value]) for each in equations for node in each.subjects}
     for equation in equations:
-        for one, other in pairwise(equation.subjects):
-            small, large = sorted((families[one.value], families[other.value]), key=lambda f: len(f.names))
+        for pair in pairwise(equation.subjects):
+            small, large = sorted((families[node.value] for node in pair), key=lambda each: len(each.names))
             if small is not large:
                 large.names += small.names
                 families.update(dict.fromkeys(small.names, large))
@@ -188,19 +130,57 @@ def _families(equations: Collection[_Equation]) -> dict[str, _Family]:
         if equation.subjects:
             family = families[equation.subjects[0].value]
             family.values.update(node.value for node in equation.objects)
-            family.meets_a_condition |= bool(equation.others)
-            if len(equation.subjects) > 1 and equation.compares_variables:
+            family.meets_a_condition |= equation.has_condition
+            if len(equation.subjects) > 1 and equation.has_subjects_on_both_sides:
                 family.span = max(family.span, equation.delay + 1)
     return families
 
 
-def _with_objects(booleans: set[str], families: Mapping[str, _Family]) -> set[str]:
-    """What a Boolean is compared with is a Boolean too."""
-    found, queue, followed = set(booleans), list(booleans), set()
+def _booleans(
+    plain: set[str], families: Mapping[str, _Family], equations: Sequence[Equation]
+) -> tuple[set[str], set[Equation]]:
+    """The Boolean variables, and the equations that compare Booleans."""
+    links = [(family.names, [*family.names, *family.values]) for family in set(families.values())]
+    booleans, boolean_equations = _spread(plain, links), set()
+    for equation in equations:
+        if equation.has_condition or any(node.value in booleans for node in equation.subjects):
+            boolean_equations.add(equation)
+            booleans.update(node.value for node in equation.objects)
+    return booleans, boolean_equations
+
+
+def _doubts(
+    equations: Sequence[Equation],
+    boolean_equations: Collection[Equation],
+    plain_booleans: Collection[str],
+    subjects: Collection[str],
+) -> Iterator[Doubt]:
+    for equation in equations:
+        for node in equation.objects:
+            if equation in boolean_equations:
+                if not (equation.has_condition or node.value in plain_booleans):
+                    yield _doubt(equation, node, "a Boolean variable, not as a value")
+            elif node.value in plain_booleans or node.value in subjects:
+                yield _doubt(equation, node, "a value, though it is a variable elsewhere")
+
+
+def _doubt(equation: Equation, node: Expr, reading: str) -> Doubt:
+    subject = (equation.subjects or [node])[0].value
+    message = f"`{node.value}` is read as {reading}; to be sure, declare `{subject}` under `variables`"
+    return Doubt(equation.root, node, message)
+
+
+def _spread(names: set[str], links: Iterable[tuple[Sequence[str], Sequence[str]]]) -> set[str]:
+    """The names, and all that they reach. A link leads from any of its first names to all its second."""
+    leaving: dict[str, list[list[str]]] = defaultdict(list)
+    for sources, targets in links:
+        unvisited = list(targets)
+        for source in sources:
+            leaving[source].append(unvisited)
+    reached, queue = set(names), list(names)
     for name in queue:
-        if (family := families.get(name)) and family not in followed:
-            followed.add(family)
-            fresh = {*family.names, *family.values} - found
-            found |= fresh
-            queue += fresh
-    return found
+        for unvisited in leaving[name]:
+            queue += set(unvisited) - reached
+            reached.update(unvisited)
+            unvisited.clear()  # Its sources share the list, so that a link is followed once.
+    return reached

@@ -9,10 +9,14 @@ from pytest_reqsanity.logic.formula import conjuncts, negate
 from pytest_reqsanity.solve.bounded.lasso import Lasso, Obstacle
 from pytest_reqsanity.solve.bounded.window import refute
 from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.tableau.concretisation import realise
+from pytest_reqsanity.solve.tableau.concretisation import concretise
 from pytest_reqsanity.solve.tableau.fair_cycle import find_fair_cycle
+from pytest_reqsanity.solve.verdicts import (
+    Unknown,
+)
 from tests.support.formulas import FUTURE, PAST, random_formula, text
 from tests.support.specs import spec_of
+from pytest_reqsanity.solve.verdicts import Unsatisfiable
 
 VARIABLES = {"a": "bool", "b": "bool", "n": "int", "mode": ["low", "mid", "high"]}
 ATOMS = ("a", "b", "a", "b", "a", "n < 1", "n == 2", "mode == low", "mode != mid")
@@ -40,9 +44,9 @@ def test_tableau_lasso_and_window_agree(seed):
         parts, variables = random_parts(rng, rng.choice([0, 3, 6]))
         cycle = find_fair_cycle(parts, clock)
         if cycle is not None:
-            trace = realise(cycle, variables, clock)
+            trace = concretise(cycle, variables, clock)
             assert all(holds(part, trace) for part in parts)
-            assert refute(parts, 9, clock) is None
+            assert isinstance(refute(parts, 9, clock), Unknown)
         for length in (1, 3, 8) if cycle is None else (1, 3, len(cycle.steps) + 1):
             found = Lasso(length, range(length), False, Trace({})).find(parts, variables, [], clock)
             if isinstance(found, Trace):
@@ -98,10 +102,10 @@ def test_the_tableau_at_the_edge_of_each_bound(formulas, satisfiable):
 def test_a_window_at_the_edge_of_a_bound(deadline, refuted):
     spec = spec_of("F a", f"G(a -> F[0..{deadline}] b)", "G(a -> G[0..40] !b)", "G(b -> X a)")
     parts = [entry.constraint for entry in spec.entries]
-    core = refute(parts, 50, Clock(600))
-    assert (core is not None and set(core) >= set(parts[:3])) == refuted
+    verdict = refute(parts, 50, Clock(600))
+    assert (isinstance(verdict, Unsatisfiable) and set(verdict.core) >= set(parts[:3])) == refuted
 
 
 def test_a_window_does_not_invent_a_step_before_the_first():
     parts = [entry.constraint for entry in spec_of("F a", "G X !a", "G(a -> Z false)").entries]
-    assert refute(parts, 6, Clock(600)) is None
+    assert isinstance(refute(parts, 6, Clock(600)), Unknown)

@@ -10,6 +10,10 @@ from pytest_reqsanity.logic.formula import conjuncts, negate
 from pytest_reqsanity.solve.bounded.lasso import Lasso, Obstacle
 from pytest_reqsanity.solve.bounded.window import refute
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.verdicts import (
+    Unknown,
+    Unsatisfiable,
+)
 from tests.support.formulas import FUTURE, PAST, by_definition, random_formula, text
 from tests.support.specs import analysis_of, spec_of
 from tests.support.terms import VARIABLES, random_comparison, random_steps
@@ -35,7 +39,7 @@ def test_formulas_over_terms_that_a_behaviour_satisfies(seed):
         formulas = true_of(steps, loop_start, rng, 3)
         spec = spec_of(*formulas, variables=VARIABLES)
         parts = [part for entry in spec.entries for part in conjuncts(entry.constraint)]
-        assert refute(parts, 4, clock) is None, formulas
+        assert isinstance(refute(parts, 4, clock), Unknown), formulas
 
         columns = {each: [step[name] for step in steps] for name, each in spec.variables.items()}
         lasso = Lasso(20, range(20), True, Trace.from_steps(columns, loop_start))
@@ -48,7 +52,7 @@ def test_formulas_over_terms_that_a_behaviour_satisfies(seed):
 
 @pytest.mark.parametrize("change", ["n > prev(n)", "n < prev(prev(n)) - 1", "abs(n - prev(n)) == 2"])
 def test_a_floating_window_does_not_know_the_values_before_it(change):
-    assert refute([spec_of(f"F({change})").entries[0].constraint], 4, Clock(600)) is None
+    assert isinstance(refute([spec_of(f"F({change})").entries[0].constraint], 4, Clock(600)), Unknown)
 
 
 @pytest.mark.parametrize("length", [4, 5, 8])
@@ -56,9 +60,9 @@ def test_a_floating_window_does_not_know_the_values_before_it(change):
 def test_induction_leaves_no_step_between_early_and_late(length, time):
     """`a` happens at that one step, which must fall under one of the two cases."""
     spec = spec_of("F a", f"G(a -> Y[{time}] start)", "G X !start")
-    assert refute([entry.constraint for entry in spec.entries], length, Clock(600)) is None
+    assert isinstance(refute([entry.constraint for entry in spec.entries], length, Clock(600)), Unknown)
 
 
 def test_induction_proves_what_no_single_window_does():
     spec = spec_of("n == 0", "G X(n >= prev(n))", "F n < 0")
-    assert refute([entry.constraint for entry in spec.entries], 4, Clock(600)) is not None
+    assert isinstance(refute([entry.constraint for entry in spec.entries], 4, Clock(600)), Unsatisfiable)

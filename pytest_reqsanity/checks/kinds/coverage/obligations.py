@@ -13,6 +13,7 @@ from typing import NamedTuple
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.atoms import at_most, has_value, is_true
+from pytest_reqsanity.logic.domains import is_constant
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Variable, variable
 from pytest_reqsanity.specification.model import Specification
@@ -57,11 +58,11 @@ def obligations_of(spec: Specification) -> list[Obligation]:
 
 def _demands(signal: Variable) -> Sequence[str]:
     """A signal that its type fixes has none, and nor has a value that no formula can name."""
-    if signal.kind == "bool":
-        return "true", "false"
-    if signal.kind == "enum":
-        return signal.named_values if signal.values[1:] else ()
-    return () if signal.minimum is not None and signal.minimum == signal.maximum else ("above", "below")
+    if is_constant(signal):
+        return ()
+    if signal.is_numeric:
+        return "above", "below"
+    return signal.named_values if signal.kind == "enum" else ("true", "false")
 
 
 def copy_of(signal: Variable, spec: Specification) -> Variable:

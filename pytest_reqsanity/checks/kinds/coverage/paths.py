@@ -17,10 +17,10 @@ from pytest_reqsanity.logic.printer import format_name
 from pytest_reqsanity.logic.variables import format_number
 from pytest_reqsanity.solve.automata.buchi import Automaton, spot_version, translate
 from pytest_reqsanity.solve.automata.combinations import Combinations, Cube
-from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.native.spot import HOW_TO_INSTALL, spot_is_installed
 from pytest_reqsanity.solve.runtime.child import Child
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry
 
 from .candidates import Candidate, path_candidates

@@ -19,8 +19,8 @@ from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.results import Suggestion
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.report.text.reading import reading_of
-from pytest_reqsanity.solve.backend import UndecidedError
-from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.specification.errors import SpecificationError
 from pytest_reqsanity.specification.loader import read_formula
 from pytest_reqsanity.specification.model import Entry

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from pytest_reqsanity.logic.domains import resting_value
 from pytest_reqsanity.logic.notation import COMPARISONS, NOTATION, TEMPORAL, UNARY_TEMPORAL
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.syntax import Expr, postorder
@@ -35,7 +36,7 @@ def plain_atoms(signal: Variable) -> list[Expr]:
         return [name]
     if signal.kind == "enum":
         return [has_label(signal, label) for label in sorted(signal.named_values)]
-    rest = signal.resting_value
+    rest = resting_value(signal)
     return [Expr("<" if rest == signal.maximum else ">", (name, Expr("number", value=rest)))]
 
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.logic.formula import Formula, all_of
 from pytest_reqsanity.logic.trace import Trace
-from pytest_reqsanity.solve.pool import Core, Witness, confirms
+from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.verdicts import Core, Witness
 
 
 def is_possible_with(context: Context, subset: int, goal: Formula, added: Formula, clock: Clock) -> bool:

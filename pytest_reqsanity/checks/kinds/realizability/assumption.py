@@ -7,8 +7,8 @@ from typing import NamedTuple
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.solve.games.game import Condition, Game, Story
-from pytest_reqsanity.solve.games.oracle import Referee
+from pytest_reqsanity.solve.games.game import Condition, Counterplay, Game
+from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 
 from .wording import Wording, lasting_condition
@@ -21,36 +21,38 @@ class Remedy(NamedTuple):
     text: str
 
 
-def find_remedy(referee: Referee, game: Game, story: Story, wording: Wording, clock: Clock) -> Remedy | None:
+def find_remedy(
+    games: GameOracle, game: Game, play: Counterplay, wording: Wording, clock: Clock
+) -> Remedy | None:
     """An assumption on inputs under which the game is proved realizable."""
     clauses: list[Remedy] = []
     while len(clauses) < _MOST_CLAUSES:
-        clause = _ruling_out(story, wording)
+        clause = _ruling_out(play, wording)
         if clause is None or clause in clauses:
             break
         clauses.append(clause)
         assumptions = [*game.assumptions, *(each.formula for each in clauses)]
         # Under assumptions that cannot be kept, or that the system can break, anything is realizable.
         alone = Game.of(assumptions, [nf.FALSE], game.outputs)
-        if referee.is_realizable(alone, clock) or referee.can_break_assumptions(alone, clock):
+        if games.is_realizable(alone, clock) or games.can_break_assumptions(alone, clock):
             break
-        another = referee.story(Game.of(assumptions, game.guarantees, game.outputs), clock)
+        another = games.counterplay(Game.of(assumptions, game.guarantees, game.outputs), clock)
         if another is None:
             text = " & ".join(each.text for each in clauses)
             return Remedy(nf.all_of(each.formula for each in clauses), text)
-        story = another
+        play = another
     return None
 
 
-def _ruling_out(story: Story, wording: Wording) -> Remedy | None:
-    if story.loop_start is not None:
-        lasting = lasting_condition(story)
+def _ruling_out(play: Counterplay, wording: Wording) -> Remedy | None:
+    if play.loop_start is not None:
+        lasting = lasting_condition(play)
         if not lasting:
             return None
         return Remedy(
             nf.always(nf.eventually(nf.negate(nf.all_of(lasting)))), f"G F {_not(lasting, wording)}"
         )
-    named = [(time, step.condition) for time, step in enumerate(story.steps) if step.condition]
+    named = [(time, step.condition) for time, step in enumerate(play.steps) if step.condition]
     if not named:
         return None
     (start, first), (end, last) = named[0], named[-1]

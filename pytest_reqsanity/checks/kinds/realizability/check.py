@@ -9,9 +9,9 @@ from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.outcomes import from_listing, skipped_as_inconsistent, undecided
 from pytest_reqsanity.checks.results import Finding, Outcome, Result
 from pytest_reqsanity.logic.formula import FALSE, TRUE
-from pytest_reqsanity.solve.backend import UndecidedError
-from pytest_reqsanity.solve.games.oracle import Referee
+from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members, subset_of
 from pytest_reqsanity.specification.model import Severity
 
@@ -35,7 +35,7 @@ def check_realizability(
     """Without `explains`, the findings have their sets and nothing more."""
     if not roles.inputs and severity != "auto":
         return Result("realizability", None, "failed", reason=_no_declared_inputs(context))
-    structure, referee = Structure(context, roles), context.referee
+    structure, games = Structure(context, roles), context.games
     if _is_inconsistent(structure, clock):
         return skipped_as_inconsistent("realizability", None)
     if not structure.requirements or not roles.inputs:
@@ -46,16 +46,16 @@ def check_realizability(
     for environment in filter(structure.outputs, structure.environments):
         share = clock.slice(clock.remaining / 4)
         try:
-            if referee.is_realizable(structure.game_under(environment, [FALSE]), share):
-                warning = _breakable(structure, referee, environment, share, at_will=True)
+            if games.is_realizable(structure.game_under(environment, [FALSE]), share):
+                warning = _breakable(structure, games, environment, share, at_will=True)
                 outcome: Outcome = "failed" if severity == "error" else "warned"
                 return Result("realizability", None, outcome, reason=_PROVES_NOTHING, warnings=(warning,))
         except UndecidedError:
             doubtful |= environment
-        warnings.append(_warning_about(structure, referee, environment, clock.slice(clock.remaining / 4)))
+        warnings.append(_warning_about(structure, games, environment, clock.slice(clock.remaining / 4)))
 
-    survey = Search(structure, referee, doubtful).run(clock.slice(clock.remaining * _SEARCH_SHARE))
-    result = _result(structure, referee, survey, clock, explains)
+    survey = Search(structure, games, doubtful).run(clock.slice(clock.remaining * _SEARCH_SHARE))
+    result = _result(structure, games, survey, clock, explains)
     result = replace(result, warnings=tuple(filter(None, warnings)))
     if result.warnings and result.outcome == "passed":
         reason = "The requirements are realizable, but perhaps only by falsifying an assumption."
@@ -81,23 +81,23 @@ def _is_inconsistent(structure: Structure, clock: Clock) -> bool:
     return structure.rules_out(structure.assumptions, TRUE, clock)
 
 
-def _warning_about(structure: Structure, referee: Referee, environment: int, clock: Clock) -> str:
+def _warning_about(structure: Structure, games: GameOracle, environment: int, clock: Clock) -> str:
     try:
-        if referee.can_break_assumptions(structure.game_under(environment, []), clock):
-            return _breakable(structure, referee, environment, clock, at_will=False)
+        if games.can_break_assumptions(structure.game_under(environment, []), clock):
+            return _breakable(structure, games, environment, clock, at_will=False)
     except UndecidedError as error:
         ids = some_of(structure.context.ids(_with_outputs(structure, environment)))
         return f"Outputs appear in {ids}, and it is not known whether the system could falsify that: {error}."
     return ""
 
 
-def _breakable(structure: Structure, referee: Referee, environment: int, clock: Clock, at_will: bool) -> str:
+def _breakable(structure: Structure, games: GameOracle, environment: int, clock: Clock, at_will: bool) -> str:
     culprits = _with_outputs(structure, environment)
     with suppress(UndecidedError):
         alone = [
             number
             for number in members(culprits)
-            if referee.can_break_assumptions(structure.game_under(1 << number, []), clock)
+            if games.can_break_assumptions(structure.game_under(1 << number, []), clock)
         ]
         culprits = subset_of(alone) or culprits
     ids = structure.context.ids(culprits)
@@ -118,12 +118,12 @@ def _with_outputs(structure: Structure, subset: int) -> int:
     return subset_of(number for number in members(subset) if structure.outputs(1 << number))
 
 
-def _result(structure: Structure, referee: Referee, survey: Survey, clock: Clock, explains: bool) -> Result:
+def _result(structure: Structure, games: GameOracle, survey: Survey, clock: Clock, explains: bool) -> Result:
     listing = survey.listing
     if survey.unsettled and not listing.has_verdict:
         result = undecided("realizability", None, UndecidedError(listing.cut_short))
     else:
-        explainer = Explainer(structure, referee)
+        explainer = Explainer(structure, games)
         findings = [
             explainer.finding(subset, clock.slice(clock.remaining / min(len(listing.sets) - position, 3)))
             if explains

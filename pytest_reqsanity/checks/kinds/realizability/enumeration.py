@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from pytest_reqsanity.cache.store import cache_key
 from pytest_reqsanity.checks.lattice import Lattice, Listing, list_minimal_sets
-from pytest_reqsanity.solve.backend import UndecidedError
-from pytest_reqsanity.solve.games.oracle import Referee
-from pytest_reqsanity.solve.pool import Core
-from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.solve.games.oracle import GameOracle
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.subsets import members, subset_of
+from pytest_reqsanity.solve.verdicts import Core
 
 from .dependencies import Structure
 from .peeling import ATTEMPT_SECONDS, LARGEST_BLOCK, Peeling
@@ -36,9 +36,9 @@ class Survey:
 
 
 class Search:
-    def __init__(self, structure: Structure, referee: Referee, doubtful: int) -> None:
+    def __init__(self, structure: Structure, games: GameOracle, doubtful: int) -> None:
         """The system may be able to break the `doubtful` assumptions, and so to escape any conflict."""
-        self._structure, self._referee, self._doubtful = structure, referee, doubtful
+        self._structure, self._games, self._doubtful = structure, games, doubtful
         self._context = structure.context
         self._limit = self._context.most_findings()
         self._order = self._context.simplest_first(members(structure.requirements))
@@ -81,7 +81,7 @@ class Search:
         return Listing(sets, "; ".join(dict.fromkeys(unsettled.values())), None if sets else self._unshrunk)
 
     def _search(self, clock: Clock) -> dict[int, str]:
-        peeling = Peeling(self._structure, self._referee, self._structure.requirements)
+        peeling = Peeling(self._structure, self._games, self._structure.requirements)
         with suppress(OutOfTimeError):
             quick = clock.slice(clock.remaining * 2 / 3)
             for block in peeling.unrealizable_blocks(quick, quick=True):
@@ -127,7 +127,7 @@ class Search:
                 return
             game = self._structure.game(one | other)
             try:
-                if self._referee.is_realizable(game, clock.slice(ATTEMPT_SECONDS)):
+                if self._games.is_realizable(game, clock.slice(ATTEMPT_SECONDS)):
                     continue
             except UndecidedError:
                 continue
@@ -137,7 +137,7 @@ class Search:
         known = [found for found in self._sets if not found & ~subset]
         if known:
             return Core(min(known, key=self._ranked))
-        peeling = Peeling(self._structure, self._referee, subset)
+        peeling = Peeling(self._structure, self._games, subset)
         for block in peeling.unrealizable_blocks(clock):
             if self._doubtful & ~self._structure.relied_on(block):
                 ids = ", ".join(self._context.ids(self._doubtful))

@@ -16,11 +16,11 @@ from pytest_reqsanity.logic.lowering import lower
 from pytest_reqsanity.logic.notation import COMPARISONS
 from pytest_reqsanity.logic.syntax import postorder
 from pytest_reqsanity.logic.trace import Trace
-from pytest_reqsanity.solve.backend import UndecidedError
-from pytest_reqsanity.solve.games.game import Game, Story
-from pytest_reqsanity.solve.games.oracle import Referee
+from pytest_reqsanity.solve.games.game import Counterplay, Game
+from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.pool import confirms
-from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.subsets import members
 
 from .assumption import find_remedy
@@ -30,8 +30,8 @@ from .wording import Wording, some_of
 
 
 class Explainer:
-    def __init__(self, structure: Structure, referee: Referee) -> None:
-        self._structure, self._referee, self._context = structure, referee, structure.context
+    def __init__(self, structure: Structure, games: GameOracle) -> None:
+        self._structure, self._games, self._context = structure, games, structure.context
 
     def finding(self, subset: int, clock: Clock) -> Finding:
         finding, roles = self._situation(subset, clock), self._structure.roles
@@ -64,11 +64,11 @@ class Explainer:
             return _read(finding, records[0])
         wording = Wording(ids, definitions)
         try:
-            story = self._referee.story(game, clock)
-            if story is None:
+            play = self._games.counterplay(game, clock)
+            if play is None:
                 raise UndecidedError("the set's own game gave no play")
-            finding = _told(finding, game, story, ids, wording)
-            remedy = find_remedy(self._referee, game, story, wording, clock)
+            finding = _told(finding, game, play, ids, wording)
+            remedy = find_remedy(self._games, game, play, wording, clock)
             if remedy and self._spares(triggers, remedy.formula, subset, clock):
                 finding = replace(finding, assumption=remedy.text)
         except UndecidedError as error:
@@ -98,24 +98,24 @@ class Explainer:
         return {lower(node): str(node.alias) for node in sorted(named, key=lambda node: str(node.alias))}
 
 
-def _told(finding: Finding, game: Game, story: Story, ids: list[str], wording: Wording) -> Finding:
-    columns = {variable: [step.values[variable] for step in story.steps] for variable in game.variables}
-    if story.loop_start is None:
+def _told(finding: Finding, game: Game, play: Counterplay, ids: list[str], wording: Wording) -> Finding:
+    columns = {variable: [step.values[variable] for step in play.steps] for variable in game.variables}
+    if play.loop_start is None:
         parts = [part for formula in game.guarantees for part in nf.conjuncts(formula)]
-        message = wording.dead_end(story, at_start_only=any(part.op is not ops.ALWAYS for part in parts))
+        message = wording.dead_end(play, at_start_only=any(part.op is not ops.ALWAYS for part in parts))
     else:
-        play = Trace.from_steps(columns, story.loop_start)
-        unmet = [name for name, each in zip(ids, game.guarantees, strict=True) if not confirms(each, play)]
+        trace = Trace.from_steps(columns, play.loop_start)
+        unmet = [name for name, each in zip(ids, game.guarantees, strict=True) if not confirms(each, trace)]
         # The system in the play may have used previous values that it never had.
-        if not unmet or not all(confirms(assumption, play) for assumption in game.assumptions):
+        if not unmet or not all(confirms(assumption, trace) for assumption in game.assumptions):
             return replace(finding, message=wording.strategy())
-        message = wording.endless(story, unmet)
-    shown = [variable for variable in columns if story.reacts or variable not in game.outputs]
+        message = wording.endless(play, unmet)
+    shown = [variable for variable in columns if play.reacts or variable not in game.outputs]
     rows = tuple(
         (variable.name, tuple(map(format_value, columns[variable])))
         for variable in sorted(shown, key=game.outputs.__contains__)
     )
-    return replace(finding, message=message, trace=StepTable(rows, story.loop_start) if rows else None)
+    return replace(finding, message=message, trace=StepTable(rows, play.loop_start) if rows else None)
 
 
 def _record(finding: Finding) -> str:

@@ -12,10 +12,10 @@ from collections.abc import Iterator
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.games.game import Game
-from pytest_reqsanity.solve.games.oracle import Referee
+from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members
 
 from .dependencies import Structure
@@ -36,8 +36,8 @@ class _Attempt(NamedTuple):
 
 
 class Peeling:
-    def __init__(self, structure: Structure, referee: Referee, subset: int) -> None:
-        self._structure, self._referee = structure, referee
+    def __init__(self, structure: Structure, games: GameOracle, subset: int) -> None:
+        self._structure, self._games = structure, games
         #: What has not been peeled off. It is realizable exactly if the subset is.
         self.rest = subset
         #: Why the last whole part that had no verdict had none.
@@ -79,7 +79,7 @@ class Peeling:
         if not is_whole and _includes_any(block, self._hard):
             return None
         try:
-            return self._referee.is_realizable(game, clock)
+            return self._games.is_realizable(game, clock)
         except UndecidedError as error:
             self._hard.append(block)
             if is_whole:

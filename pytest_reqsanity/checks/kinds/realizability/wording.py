@@ -7,10 +7,11 @@ from itertools import groupby
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
+from pytest_reqsanity.logic.domains import are_whole
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.printer import format_name
 from pytest_reqsanity.logic.variables import format_number
-from pytest_reqsanity.solve.games.game import Clash, Condition, Demand, Story
+from pytest_reqsanity.solve.games.game import Clash, Condition, Counterplay, Demand
 
 #: More stretches of inputs than this are easier to read in the table.
 _MOST_STRETCHES = 4
@@ -23,9 +24,9 @@ def some_of(names: Sequence[str], most: int = 12) -> str:
     return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else "".join(names)
 
 
-def lasting_condition(story: Story) -> Condition:
+def lasting_condition(play: Counterplay) -> Condition:
     """What the environment needs at every step of an endless play's loop."""
-    first, *others = (step.condition for step in story.steps[story.loop_start :])
+    first, *others = (step.condition for step in play.steps[play.loop_start :])
     return tuple(test for test in first if all(test in other for other in others))
 
 
@@ -37,12 +38,10 @@ class Wording:
     def formula(self, condition: Condition) -> str:
         return " & ".join(self._tests(condition))
 
-    def dead_end(self, story: Story, at_start_only: bool) -> str:
-        lead = self._situation(story, at_start_only) if story.general else ""
-        lead = lead or (
-            f"{_REACTS} At the end of the play shown" if story.reacts else "With the inputs shown"
-        )
-        clash = story.clash
+    def dead_end(self, play: Counterplay, at_start_only: bool) -> str:
+        lead = self._situation(play, at_start_only) if play.general else ""
+        lead = lead or (f"{_REACTS} At the end of the play shown" if play.reacts else "With the inputs shown")
+        clash = play.clash
         if clash is None:
             return f"{lead}, {_cannot_be_met(sorted(self._ids))} from then on, whatever the outputs are."
         told = self._clash(clash) + (f", {_later(clash.delay)}" if clash.delay else "")
@@ -50,8 +49,8 @@ class Wording:
             return f"{lead}, {told}."
         return f"{lead}, {_cannot_be_met(sorted(self._ids))}. For example, {told}."
 
-    def endless(self, story: Story, unmet: Sequence[str]) -> str:
-        lasting = lasting_condition(story)
+    def endless(self, play: Counterplay, unmet: Sequence[str]) -> str:
+        lasting = lasting_condition(play)
         means = f"{self._holding(lasting)} for ever, and" if lasting else "which repeats for ever,"
         verb = "is" if len(unmet) == 1 else "are"
         return f"{self.strategy()} In the play shown, {means} {some_of(sorted(unmet))} {verb} not met."
@@ -59,8 +58,8 @@ class Wording:
     def strategy(self) -> str:
         return f"The environment has a strategy against which {_cannot_be_met(sorted(self._ids))}."
 
-    def _situation(self, story: Story, at_start_only: bool) -> str:
-        stretches = [(each, len(list(run))) for each, run in groupby(step.condition for step in story.steps)]
+    def _situation(self, play: Counterplay, at_start_only: bool) -> str:
+        stretches = [(each, len(list(run))) for each, run in groupby(step.condition for step in play.steps)]
         phrases: list[str] = []
         gap = 0
         for condition, length in stretches:
@@ -125,7 +124,7 @@ def _other_half(atom: Atom, holds: bool) -> Formula:
     """The bound that leaves, with this one, a single value. FALSE if there is none."""
     if not atom.variable.is_numeric:
         return nf.FALSE
-    if all(variable.kind == "int" for variable in atom.variables):
+    if are_whole(atom.variables):
         twin = atom._replace(limit=atom.limit + (-1 if holds else 1))
     elif atom.strict == holds:
         return nf.FALSE

@@ -14,8 +14,8 @@ from pytest_reqsanity.logic.formula import TRUE, all_of, eventually, negate
 from pytest_reqsanity.logic.lowering import lower
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.triggers import find_guards
-from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.specification.model import Entry
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.kinds.vacuity.check import check_triggers
 from pytest_reqsanity.checks.results import Finding, Result
-from pytest_reqsanity.solve.backend import UndecidedError
-from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 
 
 class DeadTriggerSurvey:

@@ -18,8 +18,8 @@ from pytest_reqsanity.logic.parts import find_parts
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.syntax import Expr, substitute
 from pytest_reqsanity.logic.triggers import Trigger
-from pytest_reqsanity.solve.backend import UndecidedError
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry
 
 

@@ -6,8 +6,9 @@ import pytest
 
 from pytest_reqsanity.checks import analysis
 from pytest_reqsanity.checks.kinds.realizability.roles import declared_or_guessed
-from pytest_reqsanity.solve.games.oracle import Referee
-from pytest_reqsanity.solve.runtime.clock import Clock, OutOfTimeError
+from pytest_reqsanity.solve.games.oracle import GameOracle
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
 from tests.support.specs import id_sets, spec_of
 
 from .support import HEATING, check, game_of
@@ -80,13 +81,13 @@ def test_a_guess_does_not_blame_a_sound_assumption():
 def test_no_verdict_is_a_skip_whose_time_is_spent_once(monkeypatch, tmp_path):
     allowed = []
 
-    def too_slow(referee, question, game, clock):
+    def too_slow(games, question, game, clock):
         allowed.append(clock.remaining)
         time.sleep(max(clock.remaining, 0))
         raise OutOfTimeError
 
     with monkeypatch.context() as patch:
-        patch.setattr(Referee, "_solve", too_slow)
+        patch.setattr(GameOracle, "_solve", too_slow)
         first = check(spec_of(*HEATING), timeout=1, cache_dir=tmp_path)
     assert (first.outcome, first.complete, bool(allowed)) == ("skipped", False, True)
     assert "no verdict" in first.reason

@@ -8,7 +8,7 @@ import pytest
 
 from pytest_reqsanity import UndecidedError
 from pytest_reqsanity.solve.games.encoding import Encoding
-from pytest_reqsanity.solve.games.game import Game
+from pytest_reqsanity.solve.games.game import Game, Player
 from pytest_reqsanity.solve.games.parity import system_can_break_assumptions
 from pytest_reqsanity.solve.games.separation import can_break_assumptions
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -64,7 +64,7 @@ def test_diagrams_and_parity_games_agree(seed):
     for _ in range(6):
         body = random_formula(rng, rng.randint(1, 2), ("a", "b", "x"), FUTURE + PAST)
         game = assumed_game("a b", "x", text(("G", None, body)))
-        expected = system_can_break_assumptions(Encoding(game, True, Clock(60)))
+        expected = system_can_break_assumptions(Encoding(game, favours=Player.SYSTEM, clock=Clock(60)))
         assert can_break_assumptions(game, 60) == expected, text(body)
 
 

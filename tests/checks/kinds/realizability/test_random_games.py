@@ -9,7 +9,7 @@ from itertools import combinations, product
 import pytest
 
 from pytest_reqsanity.solve.games.encoding import Encoding
-from pytest_reqsanity.solve.games.game import Game
+from pytest_reqsanity.solve.games.game import Game, Player
 from pytest_reqsanity.solve.games.parity import ParityGame
 from pytest_reqsanity.solve.games.solving import is_realizable
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -176,4 +176,7 @@ def test_diagrams_and_parity_games_agree_on_the_past(seed):
         for group in ("assumptions", "requirements")
     )
     game = Game.of(assumptions, guarantees, [spec.variables["x"], spec.variables["y"]])
-    assert is_realizable(game, 60) != ParityGame(Encoding(game, True, Clock(60))).environment_wins
+    assert (
+        is_realizable(game, 60)
+        != ParityGame(Encoding(game, favours=Player.SYSTEM, clock=Clock(60))).environment_wins
+    )

@@ -10,8 +10,8 @@ import pytest
 
 from benchmarks.workloads import plant
 from pytest_reqsanity import Analysis, Options, UndecidedError
-from pytest_reqsanity.solve.games.oracle import Referee
-from pytest_reqsanity.solve.runtime.clock import OutOfTimeError
+from pytest_reqsanity.solve.games.oracle import GameOracle
+from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
 from tests.support.specs import id_sets, spec_of
 
 from .support import GRANTING, HEATING, check, game_of
@@ -46,14 +46,14 @@ def test_outputs_that_depend_on_each_other_are_not_settled_apart():
 
 
 def test_a_pair_is_found_in_a_part_that_is_too_hard_as_a_whole(monkeypatch):
-    solve = Referee.is_realizable
+    solve = GameOracle.is_realizable
 
-    def only_small(referee, game, clock):
+    def only_small(games, game, clock):
         if len(game.guarantees) > 30:
             raise OutOfTimeError
-        return solve(referee, game, clock)
+        return solve(games, game, clock)
 
-    monkeypatch.setattr(Referee, "is_realizable", only_small)
+    monkeypatch.setattr(GameOracle, "is_realizable", only_small)
     names = [f"c{number}" for number in range(60)]
     rules = [f"G({name} & !window_open & !cold -> X heater)" for name in names]
     result = check(game_of(" ".join(["cold", "window_open", *names]), "heater", *HEATING, *rules))
@@ -62,14 +62,14 @@ def test_a_pair_is_found_in_a_part_that_is_too_hard_as_a_whole(monkeypatch):
 
 
 def test_no_conflict_is_claimed_while_the_system_might_break_an_assumption(monkeypatch):
-    solve = Referee.is_realizable
+    solve = GameOracle.is_realizable
 
-    def not_the_assumption(referee, game, clock):
+    def not_the_assumption(games, game, clock):
         if game.assumptions:
             raise UndecidedError("it is too hard")
-        return solve(referee, game, clock)
+        return solve(games, game, clock)
 
-    monkeypatch.setattr(Referee, "is_realizable", not_the_assumption)
+    monkeypatch.setattr(GameOracle, "is_realizable", not_the_assumption)
     result = check(mixed(HEATING, assume=["G lamp"]))
     assert (result.outcome, result.findings) == ("undecided", ())
     assert "whether the environment can keep to A1" in result.reason
