@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALLED = $(VENV)/installed
 
-.PHONY: demo test lint browser-test bench seeded-faults
+.PHONY: demo test lint browser-test bench seeded-faults schema
 
 # Spot has no wheel for most platforms, and path coverage fails without it.
 WITHOUT_PATHS = --deselect 'requirements/heating.req.yaml::coverage[paths]'
@@ -32,6 +32,10 @@ bench: $(INSTALLED)
 
 seeded-faults: $(INSTALLED)
 	$(BIN)/python -m tests.seeded_faults
+
+# The command reads the file that it brings up to date.
+schema: $(INSTALLED)
+	text=$$($(BIN)/reqsanity schema) && printf '%s\n' "$$text" > pytest_reqsanity/spec/schema.json
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv $(VENV)

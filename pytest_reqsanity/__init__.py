@@ -8,9 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pytest_reqsanity.solve.runtime.errors import UndecidedError as UndecidedError
-
-    from .checks.analysis import Analysis as Analysis
+    from .api.analysis import Analysis as Analysis
+    from .api.loading import extend_specification as extend_specification
+    from .api.loading import load_specification as load_specification
+    from .api.loading import parse_specification as parse_specification
     from .checks.options import Options as Options
     from .checks.results import Finding as Finding
     from .checks.results import Result as Result
@@ -20,21 +21,19 @@ if TYPE_CHECKING:
     from .logic.formula import Formula as Formula
     from .logic.trace import Trace as Trace
     from .solve.backend import Backend as Backend
+    from .solve.runtime.errors import UndecidedError as UndecidedError
     from .specification.errors import SpecificationError as SpecificationError
-    from .specification.loader import extend_specification as extend_specification
-    from .specification.loader import load_specification as load_specification
-    from .specification.loader import parse_specification as parse_specification
     from .specification.model import Entry as Entry
     from .specification.model import Specification as Specification
 
 _HOMES = {
-    "load_specification": "specification.loader",
-    "parse_specification": "specification.loader",
-    "extend_specification": "specification.loader",
+    "load_specification": "api.loading",
+    "parse_specification": "api.loading",
+    "extend_specification": "api.loading",
     "Specification": "specification.model",
     "Entry": "specification.model",
     "SpecificationError": "specification.errors",
-    "Analysis": "checks.analysis",
+    "Analysis": "api.analysis",
     "Options": "checks.options",
     "Result": "checks.results",
     "Finding": "checks.results",

@@ -7,11 +7,11 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from importlib import resources
 from pathlib import Path
 from typing import TextIO
 
-from pytest_reqsanity.report.text.phrases import for_log
+from pytest_reqsanity.api.schema import schema_text
+from pytest_reqsanity.report.text.escaping import for_log
 from pytest_reqsanity.specification.errors import SpecificationError
 from pytest_reqsanity.specification.sources import FORMATS, Imported, import_file, printable
 
@@ -23,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # A console's code page may lack the letters of a requirement.
         sys.stdout.reconfigure(errors="backslashreplace")
     if arguments.command == "schema":
-        sys.stdout.write(resources.files("pytest_reqsanity.spec").joinpath("schema.json").read_text("utf-8"))
+        sys.stdout.write(schema_text())
         return 0
     try:
         _import(arguments.file, arguments.out, arguments.format, arguments.force)

@@ -1,7 +1,7 @@
-"""Traces and cores as cache records.
+"""Traces and cores as cache records. Every other record is plain JSON data.
 
-A trace is stored by its variables' names and is replayed before it is believed, so a stale one can
-only be a miss. A core is stored as its formulas' digests, which cover their variables' types.
+A trace is stored by its variables' names and is replayed before it is believed, so a stale one can only be
+a miss. A core is stored as its formulas' digests, which cover their variables' types.
 """
 
 from __future__ import annotations

@@ -1,19 +1,18 @@
-"""Text records that last across runs, under keys that are hashes of meaning.
+"""Text records that last across runs, under the hashes that `keys` makes.
 
-One SQLite file gives atomic writes and safe sharing between processes. Each record has a checksum,
-since SQLite does not notice a changed byte. Any trouble makes the cache a miss, with a note.
+One SQLite file gives atomic writes and safe sharing between processes. Each record has a checksum, since
+SQLite does not notice a changed byte. Any trouble makes the cache a miss, with a note.
 """
 
 from __future__ import annotations
 
+import json
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
-from functools import cache
 from hashlib import blake2b
 from pathlib import Path
-
-from pytest_reqsanity.solve.runtime.clock import Clock
+from typing import Any
 
 try:
     import sqlite3
@@ -35,24 +34,6 @@ _SCHEMA = f"""
     PRAGMA application_id = {_APPLICATION_ID};
     COMMIT;
 """
-
-
-@cache
-def engine_version() -> bytes:
-    """A hash of the code that writes and reads records, so that no change to it can misread an old one."""
-    package, version = Path(__file__).parents[1], blake2b(digest_size=16)
-    for room in ("logic", "specification", "cache", "solve", "checks"):
-        for path in sorted((package / room).rglob("*.py"), key=Path.as_posix):
-            version.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return version.digest()
-
-
-def cache_key(*parts: bytes | str) -> bytes:
-    key = blake2b(engine_version(), digest_size=16)
-    for part in parts:
-        content = part if isinstance(part, bytes) else part.encode("utf-8", "surrogatepass")
-        key.update(b",%d:%b" % (len(content), content))
-    return key.digest()
 
 
 def clear_cache(folder: Path) -> None:
@@ -101,12 +82,19 @@ class Cache:
             if isinstance(body, bytes) and checksum == _checksum(key, body)
         ]
 
+    def get_data(self, key: bytes) -> Iterator[Any]:
+        """The same, for records that `add_data` wrote. Tuples come back as lists."""
+        return map(json.loads, self.get(key))
+
     def add(self, key: bytes, record: str) -> None:
         if self._folder is not None and self._writable:
             body = record.encode()
             self._unwritten.append((key, _checksum(key, body), body, self._today))
             if time.monotonic() - self._flushed > _FLUSH_SECONDS:
                 self.flush()
+
+    def add_data(self, key: bytes, data: object) -> None:
+        self.add(key, json.dumps(data, separators=(",", ":")))
 
     def flush(self) -> None:
         records, used, self._unwritten, self._used = self._unwritten, self._used, [], []
@@ -130,8 +118,8 @@ class Cache:
         self._disconnect()
 
     @contextmanager
-    def one_at_a_time(self, key: bytes, clock: Clock) -> Iterator[None]:
-        """Waits, while the clock lasts, for another process that is doing the same work."""
+    def one_at_a_time(self, key: bytes, may_wait: Callable[[], bool]) -> Iterator[None]:
+        """Waits, for as long as it may, for another process that is doing the same work."""
         lock = None
         if self._folder is not None and self._writable:
             # An empty database is a portable lock, which the system releases if its holder is killed.
@@ -143,8 +131,8 @@ class Cache:
             yield
             return
         with closing(lock):
-            while clock.remaining > 0 and not _try_to_lock(lock):
-                clock.report()
+            while may_wait() and not _try_to_lock(lock):
+                pass  # Each try waits a little.
             try:
                 yield
             finally:

@@ -19,14 +19,18 @@ from pytest_reqsanity.specification.model import Entry, Specification
 
 from .lattice import Lattice
 from .options import Options
+from .remarks import (
+    ConsistencyUnknown,
+    Say,
+)
 
 if TYPE_CHECKING:
     from pytest_reqsanity.solve.games.oracle import GameOracle
 
 
 class Context:
-    def __init__(self, spec: Specification, options: Options, cache: Cache, stats: Stats) -> None:
-        self.spec, self.options, self.cache, self.stats = spec, options, cache, stats
+    def __init__(self, spec: Specification, options: Options, cache: Cache, stats: Stats, say: Say) -> None:
+        self.spec, self.options, self.cache, self.stats, self.say = spec, options, cache, stats, say
         #: The formalised entries. Bit n of a subset stands for the constraint of entry n.
         self.entries = [entry for entry in spec.entries if entry.is_formalised]
         self.numbers = {entry.id: number for number, entry in enumerate(self.entries)}
@@ -68,7 +72,7 @@ class Context:
         """Whether the subset's universal constraints can hold, also with each of its existential ones."""
         if subset in self._hopeless:
             # Otherwise each of a thousand items would spend its whole time on the same question.
-            raise OutOfTimeError(f"{OutOfTimeError()} before the constraints were known to be consistent")
+            raise OutOfTimeError(self.say(ConsistencyUnknown()))
         if subset not in self._consistent:
             universal = subset & self.universal
             goals = [

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from pytest_reqsanity.checks.kinds.vacuity.check import firing
 from pytest_reqsanity.logic.formula import TRUE
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Value, Variable, format_number
@@ -14,6 +13,7 @@ from pytest_reqsanity.specification.model import Entry
 
 from .context import Context
 from .results import StepTable
+from .triggers import firing
 
 #: Nobody reads a longer table, and loops of unrelated lengths can make one of any size.
 _MOST_STEPS = 100_000

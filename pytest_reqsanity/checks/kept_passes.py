@@ -8,30 +8,29 @@ same. Comparing that costs far less than replaying them.
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from itertools import islice
 
-from pytest_reqsanity.cache.records import trace_record
-from pytest_reqsanity.cache.store import cache_key
+from pytest_reqsanity.cache import keys
 from pytest_reqsanity.logic.syntax import postorder
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.verdicts import Witness
 from pytest_reqsanity.specification.model import Entry
 
 from .context import Context
-from .results import CheckKind, Result
+from .results import Result
 
 #: Older ones are for versions of the specification that are unlikely to come back.
 _RECORDS_TRIED = 8
 
 
-class Clearances:
+class KeptPasses:
     def __init__(self, context: Context) -> None:
         self._context, self._pool = context, context.oracle.pool
         self._surroundings: dict[str, bytes] = {}
 
-    def unless_cleared(self, kind: CheckKind, entry: Entry, check: Callable[[], Result]) -> Result:
+    def reuse_or_check(self, kind: str, entry: Entry, check: Callable[[], Result]) -> Result:
         """A pass, if an earlier one still stands; otherwise what the check finds."""
         context, base = self._context, self._pool.base
         # A base that satisfies everything is final, so the digests of surroundings can be kept.
@@ -41,10 +40,8 @@ class Clearances:
             return check()
         assert entry.expr is not None
         own = {node.value.name for node in postorder(entry.expr) if node.op == "variable"}
-        described = kind, entry.group, entry.ltl, entry.pattern, sorted(own)
-        key = cache_key("clearance", self._vocabulary, entry.constraint.digest, ascii(described))
-        for record in context.cache.get(key)[:_RECORDS_TRIED]:
-            names, digest = json.loads(record)
+        key = keys.kept_pass(self._vocabulary, kind, entry, own)
+        for names, digest in islice(context.cache.get_data(key), _RECORDS_TRIED):
             if self._digest(names) == digest:
                 context.stats.cache_hits += 1
                 return Result(kind, entry.id, "passed")
@@ -56,30 +53,20 @@ class Clearances:
         ]
         if result.outcome == "passed" and result.complete and len(patches) == len(answers):
             names = sorted(own.union(variable.name for patch in patches for variable in patch.signals))
-            context.cache.add(key, json.dumps([names, self._digest(names)]))
+            context.cache.add_data(key, [names, self._digest(names)])
         return result
 
     @cached_property
     def _vocabulary(self) -> bytes:
-        backend = self._context.options.backend
-        return cache_key(
-            ascii(sorted(self._context.spec.definitions.items())), backend.name if backend else ""
-        )
+        return keys.vocabulary(self._context.options.engine_name, self._context.spec)
 
     def _digest(self, names: Iterable[str]) -> str:
         variables = self._context.spec.variables
         for name in names:
             if name not in self._surroundings:
                 self._surroundings[name] = self._around(variables[name]) if name in variables else b""
-        return cache_key(b"|".join([self._surroundings[name] for name in names])).hex()
+        return keys.all_surroundings([self._surroundings[name] for name in names])
 
     def _around(self, variable: Variable) -> bytes:
         entries = [self._context.entries[number] for number in self._pool.mentions.get(variable, ())]
-        near = {variable}.union(*(entry.constraint.variables for entry in entries))
-        return cache_key(
-            ascii(variable.signature),
-            trace_record({each: self._pool.base.trace.signal(each) for each in near}),
-            *sorted(
-                entry.constraint.digest + f"{entry.group} {entry.quantifier}".encode() for entry in entries
-            ),
-        )
+        return keys.surroundings(variable, entries, self._pool.base.trace)

@@ -6,11 +6,11 @@ specification even that. Any edit to a formula, an id or the order falls back on
 
 from __future__ import annotations
 
-import json
 from functools import cached_property
 from typing import Any
 
-from pytest_reqsanity.cache.store import Cache, cache_key
+from pytest_reqsanity.cache import keys
+from pytest_reqsanity.cache.store import Cache
 from pytest_reqsanity.solve.runtime.stats import Stats
 from pytest_reqsanity.specification.model import Specification
 
@@ -19,7 +19,7 @@ from .results import Result, from_plain, to_plain
 
 
 class KnownResults:
-    """Holds results before waivers are applied. A name covers all that the key of the file does not."""
+    """Holds results before waivers are applied. Each is under a `keys.result_name`."""
 
     def __init__(self, spec: Specification, options: Options, cache: Cache, stats: Stats) -> None:
         self._spec, self._options, self._cache, self._stats = spec, options, cache, stats
@@ -40,24 +40,13 @@ class KnownResults:
 
     def save(self) -> None:
         if self._new:
-            self._cache.add(self._key, json.dumps(self._new, separators=(",", ":")))
+            self._cache.add_data(self._key, self._new)
             self._new = {}
 
     @cached_property
     def _stored(self) -> dict[str, Any]:
-        return {
-            item: row for record in self._cache.get(self._key) for item, row in json.loads(record).items()
-        }
+        return {item: row for record in self._cache.get_data(self._key) for item, row in record.items()}
 
     @cached_property
     def _key(self) -> bytes:
-        spec, backend = self._spec, self._options.backend
-        entries = [
-            (each.id, each.group, each.quantifier, each.ltl, each.pattern, each.constraint.digest)
-            for each in spec.entries
-            if each.is_formalised
-        ]
-        # The order of an enumeration's values picks those that a play shows.
-        types = [(variable.signature, variable.values) for variable in spec.variables.values()]
-        settings = self._options.max_findings, backend.name if backend else None
-        return cache_key("results", ascii((entries, types, list(spec.definitions.items()), settings)))
+        return keys.results(self._options.engine_name, self._spec, self._options.max_findings)

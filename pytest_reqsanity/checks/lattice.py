@@ -20,6 +20,12 @@ from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members, subset_of
 from pytest_reqsanity.solve.verdicts import Core
 
+from .remarks import (
+    MoreThan,
+    SetsFound,
+    Shortfall,
+)
+
 
 class Satisfied(Protocol):
     @property
@@ -45,8 +51,7 @@ class Lattice:
 @dataclass
 class Listing:
     sets: list[int] = field(default_factory=list)
-    #: Why sets may be missing, as the rest of a sentence. Empty if the list is complete.
-    cut_short: str = ""
+    cut_short: Shortfall = ""
     #: A proved set that there was no time to make minimal, if it is the only verdict.
     unshrunk: int | None = None
 
@@ -96,11 +101,11 @@ def _fill(listing: Listing, lattices: Iterable[Lattice], limit: int, clock: Cloc
                 if lattice.accept is not None and not lattice.accept(seen[-1]):
                     continue
             if is_full:
-                listing.cut_short = f"there are more than {limit}"
+                listing.cut_short = MoreThan(limit)
                 return
             listing.sets.append(seen[-1])
             listing.unshrunk = None
-            clock.status = f"{len(listing.sets)} found, looking for more"
+            clock.status = SetsFound(len(listing.sets))
 
 
 class _Ranking:

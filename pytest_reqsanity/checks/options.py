@@ -33,6 +33,11 @@ class Options:
     #: It may be called from another thread.
     progress: Callable[[str], None] | None = None
 
+    @property
+    def engine_name(self) -> str:
+        """Empty for the built-in engine."""
+        return self.backend.name if self.backend else ""
+
     def most_findings(self, of_conflicts: bool = False) -> int:
         if self.max_findings is not None:
             return self.max_findings

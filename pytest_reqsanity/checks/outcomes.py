@@ -9,35 +9,45 @@ from pytest_reqsanity.specification.model import Severity
 
 from .context import Context
 from .lattice import Listing
-from .results import CheckKind, Finding, Outcome, Result
+from .remarks import (
+    Inconsistent,
+    NeedlessWaiver,
+    NotNarrowed,
+    NoVerdict,
+    PartialList,
+    Say,
+    Shortfall,
+)
+from .results import Finding, Outcome, Result
 
 
 def from_listing(
-    context: Context, kind: CheckKind, subject: str | None, listing: Listing, findings: Iterable[Finding]
+    context: Context, kind: str, subject: str | None, listing: Listing, findings: Iterable[Finding]
 ) -> Result:
     """Failed if the listing has a verdict, and passed if it proved that there is no set."""
-    reason = f"The list is partial: {listing.cut_short}." if listing.cut_short else ""
+    reason = context.say(PartialList(listing.cut_short)) if listing.cut_short else ""
     if listing.unshrunk is not None:
-        ids = ", ".join(context.ids(listing.unshrunk))
-        reason = f"This is proved of {ids} together, but not narrowed to a minimal set: {listing.cut_short}."
+        reason = context.say(NotNarrowed(context.ids(listing.unshrunk), listing.cut_short))
     outcome: Outcome = "failed" if listing.has_verdict else "passed"
     return Result(kind, subject, outcome, not listing.cut_short, tuple(findings), reason)
 
 
-def skipped_as_inconsistent(kind: CheckKind, subject: str | None, what: str = "constraints") -> Result:
-    reason = f"The {what} are inconsistent. Resolve their conflicts first."
+def skipped_as_inconsistent(
+    context: Context, kind: str, subject: str | None, assumptions_alone: bool = False
+) -> Result:
+    reason = context.say(Inconsistent(assumptions_alone))
     return Result(kind, subject, "skipped", reason=reason, blocked=True)
 
 
-def undecided(kind: CheckKind, subject: str | None, cause: Exception) -> Result:
-    return Result(kind, subject, "undecided", complete=False, reason=f"There is no verdict: {cause}.")
+def undecided(context: Context, kind: str, subject: str | None, cause: Shortfall) -> Result:
+    return Result(kind, subject, "undecided", complete=False, reason=context.say(NoVerdict(cause)))
 
 
-def with_policy(result: Result, severity: Severity, waiver: str | None = None) -> Result:
+def with_policy(result: Result, severity: Severity, waiver: str | None, say: Say) -> Result:
     if waiver is not None and result.outcome in ("failed", "warned"):
         return replace(result, outcome="waived", reason=waiver)
     if waiver is not None and result.outcome == "passed" and result.complete:
-        reason = f"The {result.kind} waiver of {result.subject} no longer hides anything. Remove it."
+        reason = say(NeedlessWaiver(result.kind, result.subject))
         return replace(result, outcome="failed", reason=reason)
     if severity == "warn" and result.outcome == "failed":
         return replace(result, outcome="warned")

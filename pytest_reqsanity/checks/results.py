@@ -7,11 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 from pytest_reqsanity.solve.runtime.stats import Stats as Stats
 
-CheckKind: TypeAlias = Literal["spec", "consistency", "redundancy", "vacuity", "coverage", "realizability"]
 Outcome: TypeAlias = Literal["passed", "failed", "warned", "waived", "skipped", "undecided"]
-FindingType: TypeAlias = Literal[
-    "conflict", "implied", "dead-trigger", "no-effect", "uncovered", "unrealizable"
-]
 
 
 @dataclass(frozen=True)
@@ -26,7 +22,8 @@ class StepTable:
 
 @dataclass(frozen=True)
 class Finding:
-    type: FindingType
+    #: "conflict", "implied" and so on. Each check has its own.
+    type: str
     #: A minimal set of entries, in the specification's order.
     ids: tuple[str, ...] = ()
     #: The trigger, the atom or the signal that the finding is about, as its author would write it.
@@ -73,7 +70,8 @@ class Suggestion:
 
 @dataclass(frozen=True)
 class Result:
-    kind: CheckKind
+    #: A check's name; or "spec", for a file with errors and for an entry with no formula.
+    kind: str
     #: The entry's id, the coverage metric, or None for a check of the whole specification.
     subject: str | None
     outcome: Outcome

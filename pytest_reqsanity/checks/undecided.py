@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from pytest_reqsanity.checks.kinds.realizability.wording import some_of
 from pytest_reqsanity.logic.domains import finite_range
 from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
+from pytest_reqsanity.solve.runtime.errors import OUT_OF_TIME
 from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.specification.model import Entry
 
+from . import registry
 from .context import Context
+from .remarks import (
+    EndlessNumbers,
+    MoreTimeMayHelp,
+)
 from .results import Result
 
 
@@ -17,7 +21,7 @@ def remedy_for(context: Context, result: Result) -> str:
     """More time is offered only if time ran out, on a question that has a finite answer."""
     subset = context.universal | context.existential
     # Without a base, what is stuck is the whole.
-    if context.has_base and result.kind in ("redundancy", "vacuity") and result.subject:
+    if context.has_base and registry.checks()[result.kind].entries and result.subject:
         entry = context.spec.entry(result.subject)
         subset = context.linked_to(entry.constraint, subset)
     endless = {
@@ -26,15 +30,9 @@ def remedy_for(context: Context, result: Result) -> str:
         if (numbers := _endless_numbers(entry))
     }
     if endless:
-        names = sorted({f"`{each.name}`" for numbers in endless.values() for each in numbers})
-        return (
-            f"The likely cause is `prev` in {some_of(list(endless), 6)}: no amount of time settles every "
-            "question about a number that has endlessly many values. If it is true of the system, declare "
-            f"{some_of(names, 6)} as `int` with a `min` and a `max`, and say what happens at those limits."
-        )
-    if str(OutOfTimeError()) in result.reason:
-        return "Raise --reqsanity-timeout, or run it again: the cache keeps what was settled."
-    return ""
+        names = sorted({each.name for numbers in endless.values() for each in numbers})
+        return context.say(EndlessNumbers(list(endless), names))
+    return context.say(MoreTimeMayHelp()) if OUT_OF_TIME in result.reason else ""
 
 
 def _endless_numbers(entry: Entry) -> set[Variable]:

@@ -1,7 +1,7 @@
 """The pytest plugin.
 
-Every pytest run loads this, so it imports the rest of the package only once there is a
-specification to check or a report to write.
+Every pytest run loads this, so it imports only the checks' declarations until there is a specification to
+check or a report to write.
 """
 
 from __future__ import annotations
@@ -11,12 +11,14 @@ from typing import TYPE_CHECKING
 
 import pytest
 
+from pytest_reqsanity.checks import registry
+
 from . import hookspecs
 from .assertion_rewriting import skip_assertion_rewriting
 from .discovery import find_claim
 from .rootdir import run_again_if_moved
 from .session import SessionReporter
-from .settings import MARKERS, SETTINGS, add_options, read_settings
+from .settings import SETTINGS, add_options, read_settings
 
 if TYPE_CHECKING:
     from pytest_reqsanity.solve.backend import Backend
@@ -36,11 +38,11 @@ def pytest_cmdline_main(config: pytest.Config) -> int | None:
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    config.addinivalue_line("markers", "reqsanity: any check of a requirements specification")
-    for name, meaning in MARKERS.items():
-        config.addinivalue_line("markers", f"{name}: {meaning}")
-    config.stash[SETTINGS] = read_settings(config)
     skip_assertion_rewriting(config)
+    config.addinivalue_line("markers", "reqsanity: any check of a requirements specification")
+    for name, kind in registry.checks().items():
+        config.addinivalue_line("markers", f"{name}: {kind.marker}")
+    config.stash[SETTINGS] = read_settings(config)
     # An xdist worker leaves reporting to the controller.
     if not hasattr(config, "workerinput"):
         config.pluginmanager.register(SessionReporter(config), "reqsanity-reporter")

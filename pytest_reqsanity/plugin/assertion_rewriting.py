@@ -1,4 +1,8 @@
-"""A cost of running inside pytest that this package need not pay."""
+"""Keeps pytest from rewriting this package's modules.
+
+pytest rewrites the `assert` statements of every plugin, as it does those of tests. That means parsing and
+compiling each module anew on a fresh machine, where the bytecode that pip compiled would do.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +20,6 @@ class _PlainImports:
 
 
 def skip_assertion_rewriting(config: pytest.Config) -> None:
-    """pytest would parse and compile each of our modules anew on a fresh machine, as if it held tests."""
     finder = _PlainImports()
     sys.meta_path.insert(0, finder)
     config.add_cleanup(lambda: sys.meta_path.remove(finder) if finder in sys.meta_path else None)

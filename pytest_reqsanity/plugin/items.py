@@ -5,23 +5,22 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import quote
 
 import pytest
 
-from pytest_reqsanity.checks.results import CheckKind, Result
+from pytest_reqsanity.checks import registry
+from pytest_reqsanity.checks.declaration import Item
+from pytest_reqsanity.checks.results import Result
 from pytest_reqsanity.report.formats.junit import properties
 from pytest_reqsanity.report.records import Check
+from pytest_reqsanity.report.text.escaping import UNPRINTABLE, for_log, one_line
 from pytest_reqsanity.report.text.explain import explain, headline
-from pytest_reqsanity.report.text.phrases import UNPRINTABLE, for_log, one_line
 from pytest_reqsanity.specification.errors import Location
-from pytest_reqsanity.specification.model import Entry
 
-from .session import CHANNEL
-
-if TYPE_CHECKING:
-    from .collector import SpecFile
+from .channel import CHANNEL
+from .file_state import FileChecks, FileReport
 
 # `::` would split the node id, and the rest are commands to CI systems. `%` keeps the names unique.
 _UNFIT_FOR_A_NAME = re.compile(rf"[%{UNPRINTABLE}]|::+|#(?=#\w*\[)|\[(?=\[\w+\|)|^\[(?=\w+\|)")
@@ -37,25 +36,20 @@ def item_name(kind: str, subject: str | None) -> str:
 class SpecItem(pytest.Item):
     """One line of the reports, which turns into a pytest outcome."""
 
-    parent: SpecFile
-
-    def __init__(
-        self, *, kind: CheckKind, subject: str | None, entry: Entry | None, position: int, **kwargs: Any
-    ) -> None:
+    def __init__(self, *, file: FileReport, planned: Item, position: int, **kwargs: Any) -> None:
         # pytest 9.2 reads the ids that --lf and --sw have stored with `[...]` as parameters. An id that
         # it builds itself from such a name is never equal to those.
         super().__init__(nodeid=f"{kwargs['parent'].nodeid}::{kwargs['name']}", **kwargs)
-        self.kind = kind
-        self.subject = subject
-        self.entry = entry
+        self.file = file
+        self.kind, self.subject, self.entry = planned
         self.position = position
-        self.place = entry.location if entry else Location(self.path)
+        self.place = self.entry.location if self.entry else Location(self.path)
         self._check: Check | None = None
-        if entry:
-            self.extra_keyword_matches.update(entry.tags)
+        if self.entry:
+            self.extra_keyword_matches.update(self.entry.tags)
 
     def reportinfo(self) -> tuple[Path, int, str]:
-        return self.place.path, self.place.line - 1, f"{self.name} in {self.parent.title}"
+        return self.place.path, self.place.line - 1, f"{self.name} in {self.file.title}"
 
     def decide(self) -> Check:
         raise NotImplementedError
@@ -75,17 +69,17 @@ class SpecItem(pytest.Item):
             pytest.skip(for_log(one_line(check.result.reason)))
         if outcome == "waived":
             pytest.xfail(for_log(one_line(check.result.reason)))  # It returns under --runxfail.
-        text = for_log(explain(check, self.parent.record, self.config.invocation_params.dir))
+        text = for_log(explain(check, self.file.record, self.config.invocation_params.dir))
         if outcome == "warned":
             self.add_report_section("call", "reqsanity", text)
         else:
             pytest.fail(text, pytrace=False)
 
     def _record(self, check: Check) -> None:
-        self.parent.record_check(self.position, check, self.entry)
-        if self.parent.runner.wants_properties:
+        self.file.add_check(self.position, check, self.entry)
+        if self.file.runner.wants_properties:
             tags = self.entry.tags if self.entry else ()
-            self.user_properties += properties(check, self.parent.record, tags)
+            self.user_properties += properties(check, self.file.record, tags)
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
         if self._check is None:
@@ -95,7 +89,7 @@ class SpecItem(pytest.Item):
         # pytest's one-line summaries and JUnit's `message` come from here.
         if crash := getattr(shown, "reprcrash", None):
             crash.path, crash.lineno = self._check.path, self._check.line
-            crash.message = for_log(headline(self._check, self.parent.record))
+            crash.message = for_log(headline(self._check, self.file.record))
         return shown
 
     def complete_report(self, report: pytest.TestReport, call: pytest.CallInfo[None]) -> None:
@@ -106,11 +100,11 @@ class SpecItem(pytest.Item):
             if isinstance(error, pytest.fail.Exception):
                 reason = f"It was ended from outside: {error}"
             self._record(self.placed(Result(self.kind, self.subject, "undecided", False, reason=reason)))
-        elif report.when == "setup" and report.passed and self.parent.runner.is_worker:
+        elif report.when == "setup" and report.passed and self.file.runner.is_worker:
             path, line = str(self.place.path), self.place.line
-            self.parent.outbox.add_start(self.position, self.kind, self.subject, path, line)
-        if parcel := self.parent.outbox.take():
-            setattr(report, CHANNEL, parcel)
+            self.file.outbox.add_start(self.position, self.kind, self.subject, path, line)
+        if message := self.file.outbox.take():
+            setattr(report, CHANNEL, message)
         if self._check and report.when == "call" and isinstance(report.longrepr, tuple):
             # A skip points to the specification, and those with one reason fold into one line.
             place = self.place if self.kind == "spec" else Location(self.path)
@@ -119,8 +113,8 @@ class SpecItem(pytest.Item):
 
 class BrokenFileItem(SpecItem):
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(name="spec", kind="spec", subject=None, entry=None, position=0, **kwargs)
-        first = self.parent.record.errors[0]
+        super().__init__(**kwargs)
+        first = self.file.record.errors[0]
         self.place = Location(Path(first.path), first.line)
 
     def decide(self) -> Check:
@@ -137,44 +131,41 @@ class CheckItem(SpecItem):
     #: Whether this is the item that finds the example behaviour for its entry, or for the file.
     shows_example = False
 
+    def __init__(self, *, checks: FileChecks, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self._checks = checks
+
     def decide(self) -> Check:
-        file = self.parent
-        file.runner.progress.label = self.name
+        checks, progress = self._checks, self.file.runner.progress
+        progress.label = self.name
         try:
             check = self._ask()
-            if check.result.blocked and not file.checks_consistency:
+            if check.result.blocked and not checks.has_consistency_item:
                 # A skip would leave the run green, with a conflict in the file.
                 failed = replace(check.result, outcome="failed")
-                check = check._replace(result=failed, conflict=file.first_conflict)
+                check = check._replace(result=failed, conflict=checks.first_conflict)
             elif self.shows_example and check.result.outcome not in ("skipped", "undecided"):
                 self._find_example(check.result)
         finally:
-            file.runner.progress.clear()
-        file.announce(specification=file.specification, result=check.result, item=self)
+            progress.clear()
+        checks.announce(specification=checks.specification, result=check.result, item=self)
         return check
 
     def _ask(self) -> Check:
-        analysis, baseline = self.parent.analysis, self.parent.baseline
-        if self.subject is None:
-            return self.placed(
-                analysis.consistency() if self.kind == "consistency" else analysis.realizability()
-            )
-        if self.kind == "coverage":
-            return self._coverage(self.subject)
-        ask = analysis.redundancy if self.kind == "redundancy" else analysis.vacuity
-        check = self.placed(ask(self.subject))
-        return baseline.compare(check) if baseline else check
+        if self.subject in registry.checks()[self.kind].metrics:
+            return self._measure(self.subject)
+        check = self.placed(self._checks.analysis.check(self.kind, self.subject))
+        return self._checks.baseline.compare(check) if self._checks.baseline else check
 
-    def _coverage(self, metric: str) -> Check:
-        file = self.parent
-        threshold = file.thresholds[metric]
-        previous = file.baseline.signal_coverage if file.baseline and metric == "signals" else None
+    def _measure(self, metric: str) -> Check:
+        threshold, baseline = self._checks.thresholds[metric], self._checks.baseline
+        previous = baseline.signal_coverage if baseline and metric == "signals" else None
         # Asking for the baseline's figure makes a fall fail, and brings suggestions with it.
-        result = file.analysis.coverage(metric, max(threshold, previous or 0))
+        result = self._checks.analysis.check(self.kind, metric, threshold=max(threshold, previous or 0))
         return self.placed(replace(result, threshold=threshold))._replace(previous=previous)
 
     def _find_example(self, result: Result) -> None:
         if any(finding.type in ("conflict", "dead-trigger") for finding in result.findings):
             return
-        if table := self.parent.analysis.example(self.subject):
-            self.parent.outbox.add_example(self.subject or "", table)
+        if table := self._checks.analysis.example(self.subject):
+            self.file.outbox.add_example(self.subject or "", table)

@@ -7,7 +7,7 @@ import sys
 import threading
 from contextlib import suppress
 
-from pytest_reqsanity.report.text.phrases import one_line
+from pytest_reqsanity.report.text.escaping import one_line
 
 # Save the cursor, stop wrapping, write, erase the rest of the line, and undo the first two.
 _BESIDE_THE_CURSOR = "\x1b7\x1b[?7l{}\x1b[K\x1b[?7h\x1b8"

@@ -15,16 +15,15 @@ from pytest_reqsanity.gc_threshold import rare_garbage_collection
 from pytest_reqsanity.report.files import check_writable, is_step_summary, remove_old, write_report
 from pytest_reqsanity.report.formats import github, markdown, terminal
 from pytest_reqsanity.report.records import Run, SpecRecord
-from pytest_reqsanity.report.text.phrases import for_log, relative
+from pytest_reqsanity.report.text.escaping import for_log
+from pytest_reqsanity.report.text.phrases import relative
 
+from .channel import CHANNEL, INVENTORY
 from .discovery import repository_root
 from .runner import load_baselines
-from .session import CHANNEL, INVENTORY
 from .settings import REPORTS, SETTINGS
-from .transport import Parcel, unpack, unpack_as_lost
+from .transport import Message, unpack, unpack_as_lost
 
-#: The module in `report` that renders each format.
-_MODULES = {"json": "json_report", "html": "html_report", "codequality": "gitlab"}
 _FINISHED = (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED, pytest.ExitCode.NO_TESTS_COLLECTED)
 _DRY_RUNS = ("collectonly", "setuponly", "setupplan", "showfixtures", "show_fixtures_per_test", "cacheshow")
 
@@ -37,10 +36,10 @@ class Publisher:
         self._baselines = load_baselines(config)
         self._specs: dict[str, SpecRecord] = {}
         self._run = Run(config.rootpath)
-        self._messages: list[terminal.Line] = []
+        self._closing_lines: list[terminal.Line] = []
         self._has_started = False
         #: What xdist's workers have begun, by node id. One that crashes cannot tell how it ended.
-        self._running: dict[str, Parcel] = {}
+        self._running: dict[str, Message] = {}
 
     def prepare(self) -> None:
         """Refuses now, before the long work, a report that could not be written."""
@@ -49,20 +48,20 @@ class Publisher:
                 if not self._is_dry_run:
                     check_writable(path)
             except OSError as error:
-                raise pytest.UsageError(_cannot_write(f"{REPORTS[key]} report", path, error)) from None
+                raise pytest.UsageError(_cannot_write(f"{REPORTS[key].title} report", path, error)) from None
         self._remove_old_reports()
 
     def receive(self, report: pytest.TestReport) -> None:
-        if parcel := getattr(report, CHANNEL, None):
+        if message := getattr(report, CHANNEL, None):
             if not self._has_started:
                 self._has_started = True
                 self._remove_old_reports()
-            unpack(parcel, self._spec(parcel["path"]), report.duration)
-            if "started" in parcel:
-                self._running[report.nodeid] = parcel
+            unpack(message, self._spec(message["path"]), report.duration)
+            if "started" in message:
+                self._running[report.nodeid] = message
         if report.when != "setup" and (started := self._running.pop(report.nodeid, None)):
             spec = self._spec(started["path"])
-            if report.failed and not (parcel and "check" in parcel):
+            if report.failed and not (message and "check" in message):
                 unpack_as_lost(started, spec)
 
     @property
@@ -106,20 +105,19 @@ class Publisher:
             elif self._settings.baseline:
                 spec.notes.add("the baseline does not have this file, so all of its findings are new")
 
-        # CI systems resolve paths from the top of the repository.
         for_ci = replace(run, root=repository_root(self._config))
         for key, path in self._reports.items():
-            module = import_module(f"pytest_reqsanity.report.formats.{_MODULES.get(key, key)}")
+            module = import_module(f"pytest_reqsanity.report.formats.{REPORTS[key].module}")
             try:
-                text = module.render(run if key in ("json", "html") else for_ci)
+                text = module.render(for_ci if REPORTS[key].is_for_ci else run)
                 if is_step_summary(path):
                     github.append_step_summary(text, path)
                 else:
                     write_report(path, text)
-                self._messages.append(terminal.Line(f"{REPORTS[key]} report: {path}"))
+                self._closing_lines.append(terminal.Line(f"{REPORTS[key].title} report: {path}"))
             except OSError as error:
-                self._messages.append(
-                    terminal.Line(_cannot_write(f"{REPORTS[key]} report", path, error), "red")
+                self._closing_lines.append(
+                    terminal.Line(_cannot_write(f"{REPORTS[key].title} report", path, error), "red")
                 )
                 session.exitstatus = session.exitstatus or pytest.ExitCode.USAGE_ERROR
         if os.environ.get("GITHUB_ACTIONS") == "true" and self._has_results:
@@ -144,16 +142,16 @@ class Publisher:
             try:
                 github.append_step_summary(markdown.render(run), Path(path))
             except OSError as error:
-                self._messages.append(
+                self._closing_lines.append(
                     terminal.Line(_cannot_write("step summary", Path(path), error), "yellow")
                 )
 
     def summarise(self) -> None:
         lines = []
-        if self._has_results or self._run.left_alone or self._messages:
+        if self._has_results or self._run.left_alone or self._closing_lines:
             shown = replace(self._run, root=self._config.invocation_params.dir)
             lines = terminal.summary(shown, self._config.get_verbosity())
-        lines += [terminal.Line(for_log(text), style) for text, style in self._messages]
+        lines += [terminal.Line(for_log(text), style) for text, style in self._closing_lines]
         if lines:
             reporter = self._config.pluginmanager.getplugin("terminalreporter")
             assert reporter is not None

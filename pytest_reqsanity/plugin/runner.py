@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Generator
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +9,9 @@ import pytest
 
 from pytest_reqsanity.report.baseline import Baseline, BaselineError, read_baselines
 
-from .items import BrokenFileItem, SpecItem
+from .channel import CHANNEL, INVENTORY
 from .progress import Progress
-from .session import CHANNEL, INVENTORY
-from .settings import MARKERS, SETTINGS
+from .settings import SETTINGS
 
 _RUNNER = pytest.StashKey["Runner"]()
 
@@ -66,44 +63,6 @@ class Runner:
             self.notes.add(f"pytest's cache folder cannot be used, so nothing is kept: {error.strerror}")
             return None
 
-    @pytest.hookimpl(wrapper=True)
-    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> Generator[None]:
-        """A broken file carries every kind's marker, so `-m "not vacuity"` would drop it."""
-        kept: list[pytest.Item] = []
-        if MARKERS.keys() & re.findall(r"\w+", self._config.getoption("markexpr", "")):
-            kept = [item for item in items if isinstance(item, BrokenFileItem)]
-            items[:] = [item for item in items if not isinstance(item, BrokenFileItem)]
-        # Plugins shuffle both before this and within it. `--ff` and `--nf` come later, and have their way.
-        _regroup(items)
-        yield
-        _regroup(items)
-        items[:0] = kept
-
     def pytest_collection_finish(self) -> None:
         if self._config.pluginmanager.has_plugin("terminalreporter"):
             self.progress.open()
-
-    @pytest.hookimpl(wrapper=True)
-    def pytest_runtest_makereport(
-        self, item: pytest.Item, call: pytest.CallInfo[None]
-    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-        report = yield
-        if isinstance(item, SpecItem):
-            item.complete_report(report, call)
-        return report
-
-
-def _regroup(items: list[pytest.Item]) -> None:
-    """Puts each file's checks together and in order, where the first of them stands.
-
-    No result depends on the order. But each change of file starts the solver afresh, and an entry's
-    evidence often answers for its neighbours.
-    """
-    groups: dict[object, list[pytest.Item]] = {}
-    for index, item in enumerate(items):
-        groups.setdefault(item.parent if isinstance(item, SpecItem) else index, []).append(item)
-    items[:] = [
-        item
-        for group in groups.values()
-        for item in sorted(group, key=lambda each: getattr(each, "position", 0))
-    ]

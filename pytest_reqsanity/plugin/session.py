@@ -7,15 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
+from .channel import CHANNEL, INVENTORY
 from .settings import SETTINGS
 
 if TYPE_CHECKING:
     from .publisher import Publisher
-
-#: Names our data on a test report, and in an xdist worker's output.
-CHANNEL = "reqsanity"
-#: What was collected: "planned" has each specification's number of checks; "left_alone" has reasons.
-INVENTORY = pytest.StashKey[dict[str, dict[str, Any]]]()
 
 
 class SessionReporter:

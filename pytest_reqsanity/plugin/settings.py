@@ -12,27 +12,29 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pytest
 
+from pytest_reqsanity.checks import registry
+
 if TYPE_CHECKING:
     from pytest_reqsanity.specification.model import Severity
 
-MARKERS = {
-    "consistency": "checks that a specification's entries can all hold",
-    "redundancy": "checks that an entry does not follow from the others",
-    "vacuity": "checks that an entry's trigger can happen",
-    "coverage": "checks a specification's coverage against its threshold",
-    "realizability": "checks that a system can meet a specification for all inputs",
-}
+
+class Report(NamedTuple):
+    title: str
+    #: The module in `report/formats` that has its `render`.
+    module: str
+    #: Whether its paths start at the top of the repository, where CI systems resolve them from.
+    is_for_ci: bool
+
+
+#: By the name of its option.
 REPORTS = {
-    "json": "JSON",
-    "junit": "JUnit XML",
-    "html": "HTML",
-    "markdown": "Markdown",
-    "codequality": "GitLab Code Quality",
+    "json": Report("JSON", "json_report", is_for_ci=False),
+    "junit": Report("JUnit XML", "junit", is_for_ci=True),
+    "html": Report("HTML", "html_report", is_for_ci=False),
+    "markdown": Report("Markdown", "markdown", is_for_ci=True),
+    "codequality": Report("GitLab Code Quality", "gitlab", is_for_ci=True),
 }
 BUILT_IN_ENGINE = "builtin"
-# `spec.model` has these too, but an unrelated run must not import it. A test keeps them in step.
-METRICS = ("paths", "signals", "formalised")
-ADJUSTABLE_CHECKS = ("redundancy", "vacuity", "realizability")
 
 
 @dataclass(frozen=True)
@@ -116,7 +118,7 @@ def _thresholds(value: object) -> dict[str, float]:
             raise ValueError("expected METRIC=PERCENT, such as signals=90")
         value = {metric.strip(): figure.strip().removesuffix("%") for metric, _, figure in pairs}
     for metric, figure in value.items():
-        _require_known(metric, METRICS, "metric")
+        _require_known(metric, registry.metrics(), "metric")
         if not 0 <= _number(figure) <= 100:
             raise ValueError(f"the threshold for {metric} must be from 0 to 100, not {figure!r}")
     return {metric: _number(figure) for metric, figure in value.items()}
@@ -126,9 +128,8 @@ def _severities(value: object) -> dict[str, Severity]:
     if not isinstance(value, dict):
         raise ValueError(f'expected a table such as {{redundancy = "warn"}}, not {value!r}')
     for check, severity in value.items():
-        _require_known(check, ADJUSTABLE_CHECKS, "check")
-        own = ("auto",) if check == "realizability" else ()
-        _require_known(str(severity), ("error", "warn", "off", *own), "severity")
+        _require_known(check, registry.severities(), "check")
+        _require_known(str(severity), registry.severities()[check], "severity")
     return value
 
 
@@ -165,7 +166,9 @@ _OPTIONS = {
     ),
     "cache-dir": _Option(_path, "DIR", "Folder for the cache. Default: inside pytest's own."),
     "no-cache": _Option(_flag, "", "Neither read nor write the cache."),
-    **{key: _Option(_report_path, "PATH", f"Write the {name} report.") for key, name in REPORTS.items()},
+    **{
+        key: _Option(_report_path, "PATH", f"Write the {each.title} report.") for key, each in REPORTS.items()
+    },
     "files": _Option(_texts),
     "checks": _Option(_severities),
     "coverage": _Option(_thresholds),

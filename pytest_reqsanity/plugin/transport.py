@@ -11,7 +11,7 @@ from typing import Any
 from pytest_reqsanity.checks.results import Result, Stats, StepTable, from_plain, to_plain
 from pytest_reqsanity.report.records import Check, EntryRecord, Problem, SpecRecord
 
-Parcel = dict[str, Any]
+Message = dict[str, Any]
 
 
 class Outbox:
@@ -19,56 +19,56 @@ class Outbox:
 
     def __init__(self, spec: SpecRecord) -> None:
         self._path = _plain(spec.path)
-        self._parcel: Parcel = {
+        self._message: Message = {
             "header": _plain((spec.name, spec.planned, spec.has_formulas, spec.errors, spec.warnings))
         }
 
     def add_start(self, position: int, kind: str, subject: str | None, path: str, line: int) -> None:
-        self._parcel["started"] = _plain((position, kind, subject, path, line))
+        self._message["started"] = _plain((position, kind, subject, path, line))
 
     def add_check(self, position: int, check: Check) -> None:
-        self._parcel["check"] = (position, _plain(to_plain(check.result)), _plain(check.path), *check[2:-1])
+        self._message["check"] = (position, _plain(to_plain(check.result)), _plain(check.path), *check[2:-1])
         if check.conflict:
-            self._parcel["conflict"] = _plain(check.conflict)
+            self._message["conflict"] = _plain(check.conflict)
 
     def add_entries(self, entries: Iterable[EntryRecord]) -> None:
-        self._parcel.setdefault("entries", []).extend(map(_plain, entries))
+        self._message.setdefault("entries", []).extend(map(_plain, entries))
 
     def add_example(self, entry_id: str, table: StepTable) -> None:
-        self._parcel["example"] = _plain((entry_id, table))
+        self._message["example"] = _plain((entry_id, table))
 
     def add_totals(self, stats: Stats, notes: Iterable[str]) -> None:
-        self._parcel["totals"] = _plain((stats, tuple(notes)))
+        self._message["totals"] = _plain((stats, tuple(notes)))
 
-    def take(self) -> Parcel | None:
-        if not self._parcel:
+    def take(self) -> Message | None:
+        if not self._message:
             return None
-        parcel, self._parcel = self._parcel, {}
-        parcel["path"] = self._path
-        return parcel
+        message, self._message = self._message, {}
+        message["path"] = self._path
+        return message
 
 
-def unpack(parcel: Parcel, spec: SpecRecord, duration: float) -> None:
-    if "header" in parcel:
-        spec.name, spec.planned, spec.has_formulas, errors, warnings = parcel["header"]
+def unpack(message: Message, spec: SpecRecord, duration: float) -> None:
+    if "header" in message:
+        spec.name, spec.planned, spec.has_formulas, errors, warnings = message["header"]
         spec.errors = tuple(Problem(*error) for error in errors)
         spec.warnings = tuple(Problem(*warning) for warning in warnings)
-    for values in parcel.get("entries", ()):
+    for values in message.get("entries", ()):
         spec.entries[values[0]] = EntryRecord(*values)
-    if "check" in parcel:
-        position, result, path, line, _, known, previous = parcel["check"]
-        conflict = parcel.get("conflict", ())
+    if "check" in message:
+        position, result, path, line, _, known, previous = message["check"]
+        conflict = message.get("conflict", ())
         spec.ran[position] = Check(from_plain(result), path, line, duration, known, previous, conflict)
-    if "example" in parcel:
-        entry_id, table = parcel["example"]
+    if "example" in message:
+        entry_id, table = message["example"]
         spec.examples[entry_id] = StepTable(**table)
-    if "totals" in parcel:
-        stats, notes = parcel["totals"]
+    if "totals" in message:
+        stats, notes = message["totals"]
         spec.stats = Stats(**{key: value + stats[key] for key, value in vars(spec.stats).items()})
         spec.notes.update(notes)
 
 
-def unpack_as_lost(started: Parcel, spec: SpecRecord) -> None:
+def unpack_as_lost(started: Message, spec: SpecRecord) -> None:
     """Records that a check began, and that its process ended before it did."""
     position, kind, subject, path, line = started["started"]
     reason = "There is no verdict: the worker process that ran it crashed or was killed."

@@ -7,20 +7,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.report.formats.json_report import VERSION
+from pytest_reqsanity.report.text.catalogue import wording_of
 from pytest_reqsanity.report.text.phrases import listing
 
 from .records import Check, SpecRecord
-
-_FORGIVEN = ("redundancy", "vacuity")
-_FIXED = {
-    "conflict": "the conflict of {ids}",
-    "unrealizable": "the unrealizable set {ids}",
-    "implied": "{subject} was redundant",
-    "dead-trigger": "{subject} never applied",
-    "no-effect": "a part of {subject} had no effect",
-}
 
 
 class BaselineError(Exception):
@@ -60,7 +53,7 @@ class Baseline:
         """The check with its known findings marked, and not failing if it has no others."""
         result = check.result
         earlier = self.checks.get((result.kind, result.subject))
-        if earlier is None or result.kind not in _FORGIVEN or result.outcome != "failed":
+        if earlier is None or not check.is_about_an_entry or result.outcome != "failed":
             return check
         known = tuple(index for index, finding in enumerate(result.findings) if earlier.has(finding))
         new = [each for index, each in enumerate(result.findings) if index not in known]
@@ -90,7 +83,9 @@ class Baseline:
                 types.add("no-effect")
             for seen in sorted(earlier.findings - current):
                 if subject is None or seen.type not in types:
-                    gone.append(_FIXED[seen.type].format(subject=subject, ids=listing(seen.ids)))
+                    gone.append(
+                        wording_of(kind).fixed[seen.type].format(subject=subject, ids=listing(seen.ids))
+                    )
         return tuple(dict.fromkeys(gone))
 
 
@@ -115,10 +110,12 @@ def _baseline(checks: list[dict[str, Any]]) -> Baseline:
             baseline.signal_coverage = float(check["value"])
             if not 0 <= baseline.signal_coverage <= 100:
                 raise ValueError(check["value"])
+        # A later release may have written checks and findings that this one does not know.
+        types = wording_of(check["kind"]).fixed if check["kind"] in registry.checks() else {}
         findings = frozenset(
             _Seen(finding["type"], tuple(sorted(map(str, finding["ids"]))))
             for finding in check["findings"]
-            if finding["type"] in _FIXED
+            if finding["type"] in types
         )
         if findings:
             baseline.checks[key] = _Earlier(findings, bool(check["complete"]))

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.results import Finding, Result, Stats, StepTable
-from pytest_reqsanity.report.text.phrases import count
 
 FAILING = ("failed", "undecided")
 
@@ -59,6 +59,12 @@ class Check(NamedTuple):
     @property
     def name(self) -> str:
         return self.kind if self.result.subject is None else f"{self.kind}[{self.result.subject}]"
+
+    @property
+    def is_about_an_entry(self) -> bool:
+        """Whether its subject is an entry's id."""
+        declared = registry.checks().get(self.kind)
+        return bool(declared.entries) if declared else self.kind == "unformalised"
 
     @property
     def is_failing(self) -> bool:
@@ -167,18 +173,3 @@ class Run:
             if verdict in verdicts:
                 return verdict
         return "passed" if self.is_complete and "incomplete" not in verdicts else "incomplete"
-
-    @property
-    def caveat(self) -> str:
-        """Why the results do not speak for everything, if they do not."""
-        if self.stopped_early:
-            return "The run stopped early, so these results are incomplete."
-        if not self.specs:
-            return "No specification was checked."
-        not_run = sum(spec.not_run for spec in self.specs)
-        if not_run:
-            planned = sum(spec.planned for spec in self.specs)
-            return f"Only {planned - not_run} of {planned} checks ran, so these results are incomplete."
-        if empty := sum(not spec.has_formulas for spec in self.specs):
-            return f"Nothing was checked in {count(empty, 'specification')} with no formula."
-        return ""

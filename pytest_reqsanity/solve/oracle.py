@@ -13,8 +13,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from pytest_reqsanity.cache import keys
 from pytest_reqsanity.cache.records import core_record, read_core, read_trace, trace_record
-from pytest_reqsanity.cache.store import Cache, cache_key
+from pytest_reqsanity.cache.store import Cache
 from pytest_reqsanity.logic.formula import TRUE, Formula
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
@@ -67,11 +68,11 @@ class Oracle:
     def establish_base(self, subset: int, clock: Clock) -> None:
         """Finds a trace that satisfies the subset, or most of it. Later answers are patches on it."""
         digests = sorted({self.pool.formulas[index].digest for index in members(subset)})
-        exact = self._key("base", *digests)
-        anchors = [self._key("base near", digest) for digest in digests[:_ANCHORS]]
+        exact = keys.base(self._engine_name, digests)
+        anchors = [keys.base_near(self._engine_name, digest) for digest in digests[:_ANCHORS]]
         if self._adopt(self._cache.get(exact)):
             return
-        with self._cache.one_at_a_time(exact, clock.slice(clock.remaining / 2)):
+        with self._cache.one_at_a_time(exact, clock.slice(clock.remaining / 2).is_running):
             if self._adopt(self._cache.get(exact)):
                 return
             self._adopt_best([record for key in anchors for record in self._cache.get(key)[:2]], subset)
@@ -100,9 +101,6 @@ class Oracle:
             yield self._noted
         finally:
             self._noted = None
-
-    def _key(self, *parts: bytes | str) -> bytes:
-        return cache_key(self._engine_name, *parts)
 
     def _rebase(self, base: Witness) -> None:
         self.pool.rebase(base)
@@ -147,7 +145,7 @@ class Oracle:
     def _knowledge(self, goal: Formula) -> _Knowledge:
         known = self._goals.get(goal)
         if known is None:
-            key = self._key(goal.digest) if self._cache.enabled else b""
+            key = keys.goal(self._engine_name, goal) if self._cache.enabled else b""
             known = self._goals[goal] = _Knowledge(key, self._cache.get(key)[::-1])
         return known
 

@@ -1,17 +1,16 @@
-"""The ways to get a Specification. Each raises one SpecificationError that lists all that is wrong."""
+"""From text to a Specification: gather the files, read their sections, and compile the formulas."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from pytest_reqsanity.gc_threshold import rare_garbage_collection
 from pytest_reqsanity.logic.lexer import normal_name
 from pytest_reqsanity.logic.syntax import Expr
-from pytest_reqsanity.specification.files.decoding import normalise_lines, read_text
+from pytest_reqsanity.specification.files.decoding import normalise_lines
 from pytest_reqsanity.specification.files.includes import NO_ENTRIES, Gatherer, project_root
 from pytest_reqsanity.specification.files.nodes import Node, given_data, given_text
 from pytest_reqsanity.specification.files.problems import Problems
@@ -19,28 +18,16 @@ from pytest_reqsanity.specification.files.sections import Draft
 from pytest_reqsanity.specification.typing.compiling import Compiler
 
 from .errors import Diagnostic, Location
-from .model import GROUPS, Entry, Group, Specification
+from .model import CheckKeys, Entry, Group, Specification
 
 
-def load_specification(path: str | PathLike[str], *, root: Path | None = None) -> Specification:
-    """Reads a file and those that it includes, which must lie under `root`.
-
-    By default `root` is the nearest enclosing folder with `.git` or `pyproject.toml`; failing that the
-    working folder, if the file is under it; failing that the file's folder. Raises
-    NotASpecificationError for sound YAML that plainly belongs to another tool.
-    """
-    return parse_specification(read_text(Path(path)), Path(path), root=root)
-
-
-def parse_specification(
-    text: str, path: Path = Path("<string>"), *, root: Path | None = None
-) -> Specification:
-    """Like `load_specification`, as if the text had been read from `path`."""
+def parse_text(text: str, path: Path, root: Path | None, check_keys: CheckKeys) -> Specification:
+    """The text of the file at `path`, with the files that it includes from under `root`."""
     with rare_garbage_collection():
         problems = Problems()
         gatherer = Gatherer(root or project_root(path), problems)
         documents, own_documents = gatherer.gather(path, normalise_lines(text))
-        draft = Draft(problems)
+        draft = Draft(problems, check_keys)
         for document in documents:
             draft.read(document)
         if not draft.entries and not problems.has_errors:
@@ -51,17 +38,16 @@ def parse_specification(
         return _compile(draft, empty, resolves=gatherer.is_complete)
 
 
-def extend_specification(
+def extend(
     spec: Specification,
     entries: Iterable[Mapping[str, Any]],
-    *,
-    group: Group = "requirements",
-    variables: Mapping[str, Any] | None = None,
+    group: Group,
+    variables: Mapping[str, Any] | None,
+    check_keys: CheckKeys,
 ) -> Specification:
-    """A copy with more entries and variables, which are shaped and checked as in a file."""
-    if group not in GROUPS:
-        raise ValueError(f"group must be one of {', '.join(GROUPS)}, not {group!r}")
+    """A copy with more entries and variables, given as a program's data."""
     draft = _draft_of(spec, infers_types=spec.inferred is not None)
+    draft.check_keys = check_keys
     draft.by_id = {normal_name(entry.id): entry for entry in spec.entries}
     # New formulas can change inferred types, and then the old ones must be resolved again.
     draft.entries = [(entry, _text_of(entry) if draft.infers_types else None) for entry in spec.entries]

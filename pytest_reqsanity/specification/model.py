@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic.formula import Formula, negate
 from pytest_reqsanity.logic.lowering import Lowering
@@ -19,10 +19,26 @@ from .errors import Diagnostic, Location
 Group: TypeAlias = Literal["assumptions", "requirements", "forbidden"]
 Quantifier: TypeAlias = Literal["forall", "exists"]
 Severity: TypeAlias = Literal["error", "warn", "off", "auto"]
+#: The entries that a check applies to: all that have a formula, or only those that are `is_rule`.
+EntrySelection: TypeAlias = Literal["all", "rules"]
 
 GROUPS: tuple[Group, ...] = ("assumptions", "requirements", "forbidden")
-METRICS = ("paths", "signals", "formalised")
-DEFAULT_CHECKS: Mapping[str, Severity] = {"redundancy": "error", "vacuity": "error", "realizability": "auto"}
+
+
+class CheckKeys(NamedTuple):
+    """What a file may say about the checks. The registry supplies it, since this package knows no check."""
+
+    #: The keys of `checks`, each with its choices.
+    severities: Mapping[str, Sequence[Severity]] = {}
+    #: The keys of `coverage`.
+    metrics: Sequence[str] = ()
+    #: The keys of `waive`.
+    waivable: Mapping[str, EntrySelection] = {}
+
+
+def is_rule(group: Group, quantifier: Quantifier | None) -> bool:
+    """Whether such an entry is a universal assumption or requirement."""
+    return group != "forbidden" and quantifier != "exists"
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +70,10 @@ class Entry:
     @property
     def is_universal(self) -> bool:
         return self.quantifier == "forall"
+
+    @property
+    def is_rule(self) -> bool:
+        return is_rule(self.group, self.quantifier)
 
     @cached_property
     def lowering(self) -> Lowering:

@@ -7,13 +7,19 @@ import jsonschema
 import pytest
 import yaml
 
-from pytest_reqsanity.specification import model
+from pytest_reqsanity.api.loading import check_keys
+from pytest_reqsanity.api.schema import schema_text
+from pytest_reqsanity.checks.declaration import SEVERITIES
 from pytest_reqsanity.specification.files import sections
 from tests.specification.files.test_file_format import EVERYTHING
 from tests.specification.files.test_input_limits import loads
 
 SCHEMA = json.loads(files("pytest_reqsanity.spec").joinpath("schema.json").read_text(encoding="utf-8"))
 PARTS = SCHEMA["definitions"]
+
+
+def test_the_file_that_editors_point_to_is_up_to_date():
+    assert json.loads(schema_text()) == SCHEMA, "run `make schema`"
 
 
 def test_the_schema_is_a_schema():
@@ -24,16 +30,16 @@ def test_the_schema_is_a_schema():
     ("in_schema", "in_loader"),
     [
         (SCHEMA["properties"], sections.TOP_KEYS),
-        (SCHEMA["properties"]["checks"]["properties"], model.DEFAULT_CHECKS),
-        (SCHEMA["properties"]["coverage"]["properties"], model.METRICS),
+        (SCHEMA["properties"]["checks"]["properties"], check_keys().severities),
+        (SCHEMA["properties"]["coverage"]["properties"], check_keys().metrics),
         (PARTS["entry"]["properties"], sections.ENTRY_KEYS),
-        (PARTS["entry"]["properties"]["waive"]["properties"], sections.WAIVABLE),
+        (PARTS["entry"]["properties"]["waive"]["properties"], check_keys().waivable),
         (PARTS["entry"]["properties"]["quantifier"]["enum"], sections.QUANTIFIERS),
         (PARTS["candidate"]["properties"], sections.CANDIDATE_KEYS),
         (PARTS["variable"]["properties"], sections.VARIABLE_KEYS),
         (PARTS["variable"]["properties"]["role"]["enum"], sections.ROLES),
         (PARTS["type"]["enum"], sections.TYPES),
-        (PARTS["severity"]["anyOf"][0]["enum"], sections.SEVERITIES),
+        (PARTS["severity"]["anyOf"][0]["enum"], SEVERITIES),
     ],
 )
 def test_both_know_the_same_words(in_schema, in_loader):

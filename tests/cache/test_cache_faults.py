@@ -11,22 +11,24 @@ from pathlib import Path
 
 import pytest
 
-from pytest_reqsanity.cache import store
-from pytest_reqsanity.cache.store import Cache, cache_key, clear_cache
+from pytest_reqsanity.cache import keys
+from pytest_reqsanity.cache.keys import cache_key
+from pytest_reqsanity.cache.store import Cache, clear_cache
 from tests.support.specs import all_results, analysis_of
 
 RULES = "G(a -> F b)", "G(a -> G !b)", "G(c -> X d)", "G(c & e -> X d)", "G F c"
 WRITER = """
 import sys
 from pathlib import Path
-from pytest_reqsanity.cache.store import Cache, cache_key
+from pytest_reqsanity.cache.keys import cache_key
+from pytest_reqsanity.cache.store import Cache
 cache = Cache(Path(sys.argv[1]))
 for number in range(int(sys.argv[3])):
     cache.add(cache_key(sys.argv[2]), str(number))
     cache.flush()
     print(flush=True)
 cache.close()
-sys.exit(len(store.notes))
+sys.exit(len(cache.notes))
 """
 
 
@@ -81,12 +83,12 @@ def test_another_programs_database_is_left_alone(tmp_path):
 @pytest.mark.parametrize(("added", "is_reused"), [("", True), ("# Another release.", False)])
 def test_records_serve_another_install_only_of_the_same_code(tmp_path, monkeypatch, added, is_reused):
     run(tmp_path)
-    copy = shutil.copytree(Path(store.__file__).parents[1], tmp_path / "elsewhere")
+    copy = shutil.copytree(Path(keys.__file__).parents[1], tmp_path / "elsewhere")
     module = copy / "checks" / "results.py"
     module.write_text(module.read_text() + added, newline="\r\n")
     with monkeypatch.context() as patch:
-        patch.setattr(store, "__file__", str(copy / "cache" / "store.py"))
-        patch.setattr(store, "engine_version", functools.cache(store.engine_version.__wrapped__))
+        patch.setattr(keys, "__file__", str(copy / "cache" / "keys.py"))
+        patch.setattr(keys, "engine_version", functools.cache(keys.engine_version.__wrapped__))
         assert (run(tmp_path).stats.cache_hits > 0) == is_reused
 
 

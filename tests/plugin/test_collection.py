@@ -1,5 +1,6 @@
 import pytest
 
+from pytest_reqsanity.checks import registry
 from tests.support.project import CONFLICT, REDUNDANT, SOUND
 
 FOREIGN = "version: 2\nupdates: [{package-ecosystem: pip}]\n"
@@ -94,7 +95,7 @@ def test_selection_by_marker_and_by_tag(project):
 
 
 def test_collection_solves_nothing(project, monkeypatch):
-    monkeypatch.setattr("pytest_reqsanity.checks.analysis.Context", None)
+    monkeypatch.setattr("pytest_reqsanity.checks.checker.Context", None)
     project.spec(CONFLICT)
     assert len(project.collect()) == 8
 
@@ -178,4 +179,9 @@ def test_an_unrelated_run_imports_no_engine(project):
     result.stdout.no_fnmatch_line("*requirements summary*")
     [modules] = [line.split() for line in result.outlines if line.startswith("imported")]
     assert not {"yaml", "pysat", "z3", "oxidd", "spot", "junit_xml"} & set(modules)
-    assert {name.split(".")[1] for name in modules if name.startswith("pytest_reqsanity.")} == {"plugin"}
+    ours = {
+        name.removeprefix("pytest_reqsanity.") for name in modules if name.startswith("pytest_reqsanity.")
+    }
+    declarations = {f"checks.kinds.{name}" for name in registry.checks()}
+    others = {name for name in ours - declarations if not name.startswith("plugin")}
+    assert others == {"checks", "checks.declaration", "checks.registry", "checks.kinds"}

@@ -1,13 +1,14 @@
+import re
+
 import pytest
 
-from pytest_reqsanity.plugin import settings
-from pytest_reqsanity.specification import model
+from pytest_reqsanity.checks import registry
 from tests.support.project import GAPS, REDUNDANT, SOUND
 
 
-def test_the_plugins_copies_of_the_names_are_in_step():
-    assert settings.METRICS == model.METRICS
-    assert tuple(model.DEFAULT_CHECKS) == settings.ADJUSTABLE_CHECKS
+def test_the_help_names_every_metric(project):
+    [help_text] = re.findall(r"Coverage threshold for[^.]*", project.run("--help").stdout.str())
+    assert set(registry.metrics()) <= set(re.findall(r"\w+", help_text))
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
+from pytest_reqsanity import parse_specification
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.specification.errors import SpecificationError
-from pytest_reqsanity.specification.loader import parse_specification
 
 
 def document(*formulas, head=""):

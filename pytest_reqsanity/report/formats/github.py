@@ -6,8 +6,10 @@ from pathlib import Path
 
 from pytest_reqsanity.report.records import Run, SpecRecord
 from pytest_reqsanity.report.text.causes import Cause, find_causes
+from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.explain import explain
-from pytest_reqsanity.report.text.phrases import count, for_log, one_line, relative
+from pytest_reqsanity.report.text.overview import caveat
+from pytest_reqsanity.report.text.phrases import count, relative
 
 #: GitHub shows no more of each level for a step.
 _MOST_ANNOTATIONS = 10
@@ -17,7 +19,7 @@ _MOST_SUMMARY_BYTES = 1024 * 1024
 
 def workflow_commands(run: Run) -> list[str]:
     """The annotations. Each cause gets one line before any cause gets a second."""
-    ranked: dict[str, list[tuple[tuple[int, ...], str]]] = {"error": [], "warning": [], "notice": []}
+    ranked: dict[str, list[tuple[tuple[float, ...], str]]] = {"error": [], "warning": [], "notice": []}
     for spec in run.specs:
         for problem in spec.warnings:
             command = _command(
@@ -31,7 +33,7 @@ def workflow_commands(run: Run) -> list[str]:
                     level, relative(path, run.root), line, f"reqsanity: {cause.checks[0].kind}", message
                 )
                 ranked[level].append(((turn, *cause.rank), command))
-    commands = [f"::error title=reqsanity::{run.caveat}"] if run.stopped_early else []
+    commands = [f"::error title=reqsanity::{caveat(run)}"] if run.stopped_early else []
     for level, candidates in ranked.items():
         room = _MOST_ANNOTATIONS - (len(commands) if level == "error" else 0)
         commands += [command for _, command in sorted(candidates, key=lambda each: each[0])[:room]]

@@ -9,9 +9,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from pytest_reqsanity.report.records import Check, Run, SpecRecord
+from pytest_reqsanity.report.text.catalogue import wording_of
 from pytest_reqsanity.report.text.causes import find_causes
-from pytest_reqsanity.report.text.explain import describe, headline
-from pytest_reqsanity.report.text.phrases import one_line, relative
+from pytest_reqsanity.report.text.escaping import one_line
+from pytest_reqsanity.report.text.explain import headline
+from pytest_reqsanity.report.text.overview import caveat
+from pytest_reqsanity.report.text.phrases import relative
 
 from .json_report import dumps
 
@@ -30,11 +33,11 @@ class _Issue(NamedTuple):
 
 def render(run: Run) -> str:
     issues = [(relative(spec.path, run.root), issue) for spec in run.specs for issue in _issues(spec)]
-    if run.caveat:
+    if caveat(run):
         # An empty list would read as "everything is fixed".
         path = run.specs[0].path if run.specs else str(run.root)
         severity = "blocker" if run.stopped_early else "info"
-        issues.insert(0, ("", _Issue("incomplete", (), run.caveat, severity, path, 1)))
+        issues.insert(0, ("", _Issue("incomplete", (), caveat(run), severity, path, 1)))
     repeats: Counter[str] = Counter()
     records = []
     for spec_path, issue in issues:
@@ -69,7 +72,7 @@ def _check_issues(check: Check, spec: SpecRecord, root_cause: str) -> Iterator[_
     if result.subject is None and result.findings:
         for finding in result.findings:
             entry = spec.entries[finding.ids[-1]] if finding.ids else check
-            text = describe(finding, "", spec)
+            text = wording_of(result.kind).describe(finding, "", spec)
             yield _Issue(check.kind, tuple(sorted(finding.ids)), text, severity, entry.path, entry.line)
     else:
         text = headline(check, spec) + (f" The root cause: {root_cause}" if root_cause else "")

@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from pytest_reqsanity.report.records import Check, Run, SpecRecord
+from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.explain import explain, headline
-from pytest_reqsanity.report.text.phrases import for_log, one_line, relative
+from pytest_reqsanity.report.text.overview import caveat
+from pytest_reqsanity.report.text.phrases import relative
 
 
 def properties(check: Check, spec: SpecRecord, tags: Sequence[str]) -> list[tuple[str, str]]:
@@ -38,10 +40,10 @@ def render(run: Run) -> str:
     from junit_xml import TestCase, TestSuite, to_xml_report_string
 
     suites = [_suite(spec, run.root) for spec in run.specs if spec.ran]
-    if run.caveat:
+    if caveat(run):
         case = TestCase("complete", classname="reqsanity.run")
         # Leaving checks out on purpose is no error, but it must show.
-        (case.add_error_info if run.stopped_early else case.add_skipped_info)(run.caveat)
+        (case.add_error_info if run.stopped_early else case.add_skipped_info)(caveat(run))
         suites.append(TestSuite("reqsanity", [case]))
     # The library's pretty printer is slow, and unescapes line breaks in attributes on old Pythons.
     body: str = to_xml_report_string(suites, prettyprint=False, encoding="utf-8")

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from pytest_reqsanity.report.records import Run, SpecRecord
 from pytest_reqsanity.report.text.causes import Cause, find_causes
+from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.explain import explain, headline
-from pytest_reqsanity.report.text.overview import remarks, tally
-from pytest_reqsanity.report.text.phrases import count, for_log, one_line, relative
+from pytest_reqsanity.report.text.overview import caveat, side_notes, tally
+from pytest_reqsanity.report.text.phrases import count, relative
 
 #: GitHub refuses a comment of more than 65,536 characters.
 MOST_BYTES = 60_000
@@ -39,8 +40,8 @@ def render(run: Run) -> str:
 def _blocks(run: Run) -> Iterator[str]:
     """Each is whole in itself, so the page can end after any of them."""
     yield f"## Requirements: {run.verdict}"
-    if run.caveat:
-        yield f"**{run.caveat}**"
+    if caveat(run):
+        yield f"**{caveat(run)}**"
     specs = sorted(run.specs, key=lambda spec: spec.verdict == "passed")
     if specs:
         rows = [
@@ -64,7 +65,7 @@ def _specification(spec: SpecRecord, root: Path) -> Iterator[str]:
     if len(causes) > _MOST_CAUSES:
         yield f"And {count(len(causes) - _MOST_CAUSES, 'more cause')}."
     coverage = [each for each in spec.checks if each.kind == "coverage" and each.result.outcome == "passed"]
-    groups = {"Coverage": [headline(check, spec) for check in coverage], **remarks(spec)}
+    groups = {"Coverage": [headline(check, spec) for check in coverage], **side_notes(spec)}
     groups.setdefault("Warning", []).extend(
         f"{relative(each.path, root)}, line {each.line}: {each.message}" for each in spec.warnings
     )

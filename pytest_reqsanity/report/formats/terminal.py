@@ -9,18 +9,12 @@ from typing import NamedTuple
 
 from pytest_reqsanity.report.records import Run, SpecRecord
 from pytest_reqsanity.report.text.causes import Cause, find_causes
+from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.excerpts import entry_table, located
-from pytest_reqsanity.report.text.explain import headline, suggestion_paragraphs
-from pytest_reqsanity.report.text.overview import remarks, reuse, tally
-from pytest_reqsanity.report.text.phrases import (
-    count,
-    for_log,
-    indented,
-    listing,
-    one_line,
-    relative,
-    sentence,
-)
+from pytest_reqsanity.report.text.explain import headline
+from pytest_reqsanity.report.text.kinds.coverage import suggestion_paragraphs
+from pytest_reqsanity.report.text.overview import caveat, reuse, side_notes, tally
+from pytest_reqsanity.report.text.phrases import count, indented, listing, relative, sentence
 from pytest_reqsanity.report.text.steps import step_table
 
 _SENTENCE_BREAK = re.compile(r"(?<=\.) (?=[A-Z])")
@@ -45,8 +39,8 @@ def summary(run: Run, verbosity: int = 0) -> list[Line]:
         Line(f"Left alone: {one_line(relative(path, run.root))}, {why}.")
         for path, why in run.left_alone.items()
     ]
-    if run.caveat:
-        lines.append(Line(run.caveat, "yellow"))
+    if caveat(run):
+        lines.append(Line(caveat(run), "yellow"))
     if lines and not lines[-1].text:
         lines.pop()
     return [Line(for_log(line.text), line.style) for line in lines]
@@ -88,7 +82,7 @@ def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Lin
             yield Line(f"  {headline(check, spec)}")
             for paragraph in suggestion_paragraphs(check.result.suggestions):
                 yield from map(Line, indented(paragraph, 4))
-    for label, texts in remarks(spec).items():
+    for label, texts in side_notes(spec).items():
         yield from (
             Line(f"  {label}: {text}", "yellow" if label == "Warning" else "") for text in texts[:most]
         )

@@ -10,14 +10,15 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from math import inf
 
 from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.report.records import Check, SpecRecord
 
-from .explain import advice, blocking, describe, headline
+from .catalogue import wording_of
+from .explain import advice, blocking, headline
 from .phrases import count, listing, quoted
 
-_KINDS = ("spec", "consistency", "realizability", "vacuity", "coverage", "redundancy", "undecided")
 _IDS_SHOWN = 8
 
 
@@ -40,13 +41,12 @@ class Cause:
         return "known" if any(check.is_known for check in self.checks) else "warning"
 
     @property
-    def rank(self) -> tuple[bool, bool, int, int]:
+    def rank(self) -> tuple[bool, bool, float, int]:
         result = self.checks[0].result
-        kind = (
-            "undecided" if result.outcome == "undecided" else "consistency" if result.blocked else result.kind
-        )
+        kind = "consistency" if result.blocked else result.kind
+        urgency = inf if result.outcome == "undecided" else wording_of(kind).rank
         is_remark = bool(result.findings) and all(each.type == "no-effect" for each in result.findings)
-        return self.level != "error", is_remark, _KINDS.index(kind), -len(self.checks)
+        return self.level != "error", is_remark, urgency, -len(self.checks)
 
 
 class _DeadSets:
@@ -153,7 +153,7 @@ def _killed_outright(cause: Cause) -> dict[str | None, Finding]:
 def _dead_headline(cause: Cause, spec: SpecRecord) -> str:
     first = _dead(cause.checks[0])[0]
     if not first.ids or not first.part or first.scope:
-        return describe(first, cause.checks[0].result.subject or "", spec)
+        return wording_of("vacuity").describe(first, cause.checks[0].result.subject or "", spec)
     parts = dict.fromkeys(finding.part for finding in _killed_outright(cause).values())
     # That `a & b` cannot happen goes without saying, once `a` cannot.
     more = [quoted(part) for part in list(parts)[1:] if "(" in part or first.part not in part.split(" & ")]
@@ -262,10 +262,10 @@ def _separate_causes(checks: list[Check], spec: SpecRecord) -> list[Cause]:
 
 def _at_fault(check: Check) -> tuple[str, ...]:
     result = check.result
-    if result.kind in ("spec", "coverage"):
-        return ()
     if result.subject is None:
         return result.touches_all if len(result.findings) != 1 else result.findings[0].ids
+    if not check.is_about_an_entry:
+        return ()
     return tuple(dict.fromkeys((result.subject, *(check.main_finding.ids if result.findings else ()))))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import re
 from collections.abc import Iterable
@@ -10,7 +11,8 @@ from pathlib import Path
 from pytest_reqsanity.checks.results import Suggestion
 from pytest_reqsanity.report.records import EntryRecord, Problem
 
-from .phrases import display_width, for_log, one_line, pad, relative
+from .escaping import for_log, one_line
+from .phrases import display_width, pad, relative
 
 _CONTEXT = 60
 _LONGEST_FORMULA = 600
@@ -78,6 +80,12 @@ def suggested_entry(suggestion: Suggestion, entry_id: str) -> list[str]:
     if suggestion.pattern:
         return [*lines, f"  pattern: {_scalar(suggestion.pattern)}"]
     return [*lines, f"  ltl: {_scalar(suggestion.ltl)}"]
+
+
+def suggestion_id(suggestion: Suggestion) -> str:
+    """Taken from the formula, so that one pasted today does not clash with one pasted next week."""
+    digest = hashlib.sha256(ascii((suggestion.group, suggestion.ltl)).encode()).hexdigest()
+    return f"NEW-{digest[:6].upper()}"
 
 
 def _scalar(text: str) -> str:

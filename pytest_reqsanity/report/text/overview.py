@@ -1,12 +1,28 @@
-"""The few lines about a whole specification that the terminal, Markdown and HTML share."""
+"""The few lines about a whole run or specification that the reports share."""
 
 from __future__ import annotations
 
-from pytest_reqsanity.report.records import SpecRecord
+from pytest_reqsanity.report.records import Run, SpecRecord
 
-from .phrases import count, listing, one_line
+from .escaping import one_line
+from .phrases import count, listing
 
 OUTCOMES = ("failed", "undecided", "known", "warned", "waived", "skipped", "passed")
+
+
+def caveat(run: Run) -> str:
+    """Why the results do not speak for everything, if they do not."""
+    if run.stopped_early:
+        return "The run stopped early, so these results are incomplete."
+    if not run.specs:
+        return "No specification was checked."
+    not_run = sum(spec.not_run for spec in run.specs)
+    if not_run:
+        planned = sum(spec.planned for spec in run.specs)
+        return f"Only {planned - not_run} of {planned} checks ran, so these results are incomplete."
+    if empty := sum(not spec.has_formulas for spec in run.specs):
+        return f"Nothing was checked in {count(empty, 'specification')} with no formula."
+    return ""
 
 
 def tally(spec: SpecRecord) -> str:
@@ -23,7 +39,7 @@ def reuse(spec: SpecRecord) -> str:
     return f"{reused} reused from the cache, {calls}."
 
 
-def remarks(spec: SpecRecord) -> dict[str, list[str]]:
+def side_notes(spec: SpecRecord) -> dict[str, list[str]]:
     """What is worth knowing and is not a finding, by label."""
     results = [check.result for check in spec.checks]
     waived = [check for check in spec.checks if check.result.outcome == "waived"]

@@ -1,36 +1,14 @@
-"""Small pieces of text that all reports share, and the escaping that keeps users' text as text."""
+"""Small pieces of text that all reports share."""
 
 from __future__ import annotations
 
 import os
-import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
-#: Controls, line separators, overrides of the writing direction, and what XML or UTF-8 cannot hold.
-UNPRINTABLE = r"\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff"
-_UNPRINTABLE = re.compile(f"(?!\n)[{UNPRINTABLE}]")
-_LINE_BREAK = re.compile(r"[ \t]*\r?\n\s*|\t")
-# GitHub's runner obeys `::` at the start of a line and `##[` anywhere; Azure's obeys `##vso[`, and
-# TeamCity `##teamcity[`. In JUnit files, Jenkins and GitLab obey `[[ATTACHMENT|` and its kin.
-_LEADING_COMMAND = re.compile(r"^([^\S\n]*):(?=:)", re.MULTILINE)
-_INLINE_COMMAND = re.compile(r"(##\w*|\[(?=\[\w+\|))\[")
-
-
-def visible(text: str) -> str:
-    """The text with each unprintable character spelt out. Line feeds stay."""
-    return _UNPRINTABLE.sub(lambda match: ascii(match.group())[1:-1], text)
-
-
-def one_line(text: str) -> str:
-    return visible(_LINE_BREAK.sub(" ", text.strip()))
-
-
-def for_log(text: str) -> str:
-    """Text that neither a terminal nor a CI runner takes for a command."""
-    return _INLINE_COMMAND.sub(r"\1\\[", _LEADING_COMMAND.sub(r"\1:\\", visible(text)))
+from .escaping import one_line
 
 
 def display_width(text: str) -> int:
@@ -64,6 +42,13 @@ def listing(names: Sequence[str], most: int | None = None, joiner: str = "and") 
     if most is not None and len(shown) > most + 1:
         shown[most:] = [f"{len(shown) - most:,} more"]
     return f"{', '.join(shown[:-1])} {joiner} {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def some_of(names: Sequence[str], most: int = 12) -> str:
+    """Like `listing`, for a result's own sentences: the names stay as they are, and `most` is strict."""
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most} more"
+    return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else "".join(names)
 
 
 def quoted(formula: str, most: int = 120) -> str:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from pytest_reqsanity.checks.results import StepTable
 
-from .phrases import count, display_width, one_line, pad
+from .escaping import one_line
+from .phrases import count, display_width, pad
 
 
 class Excerpt(NamedTuple):

@@ -89,7 +89,7 @@ class Counterstrategy:
         return self._reply(moves, [~rings[rank - 1].moves if rank else ~self._arena.guaranteed.broken])
 
     def _clash(self, position: Bdd, inputs: Bdd) -> Clash | None:
-        """Counterstrategy on from a dead end's last inputs. None if the system can put off failure for ever."""
+        """Plays on from a dead end's last inputs. None if the system can put off failure for ever."""
         arena, delay = self._arena, 0
         rings = self._rings_around(self._breaking, arena.false)
         while (obedient := position & inputs & ~arena.guaranteed.broken).satisfiable():

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from pytest_reqsanity.cache.store import cache_key
+from pytest_reqsanity.cache import keys
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.variables import Value, Variable
 
@@ -56,12 +56,7 @@ class Game:
 
     @cached_property
     def key(self) -> bytes:
-        return cache_key(
-            "game",
-            b"".join(formula.digest for formula in self.assumptions),
-            b"".join(formula.digest for formula in self.guarantees),
-            *sorted(variable.name for variable in self.outputs),
-        )
+        return keys.game(self.assumptions, self.guarantees, self.outputs)
 
 
 class Step(NamedTuple):
@@ -95,3 +90,9 @@ class Counterplay(NamedTuple):
     #: Whether all inputs that meet the steps' conditions will do, and not just those shown.
     general: bool = False
     clash: Clash | None = None
+
+    @property
+    def lasting_condition(self) -> Condition:
+        """What the environment needs at every step of an endless play's loop."""
+        first, *others = (step.condition for step in self.steps[self.loop_start :])
+        return tuple(test for test in first if all(test in other for other in others))

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeVar
 
-from pytest_reqsanity.cache.store import Cache, cache_key
+from pytest_reqsanity.cache import keys
+from pytest_reqsanity.cache.store import Cache
 from pytest_reqsanity.solve.runtime.child import borrowed_child
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
@@ -14,9 +15,7 @@ from pytest_reqsanity.solve.runtime.stats import Stats
 from . import separation, solving
 from .game import Counterplay, Game
 
-Answer = TypeVar("Answer")
-
-_RECORDS = {True: "yes", False: "no"}
+_Reply = TypeVar("_Reply")
 
 
 class GameOracle:
@@ -33,7 +32,7 @@ class GameOracle:
 
     def can_break_assumptions(self, game: Game, clock: Clock) -> bool:
         """Whether, after some inputs, the system can force the game's assumptions to fail."""
-        return self._decide(cache_key("breakable", game.key), separation.can_break_assumptions, game, clock)
+        return self._decide(keys.breakable(game.key), separation.can_break_assumptions, game, clock)
 
     def counterplay(self, game: Game, clock: Clock) -> Counterplay | None:
         """How the environment wins, or None if it cannot."""
@@ -43,9 +42,9 @@ class GameOracle:
         clock.check()
         if key in self._known:
             self._stats.inferred += 1
-        elif (stored := self._cache.get(key)) in ([_RECORDS[True]], [_RECORDS[False]]):
+        elif len(stored := list(self._cache.get_data(key))) == 1:
             self._stats.cache_hits += 1
-            self._known[key] = stored == [_RECORDS[True]]
+            self._known[key] = stored[0]
         else:
             seconds = clock.remaining
             if key in self._failures and seconds < self._failures[key][1]:
@@ -58,21 +57,21 @@ class GameOracle:
                     1.25 * seconds if isinstance(error, OutOfTimeError) else float("inf"),
                 )
                 raise
-            self._cache.add(key, _RECORDS[self._known[key]])
+            self._cache.add_data(key, self._known[key])
         return self._known[key]
 
-    def _solve(self, question: Callable[[Game, float], Answer], game: Game, clock: Clock) -> Answer:
+    def _solve(self, question: Callable[[Game, float], _Reply], game: Game, clock: Clock) -> _Reply:
         self._stats.solver_calls += 1
         with borrowed_child() as child:
-            answer: Answer | UndecidedError = child.call(clock, _attempt, question, game, clock.remaining)
+            answer: _Reply | UndecidedError = child.call(clock, _attempt, question, game, clock.remaining)
         if isinstance(answer, UndecidedError):
             raise answer
         return answer
 
 
 def _attempt(
-    question: Callable[[Game, float], Answer], game: Game, seconds: float
-) -> Answer | UndecidedError:
+    question: Callable[[Game, float], _Reply], game: Game, seconds: float
+) -> _Reply | UndecidedError:
     # Raised, a refusal would be taken for damage, and each would cost a new process.
     try:
         return question(game, seconds)

@@ -9,13 +9,14 @@ from .errors import OutOfTimeError
 
 
 class Clock:
-    def __init__(self, seconds: float, progress: Callable[[str], None] | None = None) -> None:
+    def __init__(self, seconds: float, progress: Callable[[object, float], None] | None = None) -> None:
+        """About once a second, `progress` gets the status and the seconds that have passed."""
         self._started = self._last_report = monotonic()
         self._seconds = seconds
         self._end = self._latest_end = self._started + seconds
         self._progress = progress
-        #: A few words on how far the check is.
-        self.status = "searching"
+        #: How far the check is, if it can tell.
+        self.status: object = None
 
     @property
     def remaining(self) -> float:
@@ -27,11 +28,16 @@ class Clock:
         if self._progress:
             self.report()
 
+    def is_running(self) -> bool:
+        """Like `check`, for a wait that may just end."""
+        self.report()
+        return self.remaining > 0
+
     def report(self) -> None:
         now = monotonic()
         if self._progress and now - self._last_report >= 1:
             self._last_report = now
-            self._progress(f"{self.status}, {now - self._started:.0f} s")
+            self._progress(self.status, now - self._started)
 
     def slice(self, seconds: float) -> Clock:
         """A clock for one attempt, which ends no later than this one."""

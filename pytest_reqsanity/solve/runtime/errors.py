@@ -5,6 +5,9 @@ class UndecidedError(Exception):
     """There is no verdict. The text says why, as the rest of a sentence: "the time ran out"."""
 
 
+OUT_OF_TIME = "the time ran out"
+
+
 class OutOfTimeError(UndecidedError):
-    def __init__(self, reason: str = "the time ran out") -> None:
+    def __init__(self, reason: str = OUT_OF_TIME) -> None:
         super().__init__(reason)

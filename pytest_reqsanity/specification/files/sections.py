@@ -9,13 +9,13 @@ from typing import Any, TypeAlias, get_args
 from pytest_reqsanity.logic.lexer import normal_name, read_number
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Kind, Number, Variable, variable
 from pytest_reqsanity.specification.model import (
-    DEFAULT_CHECKS,
     GROUPS,
-    METRICS,
+    CheckKeys,
     Entry,
     Group,
     Quantifier,
     Severity,
+    is_rule,
 )
 
 from .limits import MAX_ENTRIES, MAX_FORMULA_LENGTH, MAX_ID_LENGTH, MAX_VALUES
@@ -39,9 +39,7 @@ CANDIDATE_KEYS = ("id", "text", "ltl", "pattern", "meta")
 VARIABLE_KEYS = ("type", "values", "role", "min", "max")
 TYPES: tuple[Kind, ...] = ("bool", "int", "real")
 ROLES = ("input", "output")
-WAIVABLE = ("redundancy", "vacuity")
 QUANTIFIERS: tuple[Quantifier, ...] = get_args(Quantifier)
-SEVERITIES: tuple[Severity, ...] = ("error", "warn", "off")
 
 Document: TypeAlias = dict[str, Node]
 
@@ -53,6 +51,7 @@ class Draft:
     """What the documents say, merged. A value of None marks a name whose declaration has an error."""
 
     problems: Problems
+    check_keys: CheckKeys = field(default_factory=CheckKeys)
     #: Each entry without its tree, and the scalar that holds its formula or sentence.
     entries: list[tuple[Entry, Node | None]] = field(default_factory=list)
     candidates: list[tuple[Entry, Node | None]] = field(default_factory=list)
@@ -77,10 +76,10 @@ class Draft:
             elif key == "candidates":
                 for item in problems.items(node, "`candidates`"):
                     self._read_candidate(item)
-        for check, node in problems.fields(document.get("checks"), "`checks`", DEFAULT_CHECKS).items():
-            choices = dict.fromkeys([*SEVERITIES, DEFAULT_CHECKS[check]])
-            self.checks[check] = problems.choice(node, f"`{check}`", choices) or "error"
-        for metric, node in problems.fields(document.get("coverage"), "`coverage`", METRICS).items():
+        severities, metrics, _ = self.check_keys
+        for check, node in problems.fields(document.get("checks"), "`checks`", severities).items():
+            self.checks[check] = problems.choice(node, f"`{check}`", severities[check]) or "error"
+        for metric, node in problems.fields(document.get("coverage"), "`coverage`", metrics).items():
             if text := problems.exact(node, "a threshold"):
                 percent = read_number(text.removesuffix("%").strip())
                 if percent is None or not 0 <= percent <= 100:
@@ -147,8 +146,7 @@ class Draft:
             tags = [problems.exact(tag, "a tag") for tag in problems.one_or_more(fields["tags"], "`tags`")]
             details["tags"] = tuple(dict.fromkeys(tag for tag in tags if tag))
         if "waive" in fields:
-            has_vacuity = group != "forbidden" and details.get("quantifier") != "exists"
-            details["waivers"] = self._waivers(fields["waive"], has_vacuity)
+            details["waivers"] = self._waivers(fields["waive"], is_rule(group, details.get("quantifier")))
         entry, formula = self._entry(entry_id or "this entry", group, node, fields, details)
         if not entry.text and "ltl" not in fields and "pattern" not in fields and all_keys_known:
             problems.error(node, f"{entry.id} says nothing; give it `ltl`, `pattern` or `text`")
@@ -161,17 +159,17 @@ class Draft:
                 fields["id"], f"the id `{entry_id}` is already used at {place}; ids must be unique"
             )
 
-    def _waivers(self, node: Node, has_vacuity: bool) -> dict[str, str]:
+    def _waivers(self, node: Node, is_of_a_rule: bool) -> dict[str, str]:
         if node.kind == "scalar" and not node.is_empty:
             self.problems.error(node, "a waiver needs a check and a reason: `waive: {redundancy: <reason>}`")
             return {}
         waivers = {}
-        for check, reason in self.problems.fields(node, "`waive`", WAIVABLE).items():
+        for check, reason in self.problems.fields(node, "`waive`", self.check_keys.waivable).items():
             waivers[check] = self.problems.prose(reason, "the reason")
             if not waivers[check] and reason.kind == "scalar" and not reason.fault:
                 self.problems.error(reason, "a waiver needs a reason, which the reports will show")
-            elif check == "vacuity" and not has_vacuity:
-                message = "forbidden and existential entries have no vacuity check; remove this waiver"
+            elif self.check_keys.waivable[check] == "rules" and not is_of_a_rule:
+                message = f"forbidden and existential entries have no {check} check; remove this waiver"
                 self.problems.error(reason, message)
         return waivers
 

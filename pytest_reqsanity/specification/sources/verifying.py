@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from pathlib import Path
 
 from pytest_reqsanity.logic.syntax import Expr, names_in
 from pytest_reqsanity.specification.errors import SpecificationError
-from pytest_reqsanity.specification.loader import parse_specification
+from pytest_reqsanity.specification.loader import parse_text
+from pytest_reqsanity.specification.model import CheckKeys
 
 from .draft import Draft, DraftEntry
 from .writing import Document, printable, write_yaml
@@ -19,7 +21,7 @@ def loadable_yaml(draft: Draft, origin: str) -> str:
         _drop_users_of_lost_names(draft)
         document = write_yaml(draft, origin)
         try:
-            parse_specification(document.text)
+            parse_text(document.text, Path("<string>"), None, CheckKeys())
         except SpecificationError as error:
             if not _drop_faulty(draft, document, error):
                 raise

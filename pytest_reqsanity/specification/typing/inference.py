@@ -84,8 +84,8 @@ def _settle_subjects(equations: Sequence[Equation]) -> None:
             # This object is a subject somewhere, so it may be a variable.
             is_mutual = node is right and left.op == "name" and left.value in compared_with[right.value]
             follows_prev = node is right and left.op == "prev"
-            if is_mutual and (subject := _more_compared(left, right, compared_with)):
-                equation.subjects, equation.objects = [subject], [right if subject is left else left]
+            if is_mutual and (chosen := _more_compared(left, right, compared_with)):
+                equation.subjects, equation.objects = [chosen], [right if chosen is left else left]
             elif is_mutual or follows_prev or node.value in own:
                 equation.objects.remove(node)
                 equation.subjects.append(node)

@@ -13,10 +13,10 @@ from pytest_reqsanity.solve.tableau.concretisation import concretise
 from pytest_reqsanity.solve.tableau.fair_cycle import find_fair_cycle
 from pytest_reqsanity.solve.verdicts import (
     Unknown,
+    Unsatisfiable,
 )
 from tests.support.formulas import FUTURE, PAST, random_formula, text
 from tests.support.specs import spec_of
-from pytest_reqsanity.solve.verdicts import Unsatisfiable
 
 VARIABLES = {"a": "bool", "b": "bool", "n": "int", "mode": ["low", "mid", "high"]}
 ATOMS = ("a", "b", "a", "b", "a", "n < 1", "n == 2", "mode == low", "mode != mid")

@@ -103,8 +103,8 @@ def test_a_back_ends_trace_is_checked():
 def test_progress_is_reported_during_one_long_call():
     reports, process = [], Child()
     with pytest.raises(UndecidedError):
-        process.call(Clock(1.5, reports.append), hang)
-    assert reports[0].startswith("searching")
+        process.call(Clock(1.5, lambda status, seconds: reports.append(seconds)), hang)
+    assert reports[0] >= 1
 
 
 def solver_processes(parent):

@@ -5,8 +5,8 @@ import codecs
 import pytest
 import yaml
 
+from pytest_reqsanity import load_specification, parse_specification
 from pytest_reqsanity.specification.files import yaml_reader
-from pytest_reqsanity.specification.loader import load_specification, parse_specification
 from tests.specification.helpers import errors_of, only_error, readings, underlined
 
 CLEAN = "requirements:\n  - id: R1\n    text: Café 温度\n    ltl: G(a -> F b)\n"

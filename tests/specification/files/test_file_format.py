@@ -3,10 +3,11 @@ from pathlib import Path
 
 import pytest
 
+from pytest_reqsanity import extend_specification, parse_specification
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.variables import OTHER_VALUE, variable
 from pytest_reqsanity.specification.errors import Location, NotASpecificationError
-from pytest_reqsanity.specification.loader import extend_specification, parse_specification, read_formula
+from pytest_reqsanity.specification.loader import read_formula
 from tests.specification.helpers import document, errors_of, load, only_error, readings, underlined
 
 EVERYTHING = """\

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from pytest_reqsanity.specification.loader import load_specification
+from pytest_reqsanity import load_specification
 from tests.specification.helpers import document, errors_of, underlined
 
 

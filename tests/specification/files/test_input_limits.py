@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
+from pytest_reqsanity import parse_specification
 from pytest_reqsanity.specification.errors import SpecificationError
 from pytest_reqsanity.specification.files import limits
-from pytest_reqsanity.specification.loader import parse_specification
 from tests.specification.helpers import document, load
 
 from .test_file_format import EVERYTHING

@@ -1,8 +1,8 @@
 import json
 from typing import NamedTuple
 
+from pytest_reqsanity import parse_specification
 from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.specification.loader import parse_specification
 from pytest_reqsanity.specification.model import Specification
 from pytest_reqsanity.specification.sources import Imported, import_file
 

@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
+from pytest_reqsanity import load_specification, parse_specification
 from pytest_reqsanity.cli import main
 from pytest_reqsanity.specification.errors import SpecificationError
-from pytest_reqsanity.specification.loader import load_specification, parse_specification
 from pytest_reqsanity.specification.sources import import_file
 from tests.specification.languages.patterns.mutation import mutated
 

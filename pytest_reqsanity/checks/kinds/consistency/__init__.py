@@ -1,1 +1,10 @@
-"""x"""
+"""Which constraints cannot hold together?"""
+
+from pytest_reqsanity.checks.declaration import CheckKind, deferred
+
+CHECK = CheckKind(
+    "consistency",
+    marker="checks that a specification's entries can all hold",
+    position=10,
+    function=deferred(f"{__name__}.check", "run"),
+)

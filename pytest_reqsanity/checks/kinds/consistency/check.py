@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.lattice import Lattice, list_minimal_sets
 from pytest_reqsanity.checks.outcomes import from_listing
@@ -14,12 +15,16 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.subsets import members
 
 from .hitting_set import smallest_hitting_set
+from .remarks import NoFormulas
 
 
-def check_consistency(context: Context, clock: Clock) -> Result:
+def run(checker: Checker, subject: None) -> Result:
+    return checker.solve_unless_known("consistency", None, _find_conflicts)
+
+
+def _find_conflicts(context: Context, clock: Clock) -> Result:
     if not context.entries:
-        reason = "No entry has a formula yet, so nothing was checked."
-        return Result("consistency", None, "skipped", reason=reason)
+        return Result("consistency", None, "skipped", reason=context.say(NoFormulas()))
     context.prepare(clock)
     listing = list_minimal_sets(_lattices(context, clock), context.most_findings(of_conflicts=True), clock)
     findings = [Finding("conflict", context.ids(conflict)) for conflict in listing.sets]

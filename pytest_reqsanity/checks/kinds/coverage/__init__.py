@@ -1,6 +1,11 @@
 """What do the requirements leave unsaid?"""
 
-from .check import check_coverage
-from .formalised import check_formalised
+from pytest_reqsanity.checks.declaration import CheckKind, deferred
 
-__all__ = ["check_coverage", "check_formalised"]
+CHECK = CheckKind(
+    "coverage",
+    marker="checks a specification's coverage against its threshold",
+    position=40,
+    function=deferred(f"{__name__}.check", "run"),
+    metrics=("paths", "signals", "formalised"),
+)

@@ -2,29 +2,44 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 
+from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.outcomes import skipped_as_inconsistent
 from pytest_reqsanity.checks.results import Result
 from pytest_reqsanity.solve.runtime.clock import Clock
 
+from .formalised import check_formalised
 from .metric import Metric, NotMeasurableError, as_percent
 from .paths import PathMetric
+from .remarks import (
+    SuggestionsUnfinished,
+    TooManyGaps,
+)
 from .signals import SignalMetric
 from .suggestions import Advice, offered_entries, suggest
 
 _DEFAULT_ROUNDS = 3
+_METRICS: dict[str, Callable[[Context], Metric]] = {"signals": SignalMetric, "paths": PathMetric}
 
 
-def check_coverage(context: Context, metric: str, threshold: float, clock: Clock) -> Result:
+def run(checker: Checker, subject: str, threshold: float = 0.0) -> Result:
+    if subject == "formalised":
+        return check_formalised(checker, threshold)
+    return checker.solve("coverage", subject, partial(_measure, metric=subject, threshold=threshold))
+
+
+def _measure(context: Context, clock: Clock, metric: str, threshold: float) -> Result:
     try:
-        chosen: Metric = SignalMetric(context) if metric == "signals" else PathMetric(context)
+        chosen = _METRICS[metric](context)
     except NotMeasurableError as error:
-        return Result("coverage", metric, "failed", reason=str(error), threshold=threshold)
+        return Result("coverage", metric, "failed", reason=context.say(error.remark), threshold=threshold)
     with closing(chosen):
         if not context.is_consistent(chosen.scope, clock):
-            return skipped_as_inconsistent("coverage", metric)
+            return skipped_as_inconsistent(context, "coverage", metric)
         return _judge(context, metric, chosen, threshold, clock)
 
 
@@ -40,9 +55,9 @@ def _judge(context: Context, name: str, metric: Metric, threshold: float, clock:
     shortfalls = []
     limit = context.most_findings(of_conflicts=True)
     if 0 < limit < len(gaps):
-        shortfalls.append(f"The list is partial: there are {len(gaps)} gaps.")
+        shortfalls.append(context.say(TooManyGaps(len(gaps))))
     if advice.cut_short:
-        shortfalls.append(f"The figure stands, but the suggestions are partial: {advice.cut_short}.")
+        shortfalls.append(context.say(SuggestionsUnfinished(advice.cut_short)))
     return Result(
         "coverage",
         name,

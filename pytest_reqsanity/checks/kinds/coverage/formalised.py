@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.results import Finding, Result
-from pytest_reqsanity.specification.model import Specification
 
 from .metric import as_percent
+from .remarks import (
+    TooManyGaps,
+    Unformalised,
+)
 
 
-def check_formalised(spec: Specification, threshold: float, limit: int) -> Result:
+def check_formalised(checker: Checker, threshold: float) -> Result:
+    spec, limit = checker.spec, checker.options.most_findings(of_conflicts=True)
     gaps = tuple(
-        Finding("uncovered", (entry.id,), message=f"{entry.id} has no formula")
+        Finding("uncovered", (entry.id,), message=checker.say(Unformalised(entry.id)))
         for entry in spec.entries
         if not entry.is_formalised
     )
@@ -24,7 +29,7 @@ def check_formalised(spec: Specification, threshold: float, limit: int) -> Resul
         "failed" if value < threshold else "passed",
         complete=not is_partial,
         findings=gaps[: limit or None],
-        reason=f"The list is partial: there are {len(gaps)} gaps." if is_partial else "",
+        reason=checker.say(TooManyGaps(len(gaps))) if is_partial else "",
         value=value,
         threshold=threshold,
     )

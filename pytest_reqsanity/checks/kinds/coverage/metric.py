@@ -15,7 +15,10 @@ from .candidates import Candidate
 
 
 class NotMeasurableError(Exception):
-    """The metric means nothing for this specification. The text gives the cause and the remedy."""
+    """The metric means nothing for this specification."""
+
+    def __init__(self, remark: object) -> None:
+        self.remark = remark
 
 
 class Measurement(NamedTuple):

@@ -24,15 +24,6 @@ class Obligation(NamedTuple):
     #: What must sometimes be required: "true", "false" or a label; or a bound "above" or "below".
     demand: str
 
-    @property
-    def gap(self) -> str:
-        """What it means that this is not covered."""
-        name = self.signal.name
-        if self.signal.is_numeric:
-            return f"nothing ever bounds `{name}` from {self.demand}"
-        value = self.demand if self.signal.kind == "bool" else f"`{self.demand}`"
-        return f"nothing ever requires `{name}` to be {value}"
-
     def can_break(self, formula: Formula) -> bool:
         """False if the change can only help the formula, which is monotone in its literals."""
         return any(

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
 from fractions import Fraction
 from math import ceil, floor
+from typing import NamedTuple
 
-from pytest_reqsanity.cache.store import cache_key
+from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.logic import formula as nf
@@ -25,10 +25,14 @@ from pytest_reqsanity.specification.model import Entry
 
 from .candidates import Candidate, path_candidates
 from .metric import Measurement, NotMeasurableError, as_percent
-from .path_scores import Example, score_paths
-
-_OTHER_METRIC = "use the `signals` metric"
-_STEPS_SHOWN = 8
+from .path_scores import score_paths
+from .remarks import (
+    AutomataUnfinished,
+    BuildingAutomata,
+    Lacking,
+    SpotMissing,
+    UndescribedPath,
+)
 
 
 class PathMetric:
@@ -38,20 +42,11 @@ class PathMetric:
         assumed = [e.constraint for e in context.entries if e.group == "assumptions" and e.is_universal]
         self._describing = [entry for entry in context.entries if entry.group != "assumptions"]
         if not assumed:
-            raise NotMeasurableError(
-                "There are no assumptions, and `paths` measures how much of what they allow is described. "
-                f"Add universal `assumptions`, or {_OTHER_METRIC}, which needs none."
-            )
+            raise NotMeasurableError(Lacking.ASSUMPTIONS)
         if not self._describing:
-            raise NotMeasurableError(
-                "Nothing is described, so `paths` has nothing to measure. "
-                "Add `requirements` or `forbidden` entries that have formulas."
-            )
+            raise NotMeasurableError(Lacking.DESCRIPTIONS)
         if not spot_is_installed():
-            raise NotMeasurableError(
-                f"`paths` needs Spot, which is not installed: {HOW_TO_INSTALL}. "
-                f"Or {_OTHER_METRIC}, which does not need it."
-            )
+            raise NotMeasurableError(SpotMissing(HOW_TO_INSTALL))
         self._assumed = nf.all_of(assumed)
         # A borrowed child may have shown formulas to Spot, which would change its automata.
         self._child = Child()
@@ -59,17 +54,14 @@ class PathMetric:
         self._known: dict[Formula, Measurement] = {}
 
     def measure(self, clock: Clock) -> Measurement:
-        clock.status = "building automata"
+        clock.status = BuildingAutomata()
         try:
             return self._measure(self._describing, clock)
         except UndecidedError as error:
-            raise UndecidedError(
-                f"{error}. `paths` needs whole automata, which grow quickly with the entries and their "
-                f"bounds; {_OTHER_METRIC}, which needs none"
-            ) from None
+            raise UndecidedError(self._context.say(AutomataUnfinished(str(error)))) from None
 
     def identity(self, clock: Clock) -> str:
-        self._identity = self._identity or f"paths, Spot {self._child.call(clock, spot_version)}"
+        self._identity = self._identity or f"paths {self._child.call(clock, spot_version)}"
         return self._identity
 
     def candidates(self, offered: Sequence[Entry], rounds: int) -> list[Candidate]:
@@ -91,14 +83,15 @@ class PathMetric:
         described = _description(entries)
         if described not in self._known:
             cache, stats = self._context.cache, self._context.stats
-            key = cache_key(self.identity(clock), self._assumed.digest, described.digest)
-            if records := cache.get(key):
+            key = keys.path_coverage(self.identity(clock), self._assumed, described)
+            if record := next(cache.get_data(key), None):
                 stats.cache_hits += 1
             else:
                 stats.solver_calls += 1
-                records = [self._child.call(clock, _record, self._assumed, described, clock.remaining)]
-                cache.add(key, records[0])
-            tenths, upper, messages = json.loads(records[0])
+                record = self._child.call(clock, _score, self._assumed, described, clock.remaining)
+                cache.add_data(key, record)
+            tenths, upper, paths = record
+            messages = [self._context.say(UndescribedPath(*path)) for path in paths]
             gaps = tuple(Finding("uncovered", message=message) for message in messages)
             self._known[described] = Measurement(
                 Fraction(tenths, 1000), gaps, None if upper is None else Fraction(upper, 1000)
@@ -116,8 +109,15 @@ def _description(entries: Sequence[Entry]) -> Formula:
 _assumed_automata: dict[Formula, Automaton] = {}
 
 
-def _record(assumed: Formula, described: Formula, seconds: float) -> str:
-    """In the child: the figure and any upper end, in tenths of a per cent, and the gaps."""
+class _Score(NamedTuple):
+    #: The figure, and the upper end of a sample's interval, in tenths of a per cent.
+    tenths: int
+    upper: int | None
+    gaps: list[UndescribedPath]
+
+
+def _score(assumed: Formula, described: Formula, seconds: float) -> _Score:
+    """This runs in the child."""
     clock = Clock(seconds)
     combinations = Combinations(clock)
     if assumed not in _assumed_automata:
@@ -128,25 +128,12 @@ def _record(assumed: Formula, described: Formula, seconds: float) -> str:
     if scores.paths is None:
         tenths = max(floor(1000 * (scores.mean - scores.margin)), 0)
         upper = min(ceil(1000 * (scores.mean + scores.margin)), 1000)
-    return json.dumps([tenths, upper, [_gap(example) for example in scores.examples]])
-
-
-def _gap(example: Example) -> str:
-    steps = [_step(cube) for cube in example.steps[:_STEPS_SHOWN]]
-    if hidden := len(example.steps) - len(steps):
-        steps.append(f"{hidden} more")
-    behaviour = f"a behaviour that starts with {', then '.join(steps)}"
-    if not example.score:
-        return f"nothing describes {behaviour}"
-    return f"{behaviour} is only {as_percent(example.score):g}% described"
+    gaps = [UndescribedPath(list(map(_step, steps)), as_percent(score)) for score, steps in scores.examples]
+    return _Score(tenths, upper, gaps)
 
 
 def _step(cube: Cube) -> str:
-    return (
-        f"`{' & '.join(sorted(map(_literal, cube), key=lambda text: text.lstrip('!')))}`"
-        if cube
-        else "any step"
-    )
+    return " & ".join(sorted(map(_literal, cube), key=lambda text: text.lstrip("!")))
 
 
 def _literal(literal: Formula) -> str:

@@ -16,6 +16,12 @@ from pytest_reqsanity.specification.model import Entry
 from .candidates import Candidate, signal_candidates
 from .metric import Measurement, NotMeasurableError
 from .obligations import Obligation, breach, copy_of, obligations_of
+from .remarks import (
+    AtObligation,
+    Lacking,
+    Uncontrolled,
+    Unmentioned,
+)
 from .vocabulary import variables_in
 from .what_if import is_possible_with
 
@@ -26,10 +32,7 @@ class SignalMetric:
         self.scope = context.universal
         self._obligations = obligations_of(context.spec)
         if not self._obligations:
-            raise NotMeasurableError(
-                "There is no output that can change, so `signals` has nothing to measure. "
-                "Declare the outputs under `variables`, or remove this threshold."
-            )
+            raise NotMeasurableError(Lacking.OUTPUTS)
         #: For each covered obligation, a goal whose possibility shows it.
         self._covered: dict[Obligation, Formula] = {}
         self._uncovered: dict[Variable, list[Obligation]] = {}
@@ -39,7 +42,7 @@ class SignalMetric:
     def measure(self, clock: Clock) -> Measurement:
         covered = {}
         for number, obligation in enumerate(self._obligations, 1):
-            clock.status = f"obligation {number} of {len(self._obligations)}"
+            clock.status = AtObligation(number, len(self._obligations))
             for goal in self._breaches(obligation, self._constraints_on(obligation.signal, assumed=False)):
                 if not self._context.rules_out(self.scope, goal, clock):
                     covered[obligation] = goal
@@ -122,9 +125,12 @@ class SignalMetric:
     def _gaps(self) -> Iterator[Finding]:
         for signal, obligations in self._uncovered.items():
             if signal in self._context.oracle.pool.mentions or signal in self._written:
-                yield from (Finding("uncovered", part=signal.name, message=each.gap) for each in obligations)
+                gaps: Iterable[object] = [Uncontrolled(signal, each.demand) for each in obligations]
             else:
-                yield Finding("uncovered", part=signal.name, message=f"nothing mentions `{signal.name}`")
+                gaps = [Unmentioned(signal.name)]
+            yield from (
+                Finding("uncovered", part=signal.name, message=self._context.say(gap)) for gap in gaps
+            )
 
     @cached_property
     def _written(self) -> set[Variable]:

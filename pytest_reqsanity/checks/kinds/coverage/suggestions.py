@@ -8,17 +8,18 @@ cheap ceiling on their figure, so one is measured only while it could still win.
 from __future__ import annotations
 
 import heapq
-import json
 from collections.abc import Sequence
 from dataclasses import astuple, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from pytest_reqsanity.cache.store import cache_key
+from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.remarks import (
+    Say,
+)
 from pytest_reqsanity.checks.results import Suggestion
 from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.report.text.reading import reading_of
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.specification.errors import SpecificationError
@@ -27,6 +28,11 @@ from pytest_reqsanity.specification.model import Entry
 
 from .candidates import Candidate, pattern_for, requirement
 from .metric import Metric, as_percent
+from .remarks import (
+    AtSuggestion,
+    Reading,
+    UnreadableCandidate,
+)
 from .vetting import Vetting
 
 
@@ -48,7 +54,7 @@ def offered_entries(context: Context) -> tuple[list[Entry], list[str]]:
         try:
             entries.append(requirement(context, read_formula(context.spec, text)))
         except SpecificationError as error:
-            warnings.append(f"The candidate `{text}` was not tried: {error.diagnostics[0].message}")
+            warnings.append(context.say(UnreadableCandidate(text, error.diagnostics[0].message)))
     return entries, warnings
 
 
@@ -56,47 +62,32 @@ def suggest(
     context: Context, metric: Metric, share: Fraction, offered: Sequence[Entry], rounds: int, clock: Clock
 ) -> Advice:
     """Never raises for lack of time, since the figure itself is already known."""
-    search = _Search(context, metric, share)
+    choice = _GreedyChoice(context, metric, share)
     try:
-        key = cache_key("suggestions", metric.identity(clock), str(rounds), *_fingerprint(context, offered))
-        if records := context.cache.get(key):
+        key = keys.suggestions(
+            context.options.engine_name, metric.identity(clock), rounds, context.spec, offered
+        )
+        if (kept := next(context.cache.get_data(key), None)) is not None:
             context.stats.cache_hits += 1
-            return Advice(tuple(Suggestion(*fields) for fields in json.loads(records[0])))
-        search.run(metric.candidates(offered, rounds), rounds, clock)
-        if not search.cut_short:
-            context.cache.add(key, json.dumps([astuple(each) for each in search.suggestions]))
+            return Advice(tuple(Suggestion(*fields) for fields in kept))
+        choice.run(metric.candidates(offered, rounds), rounds, clock)
+        if not choice.cut_short:
+            context.cache.add_data(key, [astuple(each) for each in choice.suggestions])
     except UndecidedError as error:
-        search.cut_short = str(error)
-    return Advice(tuple(search.suggestions), search.cut_short)
+        choice.cut_short = str(error)
+    return Advice(tuple(choice.suggestions), choice.cut_short)
 
 
-def _fingerprint(context: Context, offered: Sequence[Entry]) -> list[str]:
-    """All that suggestions depend on. They quote the author's words, so those count too."""
-    spec = context.spec
-
-    def content(entry: Entry) -> tuple[str, ...]:
-        assert entry.expr is not None
-        return entry.group, entry.quantifier, entry.pattern, format_expr(entry.expr)
-
-    return [
-        repr(sorted((signal.signature, name in spec.inputs) for name, signal in spec.variables.items())),
-        repr(sorted(spec.definitions.items())),
-        repr(sorted((*content(entry), entry.constraint.digest) for entry in context.entries)),
-        repr(sorted((*content(entry), entry.ltl) for entry in offered)),
-        context.options.backend.name if context.options.backend else "",
-    ]
-
-
-class _Search:
+class _GreedyChoice:
     def __init__(self, context: Context, metric: Metric, share: Fraction) -> None:
-        self._metric, self._share = metric, share
+        self._metric, self._share, self._say = metric, share, context.say
         self._vetting = Vetting(context)
         self.suggestions: list[Suggestion] = []
         self.cut_short = ""
 
     def run(self, candidates: list[Candidate], rounds: int, clock: Clock) -> None:
         for number in range(rounds):
-            clock.status = f"suggestion {number + 1} of {rounds}"
+            clock.status = AtSuggestion(number + 1, rounds)
             winner = self._best(candidates, clock.slice(clock.remaining / min(rounds - number + 1, 4)), clock)
             if winner is None:
                 return
@@ -105,7 +96,7 @@ class _Search:
             entry = candidate.entry
             self._metric.accept(entry)
             self._vetting.accept(entry)
-            self.suggestions.append(_as_suggestion(entry, self._share))
+            self.suggestions.append(_as_suggestion(entry, self._share, self._say))
 
     def _best(
         self, candidates: list[Candidate], fair_time: Clock, clock: Clock
@@ -138,10 +129,10 @@ class _Search:
         return self._metric.share_with(candidate.entry, clock)
 
 
-def _as_suggestion(entry: Entry, share: Fraction) -> Suggestion:
+def _as_suggestion(entry: Entry, share: Fraction, say: Say) -> Suggestion:
     assert entry.expr is not None
     # A sentence may expand to another formula of the same meaning, which `paths` can score differently.
-    is_rule = entry.is_universal and entry.group == "requirements"
-    pattern = pattern_for(entry) if is_rule else entry.pattern
-    reading = entry.pattern or reading_of(entry.expr)
+    is_demand = entry.is_universal and entry.group == "requirements"
+    pattern = pattern_for(entry) if is_demand else entry.pattern
+    reading = entry.pattern or say(Reading(entry.expr))
     return Suggestion(entry.ltl, entry.group, entry.quantifier, as_percent(share), reading, pattern)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pytest_reqsanity.checks.context import Context
-from pytest_reqsanity.checks.kinds.vacuity.check import firing
+from pytest_reqsanity.checks.triggers import firing
 from pytest_reqsanity.logic.formula import TRUE, Formula, all_of, negate
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.subsets import members

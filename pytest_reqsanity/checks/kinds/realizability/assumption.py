@@ -11,23 +11,23 @@ from pytest_reqsanity.solve.games.game import Condition, Counterplay, Game
 from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 
-from .wording import Wording, lasting_condition
+from .conditions import ConditionPrinter
 
 _MOST_CLAUSES = 3
 
 
-class Remedy(NamedTuple):
+class Assumption(NamedTuple):
     formula: Formula
     text: str
 
 
-def find_remedy(
-    games: GameOracle, game: Game, play: Counterplay, wording: Wording, clock: Clock
-) -> Remedy | None:
+def find_assumption(
+    games: GameOracle, game: Game, play: Counterplay, printer: ConditionPrinter, clock: Clock
+) -> Assumption | None:
     """An assumption on inputs under which the game is proved realizable."""
-    clauses: list[Remedy] = []
+    clauses: list[Assumption] = []
     while len(clauses) < _MOST_CLAUSES:
-        clause = _ruling_out(play, wording)
+        clause = _ruling_out(play, printer)
         if clause is None or clause in clauses:
             break
         clauses.append(clause)
@@ -39,33 +39,33 @@ def find_remedy(
         another = games.counterplay(Game.of(assumptions, game.guarantees, game.outputs), clock)
         if another is None:
             text = " & ".join(each.text for each in clauses)
-            return Remedy(nf.all_of(each.formula for each in clauses), text)
+            return Assumption(nf.all_of(each.formula for each in clauses), text)
         play = another
     return None
 
 
-def _ruling_out(play: Counterplay, wording: Wording) -> Remedy | None:
+def _ruling_out(play: Counterplay, printer: ConditionPrinter) -> Assumption | None:
     if play.loop_start is not None:
-        lasting = lasting_condition(play)
+        lasting = play.lasting_condition
         if not lasting:
             return None
-        return Remedy(
-            nf.always(nf.eventually(nf.negate(nf.all_of(lasting)))), f"G F {_not(lasting, wording)}"
+        return Assumption(
+            nf.always(nf.eventually(nf.negate(nf.all_of(lasting)))), f"G F {_not(lasting, printer)}"
         )
     named = [(time, step.condition) for time, step in enumerate(play.steps) if step.condition]
     if not named:
         return None
     (start, first), (end, last) = named[0], named[-1]
     happens = nf.all_of([*first, nf.stepped(ops.NEXT, nf.all_of(last), end - start)])
-    text = _not(first, wording)
+    text = _not(first, printer)
     if end > start:
         later = "X" if end == start + 1 else f"X[{end - start}]"
-        text = f"({wording.formula(first)} -> {later} {_not(last, wording)})"
-    return Remedy(nf.always(nf.negate(happens)), f"G{text}" if end > start else f"G {text}")
+        text = f"({printer.formula(first)} -> {later} {_not(last, printer)})"
+    return Assumption(nf.always(nf.negate(happens)), f"G{text}" if end > start else f"G {text}")
 
 
-def _not(condition: Condition, wording: Wording) -> str:
-    text = wording.formula(condition)
+def _not(condition: Condition, printer: ConditionPrinter) -> str:
+    text = printer.formula(condition)
     if " " in text:
         return f"!({text})"
     return text[1:] if text.startswith("!") else f"!{text}"

@@ -21,15 +21,15 @@ from pytest_reqsanity.solve.subsets import members, subset_of
 from .roles import Roles
 
 
-class Lever(NamedTuple):
+class OutputGroup(NamedTuple):
     """Outputs that only one system can set, and the requirements that depend on them."""
 
     outputs: frozenset[Variable]
     users: int
 
 
-class Structure:
-    """Subsets are those of the context. A set of levers is held in the same way."""
+class Dependencies:
+    """Subsets are those of the context. A set of groups is held in the same way."""
 
     def __init__(self, context: Context, roles: Roles) -> None:
         self.context, self.roles = context, roles
@@ -52,11 +52,13 @@ class Structure:
                     uses[number].append(tied[self._environment_of[variable]])
                 elif self._is_output(variable):
                     uses[number].append(frozenset([variable]))
-            # A requirement on inputs alone gets a lever that moves nothing.
+            # A requirement on inputs alone gets a group that moves nothing.
             uses[number] = uses[number] or [number]
             for name in uses[number]:
                 users[name] = users.get(name, 0) | 1 << number
-        self.levers = [Lever(frozenset() if isinstance(name, int) else name, users[name]) for name in users]
+        self.groups = [
+            OutputGroup(frozenset() if isinstance(name, int) else name, users[name]) for name in users
+        ]
         positions = {name: position for position, name in enumerate(users)}
         self._uses = {number: [positions[name] for name in names] for number, names in uses.items()}
 
@@ -69,13 +71,13 @@ class Structure:
     def outputs(self, subset: int) -> frozenset[Variable]:
         return frozenset(filter(self._is_output, self.variables(subset)))
 
-    def levers_of(self, subset: int) -> int:
-        return subset_of(lever for number in members(subset) for lever in self._uses[number])
+    def groups_of(self, subset: int) -> int:
+        return subset_of(group for number in members(subset) for group in self._uses[number])
 
-    def users(self, levers: int) -> int:
+    def users(self, groups: int) -> int:
         users = 0
-        for lever in members(levers):
-            users |= self.levers[lever].users
+        for group in members(groups):
+            users |= self.groups[group].users
         return users
 
     def relied_on(self, subset: int) -> int:
@@ -83,14 +85,14 @@ class Structure:
         return sum({self._environment_of.get(variable, 0) for variable in self.variables(subset)})
 
     def parts(self, subset: int) -> list[int]:
-        """The subset, split into parts that share no lever, the smallest first."""
+        """The subset, split into parts that share no group, the smallest first."""
         parts = components(self.context.simplest_first(members(subset)), self._uses.__getitem__)
         return [subset_of(part) for part in sorted(parts, key=len)]
 
-    def game(self, subset: int, levers: int | None = None) -> Game:
-        """The subset under its assumptions. With `levers`, all other outputs are left to the environment."""
-        chosen = members(self.levers_of(subset) if levers is None else levers)
-        outputs = [output for lever in chosen for output in self.levers[lever].outputs]
+    def game(self, subset: int, groups: int | None = None) -> Game:
+        """The subset under its assumptions. With `groups`, all other outputs are left to the environment."""
+        chosen = members(self.groups_of(subset) if groups is None else groups)
+        outputs = [output for group in chosen for output in self.groups[group].outputs]
         return Game.of(self.formulas(self.relied_on(subset)), self.formulas(subset), outputs)
 
     def game_under(self, assumptions: int, guarantees: Iterable[Formula]) -> Game:

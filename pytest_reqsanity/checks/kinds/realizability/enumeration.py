@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -10,16 +9,22 @@ from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
-from pytest_reqsanity.cache.store import cache_key
+from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.lattice import Lattice, Listing, list_minimal_sets
+from pytest_reqsanity.checks.remarks import (
+    MoreThan,
+)
 from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.subsets import members, subset_of
 from pytest_reqsanity.solve.verdicts import Core
 
-from .dependencies import Structure
+from .dependencies import Dependencies
 from .peeling import ATTEMPT_SECONDS, LARGEST_BLOCK, Peeling
+from .remarks import (
+    MaybeUnkeepable,
+)
 
 _CHUNK = 12
 
@@ -35,33 +40,32 @@ class Survey:
     unsettled: dict[int, str] = field(default_factory=dict)
 
 
-class Search:
-    def __init__(self, structure: Structure, games: GameOracle, doubtful: int) -> None:
+class Enumeration:
+    def __init__(self, dependencies: Dependencies, games: GameOracle, doubtful: int) -> None:
         """The system may be able to break the `doubtful` assumptions, and so to escape any conflict."""
-        self._structure, self._games, self._doubtful = structure, games, doubtful
-        self._context = structure.context
+        self._dependencies, self._games, self._doubtful = dependencies, games, doubtful
+        self._context = dependencies.context
         self._limit = self._context.most_findings()
-        self._order = self._context.simplest_first(members(structure.requirements))
+        self._order = self._context.simplest_first(members(dependencies.requirements))
         self._ranks = {number: rank for rank, number in enumerate(self._order)}
         self._sets: set[int] = set()
         self._unshrunk: int | None = None
 
     def run(self, clock: Clock) -> Survey:
         """A finished search is kept whole: else its attempts that timed out would be made in every run."""
-        context, structure = self._context, self._structure
-        key = cache_key(
-            "unrealizable sets",
-            structure.game_under(structure.assumptions, []).key,
-            structure.game(structure.requirements).key,
-            b"".join(context.entries[number].constraint.digest for number in self._order),
-            str(self._limit),
+        context, dependencies = self._context, self._dependencies
+        games = (
+            dependencies.game_under(dependencies.assumptions, []),
+            dependencies.game(dependencies.requirements),
         )
+        ranked = [context.entries[number].constraint for number in self._order]
+        key = keys.unrealizable_sets([game.key for game in games], ranked, self._limit)
         unsettled: dict[int, str] = {}
-        if records := context.cache.get(key):
+        if (kept := next(context.cache.get_data(key), None)) is not None:
             context.stats.cache_hits += 1
-            self._sets = {subset_of(self._order[rank] for rank in ranks) for ranks in json.loads(records[0])}
+            self._sets = {subset_of(self._order[rank] for rank in ranks) for ranks in kept}
         elif not (unsettled := self._search(clock)):
-            context.cache.add(key, json.dumps(sorted(map(self._ranked, self._sets))))
+            context.cache.add_data(key, sorted(map(self._ranked, self._sets)))
         return Survey(self._listing(unsettled), unsettled)
 
     @property
@@ -77,18 +81,18 @@ class Search:
             sets[: self._limit or None], key=lambda found: (found.bit_count(), list(members(found)))
         )
         if self._is_full:
-            return Listing(sets, f"there are more than {self._limit}")
+            return Listing(sets, MoreThan(self._limit))
         return Listing(sets, "; ".join(dict.fromkeys(unsettled.values())), None if sets else self._unshrunk)
 
     def _search(self, clock: Clock) -> dict[int, str]:
-        peeling = Peeling(self._structure, self._games, self._structure.requirements)
+        peeling = Peeling(self._dependencies, self._games, self._dependencies.requirements)
         with suppress(OutOfTimeError):
             quick = clock.slice(clock.remaining * 2 / 3)
             for block in peeling.unrealizable_blocks(quick, quick=True):
                 self._list([block], quick.slice(quick.remaining / 4))
                 if self._is_full:
                     return {}
-        unsettled = dict.fromkeys(self._structure.parts(peeling.rest), str(OutOfTimeError()))
+        unsettled = dict.fromkeys(self._dependencies.parts(peeling.rest), str(OutOfTimeError()))
         # No part may use up the time of those after it. Those that need longer get a second round.
         for is_last_round in (False, True):
             for position, part in enumerate(parts := list(unsettled)):
@@ -116,7 +120,7 @@ class Search:
             return str(error)
         self._sets.update(listing.sets)
         self._unshrunk = self._unshrunk or listing.unshrunk
-        return listing.cut_short
+        return self._context.say(listing.cut_short)
 
     def _unrealizable_samples(self, part: int, clock: Clock) -> Iterator[int]:
         """Small subsets that hold every pair between them, for parts in which one output is everywhere."""
@@ -125,7 +129,7 @@ class Search:
         for one, other in combinations(chunks, 2):
             if clock.remaining <= 0:
                 return
-            game = self._structure.game(one | other)
+            game = self._dependencies.game(one | other)
             try:
                 if self._games.is_realizable(game, clock.slice(ATTEMPT_SECONDS)):
                     continue
@@ -137,12 +141,11 @@ class Search:
         known = [found for found in self._sets if not found & ~subset]
         if known:
             return Core(min(known, key=self._ranked))
-        peeling = Peeling(self._structure, self._games, subset)
+        peeling = Peeling(self._dependencies, self._games, subset)
         for block in peeling.unrealizable_blocks(clock):
-            if self._doubtful & ~self._structure.relied_on(block):
-                ids = ", ".join(self._context.ids(self._doubtful))
-                raise UndecidedError(f"it is not known whether the environment can keep to {ids}")
+            if self._doubtful & ~self._dependencies.relied_on(block):
+                raise UndecidedError(self._context.say(MaybeUnkeepable(self._context.ids(self._doubtful))))
             return Core(block)
         if peeling.rest:
             raise peeling.obstacle or OutOfTimeError
-        return _Realizable(self._structure.requirements & ~subset)
+        return _Realizable(self._dependencies.requirements & ~subset)

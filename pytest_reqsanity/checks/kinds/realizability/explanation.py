@@ -2,92 +2,96 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import replace
+from typing import Any
 
-from pytest_reqsanity.cache.store import cache_key
+from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.examples import format_value
-from pytest_reqsanity.checks.kinds.vacuity.check import firing
+from pytest_reqsanity.checks.remarks import (
+    Say,
+)
 from pytest_reqsanity.checks.results import Finding, StepTable
+from pytest_reqsanity.checks.triggers import firing
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.lowering import lower
 from pytest_reqsanity.logic.notation import COMPARISONS
+from pytest_reqsanity.logic.printer import format_name
 from pytest_reqsanity.logic.syntax import postorder
 from pytest_reqsanity.logic.trace import Trace
-from pytest_reqsanity.solve.games.game import Counterplay, Game
+from pytest_reqsanity.solve.games.game import Counterplay, Demand, Game
 from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.subsets import members
 
-from .assumption import find_remedy
-from .dependencies import Structure
-from .roles import HOW_TO_DECLARE
-from .wording import Wording, some_of
+from .assumption import find_assumption
+from .conditions import ConditionPrinter
+from .dependencies import Dependencies
+from .remarks import (
+    Clash,
+    DeadEnd,
+    EndlessPlay,
+    Need,
+    NoCounterplay,
+    RolesGuessed,
+    WinningStrategy,
+)
 
 
 class Explainer:
-    def __init__(self, structure: Structure, games: GameOracle) -> None:
-        self._structure, self._games, self._context = structure, games, structure.context
+    def __init__(self, dependencies: Dependencies, games: GameOracle) -> None:
+        self._dependencies, self._games, self._context = dependencies, games, dependencies.context
 
     def finding(self, subset: int, clock: Clock) -> Finding:
-        finding, roles = self._situation(subset, clock), self._structure.roles
-        names = sorted(roles.inputs.intersection(each.name for each in self._structure.variables(subset)))
+        finding, roles = self._situation(subset, clock), self._dependencies.roles
+        names = sorted(roles.inputs.intersection(each.name for each in self._dependencies.variables(subset)))
         if not (roles.are_guessed and names):
             return finding
-        guess = (
-            f"This rests on the guess that {some_of([f'`{name}`' for name in names])} "
-            f"{'are inputs' if names[1:] else 'is an input'}, which the system cannot set. {HOW_TO_DECLARE}"
-        )
+        guess = self._context.say(RolesGuessed(names))
         return replace(finding, message=f"{finding.message} {guess}", guessed_inputs=tuple(names))
 
     def _situation(self, subset: int, clock: Clock) -> Finding:
-        context, game = self._context, self._structure.game(subset)
+        context, game = self._context, self._dependencies.game(subset)
         finding = Finding("unrealizable", context.ids(subset))
         id_of = {context.spec.entry(name).constraint: name for name in finding.ids}
         ids, definitions = [id_of[formula] for formula in game.guarantees], self._definitions(subset)
-        # The order of an enumeration's values is no part of its meaning, but it picks the values shown.
-        names = sorted((name, formula.digest) for formula, name in definitions.items())
-        orders = [variable.values for variable in game.variables]
         triggers = sorted(
             {firing(each) for name in finding.ids for each in context.spec.entry(name).triggers},
             key=lambda trigger: trigger.digest,
         )
-        key = cache_key(
-            "situation", game.key, ascii((ids, names, orders)), *(each.digest for each in triggers)
-        )
-        if records := context.cache.get(key):
+        key = keys.situation(game.key, game.variables, ids, definitions, triggers)
+        if record := next(context.cache.get_data(key), None):
             context.stats.cache_hits += 1
-            return _read(finding, records[0])
-        wording = Wording(ids, definitions)
+            return _read(finding, record)
+        printer = ConditionPrinter(definitions)
         try:
             play = self._games.counterplay(game, clock)
             if play is None:
-                raise UndecidedError("the set's own game gave no play")
-            finding = _told(finding, game, play, ids, wording)
-            remedy = find_remedy(self._games, game, play, wording, clock)
-            if remedy and self._spares(triggers, remedy.formula, subset, clock):
-                finding = replace(finding, assumption=remedy.text)
+                raise UndecidedError(context.say(NoCounterplay()))
+            finding = _told(finding, game, play, ids, printer, context.say)
+            offer = find_assumption(self._games, game, play, printer, clock)
+            if offer and self._spares(triggers, offer.formula, subset, clock):
+                finding = replace(finding, assumption=offer.text)
         except UndecidedError as error:
             if not finding.message:
-                return replace(finding, message=f"{wording.strategy()} No play can be shown: {error}.")
+                return replace(finding, message=context.say(WinningStrategy(ids, str(error))))
             if isinstance(error, OutOfTimeError):
                 return finding
-        context.cache.add(key, _record(finding))
+        context.cache.add_data(key, _record(finding))
         return finding
 
     def _spares(self, triggers: list[Formula], assumption: Formula, subset: int, clock: Clock) -> bool:
         """An assumption under which a requirement never applies would only hide the conflict."""
-        assumptions = self._structure.relied_on(subset)
+        assumptions = self._dependencies.relied_on(subset)
         goals = [nf.all_of([assumption, trigger]) for trigger in triggers]
-        return not any(self._structure.rules_out(assumptions, goal, clock) for goal in goals)
+        return not any(self._dependencies.rules_out(assumptions, goal, clock) for goal in goals)
 
     def _definitions(self, subset: int) -> dict[Formula, str]:
         """The names that the set and its assumptions use for comparisons."""
-        entries = [self._context.entries[n] for n in members(subset | self._structure.relied_on(subset))]
+        entries = [self._context.entries[n] for n in members(subset | self._dependencies.relied_on(subset))]
         named = [
             node
             for entry in entries
@@ -98,18 +102,19 @@ class Explainer:
         return {lower(node): str(node.alias) for node in sorted(named, key=lambda node: str(node.alias))}
 
 
-def _told(finding: Finding, game: Game, play: Counterplay, ids: list[str], wording: Wording) -> Finding:
+def _told(
+    finding: Finding, game: Game, play: Counterplay, ids: list[str], printer: ConditionPrinter, say: Say
+) -> Finding:
     columns = {variable: [step.values[variable] for step in play.steps] for variable in game.variables}
     if play.loop_start is None:
-        parts = [part for formula in game.guarantees for part in nf.conjuncts(formula)]
-        message = wording.dead_end(play, at_start_only=any(part.op is not ops.ALWAYS for part in parts))
+        message = say(_dead_end(game, play, ids, printer))
     else:
         trace = Trace.from_steps(columns, play.loop_start)
         unmet = [name for name, each in zip(ids, game.guarantees, strict=True) if not confirms(each, trace)]
         # The system in the play may have used previous values that it never had.
         if not unmet or not all(confirms(assumption, trace) for assumption in game.assumptions):
-            return replace(finding, message=wording.strategy())
-        message = wording.endless(play, unmet)
+            return replace(finding, message=say(WinningStrategy(ids)))
+        message = say(EndlessPlay(ids, printer.tests(play.lasting_condition), unmet))
     shown = [variable for variable in columns if play.reacts or variable not in game.outputs]
     rows = tuple(
         (variable.name, tuple(map(format_value, columns[variable])))
@@ -118,12 +123,32 @@ def _told(finding: Finding, game: Game, play: Counterplay, ids: list[str], wordi
     return replace(finding, message=message, trace=StepTable(rows, play.loop_start) if rows else None)
 
 
-def _record(finding: Finding) -> str:
+def _dead_end(game: Game, play: Counterplay, ids: list[str], printer: ConditionPrinter) -> DeadEnd:
+    parts = [part for formula in game.guarantees for part in nf.conjuncts(formula)]
+    at_start_only = any(part.op is not ops.ALWAYS for part in parts)
+    clash = None
+    if play.clash is not None:
+        delay, demands = play.clash
+        needs = [_need(demand, ids[demand.guarantee], printer) for demand in demands if demand.condition]
+        needs.sort(key=lambda need: (need.entry_id, not need.is_on))
+        clash = Clash(delay, sorted({ids[demand.guarantee] for demand in demands}), needs)
+    steps = [printer.tests(step.condition) for step in play.steps]
+    return DeadEnd(ids, steps, play.reacts, play.general, at_start_only, clash)
+
+
+def _need(demand: Demand, entry_id: str, printer: ConditionPrinter) -> Need:
+    first = demand.condition[0]
+    assert first.atom is not None
+    switch = format_name(first.atom.variable.name) if first.atom.variable.kind == "bool" else ""
+    return Need(entry_id, printer.formula(demand.condition), switch, is_on=first.op is ops.ATOM)
+
+
+def _record(finding: Finding) -> list[Any]:
     table = finding.trace and [finding.trace.rows, finding.trace.loop_start]
-    return json.dumps([finding.message, finding.assumption, table])
+    return [finding.message, finding.assumption, table]
 
 
-def _read(finding: Finding, record: str) -> Finding:
-    message, assumption, table = json.loads(record)
+def _read(finding: Finding, record: list[Any]) -> Finding:
+    message, assumption, table = record
     trace = table and StepTable(tuple((name, tuple(values)) for name, values in table[0]), table[1])
     return replace(finding, message=message, assumption=assumption, trace=trace)

@@ -9,6 +9,7 @@ A block that cannot be peeled grows, until it is a whole part and its game is th
 from __future__ import annotations
 
 from collections.abc import Iterator
+from enum import Enum, auto
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members
 
-from .dependencies import Structure
+from .dependencies import Dependencies
 
 #: A block of more requirements grows straight into its whole part.
 LARGEST_BLOCK = 48
@@ -26,18 +27,24 @@ LARGEST_BLOCK = 48
 ATTEMPT_SECONDS = 1.0
 
 
+class _Verdict(Enum):
+    REALIZABLE = auto()
+    UNREALIZABLE = auto()
+    UNKNOWN = auto()
+
+
 class _Attempt(NamedTuple):
     #: Attempts are made in this order.
     cost: int
-    levers: int
-    #: Whether the system gets all the block's levers, to learn if the block is unrealizable as it is.
-    in_earnest: bool
+    groups: int
+    #: Whether the system gets all the block's groups, to learn if the block is unrealizable as it is.
+    is_real: bool
     block: int
 
 
 class Peeling:
-    def __init__(self, structure: Structure, games: GameOracle, subset: int) -> None:
-        self._structure, self._games = structure, games
+    def __init__(self, dependencies: Dependencies, games: GameOracle, subset: int) -> None:
+        self._dependencies, self._games = dependencies, games
         #: What has not been peeled off. It is realizable exactly if the subset is.
         self.rest = subset
         #: Why the last whole part that had no verdict had none.
@@ -52,52 +59,52 @@ class Peeling:
         """Peels off what it can, the smallest first. If `quick`, large and slow games are left out."""
         while self._queue:
             clock.check()
-            _, levers, in_earnest, block = heappop(self._queue)
+            _, groups, is_real, block = heappop(self._queue)
             if block & ~self.rest:
-                self._push(levers)
+                self._push(groups)
                 continue
             if (quick and block.bit_count() > LARGEST_BLOCK) or _includes_any(block, self._lost):
                 continue
-            is_whole = levers == self._structure.levers_of(block)
-            game = self._structure.game(block, None if in_earnest else levers)
-            realizable = self._play(
+            is_whole = groups == self._dependencies.groups_of(block)
+            game = self._dependencies.game(block, None if is_real else groups)
+            verdict = self._play(
                 game, block, is_whole, clock if is_whole and not quick else clock.slice(ATTEMPT_SECONDS)
             )
-            if in_earnest or is_whole:
-                if realizable is False:
+            if is_real or is_whole:
+                if verdict is _Verdict.UNREALIZABLE:
                     self._lost.append(block)
                     yield block
-            elif not realizable:
+            elif verdict is not _Verdict.REALIZABLE:
                 # Most blocks are peeled later as part of a larger one, so this can wait a little.
-                self._add(_Attempt(2 * block.bit_count() + 12, levers, True, block))
-                self._push(self._grown(levers, block))
-            if realizable and not in_earnest:
+                self._add(_Attempt(2 * block.bit_count() + 12, groups, True, block))
+                self._push(self._grown(groups, block))
+            if verdict is _Verdict.REALIZABLE and not is_real:
                 self.rest &= ~block
                 self._seed(block)
 
-    def _play(self, game: Game, block: int, is_whole: bool, clock: Clock) -> bool | None:
+    def _play(self, game: Game, block: int, is_whole: bool, clock: Clock) -> _Verdict:
         if not is_whole and _includes_any(block, self._hard):
-            return None
+            return _Verdict.UNKNOWN
         try:
-            return self._games.is_realizable(game, clock)
+            return _Verdict.REALIZABLE if self._games.is_realizable(game, clock) else _Verdict.UNREALIZABLE
         except UndecidedError as error:
             self._hard.append(block)
             if is_whole:
                 self.obstacle = error
-            return None
+            return _Verdict.UNKNOWN
 
     def _seed(self, subset: int) -> None:
-        for lever in members(self._structure.levers_of(subset)):
-            self._push(1 << lever)
+        for group in members(self._dependencies.groups_of(subset)):
+            self._push(1 << group)
 
-    def _push(self, levers: int) -> None:
-        """Queues the levers' block, with every lever that nothing outside the block depends on."""
-        structure = self._structure
-        block = structure.users(levers) & self.rest
+    def _push(self, groups: int) -> None:
+        """Queues the groups' block, with every group that nothing outside the block depends on."""
+        dependencies = self._dependencies
+        block = dependencies.users(groups) & self.rest
         if block:
             others = self.rest & ~block
-            nearby = members(structure.levers_of(block))
-            own = sum(1 << lever for lever in nearby if not structure.levers[lever].users & others)
+            nearby = members(dependencies.groups_of(block))
+            own = sum(1 << group for group in nearby if not dependencies.groups[group].users & others)
             self._add(_Attempt(block.bit_count(), own, False, block))
 
     def _add(self, attempt: _Attempt) -> None:
@@ -105,17 +112,19 @@ class Peeling:
             self._queued.add(attempt)
             heappush(self._queue, attempt)
 
-    def _grown(self, levers: int, block: int) -> int:
+    def _grown(self, groups: int, block: int) -> int:
         """With the neighbours that bring the fewest further requirements, till it is a quarter larger."""
-        structure, size = self._structure, block.bit_count()
+        dependencies, size = self._dependencies, block.bit_count()
         if size >= LARGEST_BLOCK:
-            return structure.levers_of(next(part for part in structure.parts(self.rest) if part & block))
-        while block.bit_count() <= size * 1.25 and (nearby := structure.levers_of(block) & ~levers):
+            return dependencies.groups_of(
+                next(part for part in dependencies.parts(self.rest) if part & block)
+            )
+        while block.bit_count() <= size * 1.25 and (nearby := dependencies.groups_of(block) & ~groups):
             others = self.rest & ~block
-            lever = min(members(nearby), key=lambda n: (structure.levers[n].users & others).bit_count())
-            levers |= 1 << lever
-            block |= structure.levers[lever].users & others
-        return levers
+            group = min(members(nearby), key=lambda n: (dependencies.groups[n].users & others).bit_count())
+            groups |= 1 << group
+            block |= dependencies.groups[group].users & others
+        return groups
 
 
 def _includes_any(block: int, subsets: list[int]) -> bool:

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from pytest_reqsanity.specification.model import Specification
 
-HOW_TO_DECLARE = "To declare roles, give `role: input` under `variables` to the inputs, and to nothing else."
-
 
 class Roles(NamedTuple):
     inputs: frozenset[str]

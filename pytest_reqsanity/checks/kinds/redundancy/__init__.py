@@ -1,1 +1,12 @@
-"""x"""
+"""Which other constraints imply an entry?"""
+
+from pytest_reqsanity.checks.declaration import CheckKind, deferred
+
+CHECK = CheckKind(
+    "redundancy",
+    marker="checks that an entry does not follow from the others",
+    position=20,
+    function=deferred(f"{__name__}.check", "run"),
+    severity="error",
+    entries="all",
+)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
+from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
-from pytest_reqsanity.checks.kinds.vacuity.check import describe_trigger, firing
 from pytest_reqsanity.checks.lattice import Lattice, list_minimal_sets
 from pytest_reqsanity.checks.outcomes import from_listing, skipped_as_inconsistent
 from pytest_reqsanity.checks.results import Finding, Result
+from pytest_reqsanity.checks.triggers import describe_trigger, firing
 from pytest_reqsanity.logic.formula import TRUE, all_of, eventually, negate
 from pytest_reqsanity.logic.lowering import lower
 from pytest_reqsanity.logic.printer import format_expr
@@ -19,15 +21,31 @@ from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.specification.model import Entry
 
+from .suspects import Suspects
 
-def check_redundancy(context: Context, clock: Clock, entry: Entry, allow_inconsistent: bool) -> Result:
+
+def run(checker: Checker, subject: str, allow_inconsistent: bool = False) -> Result:
+    entry = checker.spec.entry(subject)
+    solving = partial(_find_implying_sets, entry=entry, allow_inconsistent=allow_inconsistent)
+    if allow_inconsistent:
+        result = checker.solve("redundancy", subject, solving)
+    else:
+        result = checker.solve_unless_known("redundancy", entry, solving)
+    may_advise_removal = any(each.ids and not each.kills_trigger for each in result.findings)
+    if may_advise_removal and "redundancy" not in entry.waivers:
+        return checker.shared(Suspects).marked_in(result)
+    return result
+
+
+def _find_implying_sets(context: Context, clock: Clock, entry: Entry, allow_inconsistent: bool) -> Result:
     scope = context.universal if entry.is_universal else context.universal | context.existential
     if entry.group == "assumptions":
         scope &= context.assumptions
     consistent = context.is_consistent(scope, clock)
     if not consistent and not allow_inconsistent:
-        what = "assumptions" if entry.group == "assumptions" else "constraints"
-        return skipped_as_inconsistent("redundancy", entry.id, what)
+        return skipped_as_inconsistent(
+            context, "redundancy", entry.id, assumptions_alone=entry.group == "assumptions"
+        )
 
     lattices = _lattices(context, entry, scope & ~context.subset([entry]), consistent, clock)
     listing = list_minimal_sets(lattices, context.most_findings(), clock)

@@ -2,26 +2,74 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 
+from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
-from pytest_reqsanity.checks.kinds.vacuity.check import check_triggers
+from pytest_reqsanity.checks.outcomes import skipped_as_inconsistent
 from pytest_reqsanity.checks.results import Finding, Result
+from pytest_reqsanity.checks.triggers import check_triggers
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 
 
-class DeadTriggerSurvey:
+class Suspects:
+    """Asks the other checks, whether or not their items are selected."""
+
+    def __init__(self, checker: Checker) -> None:
+        self._checker = checker
+
+    def marked_in(self, result: Result) -> Result:
+        """The result, with the entries of each implying set marked that are in doubt."""
+        suspects, are_all_known = self._find()
+        findings = tuple(
+            replace(
+                finding,
+                suspects=tuple(each for each in finding.ids if each in suspects),
+                unvetted=finding.unvetted or (bool(finding.ids) and not are_all_known),
+            )
+            for finding in result.findings
+        )
+        return replace(result, findings=findings)
+
+    def _find(self) -> tuple[set[str], bool]:
+        checker, findings, is_complete = self._checker, list(self._conflicts), True
+        if checker.severity("vacuity") != "off":
+            dead = self._dead_triggers()
+            is_complete = dead.complete
+            findings += [
+                each for each in dead.findings if "vacuity" not in checker.spec.entry(each.part).waivers
+            ]
+        if checker.severity("realizability") != "off":
+            findings += checker.run("realizability", sets_only=True).findings
+        return _entries_at_fault(findings), is_complete
+
+    @cached_property
+    def _conflicts(self) -> tuple[Finding, ...]:
+        return self._checker.run("consistency").findings
+
+    @cached_property
+    def _survey(self) -> _DeadTriggerSurvey:
+        return _DeadTriggerSurvey(self._checker.context)
+
+    def _dead_triggers(self) -> Result:
+        def survey(context: Context, clock: Clock) -> Result:
+            if not context.is_consistent(context.universal, clock):
+                return skipped_as_inconsistent(context, "vacuity", None)
+            return self._survey.run(clock)
+
+        # No item is the vacuity of a whole file, so the survey can be kept under that name.
+        return self._checker.solve_unless_known("vacuity", None, survey)
+
+
+class _DeadTriggerSurvey:
     """Looks at the trigger of every entry. When its time runs out, the next call goes on from there."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._waiting = [
-            entry
-            for entry in reversed(context.entries)
-            if entry.is_universal and entry.group != "forbidden" and entry.triggers
-        ]
+        self._waiting = [entry for entry in reversed(context.entries) if entry.is_rule and entry.triggers]
         self._findings: list[Finding] = []
         self._is_complete = True
 
@@ -55,7 +103,7 @@ def _main_causes(dead: Result) -> list[tuple[str, ...]]:
     return causes
 
 
-def entries_at_fault(findings: Iterable[Finding]) -> set[str]:
+def _entries_at_fault(findings: Iterable[Finding]) -> set[str]:
     """A set that holds another one only passes that fault on, so its further entries are bystanders."""
     roots: dict[str, list[frozenset[str]]] = {}
     for ids in sorted({frozenset(finding.ids) for finding in findings}, key=len):
@@ -63,16 +111,3 @@ def entries_at_fault(findings: Iterable[Finding]) -> set[str]:
             for each in ids:
                 roots.setdefault(each, []).append(ids)
     return set(roots)
-
-
-def with_suspects(result: Result, suspects: Collection[str], are_all_known: bool) -> Result:
-    """Marks the entries of each implying set that are in doubt."""
-    findings = tuple(
-        replace(
-            finding,
-            suspects=tuple(each for each in finding.ids if each in suspects),
-            unvetted=finding.unvetted or (bool(finding.ids) and not are_all_known),
-        )
-        for finding in result.findings
-    )
-    return replace(result, findings=findings)

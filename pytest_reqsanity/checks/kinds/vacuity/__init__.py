@@ -1,1 +1,12 @@
-"""x"""
+"""Can an entry's trigger happen, and does each of its atoms matter?"""
+
+from pytest_reqsanity.checks.declaration import CheckKind, deferred
+
+CHECK = CheckKind(
+    "vacuity",
+    marker="checks that an entry's trigger can happen",
+    position=30,
+    function=deferred(f"{__name__}.check", "run"),
+    severity="error",
+    entries="rules",
+)

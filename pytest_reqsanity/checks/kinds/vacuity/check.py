@@ -7,73 +7,58 @@ Detection of Vacuity in Temporal Model Checking", with the constraints in place 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
+from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
-from pytest_reqsanity.checks.lattice import first_minimal_set, list_minimal_sets
-from pytest_reqsanity.checks.outcomes import from_listing, skipped_as_inconsistent
+from pytest_reqsanity.checks.lattice import first_minimal_set
+from pytest_reqsanity.checks.outcomes import skipped_as_inconsistent
+from pytest_reqsanity.checks.remarks import (
+    MoreThan,
+    PartialList,
+    Shortfall,
+)
 from pytest_reqsanity.checks.results import Finding, Result
-from pytest_reqsanity.logic.formula import FALSE, TRUE, Formula, negate
-from pytest_reqsanity.logic.lowering import lower
+from pytest_reqsanity.checks.triggers import check_triggers
+from pytest_reqsanity.logic.formula import FALSE, TRUE, negate
 from pytest_reqsanity.logic.parts import find_parts
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.syntax import Expr, substitute
-from pytest_reqsanity.logic.triggers import Trigger
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry
 
+from .remarks import AtomsUnfinished
 
-def check_vacuity(context: Context, clock: Clock, entry: Entry) -> Result:
+
+def run(checker: Checker, subject: str) -> Result:
+    entry = checker.spec.entry(subject)
+    return checker.solve_unless_known("vacuity", entry, partial(_check_entry, entry=entry))
+
+
+def _check_entry(context: Context, clock: Clock, entry: Entry) -> Result:
     if not context.is_consistent(context.universal, clock):
-        return skipped_as_inconsistent("vacuity", entry.id)
+        return skipped_as_inconsistent(context, "vacuity", entry.id)
     return check_triggers(context, entry, clock) or _check_atoms(context, entry, clock)
-
-
-def check_triggers(context: Context, entry: Entry, clock: Clock) -> Result | None:
-    """The failure for the entry's outermost dead trigger, if it has one."""
-    for trigger in entry.triggers:
-        lattice = context.lattice(context.universal, firing(trigger), clock)
-        listing = list_minimal_sets([lattice], context.most_findings(), clock)
-        if listing.has_verdict:
-            words = describe_trigger(entry, trigger)
-            dead = [Finding("dead-trigger", context.ids(subset), *words) for subset in listing.sets]
-            return from_listing(context, "vacuity", entry.id, listing, dead)
-    return None
-
-
-def firing(trigger: Trigger) -> Formula:
-    """Holds on the behaviours in which the trigger happens."""
-    return negate(lower(trigger.never_fires))
-
-
-def describe_trigger(entry: Entry, trigger: Trigger) -> tuple[str, str, str]:
-    """A finding's `part`, `noun` and `scope`."""
-    outermost = entry.triggers[0]
-    is_scoped = trigger is not outermost and outermost.noun == "scope"
-    return _conditions(trigger), trigger.noun, _conditions(outermost) if is_scoped else ""
-
-
-def _conditions(trigger: Trigger) -> str:
-    first, *others = dict.fromkeys(format_expr(condition) for condition in trigger.conditions)
-    return format_expr(Expr("or", trigger.conditions)) if others else first
 
 
 def _check_atoms(context: Context, entry: Entry, clock: Clock) -> Result:
     findings: list[Finding] = []
-    limit, cut_short = context.most_findings(), ""
+    limit = context.most_findings()
+    cut_short: Shortfall = ""
     try:
         for finding in _atoms_without_effect(context, entry, clock):
             if 0 < limit <= len(findings):
-                cut_short = f"there are more than {limit}"
+                cut_short = MoreThan(limit)
                 break
             findings.append(finding)
     except UndecidedError as error:
         if not findings:
             # What can fail an entry has been checked. This search only ever warns.
-            reason = f"The search for parts with no effect did not finish: {error}."
+            reason = context.say(AtomsUnfinished(str(error)))
             return Result("vacuity", entry.id, "passed", complete=False, reason=reason)
         cut_short = str(error)
-    reason = f"The list is partial: {cut_short}." if cut_short else ""
+    reason = context.say(PartialList(cut_short)) if cut_short else ""
     return Result(
         "vacuity", entry.id, "warned" if findings else "passed", not cut_short, tuple(findings), reason
     )

@@ -6,7 +6,7 @@ import html
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from pytest_reqsanity.report.text.phrases import visible
+from pytest_reqsanity.report.text.escaping import visible
 
 
 class Markup(str):

@@ -10,11 +10,14 @@ from importlib.resources import files
 from pathlib import Path
 
 from pytest_reqsanity.report.records import Check, EntryRecord, Run, SpecRecord
+from pytest_reqsanity.report.text.catalogue import wording_of
 from pytest_reqsanity.report.text.causes import Cause, find_causes
-from pytest_reqsanity.report.text.excerpts import located, role, suggested_entry
-from pytest_reqsanity.report.text.explain import explain, headline, question, suggestion_id
-from pytest_reqsanity.report.text.overview import remarks, reuse, tally
+from pytest_reqsanity.report.text.excerpts import located, role, suggested_entry, suggestion_id
+from pytest_reqsanity.report.text.explain import explain, headline
+from pytest_reqsanity.report.text.kinds.coverage import question
+from pytest_reqsanity.report.text.overview import caveat, reuse, side_notes, tally
 from pytest_reqsanity.report.text.phrases import count, percent, relative, sentence
+from pytest_reqsanity.report.text.wording import ClashWording
 
 from .diagrams import conflict_map, coverage_bar, timing_diagram
 from .markup import Content, Markup, join, prose, tag
@@ -47,7 +50,7 @@ def render(run: Run) -> str:
     header = tag(
         "header",
         tag("h1", _VERDICTS[run.verdict], class_=run.verdict),
-        tag("p", run.caveat, class_="caveat") if run.caveat else None,
+        tag("p", caveat(run), class_="caveat") if caveat(run) else None,
         tag("table", [page.verdict_row() for page in pages], class_="verdicts"),
         [
             tag("p", prose(f"Left alone: {relative(path, run.root)}, {why}."), class_="dim")
@@ -104,7 +107,7 @@ class _Section:
             yield tag("h3", "Coverage"), map(self._coverage, measured)
         notes = [
             tag("li", tag("b", f"{label}: "), prose(text))
-            for label, texts in remarks(spec).items()
+            for label, texts in side_notes(spec).items()
             for text in texts
         ]
         notes += [
@@ -123,7 +126,7 @@ class _Section:
         content: list[Content] = [tag("h4", _badge(_LEVELS[cause.level]), " ", prose(cause.headline))]
         if result.kind == "spec":
             content += [tag("pre", "\n".join(located(error, self._root))) for error in self.spec.errors]
-        elif result.subject is None and result.findings:
+        elif result.findings and isinstance(wording_of(result.kind), ClashWording):
             content.append(conflict_map(result, self._brief))
         elif cause.ids:
             content.append(tag("ul", [tag("li", self._brief(each)) for each in cause.ids], class_="involved"))
@@ -198,7 +201,7 @@ class _Section:
             if result.subject is None:
                 for each in dict.fromkeys(each for finding in result.findings for each in finding.ids):
                     badges[each].append(_badge(outcome, f"{check.kind} {outcome}"))
-            elif result.kind != "coverage":
+            elif check.is_about_an_entry:
                 label = check.kind if check.kind == "unformalised" else f"{check.kind} {outcome}"
                 badges[result.subject].append(_badge(outcome, label))
         head = tag("tr", [tag("th", title) for title in ("Id", "What it says", "Checks")])

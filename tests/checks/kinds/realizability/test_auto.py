@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from pytest_reqsanity.checks import analysis
+from pytest_reqsanity.checks import checker
 from pytest_reqsanity.checks.kinds.realizability.roles import declared_or_guessed
 from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -99,7 +99,7 @@ def test_no_verdict_is_a_skip_whose_time_is_spent_once(monkeypatch, tmp_path):
 def test_it_gets_ten_seconds_at_most(monkeypatch, timeout, seconds):
     allowed = []
     monkeypatch.setattr(
-        analysis, "Clock", lambda *arguments: allowed.append(arguments[0]) or Clock(*arguments)
+        checker, "Clock", lambda *arguments: allowed.append(arguments[0]) or Clock(*arguments)
     )
     check(spec_of(*HEATING), timeout=timeout)
     assert max(allowed) == seconds

@@ -1,0 +1,98 @@
+"""The checks of one specification, as the plugin and other programs call them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pytest_reqsanity.checks import registry
+from pytest_reqsanity.checks.checker import Checker
+from pytest_reqsanity.checks.examples import find_example
+from pytest_reqsanity.checks.options import Options
+from pytest_reqsanity.checks.results import Result, StepTable
+from pytest_reqsanity.report.text.catalogue import say
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
+from pytest_reqsanity.specification.model import Entry, Severity, Specification
+
+
+class Analysis:
+    """Runs checks on a specification, sharing evidence between them.
+
+    Each check is right when run alone, has its own time limit, and has waivers and severities applied.
+    None raises for a solver's failure: the outcome is then "undecided". Use it in a `with` block, or
+    call `close`, to write the cache.
+    """
+
+    def __init__(self, spec: Specification, options: Options | None = None) -> None:
+        self.spec = spec
+        self.options = options or Options()
+        self._checker = Checker(spec, self.options, say)
+        self.stats = self._checker.stats
+
+    def __enter__(self) -> Analysis:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Writes the cache and lets go of the solver. A later check takes them up again."""
+        self._checker.close()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Trouble that changed no answer, such as a damaged cache."""
+        return tuple(dict.fromkeys(self._checker.cache.notes))
+
+    def severity(self, kind: str) -> Severity:
+        return self._checker.severity(kind)
+
+    def check(self, kind: str, subject: Any = None, **arguments: Any) -> Result:
+        """Any check by its name, as in `check("vacuity", "R1")` for the item `vacuity[R1]`."""
+        declared = registry.checks().get(kind)
+        if declared is None:
+            raise ValueError(f"the check must be one of {', '.join(registry.checks())}, not {kind!r}")
+        if declared.entries:
+            if not declared.applies_to(self._formalised(subject)):
+                raise ValueError(f"{subject} is neither a universal assumption nor a universal requirement")
+        elif declared.metrics:
+            if subject not in declared.metrics or not 0 <= arguments.get("threshold", 0) <= 100:
+                metrics = ", ".join(declared.metrics)
+                raise ValueError(f"the metric must be one of {metrics}, and the threshold from 0 to 100")
+        elif subject not in declared.subjects(self.spec):
+            raise ValueError(f"{kind} has no item for {subject!r}")
+        return self._checker.run(kind, subject, **arguments)
+
+    def consistency(self) -> Result:
+        return self.check("consistency")
+
+    def redundancy(self, entry_id: str, *, allow_inconsistent: bool = False) -> Result:
+        """Skipped on inconsistent constraints, unless `allow_inconsistent`. Listed sets are consistent."""
+        return self.check("redundancy", entry_id, allow_inconsistent=allow_inconsistent)
+
+    def vacuity(self, entry_id: str) -> Result:
+        return self.check("vacuity", entry_id)
+
+    def coverage(self, metric: str, threshold: float = 0.0) -> Result:
+        """`metric` is "signals", "paths" or "formalised". It fails under `threshold` per cent."""
+        return self.check("coverage", metric, threshold=threshold)
+
+    def realizability(self) -> Result:
+        """With declared inputs and no severity set, calling this asks for a full verdict, not for `auto`."""
+        return self.check("realizability")
+
+    def example(self, entry_id: str | None = None) -> StepTable | None:
+        """A behaviour that satisfies the specification, and in which the given entry applies.
+
+        None if there is none, or if none was found in time.
+        """
+        entry = None if entry_id is None else self._formalised(entry_id)
+        try:
+            return find_example(self._checker.context, entry, self._checker.clock())
+        except UndecidedError:
+            return None
+
+    def _formalised(self, entry_id: str) -> Entry:
+        entry = self.spec.entry(entry_id)
+        if not entry.is_formalised:
+            raise ValueError(f"{entry_id} has no formula")
+        return entry

@@ -1,0 +1,48 @@
+"""The ways to get a Specification. Each raises one SpecificationError that lists all that is wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pytest_reqsanity.checks import registry
+from pytest_reqsanity.specification import loader
+from pytest_reqsanity.specification.files.decoding import read_text
+from pytest_reqsanity.specification.model import GROUPS, CheckKeys, Group, Specification
+
+
+def load_specification(path: str | PathLike[str], *, root: Path | None = None) -> Specification:
+    """Reads a file and those that it includes, which must lie under `root`.
+
+    By default `root` is the nearest enclosing folder with `.git` or `pyproject.toml`; failing that the
+    working folder, if the file is under it; failing that the file's folder. Raises
+    NotASpecificationError for sound YAML that plainly belongs to another tool.
+    """
+    return parse_specification(read_text(Path(path)), Path(path), root=root)
+
+
+def parse_specification(
+    text: str, path: Path = Path("<string>"), *, root: Path | None = None
+) -> Specification:
+    """Like `load_specification`, as if the text had been read from `path`."""
+    return loader.parse_text(text, path, root, check_keys())
+
+
+def extend_specification(
+    spec: Specification,
+    entries: Iterable[Mapping[str, Any]],
+    *,
+    group: Group = "requirements",
+    variables: Mapping[str, Any] | None = None,
+) -> Specification:
+    """A copy with more entries and variables, which are shaped and checked as in a file."""
+    if group not in GROUPS:
+        raise ValueError(f"group must be one of {', '.join(GROUPS)}, not {group!r}")
+    return loader.extend(spec, entries, group, variables, check_keys())
+
+
+def check_keys() -> CheckKeys:
+    waivable = {name: kind.entries for name, kind in registry.checks().items() if kind.entries}
+    return CheckKeys(registry.severities(), registry.metrics(), waivable)

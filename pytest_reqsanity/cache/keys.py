@@ -1,0 +1,158 @@
+"""Every key of the cache, so that what each kind of record rests on can be read in one place.
+
+A key hashes meaning: a formula's digest covers its normal form and its variables' types. It must cover
+all that its record depends on, unless the record is confirmed before use, as a trace is. Records that
+quote the author's words also cover those. `engine` is a back end's name, or empty for the built-in one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from hashlib import blake2b
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.variables import Variable
+
+from .records import trace_record
+
+if TYPE_CHECKING:
+    from pytest_reqsanity.specification.model import Entry, Specification
+
+#: The rooms whose code decides what a record holds. Results hold sentences, so their wording counts.
+_ROOMS = ("logic", "specification", "cache", "solve", "checks", "report/text")
+
+
+@cache
+def engine_version() -> bytes:
+    """A hash of the code that writes and reads records, so that no change to it can misread an old one."""
+    package, version = Path(__file__).parents[1], blake2b(digest_size=16)
+    for room in _ROOMS:
+        for path in sorted((package / room).rglob("*.py"), key=Path.as_posix):
+            version.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return version.digest()
+
+
+def cache_key(*parts: bytes | str) -> bytes:
+    key = blake2b(engine_version(), digest_size=16)
+    for part in parts:
+        content = part if isinstance(part, bytes) else part.encode("utf-8", "surrogatepass")
+        key.update(b",%d:%b" % (len(content), content))
+    return key.digest()
+
+
+def _digests(formulas: Iterable[Formula]) -> bytes:
+    return b"".join([formula.digest for formula in formulas])
+
+
+def base(engine: str, digests: Sequence[bytes]) -> bytes:
+    """For a trace that satisfies the formulas with these digests, which are sorted."""
+    return cache_key(engine, "base", *digests)
+
+
+def base_near(engine: str, digest: bytes) -> bytes:
+    """For the bases of all sets that hold this formula. One of them may nearly fit after an edit."""
+    return cache_key(engine, "base near", digest)
+
+
+def goal(engine: str, formula: Formula) -> bytes:
+    """For the patches that satisfy a goal, and the cores that contradict it."""
+    return cache_key(engine, formula.digest)
+
+
+def game(assumptions: Iterable[Formula], guarantees: Iterable[Formula], outputs: Iterable[Variable]) -> bytes:
+    """For whether a game is realizable."""
+    names = sorted(variable.name for variable in outputs)
+    return cache_key("game", _digests(assumptions), _digests(guarantees), *names)
+
+
+def breakable(game_key: bytes) -> bytes:
+    """For whether the system can falsify a game's assumptions."""
+    return cache_key("breakable", game_key)
+
+
+def unrealizable_sets(game_keys: Iterable[bytes], ranked: Iterable[Formula], limit: int) -> bytes:
+    """For a finished enumeration, whose sets are stored as positions in `ranked`."""
+    return cache_key("unrealizable sets", *game_keys, _digests(ranked), str(limit))
+
+
+def situation(
+    game_key: bytes,
+    variables: Iterable[Variable],
+    ids: Sequence[str],
+    definitions: Mapping[Formula, str],
+    triggers: Iterable[Formula],
+) -> bytes:
+    """For the explanation of a lost game."""
+    names = sorted((name, formula.digest) for formula, name in definitions.items())
+    return cache_key("situation", game_key, ascii((ids, names, _types(variables))), _digests(triggers))
+
+
+def _types(variables: Iterable[Variable]) -> list[tuple[str, tuple[str, ...]]]:
+    # The order of an enumeration's values is no part of its meaning, but it picks the values shown.
+    return [(variable.signature, variable.values) for variable in variables]
+
+
+def path_coverage(metric: str, assumed: Formula, described: Formula) -> bytes:
+    """For a figure and its gaps. `metric` names Spot's version, on which the automata depend."""
+    return cache_key(metric, assumed.digest, described.digest)
+
+
+def suggestions(
+    engine: str, metric: str, rounds: int, spec: Specification, offered: Iterable[Entry]
+) -> bytes:
+    """For a finished list of suggestions. It depends on neither the ids nor the order of the entries."""
+    from pytest_reqsanity.logic.printer import format_expr  # The child process has no use for the printer.
+
+    def content(entry: Entry) -> tuple[str, ...]:
+        assert entry.expr is not None
+        return entry.group, entry.quantifier, entry.pattern, format_expr(entry.expr)
+
+    roles = sorted((signal.signature, name in spec.inputs) for name, signal in spec.variables.items())
+    entries = sorted((*content(each), each.constraint.digest) for each in spec.entries if each.is_formalised)
+    offers = sorted((*content(entry), entry.ltl) for entry in offered)
+    return cache_key("suggestions", vocabulary(engine, spec), ascii((metric, rounds, roles, entries, offers)))
+
+
+def results(engine: str, spec: Specification, max_findings: int | None) -> bytes:
+    """For complete results on exactly this specification, each under a `result_name`."""
+    entries = [
+        (each.id, each.group, each.quantifier, each.ltl, each.pattern, each.constraint.digest)
+        for each in spec.entries
+        if each.is_formalised
+    ]
+    described = entries, _types(spec.variables.values()), list(spec.definitions.items()), max_findings
+    return cache_key("results", engine, ascii(described))
+
+
+def result_name(kind: str, subject: str | None, *settings: object) -> str:
+    """`settings` are whatever else the result depends on, that the key of `results` does not cover."""
+    return f"{kind}{ascii(settings) if settings else ''} {subject}"
+
+
+def vocabulary(engine: str, spec: Specification) -> bytes:
+    """A part of other keys: what the words of any entry stand for."""
+    return cache_key(ascii(sorted(spec.definitions.items())), engine)
+
+
+def kept_pass(vocabulary_key: bytes, kind: str, entry: Entry, names: Iterable[str]) -> bytes:
+    """For an entry's passes, each with the `surroundings` that it had. `names` are the entry's variables."""
+    described = kind, entry.group, entry.ltl, entry.pattern, sorted(names)
+    return cache_key("kept pass", vocabulary_key, entry.constraint.digest, ascii(described))
+
+
+def surroundings(variable: Variable, entries: Sequence[Entry], base_trace: Trace) -> bytes:
+    """A digest of the entries that mention a variable, and of the base under them."""
+    near = {variable}.union(*(entry.constraint.variables for entry in entries))
+    return cache_key(
+        ascii(variable.signature),
+        trace_record({each: base_trace.signal(each) for each in near}),
+        *sorted(entry.constraint.digest + f"{entry.group} {entry.quantifier}".encode() for entry in entries),
+    )
+
+
+def all_surroundings(digests: Iterable[bytes]) -> str:
+    return cache_key(b"|".join(digests)).hex()

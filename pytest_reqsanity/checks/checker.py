@@ -1,0 +1,109 @@
+"""Runs the checks of one specification, and gives them what they share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, TypeAlias, TypeVar
+
+from pytest_reqsanity.cache import keys
+from pytest_reqsanity.cache.store import Cache
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
+from pytest_reqsanity.solve.runtime.stats import Stats
+from pytest_reqsanity.specification.model import Entry, Severity, Specification
+
+from . import registry
+from .context import Context
+from .kept_passes import KeptPasses
+from .known_results import KnownResults
+from .options import Options
+from .outcomes import undecided, with_policy
+from .remarks import Progress, Say
+from .results import Result
+
+#: The part of a check that puts questions to the solvers. It lets UndecidedError pass.
+Solving: TypeAlias = Callable[[Context, Clock], Result]
+_Shared = TypeVar("_Shared")
+
+
+class Checker:
+    """Nothing is set up before it is needed, so a check whose result is known costs a look-up."""
+
+    def __init__(self, spec: Specification, options: Options, say: Say) -> None:
+        self.spec, self.options, self.say = spec, options, say
+        self.stats = Stats()
+        self.cache = Cache(options.cache_dir)
+        self.known = KnownResults(spec, options, self.cache, self.stats)
+        self._shared: dict[object, Any] = {}
+
+    def run(self, name: str, subject: str | None = None, **arguments: object) -> Result:
+        """A check's result, with the entry's waiver and the severity applied."""
+        kind = registry.checks()[name]
+        result = kind.function(self, subject, **arguments)
+        if kind.metrics:  # The threshold alone decides.
+            return result
+        waiver = self.spec.entry(subject).waivers.get(name) if kind.entries and subject is not None else None
+        return with_policy(result, self.severity(name), waiver, self.say)
+
+    def severity(self, name: str) -> Severity:
+        return registry.severity_of(name, self.spec.checks, self.options.checks)
+
+    def solve(self, kind: str, subject: str | None, solving: Solving, seconds: float = 0.0) -> Result:
+        """Runs it under the time limit, or `seconds`. Without a verdict, the result says what may help."""
+        try:
+            result = solving(self.context, self.clock(seconds))
+        except UndecidedError as error:
+            result = undecided(self.context, kind, subject, str(error))
+        if result.outcome == "undecided":
+            from .undecided import remedy_for
+
+            return replace(result, remedy=remedy_for(self.context, result))
+        return result
+
+    def solve_unless_known(self, kind: str, entry: Entry | None, solving: Solving) -> Result:
+        """Like `solve`, but keeps complete results across runs.
+
+        The result must follow from the formulas alone, and an entry's pass from the oracle's answers.
+        """
+        subject = entry.id if entry else None
+        name = keys.result_name(kind, subject)
+        result = self.known.get(name)
+        if result is None:
+            solve = partial(self.solve, kind, subject, solving)
+            result = self._kept_passes.reuse_or_check(kind, entry, solve) if entry else solve()
+            if result.complete:
+                self.known.add(name, result)
+        return result
+
+    def shared(self, make: Callable[[Checker], _Shared]) -> _Shared:
+        """What a check's items share. It is made for the first, and lasts until `close`."""
+        if make not in self._shared:
+            self._shared[make] = make(self)
+        made: _Shared = self._shared[make]
+        return made
+
+    @cached_property
+    def context(self) -> Context:
+        return Context(self.spec, self.options, self.cache, self.stats, self.say)
+
+    def clock(self, seconds: float = 0.0) -> Clock:
+        return Clock(seconds or self.options.timeout, self._show if self.options.progress else None)
+
+    def close(self) -> None:
+        """Writes the cache and lets go of the solver. A later check takes them up again."""
+        self._shared.clear()
+        vars(self).pop("_kept_passes", None)
+        if context := vars(self).pop("context", None):
+            context.oracle.close()
+        self.known.save()
+        self.cache.close()
+
+    @cached_property
+    def _kept_passes(self) -> KeptPasses:
+        return KeptPasses(self.context)
+
+    def _show(self, status: object, seconds: float) -> None:
+        assert self.options.progress is not None
+        self.options.progress(self.say(Progress(status, seconds)))

@@ -1,0 +1,80 @@
+"""What this check may have to tell. `report/text/kinds/coverage.py` words it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import NamedTuple
+
+from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.variables import Variable
+
+
+class Lacking(Enum):
+    """What a specification lacks, so that a metric means nothing for it."""
+
+    OUTPUTS = auto()
+    ASSUMPTIONS = auto()
+    DESCRIPTIONS = auto()
+
+
+class SpotMissing(NamedTuple):
+    how_to_install: str
+
+
+class AutomataUnfinished(NamedTuple):
+    cause: str
+
+
+class Unformalised(NamedTuple):
+    entry_id: str
+
+
+class Unmentioned(NamedTuple):
+    name: str
+
+
+class Uncontrolled(NamedTuple):
+    signal: Variable
+    #: What is never required of it: "true", "false" or a label; or a bound "above" or "below".
+    demand: str
+
+
+class UndescribedPath(NamedTuple):
+    #: Each as a formula, or empty for a step that may be anything.
+    steps: Sequence[str]
+    #: How far it is described.
+    percent: float
+
+
+class TooManyGaps(NamedTuple):
+    total: int
+
+
+class SuggestionsUnfinished(NamedTuple):
+    cause: str
+
+
+class UnreadableCandidate(NamedTuple):
+    text: str
+    error: str
+
+
+class Reading(NamedTuple):
+    """A formula that is to be put into words."""
+
+    expr: Expr
+
+
+class BuildingAutomata(NamedTuple):
+    pass
+
+
+class AtObligation(NamedTuple):
+    number: int
+    total: int
+
+
+class AtSuggestion(NamedTuple):
+    number: int
+    total: int

@@ -1,0 +1,81 @@
+"""Conditions on one step, as formulas that a specification can hold."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
+from pytest_reqsanity.logic.domains import are_whole
+from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.logic.printer import format_name
+from pytest_reqsanity.logic.variables import format_number
+from pytest_reqsanity.solve.games.game import Condition
+
+from .remarks import (
+    Tests,
+)
+
+
+class ConditionPrinter:
+    def __init__(self, definitions: Mapping[Formula, str]) -> None:
+        """`definitions` are the author's names for tests."""
+        self._definitions = definitions
+
+    def formula(self, condition: Condition) -> str:
+        return " & ".join(self.tests(condition))
+
+    def tests(self, condition: Condition) -> Tests:
+        """Each test as text, and two bounds that meet as one equation."""
+        texts = []
+        for test in condition:
+            assert test.atom is not None
+            twin = _other_half(test.atom, test.op is ops.ATOM)
+            if twin not in condition:
+                texts.append(self._defined(test) or _test(test.atom, test.op is ops.ATOM))
+            elif test.op is ops.ATOM:
+                texts.append(self._defined(nf.all_of([test, twin])) or _comparison(test.atom, "=="))
+        return tuple(sorted(texts))
+
+    def _defined(self, test: Formula) -> str:
+        if test in self._definitions:
+            return format_name(self._definitions[test])
+        opposite = self._definitions.get(nf.negate(test))
+        return "" if opposite is None else f"!{format_name(opposite)}"
+
+
+def _other_half(atom: Atom, holds: bool) -> Formula:
+    """The bound that leaves, with this one, a single value. FALSE if there is none."""
+    if not atom.variable.is_numeric:
+        return nf.FALSE
+    if are_whole(atom.variables):
+        twin = atom._replace(limit=atom.limit + (-1 if holds else 1))
+    elif atom.strict == holds:
+        return nf.FALSE
+    else:
+        twin = atom._replace(strict=holds)
+    return nf.negate(nf.literal(twin)) if holds else nf.literal(twin)
+
+
+def _test(atom: Atom, holds: bool) -> str:
+    name = format_name(atom.variable.name)
+    if atom.variable.kind == "bool":
+        return name if holds else f"!{name}"
+    if atom.variable.kind == "enum":
+        return f"{name} {'==' if holds else '!='} {format_name(atom.label)}"
+    return _comparison(atom, ("<" if atom.strict else "<=") if holds else (">=" if atom.strict else ">"))
+
+
+def _comparison(atom: Atom, relation: str) -> str:
+    """With the negative terms on the right: `x < y + 1` rather than `x - y < 1`."""
+    left: list[str] = []
+    right: list[str] = []
+    for variable, _, factor in atom.summands or [(atom.variable, 0, 1)]:
+        scale = "" if abs(factor) == 1 else f"{abs(factor)} * "
+        (left if factor > 0 else right).append(scale + format_name(variable.name))
+    limit = format_number(atom.limit)
+    if right and atom.limit < 0:
+        right[-1] += f" - {limit[1:]}"
+    elif atom.limit or not right:
+        right.append(limit)
+    return f"{' + '.join(left)} {relation} {' + '.join(right)}"

@@ -1,0 +1,11 @@
+"""What this check may have to tell. `report/text/kinds/vacuity.py` words it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class AtomsUnfinished(NamedTuple):
+    """The search for parts with no effect ended before it found one."""
+
+    cause: str

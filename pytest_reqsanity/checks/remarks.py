@@ -1,0 +1,70 @@
+"""What any check may have to tell, as facts.
+
+A check writes no English. Where a result needs a sentence, the check hands a remark to `say`, and
+`report/text` words it. A check's own remarks are in a module of this name beside it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
+
+#: From a remark to its words.
+Say: TypeAlias = Callable[[object], str]
+
+
+class MoreThan(NamedTuple):
+    limit: int
+
+
+#: Why a list may lack sets: there were too many, or a solver gave this reason. Empty if it lacks none.
+Shortfall: TypeAlias = MoreThan | str
+
+
+class PartialList(NamedTuple):
+    shortfall: Shortfall
+
+
+class NotNarrowed(NamedTuple):
+    """A set is proved to show the problem, but is not known to be minimal."""
+
+    ids: Sequence[str]
+    shortfall: Shortfall
+
+
+class Inconsistent(NamedTuple):
+    assumptions_alone: bool
+
+
+class NoVerdict(NamedTuple):
+    cause: Shortfall
+
+
+class ConsistencyUnknown(NamedTuple):
+    """An earlier check ran out of time on the question that this one starts with."""
+
+
+class NeedlessWaiver(NamedTuple):
+    kind: str
+    entry_id: str | None
+
+
+class EndlessNumbers(NamedTuple):
+    """These entries compare these numbers, which have no finite range, with their previous values."""
+
+    ids: Sequence[str]
+    names: Sequence[str]
+
+
+class MoreTimeMayHelp(NamedTuple):
+    pass
+
+
+class Progress(NamedTuple):
+    #: A remark on how far the check is, if it has made one.
+    status: object
+    seconds: float
+
+
+class SetsFound(NamedTuple):
+    number: int

@@ -1,0 +1,104 @@
+"""What the items of one specification share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import pytest
+
+from pytest_reqsanity.api.analysis import Analysis
+from pytest_reqsanity.checks.options import Options
+from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.report.baseline import Baseline
+from pytest_reqsanity.report.records import Check, EntryRecord, SpecRecord
+from pytest_reqsanity.report.text.escaping import for_log, one_line
+from pytest_reqsanity.specification.model import Entry, Specification
+
+from .runner import Runner
+from .transport import Outbox
+
+
+class FileReport:
+    """What is told of the file: to this process's explanations, and through the outbox to the reports."""
+
+    def __init__(self, record: SpecRecord, runner: Runner, specification: Specification | None) -> None:
+        """A file that did not load has no specification."""
+        self.record, self.runner, self._specification = record, runner, specification
+        self.title = for_log(one_line(Path(record.path).name))
+        self.outbox = Outbox(record)
+        if specification and runner.wants_html:
+            self._mention(specification.entries)
+
+    def add_check(self, position: int, check: Check, entry: Entry | None) -> None:
+        self.outbox.add_check(position, check)
+        if entry and check.result.outcome != "passed":
+            self._mention([entry])
+        for ids in (check.conflict, *(finding.ids for finding in check.result.findings)):
+            if ids and self._specification:
+                self._mention(map(self._specification.entry, ids))
+
+    def _mention(self, entries: Iterable[Entry]) -> None:
+        """Makes the entries known to the reports."""
+        fresh = [
+            _entry_record(each, self.runner.wants_html)
+            for each in entries
+            if each.id not in self.record.entries
+        ]
+        self.record.entries.update((entry.id, entry) for entry in fresh)
+        self.outbox.add_entries(fresh)
+
+
+@dataclass
+class FileChecks:
+    """A specification that has loaded, with all that its checks need."""
+
+    node: pytest.File
+    specification: Specification
+    options: Options
+    thresholds: Mapping[str, float]
+    baseline: Baseline | None
+    #: The `pytest_reqsanity_result` hook, as it reaches this file.
+    announce: Callable[..., object]
+    #: Only between `open` and `close`.
+    analysis: Analysis = field(init=False)
+
+    def open(self, runner: Runner) -> None:
+        show = runner.progress.show if runner.progress.is_open else None
+        options = replace(self.options, cache_dir=runner.cache_dir(), progress=show)
+        self.analysis = Analysis(self.specification, options)
+
+    def close(self, report: FileReport) -> None:
+        self.analysis.close()
+        report.outbox.add_totals(self.analysis.stats, [*report.runner.notes, *self.analysis.notes])
+        del self.analysis
+
+    @cached_property
+    def has_consistency_item(self) -> bool:
+        """Whether the `consistency` item is among those that this run has selected."""
+        return any(
+            item.name == "consistency" and item.path == self.node.path for item in self.node.session.items
+        )
+
+    @cached_property
+    def first_conflict(self) -> tuple[str, ...]:
+        findings = self.analysis.consistency().findings
+        return findings[0].ids if findings else ()
+
+
+def _entry_record(entry: Entry, with_reading: bool) -> EntryRecord:
+    expr = entry.expr
+    return EntryRecord(
+        entry.id,
+        entry.group,
+        entry.quantifier,
+        str(entry.location.path),
+        entry.location.line,
+        entry.text,
+        entry.ltl or (format_expr(expr) if expr else ""),
+        entry.pattern,
+        entry.tags,
+        format_expr(expr, expand=True, brackets=True) if expr and with_reading else "",
+    )

@@ -1,0 +1,61 @@
+"""What pytest must do differently for our items: their selection, their order, and their reports."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Generator
+
+import pytest
+
+from pytest_reqsanity.checks import registry
+
+from .items import BrokenFileItem, SpecItem
+
+_NAME = "reqsanity-items"
+
+
+def register_item_hooks(config: pytest.Config) -> None:
+    if not config.pluginmanager.has_plugin(_NAME):
+        config.pluginmanager.register(_ItemHooks(), _NAME)
+
+
+class _ItemHooks:
+    @pytest.hookimpl(wrapper=True)
+    def pytest_collection_modifyitems(
+        self, config: pytest.Config, items: list[pytest.Item]
+    ) -> Generator[None]:
+        """A broken file carries every kind's marker, so `-m "not vacuity"` would drop it."""
+        kept: list[pytest.Item] = []
+        if registry.checks().keys() & re.findall(r"\w+", config.getoption("markexpr", "")):
+            kept = [item for item in items if isinstance(item, BrokenFileItem)]
+            items[:] = [item for item in items if not isinstance(item, BrokenFileItem)]
+        # Plugins shuffle both before this and within it. `--ff` and `--nf` come later, and have their way.
+        _regroup(items)
+        yield
+        _regroup(items)
+        items[:0] = kept
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_makereport(
+        self, item: pytest.Item, call: pytest.CallInfo[None]
+    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        report = yield
+        if isinstance(item, SpecItem):
+            item.complete_report(report, call)
+        return report
+
+
+def _regroup(items: list[pytest.Item]) -> None:
+    """Puts each file's checks together and in order, where the first of them stands.
+
+    No result depends on the order. But each change of file starts the solver afresh, and an entry's
+    evidence often answers for its neighbours.
+    """
+    groups: dict[object, list[pytest.Item]] = {}
+    for index, item in enumerate(items):
+        groups.setdefault(item.parent if isinstance(item, SpecItem) else index, []).append(item)
+    items[:] = [
+        item
+        for group in groups.values()
+        for item in sorted(group, key=lambda each: getattr(each, "position", 0))
+    ]

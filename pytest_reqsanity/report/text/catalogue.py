@@ -1,0 +1,26 @@
+"""Finds the wording of a check or a remark. It is imported on first use, since a pass needs none."""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib import import_module
+
+from pytest_reqsanity.checks import registry
+
+from .wording import Wording
+
+
+@cache
+def wording_of(kind: str) -> Wording:
+    """The `WORDING` of the module in `kinds` that has the check's name."""
+    wording: Wording = import_module(f".kinds.{kind}", __package__).WORDING
+    return wording
+
+
+def say(remark: object) -> str:
+    from .remarks import words
+
+    if type(remark) not in words.registry:
+        for kind in registry.checks():
+            wording_of(kind)
+    return words(remark)

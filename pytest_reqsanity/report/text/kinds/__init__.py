@@ -1,0 +1,1 @@
+"""The wording of each check, in a module that has its name."""

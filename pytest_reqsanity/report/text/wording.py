@@ -1,0 +1,157 @@
+"""How the reports speak of a check. Each check has a subclass in `kinds`, and every format builds on that."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import ClassVar
+
+from pytest_reqsanity.checks.results import Finding, Suggestion
+from pytest_reqsanity.report.records import Check, SpecRecord
+
+from .escaping import one_line
+from .excerpts import entry_table, suggested_entry, suggestion_id
+from .phrases import indented, listing, quoted, sentence
+from .steps import step_table
+
+IDS_IN_A_HEADLINE = 6
+_ENTRIES_SHOWN = 8
+
+
+class Wording:
+    """The defaults suit a check whose findings are sets of entries."""
+
+    #: For the schema: what its key under `checks` does, with `{default}`; or what each metric measures.
+    settings: ClassVar[Mapping[str, str]] = {}
+    #: For each type of finding that a baseline should know: one that is gone, with `{subject}` and `{ids}`.
+    fixed: ClassVar[Mapping[str, str]] = {}
+    #: Causes are listed in this order.
+    rank = 100
+    #: The verdict, if the time ran out before any set was minimal.
+    proved = "It failed."
+    #: Stands over a list of several findings.
+    set_heading = "Each of these sets is a cause:"
+
+    def describe(self, finding: Finding, subject: str, spec: SpecRecord) -> str:
+        """One finding, in a sentence."""
+        return sentence(finding.message)
+
+    def advice(self, check: Check) -> str:
+        """What to do about the findings."""
+        return ""
+
+    def headline(self, check: Check, spec: SpecRecord) -> str:
+        """A first line of the check's own, or nothing for the usual one."""
+        return ""
+
+    def effect(self, finding: Finding) -> tuple[str, str]:
+        """What a set's entries do, said of one and of several."""
+        return "is the cause", "are the cause together"
+
+    def set_line(self, finding: Finding) -> str:
+        return ", ".join(map(one_line, finding.ids)) or "(no entry is needed)"
+
+    def body(self, check: Check, spec: SpecRecord, root: Path) -> list[list[str]]:
+        """The paragraphs under the headline, each a list of lines."""
+        if not check.result.findings:
+            return []
+        advice = "" if check.result.outcome == "waived" else self.advice(check)
+        return [*self._evidence(check, spec, root), [advice]]
+
+    def _evidence(self, check: Check, spec: SpecRecord, root: Path) -> list[list[str]]:
+        """The sets, and each entry in them once."""
+        subject = check.result.subject
+        findings = check.leading_findings
+        named = {entry_id for finding in findings for entry_id in finding.ids}
+
+        def table(ids: set[str]) -> list[str]:
+            entries = sorted(
+                (spec.entries[each] for each in ids), key=lambda entry: (entry.path, entry.line, entry.id)
+            )
+            return indented(entry_table(entries, root))
+
+        paragraphs = [table({subject})] if subject is not None and subject not in findings[0].ids else []
+        if len(findings) == 1:
+            if named:
+                paragraphs.append([self._introduction(findings[0]), *table(named)])
+            return [*paragraphs, *_details(findings[0])]
+
+        first_known = len(findings) - len(check.known)
+        sets = [self.set_heading]
+        for index, finding in enumerate(findings):
+            sets.append(
+                f"  {index + 1}. {self.set_line(finding)}{'  (known)' if index >= first_known else ''}"
+            )
+            for lines in _details(finding):
+                sets += indented(lines, 5)
+        if subject is None or len(named) <= _ENTRIES_SHOWN:
+            return [*paragraphs, sets, ["The entries:", *table(named)] if named else []]
+        return [
+            *paragraphs,
+            sets,
+            ["The entries of the first set:", *table(set(findings[0].ids))] if findings[0].ids else [],
+        ]
+
+    def _introduction(self, finding: Finding) -> str:
+        one, several = self.effect(finding)
+        return (
+            f"This entry {one}:" if len(finding.ids) == 1 else f"These {len(finding.ids)} entries {several}:"
+        )
+
+
+class ClashWording(Wording):
+    """For a check of the whole file, whose findings are sets of entries that cannot be met together."""
+
+    #: The headline for several sets, with `{amount}`.
+    several: str
+
+    def headline(self, check: Check, spec: SpecRecord) -> str:
+        number = len(check.result.findings)
+        amount = f"{'' if check.result.complete else 'at least '}{number}"
+        return self.several.format(amount=amount) if number > 1 else ""
+
+    def advice(self, check: Check) -> str:
+        result = check.result
+        if len(result.findings) > 1 and result.touches_all:
+            which = "every set" if result.complete else "every set listed"
+            return f"The fewest entries to change, so as to touch {which}: {listing(result.touches_all)}."
+        return what_to_change(check)
+
+
+def what_to_change(check: Check) -> str:
+    if len(check.result.findings) > 1:
+        return "Change an entry in each set."
+    ids = check.main_finding.ids
+    return (
+        "Change one of them." if len(ids) > 1 else f"Change {listing(ids or [check.result.subject or ''])}."
+    )
+
+
+def how_to_waive(check: Check) -> str:
+    """The end of a sentence."""
+    return f"add  waive: {{{check.result.kind}: <reason>}}  to {one_line(check.result.subject or '')}."
+
+
+def dead_trigger(finding: Finding) -> str:
+    """That the finding's trigger cannot happen, as a clause."""
+    part = f"its {finding.noun or 'trigger'} {quoted(finding.part)}" if finding.part else "its trigger"
+    return f"{part} can never happen{' within its scope' if finding.scope else ''}"
+
+
+def _details(finding: Finding) -> list[list[str]]:
+    paragraphs = []
+    if finding.stronger:
+        paragraphs.append([f"The stronger {quoted(finding.stronger, 300)} holds anyway."])
+    if finding.message:
+        paragraphs.append([sentence(finding.message)])
+    if finding.trace:
+        paragraphs.append(indented(step_table(finding.trace)))
+    if finding.assumption:
+        offer = Suggestion(finding.assumption, "assumptions", "forall", 0)
+        paragraphs.append(
+            [
+                "Does the environment guarantee this? Under `assumptions:`, it removes the conflict:",
+                *indented(suggested_entry(offer, suggestion_id(offer))),
+            ]
+        )
+    return paragraphs
