@@ -1,4 +1,8 @@
-"""Keeps the garbage collector from slowing down the loader and the checks."""
+"""Makes Python's garbage collector run less often while the loader or the checks are at work.
+
+Formulas and evidence are many small objects that all stay alive, so scanning them again and again is
+wasted.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +13,6 @@ from contextlib import contextmanager
 
 @contextmanager
 def rare_garbage_collection() -> Iterator[None]:
-    """Formulas and evidence are many small objects that all stay alive, so scanning them is wasted."""
     usual = gc.get_threshold()
     gc.set_threshold(usual[0] and max(usual[0], 100_000), *usual[1:])
     try:

@@ -11,7 +11,7 @@ from pytest_reqsanity.cache.store import Cache
 from pytest_reqsanity.logic.formula import TRUE, Formula
 from pytest_reqsanity.solve.oracle import Oracle
 from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
+from pytest_reqsanity.solve.runtime.errors import OUT_OF_TIME, OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.runtime.stats import Stats
 from pytest_reqsanity.solve.subsets import members, subset_of
 from pytest_reqsanity.solve.verdicts import Core
@@ -19,10 +19,7 @@ from pytest_reqsanity.specification.model import Entry, Specification
 
 from .lattice import Lattice
 from .options import Options
-from .remarks import (
-    ConsistencyUnknown,
-    Say,
-)
+from .remarks import ConsistencyUnknown, Say
 
 if TYPE_CHECKING:
     from pytest_reqsanity.solve.games.oracle import GameOracle
@@ -44,7 +41,7 @@ class Context:
 
     @cached_property
     def games(self) -> GameOracle:
-        from pytest_reqsanity.solve.games.oracle import GameOracle
+        from pytest_reqsanity.solve.games.oracle import GameOracle  # Slow to import.
 
         return GameOracle(self.cache, self.stats)
 
@@ -72,7 +69,7 @@ class Context:
         """Whether the subset's universal constraints can hold, also with each of its existential ones."""
         if subset in self._hopeless:
             # Otherwise each of a thousand items would spend its whole time on the same question.
-            raise OutOfTimeError(self.say(ConsistencyUnknown()))
+            raise OutOfTimeError(self.say(ConsistencyUnknown(OUT_OF_TIME)))
         if subset not in self._consistent:
             universal = subset & self.universal
             goals = [

@@ -2,7 +2,8 @@
 
 This is MARCO (Liffiton, Previti, Malik and Marques-Silva, "Fast, Flexible MUS Enumeration"). A map
 solver proposes subsets that no earlier answer settles; its clauses are the two prunings of Barnat
-et al.: no superset of an inconsistent set, and no subset of a consistent one.
+et al.: no superset of an inconsistent set, and no subset of a consistent one. Every clause comes
+from a proved answer, so once the map has no subset left, the list is complete.
 
 Both the proposals and the shrinking follow a fixed order of preference. Which sets come first thus
 depends on the formulas alone, and not on what a solver or the cache happened to return.
@@ -20,11 +21,7 @@ from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members, subset_of
 from pytest_reqsanity.solve.verdicts import Core
 
-from .remarks import (
-    MoreThan,
-    SetsFound,
-    Shortfall,
-)
+from .remarks import MoreThan, SetsFound, Shortfall
 
 
 class Satisfied(Protocol):

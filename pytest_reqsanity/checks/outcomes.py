@@ -9,15 +9,7 @@ from pytest_reqsanity.specification.model import Severity
 
 from .context import Context
 from .lattice import Listing
-from .remarks import (
-    Inconsistent,
-    NeedlessWaiver,
-    NotNarrowed,
-    NoVerdict,
-    PartialList,
-    Say,
-    Shortfall,
-)
+from .remarks import Inconsistent, NeedlessWaiver, NotNarrowed, NoVerdict, PartialList, Say, Shortfall
 from .results import Finding, Outcome, Result
 
 

@@ -43,6 +43,8 @@ class NoVerdict(NamedTuple):
 class ConsistencyUnknown(NamedTuple):
     """An earlier check ran out of time on the question that this one starts with."""
 
+    cause: str
+
 
 class NeedlessWaiver(NamedTuple):
     kind: str

@@ -10,10 +10,7 @@ from pytest_reqsanity.specification.model import Entry
 
 from . import registry
 from .context import Context
-from .remarks import (
-    EndlessNumbers,
-    MoreTimeMayHelp,
-)
+from .remarks import EndlessNumbers, MoreTimeMayHelp
 from .results import Result
 
 

@@ -1,7 +1,11 @@
 """Whether a trace satisfies a formula.
 
-This shares nothing with the solvers, whose traces it confirms. A node's truth is an integer with
-one bit for each step of the lasso, which is unrolled until the past operators have settled.
+This shares no encoding with the solvers, whose traces it confirms. It is path checking (Markey and
+Schnoebelen, "Model Checking a Path"), from the leaves up. A node's truth is an integer with one bit for
+each step, so an operator costs a few shifts.
+
+The lasso is first unrolled until the past operators have settled. From there on, every node's truth repeats
+with the loop, so its last `period` bits stand for all later steps.
 """
 
 from __future__ import annotations
@@ -120,6 +124,8 @@ def _temporal(op: Operator, steps: int, left: int, right: int, length: int, peri
         return bits
     if op is ops.UNTIL:
         left, right = (_unrolled(bits, length, period, length + period) for bits in (left, right))
+    elif op is not ops.SINCE:
+        raise NotImplementedError(op)
     stride = 1
     while stride < length:
         right |= left & (right >> stride if op is ops.UNTIL else right << stride)

@@ -1,7 +1,8 @@
-"""From a resolved, well-typed syntax tree to the normal form.
+"""From a resolved, well-typed syntax tree to the normal form, with the same meaning at every step.
 
-A term becomes a list of cases, each a guard with a linear sum or an enumeration's value. That
-turns `abs`, `ite` and `prev` into plain comparisons.
+Each written operator becomes its textbook definition in the few of the normal form. A term becomes a list
+of cases, each a guard with a linear sum or an enumeration's value. At any step exactly one guard holds, so
+a comparison is the disjunction of its cases. That turns `abs`, `ite` and `prev` into plain comparisons.
 """
 
 from __future__ import annotations

@@ -1,4 +1,9 @@
-"""From text to a syntax tree, by operator precedence with explicit stacks (Dijkstra's shunting yard)."""
+"""From text to a syntax tree, by operator precedence (Dijkstra's shunting yard).
+
+Finished operands wait on one stack, and operators on another until a looser one or a bracket comes. The
+parser always knows whether an operand or an operator is due, which is what its errors tell. Nothing
+recurses, so the depth of a formula does not matter.
+"""
 
 from __future__ import annotations
 
@@ -17,15 +22,7 @@ from .lexer import (
     tokenize,
     unquote,
 )
-from .notation import (
-    COMPARISONS,
-    FUNCTIONS,
-    INFIX,
-    NOTATION,
-    POWER,
-    PREFIX,
-    Bound,
-)
+from .notation import COMPARISONS, FUNCTIONS, INFIX, NOTATION, POWER, PREFIX, Bound
 from .syntax import Expr
 
 __all__ = ["MAX_BOUND", "FormulaSyntaxError", "parse"]

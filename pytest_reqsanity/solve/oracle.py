@@ -1,8 +1,13 @@
 """Answers "can this subset hold together with this goal?" from evidence where it can.
 
-A core answers for all its supersets, and a trace for every subset and goal that it satisfies. So
-the order is: what this run knows of the goal, what the cache knows of it, traces that were found
-for neighbouring goals, and only then a solver.
+A core answers for all its supersets, and a trace for every subset and goal that it satisfies. These are the
+prunings of Barnat et al., "Analysing Sanity of Requirements for Avionics Systems", with the evidence kept.
+So the order is: what this run knows of the goal, what the cache knows of it, traces that were found for
+neighbouring goals, and only then a solver.
+
+Every witness that is kept has been through the evaluator in this run, on the pool as it is now. A stored
+core is used only if the subset has all its members, by digest. So stale evidence can cost time, and cannot
+change an answer.
 """
 
 from __future__ import annotations

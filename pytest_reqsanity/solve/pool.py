@@ -1,4 +1,8 @@
-"""The numbered formulas that questions choose from, and the trace that answers are patches on."""
+"""The numbered formulas that questions choose from, and the trace that answers are patches on.
+
+The base always comes with the formulas that it violates. A formula's truth depends only on its own
+variables, so judging a patch means evaluating just the formulas that mention a patched one.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,8 @@
 """A variable order for decision diagrams.
 
-This is FORCE (Aloul, Markov and Sakallah, 2003): each item moves toward the middle of the groups
-that it belongs to, and the order in which the groups span least is kept.
+This is FORCE (Aloul, Markov and Sakallah, 2003): each item moves toward the middle of the groups that it
+belongs to, and the order in which the groups span least is kept. The result is always a permutation of the
+items, and an order changes only the diagrams' size.
 """
 
 from __future__ import annotations

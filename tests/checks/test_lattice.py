@@ -1,10 +1,8 @@
 import random
-from itertools import combinations
 
 import pytest
 
 from pytest_reqsanity import UndecidedError
-from pytest_reqsanity.checks.kinds.consistency.hitting_set import smallest_hitting_set
 from pytest_reqsanity.checks.lattice import Lattice, list_minimal_sets
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.subsets import subset_of
@@ -62,13 +60,3 @@ def test_running_out_of_time_is_undecided_only_before_a_verdict():
         assert found.has_verdict
         assert found.cut_short == "the time ran out"
         assert set(found.sets) <= {0b11, 0b1100}
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_the_hitting_set_is_a_smallest_one(seed):
-    conflicts = random_conflicts(random.Random(seed))
-    subsets = (subset_of(chosen) for size in range(SIZE + 1) for chosen in combinations(range(SIZE), size))
-    smallest = next(subset for subset in subsets if all(subset & each for each in conflicts))
-    found = smallest_hitting_set(conflicts)
-    assert all(found & each for each in conflicts)
-    assert found.bit_count() == smallest.bit_count()

@@ -5,7 +5,6 @@ from __future__ import annotations
 from functools import singledispatch
 
 from pytest_reqsanity.checks import remarks
-from pytest_reqsanity.solve.runtime.errors import OUT_OF_TIME
 
 from .phrases import some_of
 
@@ -52,7 +51,7 @@ def _no_verdict(remark: remarks.NoVerdict) -> str:
 
 @words.register
 def _consistency_unknown(remark: remarks.ConsistencyUnknown) -> str:
-    return f"{OUT_OF_TIME} before the constraints were known to be consistent"
+    return f"{remark.cause} before the constraints were known to be consistent"
 
 
 @words.register

@@ -1,4 +1,8 @@
-"""Which literals can hold together at one step, given their variables' types."""
+"""Which literals can hold together at one step, given their variables' types.
+
+The answer is exact. Tests on one variable are settled by `domains`, and only a cube with a comparison of
+several goes to Z3.
+"""
 
 from __future__ import annotations
 

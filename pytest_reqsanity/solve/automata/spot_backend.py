@@ -1,4 +1,8 @@
-"""Spot as a second opinion. It translates whole conjunctions, so it suits small sets only."""
+"""Spot as a second opinion. It translates whole conjunctions, so it suits small sets only.
+
+This is the method of Barnat et al., "Analysing Sanity of Requirements for Avionics Systems": an empty
+automaton is the proof. A word that is spurious for its numbers adds lemmas, as it does in the tableau.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The variables' values at each step, as a clause solver's literals."""
+"""The variables' values at each step, as a clause solver's literals.
+
+Each test on a variable has a row of literals, tied to the variable's other rows as `domains` says. So every
+model of the clauses can be read as values of the right types, and all values give a model. Rows come as
+formulas need them, and a pin that came earlier binds them too.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,13 @@
-"""The search for a behaviour of a fixed length that ends in a loop. Finding none proves nothing."""
+"""The search for a behaviour of a fixed length that ends in a loop. Finding none proves nothing.
+
+This closes an `Unrolling` into a loop, as in Biere et al., "Linear Encodings of Bounded LTL Model
+Checking". Exactly one of the allowed steps starts the loop, and an eventuality that is put off past the end
+must come true inside it. A past operator's literal must be right on every turn of the loop, so a behaviour
+whose past settles late needs a longer lasso, and no false one is found.
+
+Each formula and each pin hangs on a literal of its own, which is only ever assumed. So one solver serves
+many questions, and its cores tell what was in the way.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,8 @@
 """Gates over ranges of steps, at a cost that does not grow with the range.
 
 A range is cut at the roundest step number inside it, into a suffix of one block and a prefix of the
-next. Ranges of one width share those chains, so a sliding window costs a few gates for each step.
+next. Ranges of one width share those chains, so a sliding window costs a few gates for each step. The
+prefix and the suffix cover the range exactly, so the gate means what a flat one would.
 """
 
 from __future__ import annotations

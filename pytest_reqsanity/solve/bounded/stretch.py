@@ -1,8 +1,11 @@
 """Long traces from short ones.
 
-Where a behaviour must outlast a long time bound, it mostly just waits. So the bounds are drawn
-close together, a short lasso is found for that, and a step of it is repeated until each bound has
-its length back. This is a guess: it counts only if the evaluator confirms it, and proves nothing.
+Where a behaviour must outlast a long time bound, it mostly just waits. So the bounds are drawn close
+together, in their order, and a short lasso is found for that. Then one gap after another gets its length
+back, by repeating a step of the lasso.
+
+This is a heuristic of the project's own, and proves nothing. After each gap, the evaluator confirms the
+trace on the formulas as they then stand; after the last, those are the real ones.
 """
 
 from __future__ import annotations
@@ -16,10 +19,7 @@ from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.trace import Trace, signal
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.verdicts import (
-    Satisfiable,
-    Unknown,
-)
+from pytest_reqsanity.solve.verdicts import Satisfiable, Unknown
 
 from .lasso import Lasso
 

@@ -1,8 +1,11 @@
 """Formulas as clauses over a fixed number of steps.
 
-Each node gets a row of literals, and a true literal implies that the node holds at that step. What
-lies before the first step and after the last is left to the subclasses: a lasso closes the loop,
-and a window assumes the best. See Biere et al., "Linear Encodings of Bounded LTL Model Checking".
+Each node gets a row of literals, and a true literal implies that the node holds at that step. The converse
+is not needed, since in negation normal form no node is ever wanted false. So the clauses of a formula that
+is not selected constrain nothing.
+
+What lies before the first step and after the last is left to the subclasses: a lasso closes the loop, and a
+window assumes the best. See Biere et al., "Linear Encodings of Bounded LTL Model Checking".
 """
 
 from __future__ import annotations
@@ -98,8 +101,11 @@ class Unrolling:
             return self._yesterday(args[0], node.steps, self._before_start(op))
         if op in (ops.SINCE, ops.TRIGGERED):
             return self._since(op, *args)
-        left = args[0] if len(args) == 2 else [YES if op is ops.EVENTUALLY else NO] * self.length
-        return self._until(op, left, args[-1])
+        if op in (ops.UNTIL, ops.RELEASE):
+            return self._until(op, *args)
+        if op in (ops.EVENTUALLY, ops.ALWAYS):
+            return self._until(op, [YES if op.is_existential else NO] * self.length, args[0])
+        raise NotImplementedError(op)
 
     def _before_start(self, op: Operator) -> int:
         return NO if op.is_existential and self.anchored else YES

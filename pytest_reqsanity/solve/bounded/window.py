@@ -1,8 +1,12 @@
 """Proofs from a finite stretch of time.
 
-Every behaviour has first steps, and steps that follow each thing that must happen sooner or later.
-If no such stretch can satisfy the formulas, even with the best assumed about the time around it,
-then no behaviour can. This is quick for long deadlines and for arithmetic, but it is not complete.
+Every behaviour has first steps, and steps that follow each thing that must happen sooner or later. If no
+such stretch can satisfy the formulas, even with the best assumed about the time around it, then no
+behaviour can. A window that floats in time is given only what holds wherever it lies.
+
+Where no one stretch fails, two together may: the thing first happens either early, or after many steps
+without it. That is k-induction (Sheeran, Singh and Stålmarck, "Checking Safety Properties Using Induction
+and a SAT-Solver"). All this is quick for long deadlines and for arithmetic, but it is not complete.
 """
 
 from __future__ import annotations
@@ -14,10 +18,7 @@ from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.operators import Operator
 from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.verdicts import (
-    Unknown,
-    Unsatisfiable,
-)
+from pytest_reqsanity.solve.verdicts import Unknown, Unsatisfiable
 
 from .unrolling import Unrolling
 

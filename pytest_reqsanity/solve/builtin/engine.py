@@ -7,11 +7,7 @@ from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.solve.pool import Pool
 from pytest_reqsanity.solve.runtime.child import Child, borrow_child, give_back
 from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.verdicts import (
-    Answer,
-    Core,
-    Witness,
-)
+from pytest_reqsanity.solve.verdicts import Answer, Core, Witness
 
 from . import remote
 

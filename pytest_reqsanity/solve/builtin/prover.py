@@ -1,4 +1,13 @@
-"""Deciding a small set of formulas outright: the only source of "unsatisfiable"."""
+"""Deciding a small set of formulas outright: the built-in engine's only source of "unsatisfiable".
+
+It tries its methods in an order that suits the formulas, each for the same time, and remembers which could
+not tell. Each method is sound alone, so the first verdict stands:
+
+- The *tableau* is exact on atoms. Where numbers rule its lasso out, it learns lemmas and starts again.
+- The *untimed* tableau replaces each long bound by something that follows from it, so it can only refute.
+- A *window* assumes the best of the time around it, so it too can only refute.
+- A *stretched* lasso is a guess that the evaluator confirms, so it can only satisfy.
+"""
 
 from __future__ import annotations
 
@@ -19,12 +28,7 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
 from pytest_reqsanity.solve.tableau.concretisation import Spurious, concretise
 from pytest_reqsanity.solve.tableau.fair_cycle import find_fair_cycle
-from pytest_reqsanity.solve.verdicts import (
-    Satisfiable,
-    Unknown,
-    Unsatisfiable,
-    Verdict,
-)
+from pytest_reqsanity.solve.verdicts import Satisfiable, Unknown, Unsatisfiable, Verdict
 
 #: From this many steps on, a bound makes the tableau slower than a window.
 _LONG_BOUND = 16

@@ -1,8 +1,12 @@
 """The neighbourhood in which one question is searched.
 
-Free variables may leave the base trace; the other variables of the formulas in play are pinned to
-it. The region grows only where the solver or the evaluator shows a need, so a question costs what
-its neighbourhood costs, whatever the size of the specification.
+Free variables may leave the base trace; the other variables of the formulas in play are pinned to it. The
+region grows only where the solver or the evaluator shows a need, so a question costs what its neighbourhood
+costs, whatever the size of the specification. It is a cone of influence that is widened on demand.
+
+Every part is a conjunct of the goal or of a formula in the subset, and the region never shrinks. It may be
+too small to hold a witness, or to catch a false one, and neither is unsound: the evaluator judges each
+trace on the whole subset, and the prover is told of no pins.
 """
 
 from __future__ import annotations

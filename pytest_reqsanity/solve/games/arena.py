@@ -1,7 +1,11 @@
 """A game's positions and moves as decision diagrams.
 
-A position is a set of registers: a flag for each open obligation, and the memory of the past
-operators. A move is a position with one step's inputs and outputs, and it fixes the next position.
+A position is a set of registers: a flag for each open obligation, and the memory of the past operators. A
+move is a position with one step's inputs and outputs, and it fixes the next position. So the registers only
+watch the play, and give neither player a choice.
+
+A play meets a side's obligations exactly if it has no `broken` move, and a move of each goal again and
+again. That is the form that `winning` solves.
 """
 
 from __future__ import annotations

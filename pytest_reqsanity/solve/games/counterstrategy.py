@@ -1,5 +1,9 @@
 """How the environment wins: the shortest way to a dead end, or else an endless play.
 
+The environment follows the rings of its winning region inward, so each play is one of a winning strategy.
+The system puts off failure for as long as it can, so that the play shows the real obstacle. Inputs are said
+to defeat every system only if they were checked against all the positions that any outputs reach.
+
 Every choice takes the plainest values that will do, so a play depends on its game alone.
 """
 

@@ -1,8 +1,12 @@
 """Finitely many values that stand for all the values of typed variables.
 
-A variable that is tested alone needs one value for each way that its tests can turn out. Where
-comparisons mix inputs and outputs, what the system can make true depends on the inputs. Eliminating
-the outputs (Fourier and Motzkin) gives the tests on inputs that tell those cases apart.
+A variable that is tested alone needs one value for each way that its tests can turn out. Where comparisons
+mix inputs and outputs, what the system can make true depends on the inputs. Eliminating the outputs
+(Fourier and Motzkin) gives the tests on inputs that tell those cases apart. Compare Rodríguez and Sánchez,
+"Boolean Abstractions for Realizability Modulo Theories".
+
+Every move is made of real values, and has a reply for each outcome that the system can then bring about. So
+the system never loses a choice. The environment loses none if the moves are `complete`.
 """
 
 from __future__ import annotations
@@ -12,13 +16,7 @@ from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic.atoms import at_most
-from pytest_reqsanity.logic.domains import (
-    are_whole,
-    atom_holds,
-    finite_range,
-    limits,
-    resting_value,
-)
+from pytest_reqsanity.logic.domains import are_whole, atom_holds, finite_range, limits, resting_value
 from pytest_reqsanity.logic.formula import Atom
 from pytest_reqsanity.logic.variables import Number, Value, Variable, simplest
 from pytest_reqsanity.solve.native.smt import SmtSolver

@@ -129,7 +129,7 @@ def _unfold(node: Formula, args: list[Consequences]) -> Consequences:
     if node.op is ops.NEXT:
         return later
     outer, inner = (_either, _both) if node.op.is_existential else (_both, _either)
-    return outer(args[-1], inner(args[0], later) if len(args) == 2 else later)
+    return outer(args[-1], inner(args[0], later) if node.op.arity == 2 else later)
 
 
 def _both(one: Consequences, other: Consequences) -> Consequences:

@@ -1,4 +1,9 @@
-"""Spot's parity games, which take every formula but only small sets of them."""
+"""Spot's parity games, which take every formula but only small sets of them.
+
+The objective is "the assumptions imply the guarantees", over the bits of an `Encoding`. Spot has no past
+operators, so they become memories that the objective defines. The system sets those, and loses if it sets
+one falsely. A memory of the future would let it guess, so such a game is made deterministic first.
+"""
 
 from __future__ import annotations
 

@@ -1,8 +1,11 @@
 """The positions from which the environment wins.
 
-Both sides ask for some moves never to happen and for others to recur, so this is the fixpoint of
-Piterman, Pnueli and Sa'ar, "Synthesis of Reactive(1) Designs", seen from the environment. A broken
-guarantee counts only if the environment can go on keeping its assumptions for ever.
+Both sides ask for some moves never to happen and for others to recur, so this is the fixpoint of Piterman,
+Pnueli and Sa'ar, "Synthesis of Reactive(1) Designs", seen from the environment.
+
+A broken guarantee counts only if the environment can go on keeping its assumptions for ever. So it is first
+confined to the moves after which it can. Its winning set then grows by traps, in each of which it has a
+strategy, whatever the outputs are. Once no trap adds a position, the system wins from all the rest.
 """
 
 from __future__ import annotations

@@ -1,4 +1,12 @@
-"""From the truth of atoms to values, or to the arithmetic facts that rule those truths out."""
+"""From the truth of atoms to values, or to the arithmetic facts that rule those truths out.
+
+The tableau takes a comparison of several values for a free atom, so its lasso may be spurious. This is the
+refining step of Clarke, Grumberg, Jha, Lu and Veith, "Counterexample-Guided Abstraction Refinement": Z3
+looks for numbers, and a minimal clash among the comparisons becomes a lemma.
+
+A lemma rests on arithmetic and the types alone, and on no formula or particular time. So it holds at every
+step of every behaviour, and adding it to any set of formulas loses none.
+"""
 
 from __future__ import annotations
 
@@ -7,9 +15,7 @@ from typing import NamedTuple
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.domains import (
-    value_with,
-)
+from pytest_reqsanity.logic.domains import value_with
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.trace import Signal, Trace, signal
 from pytest_reqsanity.logic.variables import Variable

@@ -1,8 +1,12 @@
 """Formulas as a symbolic transition system, whose fair paths are exactly their behaviours.
 
-The construction follows Clarke, Grumberg and Hamaguchi, "Another Look at LTL Model Checking", with
-two changes. In negation normal form a state variable only has to imply its promise. And a time
-bound is a binary counter, not a chain of `X`. A register of zero promises and claims nothing.
+The construction follows Clarke, Grumberg and Hamaguchi, "Another Look at LTL Model Checking", with two
+changes. In negation normal form a state variable only has to imply its promise. And a time bound is a
+binary counter, not a chain of `X`. A register of zero promises and claims nothing.
+
+Every behaviour gives a fair path, by promising just what it keeps. So having no fair path is a proof. A
+comparison of several values is a free atom here, which can only add paths; `concretisation` weeds those
+out.
 """
 
 from __future__ import annotations
@@ -139,10 +143,10 @@ class Tableau:
             self.initial &= ~_any([~bit for bit in bits])
         if node.op.is_shift:
             holds, rule = self._shift(node, args[0], bits, next_bits)
-        elif node.steps:
+        elif node.op.is_window:
             holds, rule = self._counter(node, args[0], bits, next_bits)
         else:
-            left = args[0] if len(args) == 2 else true if node.op is ops.EVENTUALLY else false
+            left = args[0] if node.op.arity == 2 else true if node.op is ops.EVENTUALLY else false
             relied_on, kept = (bits[0], next_bits[0]) if node.op.is_past else (next_bits[0], bits[0])
             holds = args[-1] | (left & relied_on) if node.op.is_existential else args[-1] & (left | relied_on)
             rule = kept.equiv(holds) if node in self._duals else kept.imp(holds)
@@ -169,9 +173,10 @@ class Tableau:
         if node.op is ops.THROUGHOUT:  # counts the steps that are still promised
             falls_by_one = ~less(diagrams.plus_one(then), [*now, diagrams.false])
             return body & ~less(then, bound), in_range & running.imp(body & falls_by_one)
-        # THROUGHOUT_PAST counts the steps for which the body has held.
-        rises_by_one = ~less(diagrams.plus_one(now), [*then, diagrams.false])
-        return body & ~less(now, bound), in_range & runs_on.imp(body & rises_by_one)
+        if node.op is ops.THROUGHOUT_PAST:  # counts the steps for which the body has held
+            rises_by_one = ~less(diagrams.plus_one(now), [*then, diagrams.false])
+            return body & ~less(now, bound), in_range & runs_on.imp(body & rises_by_one)
+        raise NotImplementedError(node.op)
 
 
 def _any(bits: list[Bdd]) -> Bdd:

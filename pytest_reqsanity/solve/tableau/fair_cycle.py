@@ -1,7 +1,12 @@
 """The complete method: does a tableau have a path that meets every fairness condition for ever?
 
-The fixpoint is Emerson and Lei's. The lasso is built as in Clarke, Grumberg, McMillan and Zhao,
-"Efficient Generation of Counterexamples and Witnesses in Symbolic Model Checking".
+The fixpoint is Emerson and Lei's. It starts from the reachable states, and drops those that have no
+successor, or cannot reach some condition again. A state of a fair path is never dropped, so if no initial
+state is left, there is no such path. From each state that is left, every condition can be met within the
+set, so a walk must come to a fair cycle.
+
+The lasso is built as in Clarke, Grumberg, McMillan and Zhao, "Efficient Generation of Counterexamples and
+Witnesses in Symbolic Model Checking".
 """
 
 from __future__ import annotations

@@ -1,7 +1,8 @@
 """Successors and predecessors of sets of a tableau's states.
 
-The relation is kept in clusters, and each variable is quantified away after the last cluster that
-mentions it (Burch, Clarke and Long, "Symbolic Model Checking with Partitioned Transition Relations").
+The relation is kept in clusters, and each variable is quantified away after the last cluster that mentions
+it (Burch, Clarke and Long, "Symbolic Model Checking with Partitioned Transition Relations"). That is exact
+as long as each rule's `support` has every variable that the rule mentions.
 """
 
 from __future__ import annotations

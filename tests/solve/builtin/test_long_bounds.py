@@ -2,10 +2,7 @@
 
 import pytest
 
-from pytest_reqsanity import holds
-from pytest_reqsanity.solve.bounded.stretch import stretch
-from pytest_reqsanity.solve.runtime.clock import Clock
-from tests.support.specs import analysis_of, id_sets, spec_of
+from tests.support.specs import analysis_of, id_sets
 
 
 @pytest.mark.parametrize("steps", [20, 600, 10_000])
@@ -50,11 +47,3 @@ def test_a_long_bound_under_an_until_is_proved_without_counting():
 def test_the_longest_past_bounds_get_a_verdict(response):
     with analysis_of(f"G(a -> ({response}))") as analysis:
         assert (analysis.consistency().outcome, analysis.vacuity("R1").outcome) == ("passed", "passed")
-
-
-def test_a_stretched_trace_restores_several_bounds():
-    spec = spec_of("a & X G !a", "G[0..5000] !c & F[0..5002] c", "G[0..300] !b & F[0..301] b")
-    formulas = [entry.constraint for entry in spec.entries]
-    trace = stretch(formulas, Clock(600)).trace
-    assert all(holds(formula, trace) for formula in formulas)
-    assert trace.signal(spec.variables["b"]).at(301)

@@ -1,4 +1,12 @@
-"""Which constraints cannot hold together?"""
+"""Which constraints cannot hold together?
+
+A conflict is a minimal inconsistent subset, as in Barnat et al., "Analysing Sanity of Requirements for
+Avionics Systems". It holds universal constraints, and at most one existential entry, since each of those
+may have a behaviour of its own.
+
+Formulas that share no variable can be satisfied apart. So a minimal set never spans two independent parts,
+and searching each part alone misses none.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The fewest entries that touch every conflict, by branch and bound."""
+"""The fewest entries that touch every conflict, by branch and bound.
+
+Some member of the smallest set that is still missed must be chosen, and each is tried. Sets that are
+disjoint need a member each, so their number is a lower bound, and a branch is cut only if it cannot beat
+the best so far. A search that is not finished gives no answer, never one that may not be smallest.
+"""
 
 from __future__ import annotations
 

@@ -15,10 +15,7 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 from .formalised import check_formalised
 from .metric import Metric, NotMeasurableError, as_percent
 from .paths import PathMetric
-from .remarks import (
-    SuggestionsUnfinished,
-    TooManyGaps,
-)
+from .remarks import SuggestionsUnfinished, TooManyGaps
 from .signals import SignalMetric
 from .suggestions import Advice, offered_entries, suggest
 

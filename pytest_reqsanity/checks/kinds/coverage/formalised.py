@@ -8,10 +8,7 @@ from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.results import Finding, Result
 
 from .metric import as_percent
-from .remarks import (
-    TooManyGaps,
-    Unformalised,
-)
+from .remarks import TooManyGaps, Unformalised
 
 
 def check_formalised(checker: Checker, threshold: float) -> Result:

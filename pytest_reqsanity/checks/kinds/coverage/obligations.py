@@ -1,7 +1,11 @@
 """What `signals` asks of each output, as a question of satisfiability.
 
-The question is about two behaviours that differ in one signal only. So a copy of that signal
-stands for the second behaviour, and only the formulas that mention it need copying.
+An obligation is covered if changing its signal in one direction can turn an allowed behaviour into one that
+breaks a requirement, and no assumption. This is mutation coverage, with the constraints in place of a
+model.
+
+The question is about two behaviours that differ in one signal only. So a copy of that signal stands for the
+second behaviour, and only the formulas that mention it need copying: the rest hold on both alike.
 """
 
 from __future__ import annotations

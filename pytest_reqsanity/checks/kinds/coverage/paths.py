@@ -26,13 +26,7 @@ from pytest_reqsanity.specification.model import Entry
 from .candidates import Candidate, path_candidates
 from .metric import Measurement, NotMeasurableError, as_percent
 from .path_scores import score_paths
-from .remarks import (
-    AutomataUnfinished,
-    BuildingAutomata,
-    Lacking,
-    SpotMissing,
-    UndescribedPath,
-)
+from .remarks import AutomataUnfinished, BuildingAutomata, Lacking, SpotMissing, UndescribedPath
 
 
 class PathMetric:

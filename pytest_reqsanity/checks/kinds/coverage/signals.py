@@ -16,12 +16,7 @@ from pytest_reqsanity.specification.model import Entry
 from .candidates import Candidate, signal_candidates
 from .metric import Measurement, NotMeasurableError
 from .obligations import Obligation, breach, copy_of, obligations_of
-from .remarks import (
-    AtObligation,
-    Lacking,
-    Uncontrolled,
-    Unmentioned,
-)
+from .remarks import AtObligation, Lacking, Uncontrolled, Unmentioned
 from .vocabulary import variables_in
 from .what_if import is_possible_with
 

@@ -1,8 +1,10 @@
-"""Entries that would raise coverage, chosen greedily as in Barnat et al., "Analysing Sanity of
-Requirements for Avionics Systems".
+"""Entries that would raise coverage, chosen greedily as in Barnat et al., "Analysing Sanity of Requirements
+for Avionics Systems".
 
-Each round keeps the candidate that raises the figure most. Candidates are taken in the order of a
-cheap ceiling on their figure, so one is measured only while it could still win.
+Each round keeps the candidate that raises the figure most. Candidates wait in the order of a cheap ceiling
+on their figure, which the real figure replaces once it is measured. So a measured candidate that comes
+first beats all the rest, and one is measured only while it could still win. Nothing is suggested before its
+rise is measured and `vetting` has proved it harmless.
 """
 
 from __future__ import annotations
@@ -15,9 +17,7 @@ from typing import NamedTuple
 
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.context import Context
-from pytest_reqsanity.checks.remarks import (
-    Say,
-)
+from pytest_reqsanity.checks.remarks import Say
 from pytest_reqsanity.checks.results import Suggestion
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -28,11 +28,7 @@ from pytest_reqsanity.specification.model import Entry
 
 from .candidates import Candidate, pattern_for, requirement
 from .metric import Metric, as_percent
-from .remarks import (
-    AtSuggestion,
-    Reading,
-    UnreadableCandidate,
-)
+from .remarks import AtSuggestion, Reading, UnreadableCandidate
 from .vetting import Vetting
 
 

@@ -12,20 +12,13 @@ from pytest_reqsanity.logic.formula import FALSE, TRUE
 from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
-from pytest_reqsanity.solve.subsets import members, subset_of
 from pytest_reqsanity.specification.model import Severity
 
 from .dependencies import Dependencies
 from .enumeration import Enumeration, Survey
 from .explanation import Explainer
-from .remarks import (
-    Falsifiable,
-    MaybeFalsifiable,
-    NoDeclaredInputs,
-    NotChecked,
-    Unsettled,
-    VerdictInDoubt,
-)
+from .falsifiable import falsifiable_warning, warning_if_falsifiable
+from .remarks import NoDeclaredInputs, NotChecked, Unsettled, VerdictInDoubt
 from .roles import Roles, guess_inputs
 
 #: The rest of the time is for explaining what the search found.
@@ -51,13 +44,15 @@ def check_realizability(
         share = clock.slice(clock.remaining / 4)
         try:
             if games.is_realizable(dependencies.game_under(environment, [FALSE]), share):
-                warning = _breakable(dependencies, games, environment, share, at_will=True)
+                warning = falsifiable_warning(dependencies, games, environment, share, at_will=True)
                 outcome: Outcome = "failed" if severity == "error" else "warned"
                 reason = context.say(VerdictInDoubt(at_will=True))
                 return Result("realizability", None, outcome, reason=reason, warnings=(warning,))
         except UndecidedError:
             doubtful |= environment
-        warnings.append(_warning_about(dependencies, games, environment, clock.slice(clock.remaining / 4)))
+        warnings.append(
+            warning_if_falsifiable(dependencies, games, environment, clock.slice(clock.remaining / 4))
+        )
 
     survey = Enumeration(dependencies, games, doubtful).run(clock.slice(clock.remaining * _SEARCH_SHARE))
     result = _result(dependencies, games, survey, clock, explains)
@@ -75,35 +70,6 @@ def _is_inconsistent(dependencies: Dependencies, clock: Clock) -> bool:
         context.prepare(short, essential=False)
         return dependencies.rules_out(context.universal, TRUE, short)
     return dependencies.rules_out(dependencies.assumptions, TRUE, clock)
-
-
-def _warning_about(dependencies: Dependencies, games: GameOracle, environment: int, clock: Clock) -> str:
-    try:
-        if games.can_break_assumptions(dependencies.game_under(environment, []), clock):
-            return _breakable(dependencies, games, environment, clock, at_will=False)
-    except UndecidedError as error:
-        ids = dependencies.context.ids(_with_outputs(dependencies, environment))
-        return dependencies.context.say(MaybeFalsifiable(ids, str(error)))
-    return ""
-
-
-def _breakable(
-    dependencies: Dependencies, games: GameOracle, environment: int, clock: Clock, at_will: bool
-) -> str:
-    culprits = _with_outputs(dependencies, environment)
-    with suppress(UndecidedError):
-        alone = [
-            number
-            for number in members(culprits)
-            if games.can_break_assumptions(dependencies.game_under(1 << number, []), clock)
-        ]
-        culprits = subset_of(alone) or culprits
-    outputs = [variable.name for variable in dependencies.outputs(culprits)]
-    return dependencies.context.say(Falsifiable(dependencies.context.ids(culprits), outputs, at_will))
-
-
-def _with_outputs(dependencies: Dependencies, subset: int) -> int:
-    return subset_of(number for number in members(subset) if dependencies.outputs(1 << number))
 
 
 def _result(

@@ -12,9 +12,7 @@ from pytest_reqsanity.logic.printer import format_name
 from pytest_reqsanity.logic.variables import format_number
 from pytest_reqsanity.solve.games.game import Condition
 
-from .remarks import (
-    Tests,
-)
+from .remarks import Tests
 
 
 class ConditionPrinter:

@@ -52,7 +52,7 @@ class Dependencies:
                     uses[number].append(tied[self._environment_of[variable]])
                 elif self._is_output(variable):
                     uses[number].append(frozenset([variable]))
-            # A requirement on inputs alone gets a group that moves nothing.
+            # A requirement on inputs alone gets a group of its own, with no output.
             uses[number] = uses[number] or [number]
             for name in uses[number]:
                 users[name] = users.get(name, 0) | 1 << number

@@ -1,4 +1,12 @@
-"""All minimal unrealizable sets, from the cheap places first."""
+"""All minimal unrealizable sets, from the cheap places first.
+
+Under fixed assumptions, more requirements can only make a game harder. So `lattice` can list the minimal
+sets, with a game in place of a question of satisfiability. It is given first the small blocks that
+`peeling` finds unrealizable, and then each independent part of what peeling left.
+
+A set is listed only once it is proved unrealizable and minimal. A part counts as settled only once its
+lattice is exhausted, and the check passes only if every part is.
+"""
 
 from __future__ import annotations
 
@@ -11,9 +19,7 @@ from typing import NamedTuple
 
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.lattice import Lattice, Listing, list_minimal_sets
-from pytest_reqsanity.checks.remarks import (
-    MoreThan,
-)
+from pytest_reqsanity.checks.remarks import MoreThan
 from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
@@ -22,9 +28,7 @@ from pytest_reqsanity.solve.verdicts import Core
 
 from .dependencies import Dependencies
 from .peeling import ATTEMPT_SECONDS, LARGEST_BLOCK, Peeling
-from .remarks import (
-    MaybeUnkeepable,
-)
+from .remarks import MaybeUnkeepable
 
 _CHUNK = 12
 

@@ -7,9 +7,7 @@ from typing import Any
 
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.examples import format_value
-from pytest_reqsanity.checks.remarks import (
-    Say,
-)
+from pytest_reqsanity.checks.remarks import Say
 from pytest_reqsanity.checks.results import Finding, StepTable
 from pytest_reqsanity.checks.triggers import firing
 from pytest_reqsanity.logic import formula as nf
@@ -30,15 +28,7 @@ from pytest_reqsanity.solve.subsets import members
 from .assumption import find_assumption
 from .conditions import ConditionPrinter
 from .dependencies import Dependencies
-from .remarks import (
-    Clash,
-    DeadEnd,
-    EndlessPlay,
-    Need,
-    NoCounterplay,
-    RolesGuessed,
-    WinningStrategy,
-)
+from .remarks import Clash, DeadEnd, EndlessPlay, Need, NoCounterplay, RolesGuessed, WinningStrategy
 
 
 class Explainer:

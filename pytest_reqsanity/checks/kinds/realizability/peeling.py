@@ -4,6 +4,9 @@ Take some outputs and the block of all requirements that depend on them. If a sy
 those outputs meets the block whatever every other variable does, it can be put beside any system for
 the rest. The block is then in no minimal unrealizable set, and is peeled off, which may free others.
 A block that cannot be peeled grows, until it is a whole part and its game is the real one.
+
+This refines the split into parts that share no output (Finkbeiner, Geier and Passing, "Specification
+Decomposition for Reactive Synthesis"), since a block may read outputs that others set.
 """
 
 from __future__ import annotations
@@ -38,7 +41,7 @@ class _Attempt(NamedTuple):
     cost: int
     groups: int
     #: Whether the system gets all the block's groups, to learn if the block is unrealizable as it is.
-    is_real: bool
+    with_all_outputs: bool
     block: int
 
 
@@ -59,18 +62,18 @@ class Peeling:
         """Peels off what it can, the smallest first. If `quick`, large and slow games are left out."""
         while self._queue:
             clock.check()
-            _, groups, is_real, block = heappop(self._queue)
+            _, groups, with_all_outputs, block = heappop(self._queue)
             if block & ~self.rest:
                 self._push(groups)
                 continue
             if (quick and block.bit_count() > LARGEST_BLOCK) or _includes_any(block, self._lost):
                 continue
             is_whole = groups == self._dependencies.groups_of(block)
-            game = self._dependencies.game(block, None if is_real else groups)
+            game = self._dependencies.game(block, None if with_all_outputs else groups)
             verdict = self._play(
                 game, block, is_whole, clock if is_whole and not quick else clock.slice(ATTEMPT_SECONDS)
             )
-            if is_real or is_whole:
+            if with_all_outputs or is_whole:
                 if verdict is _Verdict.UNREALIZABLE:
                     self._lost.append(block)
                     yield block
@@ -78,7 +81,7 @@ class Peeling:
                 # Most blocks are peeled later as part of a larger one, so this can wait a little.
                 self._add(_Attempt(2 * block.bit_count() + 12, groups, True, block))
                 self._push(self._grown(groups, block))
-            if verdict is _Verdict.REALIZABLE and not is_real:
+            if verdict is _Verdict.REALIZABLE and not with_all_outputs:
                 self.rest &= ~block
                 self._seed(block)
 

@@ -1,4 +1,12 @@
-"""Which other constraints imply an entry?"""
+"""Which other constraints imply an entry?
+
+A set implies the entry exactly if it rules out the entry's negation, so the implying sets are minimal
+unsatisfiable subsets too (Barnat et al., "Analysing Sanity of Requirements for Avionics Systems"). The
+entry is never in its own universe, and only consistent sets are listed, since any other implies everything.
+
+A set may imply an entry only by ruling out its trigger. The finding says so, since such an entry may be a
+safeguard, and must not be removed on that set's word.
+"""
 
 from __future__ import annotations
 

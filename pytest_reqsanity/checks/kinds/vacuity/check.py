@@ -1,7 +1,9 @@
 """Can an entry's trigger happen, and does each of its atoms matter?
 
-The second question uses the vacuity witnesses of Beer, Ben-David, Eisner and Rodeh, "Efficient
-Detection of Vacuity in Temporal Model Checking", with the constraints in place of a model.
+The second question uses the vacuity witnesses of Beer, Ben-David, Eisner and Rodeh, "Efficient Detection of
+Vacuity in Temporal Model Checking", with the constraints in place of a model. A formula is monotone in each
+copy of an atom that has one polarity. So if the constraints imply the formula with the worst constant in
+each copy's place, they imply it with anything there, and the atom has no effect.
 """
 
 from __future__ import annotations
@@ -13,11 +15,7 @@ from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.lattice import first_minimal_set
 from pytest_reqsanity.checks.outcomes import skipped_as_inconsistent
-from pytest_reqsanity.checks.remarks import (
-    MoreThan,
-    PartialList,
-    Shortfall,
-)
+from pytest_reqsanity.checks.remarks import MoreThan, PartialList, Shortfall
 from pytest_reqsanity.checks.results import Finding, Result
 from pytest_reqsanity.checks.triggers import check_triggers
 from pytest_reqsanity.logic.formula import FALSE, TRUE, negate

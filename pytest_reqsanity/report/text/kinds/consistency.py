@@ -9,10 +9,7 @@ from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.report.records import SpecRecord
 from pytest_reqsanity.report.text.phrases import listing
 from pytest_reqsanity.report.text.remarks import words
-from pytest_reqsanity.report.text.wording import (
-    IDS_IN_A_HEADLINE,
-    ClashWording,
-)
+from pytest_reqsanity.report.text.wording import IDS_IN_A_HEADLINE, ClashWording
 
 
 class ConsistencyWording(ClashWording):

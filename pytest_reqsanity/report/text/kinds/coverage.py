@@ -14,9 +14,7 @@ from pytest_reqsanity.report.text.excerpts import suggested_entry, suggestion_id
 from pytest_reqsanity.report.text.phrases import count, indented, percent, quoted, sentence
 from pytest_reqsanity.report.text.reading import reading_of
 from pytest_reqsanity.report.text.remarks import words
-from pytest_reqsanity.report.text.wording import (
-    Wording,
-)
+from pytest_reqsanity.report.text.wording import Wording
 
 _METRICS = {
     "signals": "Signal coverage",

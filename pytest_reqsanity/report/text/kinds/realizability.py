@@ -11,10 +11,7 @@ from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.report.records import Check, SpecRecord
 from pytest_reqsanity.report.text.phrases import listing, some_of
 from pytest_reqsanity.report.text.remarks import NO_VERDICT, words
-from pytest_reqsanity.report.text.wording import (
-    IDS_IN_A_HEADLINE,
-    ClashWording,
-)
+from pytest_reqsanity.report.text.wording import IDS_IN_A_HEADLINE, ClashWording
 
 #: More stretches of inputs than this are easier to read in the table.
 _MOST_STRETCHES = 4

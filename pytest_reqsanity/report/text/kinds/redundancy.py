@@ -8,12 +8,7 @@ from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.report.records import Check, SpecRecord
 from pytest_reqsanity.report.text.escaping import one_line
 from pytest_reqsanity.report.text.phrases import listing
-from pytest_reqsanity.report.text.wording import (
-    IDS_IN_A_HEADLINE,
-    Wording,
-    dead_trigger,
-    how_to_waive,
-)
+from pytest_reqsanity.report.text.wording import IDS_IN_A_HEADLINE, Wording, dead_trigger, how_to_waive
 
 
 class RedundancyWording(Wording):

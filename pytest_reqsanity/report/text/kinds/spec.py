@@ -7,9 +7,7 @@ from pathlib import Path
 from pytest_reqsanity.report.records import Check, SpecRecord
 from pytest_reqsanity.report.text.excerpts import located
 from pytest_reqsanity.report.text.phrases import sentence
-from pytest_reqsanity.report.text.wording import (
-    Wording,
-)
+from pytest_reqsanity.report.text.wording import Wording
 
 
 class SpecWording(Wording):

@@ -3,9 +3,8 @@
 import pytest
 
 from pytest_reqsanity import StepTable
+from tests.support.games import GRANTING, HEATING, check, game_of, only_finding
 from tests.support.specs import id_sets, spec_of
-
-from .support import GRANTING, HEATING, check, game_of, only_finding
 
 REAL, INT = {"type": "real"}, {"type": "int"}
 

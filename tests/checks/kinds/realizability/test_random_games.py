@@ -8,15 +8,9 @@ from itertools import combinations, product
 
 import pytest
 
-from pytest_reqsanity.solve.games.encoding import Encoding
-from pytest_reqsanity.solve.games.game import Game, Player
-from pytest_reqsanity.solve.games.parity import ParityGame
-from pytest_reqsanity.solve.games.solving import is_realizable
-from pytest_reqsanity.solve.runtime.clock import Clock
-from tests.support.formulas import FUTURE, PAST, random_formula, spot_text, text
+from tests.support.formulas import random_formula, spot_text, text
+from tests.support.games import check, game_of, random_rule
 from tests.support.specs import id_sets
-
-from .support import check, game_of
 
 spot = pytest.importorskip("spot")
 
@@ -44,19 +38,6 @@ def unrealizable_sets(assumptions, guarantees, outputs=OUTPUTS):
             if is_new and not realizable(assumptions, tuple(map(guarantees.get, subset)), outputs):
                 found.append(list(subset))
     return sorted(found)
-
-
-def random_rule(rng, triggers, responses, **vocabulary):
-    def part(depth, atoms):
-        return random_formula(rng, depth, atoms, longest_bound=rng.choice([0, 0, 3]), **vocabulary)
-
-    if rng.random() < 0.75:
-        return (
-            "G",
-            None,
-            ("->", None, part(rng.randint(0, 1), triggers), part(rng.randint(0, 2), responses)),
-        )
-    return (rng.choice("GF"), None, part(rng.randint(1, 2), triggers + responses))
 
 
 def letters(rows, length):
@@ -163,20 +144,3 @@ def test_comparisons_of_inputs_with_outputs(seed):
     else:
         expected = unrealizable_sets((), guarantees, ("o0", "o1", "p0", "p1"))
         assert (id_sets(result), result.complete) == (expected, True), (atoms, result.reason)
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-def test_diagrams_and_parity_games_agree_on_the_past(seed):
-    rng = random.Random(seed)
-    rules = [random_rule(rng, INPUTS, ("x", "x", "y", "a"), operators=FUTURE + PAST * 2) for _ in range(2)]
-    assumed = [random_rule(rng, ("a", "x"), INPUTS, operators=FUTURE + PAST) for _ in range(seed % 2)]
-    spec = game_of("a b", "x y", *map(text, rules), assume=map(text, assumed))
-    assumptions, guarantees = (
-        [entry.constraint for entry in spec.entries if entry.group == group]
-        for group in ("assumptions", "requirements")
-    )
-    game = Game.of(assumptions, guarantees, [spec.variables["x"], spec.variables["y"]])
-    assert (
-        is_realizable(game, 60)
-        != ParityGame(Encoding(game, favours=Player.SYSTEM, clock=Clock(60))).environment_wins
-    )

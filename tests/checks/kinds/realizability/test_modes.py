@@ -9,9 +9,8 @@ from pytest_reqsanity.checks.kinds.realizability.roles import declared_or_guesse
 from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
+from tests.support.games import HEATING, check, game_of
 from tests.support.specs import id_sets, spec_of
-
-from .support import HEATING, check, game_of
 
 AUTO = {"realizability": "auto"}
 IF = "it is always the case that if"

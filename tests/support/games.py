@@ -1,7 +1,9 @@
 """Short ways to write a specification with roles, and to check it."""
 
 from pytest_reqsanity import Analysis, Options
-from tests.support.specs import spec_of
+
+from .formulas import random_formula
+from .specs import spec_of
 
 HEATING = ("G(cold -> X heater)", "G(window_open -> X !heater)")
 GRANTING = ("G(req -> F grant)", "G(cancel -> !grant)")
@@ -29,3 +31,16 @@ def only_finding(spec):
     assert (result.outcome, result.complete) == ("failed", True)
     (finding,) = result.findings
     return finding
+
+
+def random_rule(rng, triggers, responses, **vocabulary):
+    def part(depth, atoms):
+        return random_formula(rng, depth, atoms, longest_bound=rng.choice([0, 0, 3]), **vocabulary)
+
+    if rng.random() < 0.75:
+        return (
+            "G",
+            None,
+            ("->", None, part(rng.randint(0, 1), triggers), part(rng.randint(0, 2), responses)),
+        )
+    return (rng.choice("GF"), None, part(rng.randint(1, 2), triggers + responses))

@@ -12,9 +12,8 @@ from benchmarks.workloads import plant
 from pytest_reqsanity import Analysis, Options, UndecidedError
 from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
+from tests.support.games import GRANTING, HEATING, check, game_of
 from tests.support.specs import id_sets, spec_of
-
-from .support import GRANTING, HEATING, check, game_of
 
 INPUT = {"type": "bool", "role": "input"}
 MIXED = (*HEATING, *GRANTING, "G(req -> X !heater)", "G(cancel -> F[0..5] lamp)", "G(cold & req -> !lamp)")

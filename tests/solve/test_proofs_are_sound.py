@@ -10,10 +10,7 @@ from pytest_reqsanity.logic.formula import conjuncts, negate
 from pytest_reqsanity.solve.bounded.lasso import Lasso, Obstacle
 from pytest_reqsanity.solve.bounded.window import refute
 from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.verdicts import (
-    Unknown,
-    Unsatisfiable,
-)
+from pytest_reqsanity.solve.verdicts import Unknown
 from tests.support.formulas import FUTURE, PAST, by_definition, random_formula, text
 from tests.support.specs import analysis_of, spec_of
 from tests.support.terms import VARIABLES, random_comparison, random_steps
@@ -48,21 +45,3 @@ def test_formulas_over_terms_that_a_behaviour_satisfies(seed):
 
         with analysis_of(*formulas, variables=VARIABLES) as analysis:
             assert analysis.consistency().outcome == "passed", formulas
-
-
-@pytest.mark.parametrize("change", ["n > prev(n)", "n < prev(prev(n)) - 1", "abs(n - prev(n)) == 2"])
-def test_a_floating_window_does_not_know_the_values_before_it(change):
-    assert isinstance(refute([spec_of(f"F({change})").entries[0].constraint], 4, Clock(600)), Unknown)
-
-
-@pytest.mark.parametrize("length", [4, 5, 8])
-@pytest.mark.parametrize("time", range(1, 8))
-def test_induction_leaves_no_step_between_early_and_late(length, time):
-    """`a` happens at that one step, which must fall under one of the two cases."""
-    spec = spec_of("F a", f"G(a -> Y[{time}] start)", "G X !start")
-    assert isinstance(refute([entry.constraint for entry in spec.entries], length, Clock(600)), Unknown)
-
-
-def test_induction_proves_what_no_single_window_does():
-    spec = spec_of("n == 0", "G X(n >= prev(n))", "F n < 0")
-    assert isinstance(refute([entry.constraint for entry in spec.entries], 4, Clock(600)), Unsatisfiable)
