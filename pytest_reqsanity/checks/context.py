@@ -85,10 +85,12 @@ class Context:
         return self._consistent[subset]
 
     def rules_out(self, subset: int, goal: Formula, clock: Clock) -> bool:
+        self.prepare(clock, essential=False)
         return isinstance(self.oracle.decide(subset, goal, clock), Core)
 
     def lattice(self, universe: int, goal: Formula, clock: Clock) -> Lattice:
         """The subsets of `universe`, each asked whether it rules out the goal."""
+        self.prepare(clock, essential=False)
         return Lattice(
             partial(self.oracle.decide, goal=goal, clock=clock),
             universe,
