@@ -7,6 +7,7 @@ quote the author's words also cover those. `engine` is a back end's name, or emp
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from hashlib import blake2b
@@ -30,9 +31,13 @@ _ROOMS = ("logic", "specification", "cache", "solve", "checks", "report/text")
 def engine_version() -> bytes:
     """A hash of the code that writes and reads records, so that no change to it can misread an old one."""
     package, version = Path(__file__).parents[1], blake2b(digest_size=16)
+    # Every run pays for this, and pathlib would take several times as long.
     for room in _ROOMS:
-        for path in sorted((package / room).rglob("*.py"), key=Path.as_posix):
-            version.update(path.read_bytes().replace(b"\r\n", b"\n"))
+        for folder, subfolders, names in os.walk(package / room):
+            subfolders[:] = sorted(name for name in subfolders if name != "__pycache__")
+            for name in sorted(name for name in names if name.endswith(".py")):
+                with open(os.path.join(folder, name), "rb", buffering=0) as source:
+                    version.update(source.read().replace(b"\r\n", b"\n"))
     return version.digest()
 
 

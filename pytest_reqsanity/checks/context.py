@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from pytest_reqsanity.cache.store import Cache
 from pytest_reqsanity.logic.formula import TRUE, Formula
-from pytest_reqsanity.solve.oracle import Oracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OUT_OF_TIME, OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.runtime.stats import Stats
@@ -27,6 +26,9 @@ if TYPE_CHECKING:
 
 class Context:
     def __init__(self, spec: Specification, options: Options, cache: Cache, stats: Stats, say: Say) -> None:
+        # A run whose results are all known makes no context, and need not import the solvers.
+        from pytest_reqsanity.solve.oracle import Oracle
+
         self.spec, self.options, self.cache, self.stats, self.say = spec, options, cache, stats, say
         #: The formalised entries. Bit n of a subset stands for the constraint of entry n.
         self.entries = [entry for entry in spec.entries if entry.is_formalised]
@@ -41,7 +43,7 @@ class Context:
 
     @cached_property
     def games(self) -> GameOracle:
-        from pytest_reqsanity.solve.games.oracle import GameOracle  # Slow to import.
+        from pytest_reqsanity.solve.games.oracle import GameOracle
 
         return GameOracle(self.cache, self.stats)
 

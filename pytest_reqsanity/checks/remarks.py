@@ -4,8 +4,6 @@ A check writes no English. Where a result needs a sentence, the check hands a re
 `report/text` words it. A check's own remarks are in a module of this name beside it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 

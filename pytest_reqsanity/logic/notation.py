@@ -3,8 +3,6 @@
 `lowering` gives each its meaning in the fewer operators of the normal form, which `operators` lists.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from enum import Enum, auto
 from typing import NamedTuple

@@ -4,8 +4,6 @@ The oracle's question about a subset of the pool gets an `Answer`, or raises Und
 attempt on a few formulas gets a `Verdict`, which may be that this method cannot tell.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 

@@ -12,7 +12,6 @@ from pytest_reqsanity.report.text.causes import Cause, find_causes
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.excerpts import entry_table, located
 from pytest_reqsanity.report.text.explain import headline
-from pytest_reqsanity.report.text.kinds.coverage import suggestion_paragraphs
 from pytest_reqsanity.report.text.overview import caveat, reuse, side_notes, tally
 from pytest_reqsanity.report.text.phrases import count, indented, listing, relative, sentence
 from pytest_reqsanity.report.text.steps import step_table
@@ -79,6 +78,10 @@ def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Lin
 
     for check in spec.checks:
         if check.result.kind == "coverage" and check.result.outcome == "passed":
+            from pytest_reqsanity.report.text.kinds.coverage import (
+                suggestion_paragraphs,
+            )  # Most runs measure none.
+
             yield Line(f"  {headline(check, spec)}")
             for paragraph in suggestion_paragraphs(check.result.suggestions):
                 yield from map(Line, indented(paragraph, 4))

@@ -20,7 +20,7 @@ def wording_of(kind: str) -> Wording:
 def say(remark: object) -> str:
     from .remarks import words
 
-    if type(remark) not in words.registry:
-        for kind in registry.checks():
-            wording_of(kind)
+    # A check's remarks are defined under its name, and get their words when its wording is imported.
+    for kind in registry.checks().keys() & type(remark).__module__.split("."):
+        wording_of(kind)
     return words(remark)

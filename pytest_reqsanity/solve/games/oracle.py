@@ -12,7 +12,7 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.runtime.stats import Stats
 
-from . import separation, solving
+from . import remote
 from .game import Counterplay, Game
 
 _Reply = TypeVar("_Reply")
@@ -28,15 +28,15 @@ class GameOracle:
         self._failures: dict[bytes, tuple[UndecidedError, float]] = {}
 
     def is_realizable(self, game: Game, clock: Clock) -> bool:
-        return self._decide(game.key, solving.is_realizable, game, clock)
+        return self._decide(game.key, remote.is_realizable, game, clock)
 
     def can_break_assumptions(self, game: Game, clock: Clock) -> bool:
         """Whether, after some inputs, the system can force the game's assumptions to fail."""
-        return self._decide(keys.breakable(game.key), separation.can_break_assumptions, game, clock)
+        return self._decide(keys.breakable(game.key), remote.can_break_assumptions, game, clock)
 
     def counterplay(self, game: Game, clock: Clock) -> Counterplay | None:
         """How the environment wins, or None if it cannot."""
-        return self._solve(solving.counterplay_of, game, clock)
+        return self._solve(remote.counterplay_of, game, clock)
 
     def _decide(self, key: bytes, question: Callable[[Game, float], bool], game: Game, clock: Clock) -> bool:
         clock.check()
@@ -63,17 +63,9 @@ class GameOracle:
     def _solve(self, question: Callable[[Game, float], _Reply], game: Game, clock: Clock) -> _Reply:
         self._stats.solver_calls += 1
         with borrowed_child() as child:
-            answer: _Reply | UndecidedError = child.call(clock, _attempt, question, game, clock.remaining)
+            answer: _Reply | UndecidedError = child.call(
+                clock, remote.attempt, question, game, clock.remaining
+            )
         if isinstance(answer, UndecidedError):
             raise answer
         return answer
-
-
-def _attempt(
-    question: Callable[[Game, float], _Reply], game: Game, seconds: float
-) -> _Reply | UndecidedError:
-    # Raised, a refusal would be taken for damage, and each would cost a new process.
-    try:
-        return question(game, seconds)
-    except UndecidedError as error:
-        return error

@@ -14,9 +14,7 @@ from pytest_reqsanity.specification.files.sections import Draft
 from pytest_reqsanity.specification.model import Entry
 
 from .expansion import Expander, Parsed, copy_tree
-from .inference import infer_types
 from .resolving import CONDITION, NUMBER, Resolver, Type, describe_glued, glued_reading, outcomes
-from .uses import Uses
 
 # A smaller formula without terms is cheap to lower, whatever its shape.
 _SMALL_FORMULA = 50
@@ -64,6 +62,10 @@ class Compiler:
         return self._finish(entry, self._expander.read(entry.id, node)).expr
 
     def _infer_types(self, formulas: list[Parsed]) -> None:
+        # Most files declare their variables, and need neither module.
+        from .inference import infer_types
+        from .uses import Uses
+
         uses = Uses(self._draft.variables)
         observed: dict[Parsed, str | None] = dict.fromkeys(formulas, CONDITION)
         observed |= dict.fromkeys(filter(None, self._expander.definitions.values()))

@@ -1,7 +1,5 @@
 """What this check may have to tell. `report/text/kinds/coverage.py` words it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple

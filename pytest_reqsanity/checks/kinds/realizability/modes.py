@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.checker import Checker
-from pytest_reqsanity.checks.remarks import Say
 from pytest_reqsanity.checks.results import Result
 from pytest_reqsanity.solve.native.spot import spot_is_installed
 from pytest_reqsanity.solve.runtime.clock import Clock
 
-from .remarks import AutoGaveUp, NotChecked, RolesGuessed
 from .roles import Roles, declared_or_guessed
 
 #: The most that `auto` may take.
@@ -33,7 +30,9 @@ def run(checker: Checker, subject: None, sets_only: bool = False) -> Result:
     if result := checker.known.get(whole) or (checker.known.get(unexplained) if sets_only else None):
         return result
 
-    from .check import check_realizability  # The games are slow to import.
+    # An unchanged run never gets here.
+    from .auto import as_auto
+    from .check import check_realizability
 
     roles = declared_or_guessed(spec) if is_auto else Roles(spec.inputs)
     solving = partial(check_realizability, roles=roles, severity=severity, explains=not sets_only)
@@ -42,25 +41,9 @@ def run(checker: Checker, subject: None, sets_only: bool = False) -> Result:
     if is_auto:
         # What was slow is kept even without a verdict. What fails at once is tried again.
         lasts = result.complete or moment.remaining <= 0
-        result = _as_auto(result, roles, seconds, checker.say)
+        result = as_auto(result, roles, seconds, checker.say)
     else:
         # A doubt or a missing play may be for lack of time.
         lasts = result.complete and not result.warnings and (sets_only or not result.findings)
     checker.known.add(unexplained if sets_only and result.findings else whole, result, lasts=lasts)
-    return result
-
-
-def _as_auto(result: Result, roles: Roles, seconds: float, say: Say) -> Result:
-    """A finding is a warning, and whatever is no verdict is a skip that says so."""
-    if result.outcome == "undecided":
-        reason = say(AutoGaveUp(seconds, result.reason))
-        return Result("realizability", None, "skipped", complete=False, reason=reason)
-    if result.outcome == "failed":
-        return replace(result, outcome="warned")
-    if result.outcome == "warned" and roles.are_guessed:
-        # The assumption may be sound, and the guess wrong.
-        reason = say(NotChecked.DOUBTFUL_GUESS)
-        return Result("realizability", None, "skipped", complete=result.complete, reason=reason)
-    if result.outcome == "passed" and roles.are_guessed:
-        return replace(result, reason=say(RolesGuessed()))
     return result
