@@ -27,6 +27,7 @@ _APPLICATION_ID = 0x52515359
 _MOST_RECORDS_FOR_A_KEY = 4096
 _FLUSH_SECONDS = 1.0
 _BUSY_SECONDS = 5.0
+_to_json = json.JSONEncoder(separators=(",", ":")).encode
 _SCHEMA = f"""
     PRAGMA auto_vacuum = FULL;
     BEGIN IMMEDIATE;
@@ -94,7 +95,7 @@ class Cache:
                 self.flush()
 
     def add_data(self, key: bytes, data: object) -> None:
-        self.add(key, json.dumps(data, separators=(",", ":")))
+        self.add(key, _to_json(data))
 
     def flush(self) -> None:
         records, used, self._unwritten, self._used = self._unwritten, self._used, [], []

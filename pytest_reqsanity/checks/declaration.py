@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -58,9 +59,10 @@ class CheckKind(NamedTuple):
 
 def deferred(module: str, name: str) -> Callable[..., Result]:
     """A function that is imported when it is first called, since every pytest run reads the declarations."""
+    return lambda *arguments, **named: _imported(module, name)(*arguments, **named)
 
-    def call(*arguments: object, **named: object) -> Result:
-        result: Result = getattr(import_module(module), name)(*arguments, **named)
-        return result
 
-    return call
+@cache
+def _imported(module: str, name: str) -> Callable[..., Result]:
+    function: Callable[..., Result] = getattr(import_module(module), name)
+    return function

@@ -46,7 +46,9 @@ def holds(formula: Formula, trace: Trace) -> bool:
             if atom.summands:
                 bits = _sum_bits(atom, trace, length)
             else:
-                bits = _atom_bits(atom, signals[atom.variable], length)
+                signal = signals[atom.variable]
+                known = signal.masks.get((atom, length))
+                bits = _atom_bits(atom, signal, length) if known is None else known
             if op is ops.NOT_ATOM:
                 bits ^= full
         elif op is ops.OR:
@@ -69,13 +71,11 @@ def holds(formula: Formula, trace: Trace) -> bool:
 
 
 def _atom_bits(atom: Atom, signal: Signal, length: int) -> int:
-    bits = signal.masks.get((atom, length))
-    if bits is None:
-        values = signal.prefix + signal.loop
-        known = _pack(atom, list(values))
-        bits = _unrolled(known, len(values), len(signal.loop), length)
-        if length <= _LONGEST_KEPT:
-            signal.masks[atom, length] = bits
+    """Also leaves them in the signal's memory."""
+    values = signal.prefix + signal.loop
+    bits = _unrolled(_pack(atom, list(values)), len(values), len(signal.loop), length)
+    if length <= _LONGEST_KEPT:
+        signal.masks[atom, length] = bits
     return bits
 
 

@@ -53,16 +53,18 @@ def postorder(root: Expr, stop_at: Callable[[Expr], bool] | None = None) -> list
     """Each node once, left to right, after its arguments. `stop_at` marks nodes not to enter."""
     order: list[Expr] = []
     seen: set[Expr] = set()
-    stack = [(root, False)]
+    entered: list[Expr] = []
+    stack: list[Expr | None] = [root]
     while stack:
-        node, entered = stack.pop()
-        if entered:
-            order.append(node)
+        node = stack.pop()
+        if node is None:  # It marks the end of the arguments of the last node entered.
+            order.append(entered.pop())
         elif node not in seen:
             seen.add(node)
             if node.args and not (stop_at and stop_at(node)):
-                stack.append((node, True))
-                stack.extend([(arg, False) for arg in reversed(node.args)])
+                entered.append(node)
+                stack.append(None)
+                stack += node.args[::-1]
             else:
                 order.append(node)
     return order

@@ -72,10 +72,12 @@ class Trace:
         return cls({variable: signal(values, loop_start) for variable, values in columns.items()})
 
     def signal(self, variable: Variable) -> Signal:
-        found = self.signals.get(variable)
-        if found is not None:
-            return found
-        return _resting(variable) if self.base is None else self.base.signal(variable)
+        trace: Trace | None = self
+        while trace is not None:
+            if (found := trace.signals.get(variable)) is not None:
+                return found
+            trace = trace.base
+        return _resting(variable)
 
     def flattened(self) -> Trace:
         """The same behaviour with no base."""

@@ -8,6 +8,7 @@ items, and an order changes only the diagrams' size.
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Sequence
+from functools import lru_cache
 from typing import TypeVar
 
 Item = TypeVar("Item", bound=Hashable)
@@ -17,12 +18,18 @@ _ROUNDS = 20
 
 def force_order(items: Sequence[Item], groups: Sequence[Collection[Item]]) -> list[Item]:
     number = {item: index for index, item in enumerate(items)}
-    edges = [sorted(number[item] for item in group) for group in groups if len(group) > 1]
-    order = best = list(range(len(items)))
+    edges = tuple(tuple(sorted(number[item] for item in group)) for group in groups if len(group) > 1)
+    return [items[index] for index in _order(len(items), edges)]
+
+
+# Specifications repeat themselves, so many small games have the same shape.
+@lru_cache(maxsize=256)
+def _order(count: int, edges: tuple[tuple[int, ...], ...]) -> Sequence[int]:
+    order = best = list(range(count))
     best_span = None
-    for _ in range(_ROUNDS if len(items) > 12 else 0):
+    for _ in range(_ROUNDS if count > 12 else 0):
         place = {index: position for position, index in enumerate(order)}
-        pull, weight, span = [0.0] * len(items), [0.0] * len(items), 0
+        pull, weight, span = [0.0] * count, [0.0] * count, 0
         for edge in edges:
             places = [place[index] for index in edge]
             span += max(places) - min(places)
@@ -33,8 +40,8 @@ def force_order(items: Sequence[Item], groups: Sequence[Collection[Item]]) -> li
                 weight[index] += 1 / len(edge)
         if best_span is None or span < best_span:
             best, best_span = order, span
-        targets = [pull[i] / weight[i] if weight[i] else place[i] for i in range(len(items))]
+        targets = [pull[i] / weight[i] if weight[i] else place[i] for i in range(count)]
         order, previous = sorted(order, key=targets.__getitem__), order
         if order == previous:
             break
-    return [items[index] for index in best]
+    return best

@@ -58,8 +58,9 @@ class Lasso(Unrolling):
         self, formulas: Iterable[Formula], free: Iterable[Variable], pinned: Iterable[Variable], clock: Clock
     ) -> Trace | Obstacle:
         """A patch of the `free` variables that satisfies the formulas, while `pinned` follow the base."""
-        selectors = {self.selector(formula, clock): formula for formula in formulas}
-        pins = {self._pin(variable): variable for variable in pinned}
+        # Nearly all were encoded for an earlier question, and this is the search's inner loop.
+        selectors = {self._selectors.get(each) or self.selector(each, clock): each for each in formulas}
+        pins = {self._pins.get(variable) or self._pin(variable): variable for variable in pinned}
         if self.solver.solve([*selectors, *pins], clock):
             return self._read(free)
         core = self.solver.core()
@@ -71,14 +72,13 @@ class Lasso(Unrolling):
         return [selectors[literal] for literal in minimised(self.solver, list(selectors), clock)]
 
     def _pin(self, variable: Variable) -> int:
-        pin = self._pins.get(variable)
-        if pin is None:
-            pin = self._pins[variable] = self.solver.fresh()
-            fixed = self._base.signal(variable)
-            self.columns.pin(variable, fixed, pin)
-            for start, chosen in self._starts.items():
-                if start < len(fixed.prefix) or (self.length - start) % len(fixed.loop):
-                    self.solver.add([-pin, -chosen])
+        """A new literal, which makes the variable follow the base."""
+        pin = self._pins[variable] = self.solver.fresh()
+        fixed = self._base.signal(variable)
+        self.columns.pin(variable, fixed, pin)
+        for start, chosen in self._starts.items():
+            if start < len(fixed.prefix) or (self.length - start) % len(fixed.loop):
+                self.solver.add([-pin, -chosen])
         return pin
 
     def _read(self, variables: Iterable[Variable]) -> Trace:

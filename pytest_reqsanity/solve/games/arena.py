@@ -91,9 +91,10 @@ class Arena:
 
     def truth(self, condition: Formula) -> Bdd:
         """The moves in which a formula without future operators holds."""
-        for node in nf.postorder([condition], skip=self._truths.__contains__):
-            self._pause()
-            self._truths[node] = self._truth(node, [self._truths[arg] for arg in node.args])
+        if condition not in self._truths:
+            for node in nf.postorder([condition], skip=self._truths.__contains__):
+                self._pause()
+                self._truths[node] = self._truth(node, [self._truths[arg] for arg in node.args])
         return self._truths[condition]
 
     def _pause(self) -> None:

@@ -59,6 +59,7 @@ def is_exact(formula: Formula) -> bool:
     return strengthened(formula) is formula
 
 
+@lru_cache(maxsize=1 << 12)
 def weakened(formula: Formula) -> Formula:
     """A formula whose obligations accept at least the behaviours of this one."""
     return nf.rewrite(formula, lambda node: TRUE if looks_back_at_future(node) else node)
