@@ -31,7 +31,7 @@ _ROOMS = ("logic", "specification", "cache", "solve", "checks", "report/text")
 def engine_version() -> bytes:
     """A hash of the code that writes and reads records, so that no change to it can misread an old one."""
     package, version = Path(__file__).parents[1], blake2b(digest_size=16)
-    # Every run pays for this, and pathlib would take several times as long.
+    # Every run pays for this, and with pathlib it takes nearly half as long again.
     for room in _ROOMS:
         for folder, subfolders, names in os.walk(package / room):
             subfolders[:] = sorted(name for name in subfolders if name != "__pycache__")

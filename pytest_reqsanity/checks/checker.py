@@ -72,7 +72,7 @@ class Checker:
         result = self.known.get(name)
         if result is None:
             solve = partial(self.solve, kind, subject, solving)
-            result = self._kept_passes.reuse_or_check(kind, entry, solve) if entry else solve()
+            result = self.shared(_kept_passes).reuse_or_check(kind, entry, solve) if entry else solve()
             if result.complete:
                 self.known.add(name, result)
         return result
@@ -94,16 +94,15 @@ class Checker:
     def close(self) -> None:
         """Writes the cache and lets go of the solver. A later check takes them up again."""
         self._shared.clear()
-        vars(self).pop("_kept_passes", None)
         if context := vars(self).pop("context", None):
             context.oracle.close()
         self.known.save()
         self.cache.close()
 
-    @cached_property
-    def _kept_passes(self) -> KeptPasses:
-        return KeptPasses(self.context)
-
     def _show(self, status: object, seconds: float) -> None:
         assert self.options.progress is not None
         self.options.progress(self.say(Progress(status, seconds)))
+
+
+def _kept_passes(checker: Checker) -> KeptPasses:
+    return KeptPasses(checker.context)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pytest_reqsanity.cache.store import Cache
 from pytest_reqsanity.logic.formula import TRUE, Formula
@@ -55,6 +55,12 @@ class Context:
 
     def most_findings(self, of_conflicts: bool = False) -> int:
         return self.options.most_findings(of_conflicts)
+
+    def recall(self, key: bytes) -> Any:
+        """The newest data that the cache has under the key, counted as a hit; or None."""
+        data = next(self.cache.get_data(key), None)
+        self.stats.cache_hits += data is not None
+        return data
 
     def prepare(self, clock: Clock, essential: bool = True) -> None:
         """Gives the oracle its base trace. A check of a part need not wait for that of the whole."""

@@ -59,7 +59,7 @@ class SpecFile(pytest.File):
         plan = _plan(checks) if checks else [Item("spec", None)]
         record.planned = runner.inventory["planned"][str(self.path)] = len(plan)
         self._report = FileReport(record, runner, checks.specification if checks else None)
-        return self._items(plan, checks) if checks else [self._broken_file_item()]
+        return self._items(plan, checks) if checks else [self._broken_file_item(plan[0])]
 
     def setup(self) -> None:
         if self._checks is not None:
@@ -125,11 +125,9 @@ class SpecFile(pytest.File):
             raise SpecificationError([Diagnostic(Location(self.path), message)])
         return backend
 
-    def _broken_file_item(self) -> SpecItem:
+    def _broken_file_item(self, planned: Item) -> SpecItem:
         """It has every marker, so that no selection of checks can miss it."""
-        item = BrokenFileItem.from_parent(
-            self, file=self._report, planned=Item("spec", None), position=0, name="spec"
-        )
+        item = BrokenFileItem.from_parent(self, file=self._report, planned=planned, position=0, name="spec")
         for name in registry.checks():
             item.add_marker(name)
         return item

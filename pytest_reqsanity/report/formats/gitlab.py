@@ -33,11 +33,11 @@ class _Issue(NamedTuple):
 
 def render(run: Run) -> str:
     issues = [(relative(spec.path, run.root), issue) for spec in run.specs for issue in _issues(spec)]
-    if caveat(run):
+    if notice := caveat(run):
         # An empty list would read as "everything is fixed".
         path = run.specs[0].path if run.specs else str(run.root)
         severity = "blocker" if run.stopped_early else "info"
-        issues.insert(0, ("", _Issue("incomplete", (), caveat(run), severity, path, 1)))
+        issues.insert(0, ("", _Issue("incomplete", (), notice, severity, path, 1)))
     repeats: Counter[str] = Counter()
     records = []
     for spec_path, issue in issues:

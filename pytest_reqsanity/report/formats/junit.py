@@ -40,10 +40,10 @@ def render(run: Run) -> str:
     from junit_xml import TestCase, TestSuite, to_xml_report_string
 
     suites = [_suite(spec, run.root) for spec in run.specs if spec.ran]
-    if caveat(run):
+    if notice := caveat(run):
         case = TestCase("complete", classname="reqsanity.run")
         # Leaving checks out on purpose is no error, but it must show.
-        (case.add_error_info if run.stopped_early else case.add_skipped_info)(caveat(run))
+        (case.add_error_info if run.stopped_early else case.add_skipped_info)(notice)
         suites.append(TestSuite("reqsanity", [case]))
     # The library's pretty printer is slow, and unescapes line breaks in attributes on old Pythons.
     body: str = to_xml_report_string(suites, prettyprint=False, encoding="utf-8")

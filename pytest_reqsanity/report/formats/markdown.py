@@ -40,8 +40,8 @@ def render(run: Run) -> str:
 def _blocks(run: Run) -> Iterator[str]:
     """Each is whole in itself, so the page can end after any of them."""
     yield f"## Requirements: {run.verdict}"
-    if caveat(run):
-        yield f"**{caveat(run)}**"
+    if notice := caveat(run):
+        yield f"**{notice}**"
     specs = sorted(run.specs, key=lambda spec: spec.verdict == "passed")
     if specs:
         rows = [

@@ -15,6 +15,7 @@ from pytest_reqsanity.report.text.explain import headline
 from pytest_reqsanity.report.text.overview import caveat, reuse, side_notes, tally
 from pytest_reqsanity.report.text.phrases import count, indented, listing, relative, sentence
 from pytest_reqsanity.report.text.steps import step_table
+from pytest_reqsanity.report.text.suggestions import suggestion_paragraphs
 
 _SENTENCE_BREAK = re.compile(r"(?<=\.) (?=[A-Z])")
 _MOST_LINES = 5
@@ -38,8 +39,8 @@ def summary(run: Run, verbosity: int = 0) -> list[Line]:
         Line(f"Left alone: {one_line(relative(path, run.root))}, {why}.")
         for path, why in run.left_alone.items()
     ]
-    if caveat(run):
-        lines.append(Line(caveat(run), "yellow"))
+    if notice := caveat(run):
+        lines.append(Line(notice, "yellow"))
     if lines and not lines[-1].text:
         lines.pop()
     return [Line(for_log(line.text), line.style) for line in lines]
@@ -78,10 +79,6 @@ def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Lin
 
     for check in spec.checks:
         if check.result.kind == "coverage" and check.result.outcome == "passed":
-            from pytest_reqsanity.report.text.kinds.coverage import (
-                suggestion_paragraphs,
-            )  # Most runs measure none.
-
             yield Line(f"  {headline(check, spec)}")
             for paragraph in suggestion_paragraphs(check.result.suggestions):
                 yield from map(Line, indented(paragraph, 4))

@@ -76,14 +76,11 @@ class PathMetric:
     def _measure(self, entries: Sequence[Entry], clock: Clock) -> Measurement:
         described = _description(entries)
         if described not in self._known:
-            cache, stats = self._context.cache, self._context.stats
             key = keys.path_coverage(self.identity(clock), self._assumed, described)
-            if record := next(cache.get_data(key), None):
-                stats.cache_hits += 1
-            else:
-                stats.solver_calls += 1
+            if (record := self._context.recall(key)) is None:
+                self._context.stats.solver_calls += 1
                 record = self._child.call(clock, _score, self._assumed, described, clock.remaining)
-                cache.add_data(key, record)
+                self._context.cache.add_data(key, record)
             tenths, upper, paths = record
             messages = [self._context.say(UndescribedPath(*path)) for path in paths]
             gaps = tuple(Finding("uncovered", message=message) for message in messages)

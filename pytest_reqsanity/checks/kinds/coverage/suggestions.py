@@ -63,8 +63,7 @@ def suggest(
         key = keys.suggestions(
             context.options.engine_name, metric.identity(clock), rounds, context.spec, offered
         )
-        if (kept := next(context.cache.get_data(key), None)) is not None:
-            context.stats.cache_hits += 1
+        if (kept := context.recall(key)) is not None:
             return Advice(tuple(Suggestion(*fields) for fields in kept))
         choice.run(metric.candidates(offered, rounds), rounds, clock)
         if not choice.cut_short:

@@ -26,7 +26,7 @@ _SEARCH_SHARE = 0.85
 
 
 def check_realizability(
-    context: Context, clock: Clock, roles: Roles, severity: Severity, explains: bool = True
+    context: Context, clock: Clock, roles: Roles, severity: Severity, explains: bool
 ) -> Result:
     """Without `explains`, the findings have their sets and nothing more."""
     if not roles.inputs and severity != "auto":
@@ -67,7 +67,6 @@ def _is_inconsistent(dependencies: Dependencies, clock: Clock) -> bool:
     """The games need only the assumptions to be consistent, so the whole gets a short look."""
     context, short = dependencies.context, clock.slice(clock.remaining / 5)
     with suppress(UndecidedError):
-        context.prepare(short, essential=False)
         return dependencies.rules_out(context.universal, TRUE, short)
     return dependencies.rules_out(dependencies.assumptions, TRUE, clock)
 

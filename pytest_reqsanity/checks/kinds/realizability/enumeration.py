@@ -65,8 +65,7 @@ class Enumeration:
         ranked = [context.entries[number].constraint for number in self._order]
         key = keys.unrealizable_sets([game.key for game in games], ranked, self._limit)
         unsettled: dict[int, str] = {}
-        if (kept := next(context.cache.get_data(key), None)) is not None:
-            context.stats.cache_hits += 1
+        if (kept := context.recall(key)) is not None:
             self._sets = {subset_of(self._order[rank] for rank in ranks) for ranks in kept}
         elif not (unsettled := self._search(clock)):
             context.cache.add_data(key, sorted(map(self._ranked, self._sets)))

@@ -53,8 +53,7 @@ class Explainer:
             key=lambda trigger: trigger.digest,
         )
         key = keys.situation(game.key, game.variables, ids, definitions, triggers)
-        if record := next(context.cache.get_data(key), None):
-            context.stats.cache_hits += 1
+        if record := context.recall(key):
             return _read(finding, record)
         printer = ConditionPrinter(definitions)
         try:

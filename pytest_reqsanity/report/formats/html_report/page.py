@@ -14,9 +14,9 @@ from pytest_reqsanity.report.text.catalogue import wording_of
 from pytest_reqsanity.report.text.causes import Cause, find_causes
 from pytest_reqsanity.report.text.excerpts import located, role, suggested_entry, suggestion_id
 from pytest_reqsanity.report.text.explain import explain, headline
-from pytest_reqsanity.report.text.kinds.coverage import question
 from pytest_reqsanity.report.text.overview import caveat, reuse, side_notes, tally
 from pytest_reqsanity.report.text.phrases import count, percent, relative, sentence
+from pytest_reqsanity.report.text.suggestions import question
 from pytest_reqsanity.report.text.wording import ClashWording
 
 from .diagrams import conflict_map, coverage_bar, timing_diagram

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar
 
 from pytest_reqsanity.checks.kinds.coverage import remarks
-from pytest_reqsanity.checks.results import Suggestion
 from pytest_reqsanity.report.records import Check, SpecRecord
 from pytest_reqsanity.report.text.escaping import one_line
-from pytest_reqsanity.report.text.excerpts import suggested_entry, suggestion_id
-from pytest_reqsanity.report.text.phrases import count, indented, percent, quoted, sentence
+from pytest_reqsanity.report.text.phrases import count, percent
 from pytest_reqsanity.report.text.reading import reading_of
 from pytest_reqsanity.report.text.remarks import words
+from pytest_reqsanity.report.text.suggestions import suggestion_paragraphs
 from pytest_reqsanity.report.text.wording import Wording
 
 _METRICS = {
@@ -71,30 +69,6 @@ class CoverageWording(Wording):
 
 
 WORDING = CoverageWording()
-
-
-def suggestion_paragraphs(suggestions: Sequence[Suggestion]) -> list[list[str]]:
-    if not suggestions:
-        return []
-    paragraphs = [["Suggestions, for you to decide on. Each figure counts the suggestions before it too."]]
-    for number, suggestion in enumerate(suggestions, 1):
-        paragraphs.append(
-            [
-                f"{number}. {question(suggestion)}",
-                f"   If so, paste this under `{suggestion.group}:`, for {percent(suggestion.value)}:",
-            ]
-        )
-        paragraphs.append(indented(suggested_entry(suggestion, suggestion_id(suggestion))))
-    return paragraphs
-
-
-def question(suggestion: Suggestion) -> str:
-    opening = "Should this always hold?"
-    if suggestion.group == "forbidden":
-        opening = "Should this be forbidden?"
-    elif suggestion.quantifier == "exists":
-        opening = "Should this be possible?"
-    return f"{opening} {sentence(suggestion.reading or quoted(suggestion.ltl))}"
 
 
 @words.register
