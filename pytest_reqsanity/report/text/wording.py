@@ -60,7 +60,7 @@ class Wording:
 
     def _evidence(self, check: Check, spec: SpecRecord, root: Path) -> list[list[str]]:
         """The sets, and each entry in them once."""
-        subject = check.result.subject
+        subject = check.result.subject if check.is_about_an_entry else None
         findings = check.leading_findings
         named = {entry_id for finding in findings for entry_id in finding.ids}
 
