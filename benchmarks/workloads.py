@@ -45,6 +45,47 @@ def plant(size: int, seed: int = 1, deadline: int = 4) -> Document:
     return {"variables": variables, "requirements": requirements}
 
 
+def train(size: int, seed: int = 1) -> Document:
+    """A sane train. Each car has ten requirements, and nearly all hang on one service mode."""
+    rng = random.Random(seed)
+    variables: dict[str, Any] = {"service": ["parked", "waking", "running", "limping", "stabling"]}
+    variables["speed"] = {"type": "real", "role": "input", "min": 0, "max": 320}
+    variables |= {name: {"type": "bool", "role": "input"} for name in ("cab_key", "alarm_pull")}
+    parked, waking, running, limping, stabling = (f"service == {value}" for value in variables["service"])
+    rules = [
+        parked,
+        f"G({parked} -> X({parked} | {waking}))",
+        f"G({parked} & cab_key & !alarm_pull -> X {waking})",
+        f"G({waking} -> F !({waking}))",
+        f"G({running} & alarm_pull -> X {limping})",
+        f"G({limping} -> X !({running}))",
+        f"G({stabling} -> F[0..15] {parked})",
+    ]
+    requirements = [{"id": f"SERVICE-{number}", "ltl": rule} for number, rule in enumerate(rules, 1)]
+    for car in range(max(size // 10, 1)):
+        call, trip, heat, drive, lamp, proved, vent = (
+            f"c{car}_{name}" for name in ("call", "trip", "heat", "drive", "lamp", "proved", "vent")
+        )
+        variables |= {name: {"type": "bool", "role": "input"} for name in (call, trip)}
+        variables |= {heat: {"type": "real", "role": "input"}, vent: ["closed", "ajar", "wide"]}
+        variables |= dict.fromkeys((drive, lamp, proved), "bool")
+        steps = rng.randint(2, 5)
+        rules = [
+            f"G({parked} -> !{drive} & !{proved} & {vent} == closed)",
+            f"G({waking} -> F {proved})",
+            f"G({running} -> O {proved})",
+            f"G({running} & {call} & !{trip} & !alarm_pull -> F[0..{steps}] ({drive} | !({running})))",
+            f"G({trip} -> X !{drive})",
+            f"G({trip} -> F {lamp})",
+            f"G(alarm_pull -> G[1..{steps}] !{drive})",
+            f"G({running} & {drive} & speed > {rng.randint(40, 300)} -> {vent} == ajar)",
+            f"G({limping} -> {vent} != wide)",
+            f"G(!({parked}) & H[0..2] {heat} > {rng.randint(60, 120)} -> {lamp})",
+        ]
+        requirements += [{"id": f"C{car}-{number}", "ltl": rule} for number, rule in enumerate(rules, 1)]
+    return {"variables": variables, "requirements": requirements}
+
+
 def batch_process(stages: int, faulty: bool) -> Document:
     """A densely linked sequence with a flag for each stage, whose entries overlap as real ones do.
 

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from hashlib import blake2b
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.signals import Signal
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 
@@ -63,20 +64,34 @@ def base_near(engine: str, digest: bytes) -> bytes:
     return cache_key(engine, "base near", digest)
 
 
+def base_name(record: str) -> str:
+    return cache_key(record).hex()
+
+
+def further_base(name: str) -> bytes:
+    """For the trace that patches know by this name, and for its later, mended forms."""
+    return cache_key("further base", name)
+
+
 def goal(engine: str, formula: Formula) -> bytes:
     """For the patches that satisfy a goal, and the cores that contradict it."""
     return cache_key(engine, formula.digest)
 
 
 def game(assumptions: Iterable[Formula], guarantees: Iterable[Formula], outputs: Iterable[Variable]) -> bytes:
-    """For whether a game is realizable."""
+    """A part of other keys: exactly this game."""
     names = sorted(variable.name for variable in outputs)
     return cache_key("game", _digests(assumptions), _digests(guarantees), *names)
 
 
-def breakable(game_key: bytes) -> bytes:
-    """For whether the system can falsify a game's assumptions."""
-    return cache_key("breakable", game_key)
+def winner(shape: str) -> bytes:
+    """For whether the games of this shape are realizable."""
+    return cache_key("winner", shape)
+
+
+def breakable(shape: str) -> bytes:
+    """For whether the system can falsify their assumptions."""
+    return cache_key("breakable", shape)
 
 
 def unrealizable_sets(game_keys: Iterable[bytes], ranked: Iterable[Formula], limit: int) -> bytes:
@@ -154,9 +169,15 @@ def surroundings(variable: Variable, entries: Sequence[Entry], base_trace: Trace
     near = {variable}.union(*(entry.constraint.variables for entry in entries))
     return cache_key(
         ascii(variable.signature),
-        trace_record({each: base_trace.signal(each) for each in near}),
+        b"".join(sorted(course(each, base_trace.signal(each)) for each in near)),
         *sorted(entry.constraint.digest + f"{entry.group} {entry.quantifier}".encode() for entry in entries),
     )
+
+
+@lru_cache(maxsize=1 << 16)
+def course(variable: Variable, own: Signal) -> bytes:
+    """A digest of a variable's type, and of its signal in a base."""
+    return cache_key(variable.signature, trace_record({variable: own}))
 
 
 def all_surroundings(digests: Iterable[bytes]) -> str:

@@ -7,14 +7,14 @@ a miss. A core is stored as its formulas' digests, which cover their variables' 
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
-from pytest_reqsanity.logic.domains import admits
 from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.trace import Signal, signal
-from pytest_reqsanity.logic.variables import Value, Variable, simplest
+from pytest_reqsanity.logic.signals import Signal, signal_of_runs
+from pytest_reqsanity.logic.variables import Variable, simplest
 
 _CORE = "core "
 _TRACE = "trace "
@@ -35,6 +35,16 @@ def trace_record(signals: Mapping[Variable, Signal]) -> str:
     )
 
 
+def patch_record(base_name: str, signals: Mapping[Variable, Signal]) -> str:
+    return f"{base_name}:{trace_record(signals)}"
+
+
+def split_patch(record: str) -> tuple[str, str]:
+    """The base's name, and the record of the trace on it."""
+    base_name, _, trace = record.partition(":")
+    return base_name, trace
+
+
 def read_trace(record: str, find: Callable[[str], Variable | None]) -> dict[Variable, Signal] | None:
     """The signals that still suit a variable of that name, or None if the record is something else."""
     if not record.startswith(_TRACE):
@@ -43,7 +53,7 @@ def read_trace(record: str, find: Callable[[str], Variable | None]) -> dict[Vari
     try:
         for name, text in json.loads(record[len(_TRACE) :]).items():
             variable = find(name)
-            if variable is not None and (own := _read_signal(text, variable)) is not None:
+            if variable is not None and _suits(own := _parse_signal(text), variable):
                 signals[variable] = own
     except (ValueError, TypeError, AttributeError, LookupError, ZeroDivisionError):
         return None
@@ -52,32 +62,21 @@ def read_trace(record: str, find: Callable[[str], Variable | None]) -> dict[Vari
 
 @lru_cache(maxsize=1 << 12)
 def _signal_text(own: Signal) -> str:
-    """`2;0;1;1` is the loop's start and then the values. Labels keep their JSON quotes."""
-    values = own.prefix + own.loop
-    if isinstance(values[0], str):
-        return json.dumps([len(own.prefix), *values])
-    return ";".join(
-        [str(len(own.prefix)), *(str(value + 0) for value in values if not isinstance(value, str))]
-    )
-
-
-def _read_signal(text: str, variable: Variable) -> Signal | None:
-    own = _parse_signal(text, variable.kind == "bool")
-    return (
-        own
-        if variable.kind == "bool" or all(admits(variable, value) for value in own.prefix + own.loop)
-        else None
-    )
+    """The runs before the loop, those in it, and the drift. A fraction is a pair of whole numbers."""
+    parts = own.first_runs, own.loop_runs, own.drift
+    return json.dumps(parts, separators=(",", ":"), default=lambda number: number.as_integer_ratio())
 
 
 @lru_cache(maxsize=1 << 12)
-def _parse_signal(text: str, boolean: bool) -> Signal:
-    start, *items = json.loads(text) if text.startswith("[") else text.split(";")
-    values: Sequence[Value] = items
-    if boolean:
-        values = [item == "1" for item in items]
-    elif not text.startswith("["):
-        values = [simplest(Fraction(item)) for item in items]
-    if not 0 <= int(start) < len(values):
+def _parse_signal(text: str) -> Signal:
+    def value(item: Any) -> Any:
+        return simplest(Fraction(*item)) if isinstance(item, list) else item
+
+    *parts, drift = json.loads(text)
+    first, loop = ([(steps, value(start), value(slope)) for steps, start, slope in runs] for runs in parts)
+    if not all(isinstance(steps, int) and steps > 0 for steps, _, _ in first + loop):
         raise ValueError(text)
-    return signal(values, int(start))
+    return signal_of_runs(first, loop, value(drift))
+
+
+_suits = lru_cache(maxsize=1 << 14)(Signal.suits)

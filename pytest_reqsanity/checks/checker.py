@@ -52,14 +52,15 @@ class Checker:
 
     def solve(self, kind: str, subject: str | None, solving: Solving, seconds: float = 0.0) -> Result:
         """Runs it under the time limit, or `seconds`. Without a verdict, the result says what may help."""
+        culprits = 0
         try:
             result = solving(self.context, self.clock(seconds))
         except UndecidedError as error:
-            result = undecided(self.context, kind, subject, str(error))
+            result, culprits = undecided(self.context, kind, subject, str(error)), error.culprits
         if result.outcome == "undecided":
             from .undecided import remedy_for
 
-            return replace(result, remedy=remedy_for(self.context, result))
+            return replace(result, remedy=remedy_for(self.context, result, culprits))
         return result
 
     def solve_unless_known(self, kind: str, entry: Entry | None, solving: Solving) -> Result:
@@ -72,9 +73,11 @@ class Checker:
         result = self.known.get(name)
         if result is None:
             solve = partial(self.solve, kind, subject, solving)
-            result = self.shared(_kept_passes).reuse_or_check(kind, entry, solve) if entry else solve()
+            kept = self.shared(_kept_passes)
+            result = kept.reuse_or_check(kind, entry, solve, self.clock()) if entry else solve()
             if result.complete:
-                self.known.add(name, result)
+                # With more time an undecided part may prove inconsistent, and this check would be skipped.
+                self.known.add(name, result, lasts=not self.context.stuck)
         return result
 
     def shared(self, make: Callable[[Checker], _Shared]) -> _Shared:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from pytest_reqsanity.cache.store import Cache
 from pytest_reqsanity.logic.formula import TRUE, Formula
 from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.runtime.errors import OUT_OF_TIME, OutOfTimeError, UndecidedError
+from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.runtime.stats import Stats
 from pytest_reqsanity.solve.subsets import members, subset_of
 from pytest_reqsanity.solve.verdicts import Core
@@ -37,9 +36,10 @@ class Context:
         self.existential = self.subset(entry for entry in self.entries if not entry.is_universal)
         self.assumptions = self.subset(entry for entry in self.entries if entry.group == "assumptions")
         self.oracle = Oracle([entry.constraint for entry in self.entries], cache, stats, options.backend)
-        self.has_base = self._tried_base = False
         self._consistent: dict[int, bool] = {}
-        self._hopeless: set[int] = set()
+        #: Subsets on whose consistency a check has spent its time.
+        self._hopeless: dict[int, UndecidedError] = {}
+        self._hard_existentials = 0
 
     @cached_property
     def games(self) -> GameOracle:
@@ -62,43 +62,76 @@ class Context:
         self.stats.cache_hits += data is not None
         return data
 
-    def prepare(self, clock: Clock, essential: bool = True) -> None:
-        """Gives the oracle its base trace. A check of a part need not wait for that of the whole."""
-        if self.has_base or (self._tried_base and not essential):
-            return
-        self._tried_base = True
-        with suppress(*() if essential else (UndecidedError,)):
-            self.oracle.establish_base(
-                self.universal, clock if essential else clock.slice(clock.remaining / 2)
-            )
-            self.has_base = True
+    @property
+    def has_base(self) -> bool:
+        """Whether it is known of every part of the universal constraints if it is consistent."""
+        return self.oracle.first_base.is_final
+
+    @property
+    def stuck(self) -> int:
+        """The parts of which that is not known."""
+        return sum(self.oracle.first_base.stuck)
+
+    def prepare(self, clock: Clock, needed: int = 0) -> None:
+        """Gives the oracle its base trace. Parts that are not within `needed` get only a short try."""
+        if not self.has_base:
+            self.oracle.establish_base(self.universal, needed, clock)
+
+    def scope_for(self, entry: Entry, subset: int, clock: Clock) -> int:
+        """The subset, without what is undecided and shares no variable with the entry, even indirectly.
+
+        Such a part is in no consistent set that bears on the entry, so the entry's checks need not wait.
+        """
+        if self.has_base and not subset & self.existential:
+            return subset
+        own = self.linked_to(entry.constraint, subset) | subset & self.subset([entry])
+        self.prepare(clock, own)
+        subset &= own | ~self.stuck
+        for number in members(subset & self.existential & ~own & ~self._hard_existentials):
+            goal = self.entries[number].constraint
+            try:
+                if self.stuck and self.linked_to(goal, self.stuck):
+                    raise OutOfTimeError
+                self.rules_out(subset & self.universal, goal, clock.slice(clock.remaining / 4))
+            except UndecidedError:
+                self._hard_existentials |= 1 << number
+        return subset & (own | ~self._hard_existentials)
 
     def is_consistent(self, subset: int, clock: Clock) -> bool:
         """Whether the subset's universal constraints can hold, also with each of its existential ones."""
         if subset in self._hopeless:
             # Otherwise each of a thousand items would spend its whole time on the same question.
-            raise OutOfTimeError(self.say(ConsistencyUnknown(OUT_OF_TIME)))
+            raise self._as_before(self._hopeless[subset])
         if subset not in self._consistent:
-            universal = subset & self.universal
-            goals = [
-                TRUE,
-                *(self.entries[number].constraint for number in members(subset & self.existential)),
-            ]
+            self.prepare(clock, subset)
+            stuck = {part: why for part, why in self.oracle.first_base.stuck.items() if not part & ~subset}
+            universal = subset & self.universal & ~sum(stuck)
+            goals = [TRUE, *(self.entries[n].constraint for n in members(subset & self.existential))]
             try:
-                self.prepare(clock, essential=universal == self.universal)
-                self._consistent[subset] = not any(self.rules_out(universal, goal, clock) for goal in goals)
-            except OutOfTimeError:
-                self._hopeless.add(subset)
+                if not any(self.rules_out(universal, goal, clock) for goal in goals[: 1 if stuck else None]):
+                    for why in stuck.values():
+                        raise self._as_before(why.error)
+                    self._consistent[subset] = True
+            except OutOfTimeError as error:
+                if not stuck:
+                    self._hopeless[subset] = error
                 raise
-        return self._consistent[subset]
+        return self._consistent.setdefault(subset, False)
+
+    def _as_before(self, earlier: UndecidedError) -> UndecidedError:
+        if not isinstance(earlier, OutOfTimeError):
+            return earlier.with_traceback(None)
+        error = OutOfTimeError(self.say(ConsistencyUnknown(str(earlier))))
+        error.culprits = earlier.culprits
+        return error
 
     def rules_out(self, subset: int, goal: Formula, clock: Clock) -> bool:
-        self.prepare(clock, essential=False)
+        self.prepare(clock)
         return isinstance(self.oracle.decide(subset, goal, clock), Core)
 
     def lattice(self, universe: int, goal: Formula, clock: Clock) -> Lattice:
         """The subsets of `universe`, each asked whether it rules out the goal."""
-        self.prepare(clock, essential=False)
+        self.prepare(clock)
         return Lattice(
             partial(self.oracle.decide, goal=goal, clock=clock),
             universe,
@@ -111,9 +144,7 @@ class Context:
 
     def linked_to(self, goal: Formula, subset: int) -> int:
         """The part of the subset that shares variables with the goal, directly or through other members."""
-        return subset_of(
-            number for layer in self.oracle.pool.layers(goal.variables, subset) for number in layer
-        )
+        return self.oracle.pool.linked_to(goal.variables, subset)
 
     def independent_parts(self, subset: int) -> Iterator[int]:
         """The subset, split into parts that share no variable."""

@@ -21,7 +21,8 @@ _MOST_STEPS = 100_000
 
 def find_example(context: Context, entry: Entry | None, clock: Clock) -> StepTable | None:
     """A behaviour that satisfies the universal constraints, and in which `entry` applies."""
-    if not context.is_consistent(context.universal, clock):
+    scope = context.scope_for(entry, context.universal, clock) if entry else context.universal
+    if not context.is_consistent(scope, clock):
         return None
     goal, variables = TRUE, tuple(context.spec.variables.values())
     if entry is not None:
@@ -30,7 +31,7 @@ def find_example(context: Context, entry: Entry | None, clock: Clock) -> StepTab
             goal = entry.constraint
         elif entry.triggers:
             goal = firing(entry.triggers[-1])
-    answer = context.oracle.decide(context.universal, goal, clock)
+    answer = context.oracle.decide(scope, goal, clock)
     if not isinstance(answer, Witness) or sum(answer.trace.shape(variables)) > _MOST_STEPS:
         return None
     return step_table(answer.trace, variables)

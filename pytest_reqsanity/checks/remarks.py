@@ -56,6 +56,17 @@ class EndlessNumbers(NamedTuple):
     names: Sequence[str]
 
 
+class StuckOn(NamedTuple):
+    """No behaviour was found for these entries, with what the check asked, and no proof of that."""
+
+    ids: Sequence[str]
+
+
+class LongBound(NamedTuple):
+    entry_id: str
+    steps: int
+
+
 class MoreTimeMayHelp(NamedTuple):
     pass
 

@@ -16,10 +16,10 @@ from .outcomes import from_listing
 from .results import Finding, Result
 
 
-def check_triggers(context: Context, entry: Entry, clock: Clock) -> Result | None:
+def check_triggers(context: Context, entry: Entry, scope: int, clock: Clock) -> Result | None:
     """The failure for the entry's outermost dead trigger, if it has one."""
     for trigger in entry.triggers:
-        lattice = context.lattice(context.universal, firing(trigger), clock)
+        lattice = context.lattice(scope, firing(trigger), clock)
         listing = list_minimal_sets([lattice], context.most_findings(), clock)
         if listing.has_verdict:
             words = describe_trigger(entry, trigger)

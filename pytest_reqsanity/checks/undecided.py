@@ -10,26 +10,33 @@ from pytest_reqsanity.specification.model import Entry
 
 from . import registry
 from .context import Context
-from .remarks import EndlessNumbers, MoreTimeMayHelp
+from .remarks import EndlessNumbers, LongBound, MoreTimeMayHelp, StuckOn
 from .results import Result
 
+_LONG_BOUND = 100
 
-def remedy_for(context: Context, result: Result) -> str:
-    """More time is offered only if time ran out, on a question that has a finite answer."""
+
+def remedy_for(context: Context, result: Result, culprits: int) -> str:
+    """Names the entries in the way. More time is offered only if the question has a finite answer."""
     subset = context.universal | context.existential
-    # Without a base, what is stuck is the whole.
-    if context.has_base and registry.checks()[result.kind].entries and result.subject:
+    if registry.checks()[result.kind].entries and result.subject:
         entry = context.spec.entry(result.subject)
-        subset = context.linked_to(entry.constraint, subset)
-    endless = {
-        entry.id: numbers
-        for entry in (context.entries[number] for number in members(subset))
-        if (numbers := _endless_numbers(entry))
-    }
-    if endless:
+        own = context.subset([entry])
+        subset = culprits | own if culprits else context.linked_to(entry.constraint, subset)
+    else:
+        subset = culprits or context.stuck or subset
+    entries = [context.entries[number] for number in members(subset)]
+    remarks: list[object] = [StuckOn(context.ids(culprits))] if culprits else []
+    if endless := {entry.id: numbers for entry in entries if (numbers := _endless_numbers(entry))}:
         names = sorted({each.name for numbers in endless.values() for each in numbers})
-        return context.say(EndlessNumbers(list(endless), names))
-    return context.say(MoreTimeMayHelp()) if OUT_OF_TIME in result.reason else ""
+        remarks.append(EndlessNumbers(list(endless), names))
+    else:
+        slowest = max(entries, key=lambda entry: entry.constraint.outline.longest_bound, default=None)
+        if culprits and slowest and (steps := slowest.constraint.outline.longest_bound) >= _LONG_BOUND:
+            remarks.append(LongBound(slowest.id, steps))
+        if OUT_OF_TIME in result.reason:
+            remarks.append(MoreTimeMayHelp())
+    return " ".join(map(context.say, remarks))
 
 
 def _endless_numbers(entry: Entry) -> set[Variable]:
@@ -37,7 +44,7 @@ def _endless_numbers(entry: Entry) -> set[Variable]:
     return {
         variable
         for node in entry.constraint.outline.nodes
-        if node.atom and any(summand.delay for summand in node.atom.summands)
+        if node.atom and node.atom.lookback
         for variable in node.atom.variables
         if finite_range(variable) is None
     }

@@ -10,48 +10,44 @@ with the loop, so its last `period` bits stand for all later steps.
 
 from __future__ import annotations
 
-from typing import Any
+from math import lcm
 
 from . import operators as ops
-from .domains import atom_holds
-from .formula import Atom, Formula
+from .atom_truth import MAX_PERIOD, MAX_STEPS, TraceTooLongError, truth_of, unrolled
+from .formula import Formula
 from .operators import Operator
-from .trace import Signal, Trace, joint_shape
-from .variables import Value
+from .trace import Trace
 
-#: Loops of unrelated lengths multiply; past this many steps a trace is not worth unrolling.
-MAX_STEPS = 1 << 22
-#: Looking back costs only bits. This leaves room for several of the longest bounds within each other.
-MAX_LOOKBACK = 1 << 27
+#: Most traces have settled by then, and so many bits are as quick as one. Unrolling further does no harm.
+_USUAL_LENGTH = 28
 #: Longer rows of bits are not worth their memory once the formula is judged.
 _LONGEST_KEPT = 1 << 16
 
 
-class TraceTooLongError(Exception):
-    """The trace could be neither confirmed nor refuted."""
-
-
 def holds(formula: Formula, trace: Trace) -> bool:
+    """Raises TraceTooLongError if the trace takes too long to repeat."""
     outline = formula.outline
-    signals = {variable: trace.signal(variable) for variable in outline.variables}
-    prefix, period = joint_shape(signals.values())
-    length = prefix + outline.lookback + (outline.since_depth + 1) * period
-    if length - outline.lookback > MAX_STEPS or outline.lookback > MAX_LOOKBACK:
-        raise TraceTooLongError
-    full = (1 << length) - 1
     truth: dict[Formula, int] = {}
-    for node in outline.nodes:
-        op, atom = node.op, node.atom
-        if atom is not None:
-            if atom.summands:
-                bits = _sum_bits(atom, trace, length)
-            else:
-                signal = signals[atom.variable]
-                known = signal.masks.get((atom, length))
-                bits = _atom_bits(atom, signal, length) if known is None else known
-            if op is ops.NOT_ATOM:
-                bits ^= full
-        elif op is ops.OR:
+    prefix, period = 0, 1
+    for node, variable in outline.tests:
+        truth[node], start, own_period = trace.signal(variable).truths.get(node) or _test(node, trace)
+        if start > prefix:
+            prefix = start
+        if own_period > 1:
+            period = lcm(period, own_period)
+    length = prefix + outline.lookback + (outline.since_depth + 1) * period
+    if length <= _USUAL_LENGTH:
+        length = _USUAL_LENGTH
+    elif length > MAX_STEPS or period > MAX_PERIOD:
+        raise TraceTooLongError
+    else:
+        for node, variable in outline.tests:
+            bits, start, own_period = trace.signal(variable).truths.get(node) or _test(node, trace)
+            truth[node] = unrolled(bits, max(start + own_period, _USUAL_LENGTH), own_period, length)
+    full = (1 << length) - 1
+    for node in outline.operations:
+        op = node.op
+        if op is ops.OR:
             bits = 0
             for arg in node.args:
                 bits |= truth[arg]
@@ -70,37 +66,17 @@ def holds(formula: Formula, trace: Trace) -> bool:
     return bool(truth[formula] & 1)
 
 
-def _atom_bits(atom: Atom, signal: Signal, length: int) -> int:
-    """Also leaves them in the signal's memory."""
-    values = signal.prefix + signal.loop
-    bits = _unrolled(_pack(atom, list(values)), len(values), len(signal.loop), length)
-    if length <= _LONGEST_KEPT:
-        signal.masks[atom, length] = bits
-    return bits
-
-
-def _sum_bits(atom: Atom, trace: Trace, length: int) -> int:
-    prefix, period = trace.shape(atom.variables)
-    settled = prefix + max(summand.delay for summand in atom.summands) + period
-    sums: list[Any] = [0] * settled
-    for variable, delay, factor in atom.summands:
-        signal = trace.signal(variable)
-        for step in range(settled):
-            sums[step] += factor * signal.at(max(step - delay, 0))
-    return _unrolled(_pack(atom, sums), settled, period, length)
-
-
-def _pack(atom: Atom, values: list[Value]) -> int:
-    return int("".join(["1" if atom_holds(atom, value) else "0" for value in reversed(values)]), 2)
-
-
-def _unrolled(bits: int, length: int, period: int, wanted: int) -> int:
-    """The first `wanted` steps of a lasso of `length` steps."""
-    while length < wanted:
-        bits |= (bits >> (length - period)) << length
-        length += period
-        period *= 2
-    return bits & ((1 << wanted) - 1)
+def _test(node: Formula, trace: Trace) -> tuple[int, int, int]:
+    """A literal's `Truth`, unrolled to the usual length. A signal remembers that of its own tests."""
+    assert node.atom is not None
+    signals = tuple(map(trace.signal, node.atom.variables))
+    bits, start, period = truth_of(node.atom, signals)
+    if node.op is ops.NOT_ATOM:
+        bits ^= (1 << start + period) - 1
+    found = unrolled(bits, start + period, period, max(start + period, _USUAL_LENGTH)), start, period
+    if not node.atom.summands and start + period <= _LONGEST_KEPT:
+        signals[0].truths[node] = found
+    return found
 
 
 def _temporal(op: Operator, steps: int, left: int, right: int, length: int, period: int) -> int:
@@ -110,12 +86,12 @@ def _temporal(op: Operator, steps: int, left: int, right: int, length: int, peri
     if op is ops.NEXT:
         if steps > length:
             steps = length + (steps - length) % period
-        return _unrolled(right, length, period, length + steps) >> steps
+        return unrolled(right, length, period, length + steps) >> steps
     if op is ops.YESTERDAY:
         return right << steps
     if op in (ops.WITHIN, ops.WITHIN_PAST):
         steps = min(steps, length)
-        bits = _unrolled(right, length, period, length + steps) if op is ops.WITHIN else right
+        bits = unrolled(right, length, period, length + steps) if op is ops.WITHIN else right
         covered = 0
         while covered < steps:
             stride = min(covered + 1, steps - covered)
@@ -123,11 +99,11 @@ def _temporal(op: Operator, steps: int, left: int, right: int, length: int, peri
             covered += stride
         return bits
     if op is ops.UNTIL:
-        left, right = (_unrolled(bits, length, period, length + period) for bits in (left, right))
+        left, right = (unrolled(bits, length, period, length + period) for bits in (left, right))
     elif op is not ops.SINCE:
         raise NotImplementedError(op)
     stride = 1
-    while stride < length:
+    while left and stride < length:
         right |= left & (right >> stride if op is ops.UNTIL else right << stride)
         left &= left >> stride if op is ops.UNTIL else left << stride
         stride *= 2

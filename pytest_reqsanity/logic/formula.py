@@ -40,6 +40,11 @@ class Atom(NamedTuple):
     def variables(self) -> tuple[Variable, ...]:
         return tuple(summand.variable for summand in self.summands) or (self.variable,)
 
+    @property
+    def lookback(self) -> int:
+        """How many steps ago its oldest value is read. The summands are in that order."""
+        return self.summands[-1].delay if self.summands else 0
+
 
 class Formula:
     """A node of the normal form."""
@@ -81,23 +86,45 @@ class Formula:
 class Outline:
     """What passes over a whole formula need, worked out once."""
 
-    __slots__ = ("lookback", "nodes", "relational", "since_depth", "variables")
+    __slots__ = (
+        "longest_bound",
+        "lookback",
+        "nodes",
+        "operations",
+        "recurrent",
+        "relational",
+        "since_depth",
+        "tests",
+        "variables",
+    )
 
     def __init__(self, root: Formula) -> None:
         #: Each node once, after its arguments.
         self.nodes = postorder([root])
+        #: The same apart: the literals, each with its first variable, and the rest.
+        self.tests: list[tuple[Formula, Variable]] = []
+        self.operations: list[Formula] = []
         variables: dict[Variable, None] = {}
         #: Whether some comparison relates several values, and so needs an arithmetic solver.
         self.relational = False
+        #: Whether one of those relates values at different steps, as `n == prev(n) + 1` does.
+        self.recurrent = False
         #: On a lasso, the formula's truth repeats at the latest after the prefix, `lookback` more
         #: steps and `since_depth` turns of the loop.
         self.lookback = self.since_depth = 0
+        self.longest_bound = 0
         has_past = False
         for node in self.nodes:
             if node.atom is None:
+                self.operations.append(node)
+                if node.steps > self.longest_bound:
+                    self.longest_bound = node.steps
                 has_past = has_past or node.op.is_past
-            elif node.atom.summands:
+                continue
+            self.tests.append((node, node.atom.variable))
+            if node.atom.summands:
                 self.relational = has_past = True
+                self.recurrent = self.recurrent or node.atom.lookback > 0
                 variables.update(dict.fromkeys(node.atom.variables))
             else:
                 variables[node.atom.variable] = None
@@ -110,7 +137,7 @@ class Outline:
         depth: dict[Formula, int] = {}
         for node in self.nodes:
             if node.atom is not None:
-                lookback[node] = max((summand.delay for summand in node.atom.summands), default=0)
+                lookback[node] = node.atom.lookback
             else:
                 own = node.steps if node.op.is_past else 0
                 lookback[node] = own + max((lookback[arg] for arg in node.args), default=0)

@@ -64,6 +64,11 @@ class Lowering:
             self._meanings[node] = _lower_node(node, [self._meanings[arg] for arg in node.args])
         self.formula = _as_formula(root, self._meanings[root])
 
+    @property
+    def variables(self) -> list[Variable]:
+        """All that the tree names, though its normal form may have lost some."""
+        return list({node.value: None for node in self._nodes if node.op == "variable"})
+
     def meaning(self, condition: Expr) -> Formula:
         return _as_formula(condition, self._meanings[condition])
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from pytest_reqsanity.logic.domains import admits
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -13,11 +12,14 @@ from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from .backend import Backend
 from .pool import Pool, confirms
 from .subsets import members
-from .verdicts import Answer, Core
+from .verdicts import Answer, Core, Witness
 
 
 class Engine(Protocol):
     def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer: ...
+
+    def mend(self, broken: Witness, clock: Clock) -> Witness | None:
+        """A further base for the pool, with the hubs of this patch; or None."""
 
     def close(self) -> None: ...
 
@@ -39,15 +41,16 @@ class BackendEngine:
         if trace is None:
             return Core(subset)
         signals = {variable: trace.signal(variable) for formula in formulas for variable in formula.variables}
-        if all(
-            admits(variable, value) for variable, own in signals.items() for value in own.prefix + own.loop
-        ):
+        if all(own.suits(variable) for variable, own in signals.items()):
             witness = self._pool.judge_patch(Trace(signals, self._pool.base.trace))
             if not witness.violated & subset and confirms(goal, witness.trace):
                 return witness
         raise UndecidedError(
             f"the engine {self._backend.name} offered a behaviour that the evaluator rejected"
         )
+
+    def mend(self, broken: Witness, clock: Clock) -> None:
+        return None
 
     def close(self) -> None:
         pass

@@ -19,26 +19,31 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from pytest_reqsanity.cache import keys
-from pytest_reqsanity.cache.records import core_record, read_core, read_trace, trace_record
+from pytest_reqsanity.cache.records import (
+    core_record,
+    patch_record,
+    read_core,
+    read_trace,
+    split_patch,
+)
 from pytest_reqsanity.cache.store import Cache
 from pytest_reqsanity.logic.formula import TRUE, Formula
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.builtin.engine import BuiltInEngine
 from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.runtime.stats import Stats
 
 from .backend import Backend
 from .engines import BackendEngine, Engine
+from .first_base import FirstBase
+from .further_bases import FurtherBases
 from .pool import Pool, confirms
 from .subsets import members
 from .verdicts import Answer, Core, Witness
 
 #: Recent traces kept for each variable that they change.
 _NEIGHBOURS = 12
-#: A base is filed under this many of its formulas, so that it is found after some are edited.
-_ANCHORS = 4
 
 
 @dataclass(slots=True)
@@ -64,27 +69,22 @@ class Oracle:
         self._goals: dict[Formula, _Knowledge] = {}
         self._replayed: dict[str, Witness] = {}
         self._recent: dict[Variable, deque[Witness]] = {}
-        self._by_name = {variable.name: variable for variable in self.pool.mentions}
+        self.first_base = FirstBase(self.pool, cache, stats, self._engine_name, self._ask_for_base)
+        self.further_bases = FurtherBases(self.pool, cache, stats, self._engine)
         self._noted: list[Answer] | None = None
 
     def close(self) -> None:
         self._engine.close()
 
-    def establish_base(self, subset: int, clock: Clock) -> None:
-        """Finds a trace that satisfies the subset, or most of it. Later answers are patches on it."""
-        digests = sorted({self.pool.formulas[index].digest for index in members(subset)})
-        exact = keys.base(self._engine_name, digests)
-        anchors = [keys.base_near(self._engine_name, digest) for digest in digests[:_ANCHORS]]
-        if self._adopt(self._cache.get(exact)):
-            return
-        with self._cache.one_at_a_time(exact, clock.slice(clock.remaining / 2).is_running):
-            if self._adopt(self._cache.get(exact)):
-                return
-            self._adopt_best([record for key in anchors for record in self._cache.get(key)[:2]], subset)
-            self._repair_base(subset, clock)
-            record = trace_record({name: self.pool.base.trace.signal(name) for name in self.pool.mentions})
-            for key in (exact, *anchors):
-                self._cache.add(key, record)
+    def establish_base(self, wanted: int, needed: int, clock: Clock) -> None:
+        """Finds a trace that satisfies `wanted`, or most of it. Later answers are patches on it."""
+        self.first_base.establish(wanted, needed, clock)
+        if self.further_bases.first is not self.pool.base:
+            self.further_bases = FurtherBases(self.pool, self._cache, self._stats, self._engine)
+            self._replayed.clear()
+            self._recent.clear()
+            for known in self._goals.values():
+                known.witnesses.clear()
 
     def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer:
         """Raises UndecidedError if there is no answer in time."""
@@ -107,45 +107,21 @@ class Oracle:
         finally:
             self._noted = None
 
-    def _rebase(self, base: Witness) -> None:
-        self.pool.rebase(base)
-        self._replayed.clear()
-        self._recent.clear()
-
-    def _adopt(self, records: list[str]) -> bool:
-        signals = read_trace(records[0], self._by_name.get) if records else None
-        if signals is not None:
-            self._stats.cache_hits += 1
-            self._rebase(self.pool.judge(Trace(signals)))
-        return signals is not None
-
-    def _adopt_best(self, records: list[str], subset: int) -> None:
-        """Of the bases of similar specifications, or else the resting trace, takes what fits best."""
-        best = None
-        for record in dict.fromkeys(records):
-            witness = self.pool.judge(Trace(read_trace(record, self._by_name.get) or {}))
-            if best is None or (witness.violated & subset).bit_count() < (best.violated & subset).bit_count():
-                best = witness
-            if not best.violated & subset:
-                break
-        self._rebase(best or self.pool.judge(Trace({})))
-
-    def _repair_base(self, subset: int, clock: Clock) -> None:
-        known, conflicted = self._knowledge(TRUE), False
-        while self.pool.base.violated & subset:
-            try:
-                answer = self._recall(known, subset, TRUE, clock) or self._solve(subset, TRUE, clock)
-            except UndecidedError:
-                if conflicted:
-                    return
-                raise
-            if isinstance(answer, Witness):
-                self._rebase(answer)
-                return
+    def _ask_for_base(self, subset: int, clock: Clock) -> Answer:
+        """Only cores are kept and recalled, since the base is about to change under any patch."""
+        known = self._knowledge(TRUE)
+        for record in known.unread:
+            self._read_core(known, record)
+        known.unread = [record for record in known.unread if read_core(record) is None]
+        for core in known.cores:
+            if found := _within(core, subset):
+                self._stats.inferred += 1
+                return found
+        self._stats.solver_calls += 1
+        answer = self._engine.decide(subset, TRUE, clock)
+        if isinstance(answer, Core):
             self._learn(known, answer)
-            subset &= ~(answer.subset & self.pool.base.violated)
-            if not conflicted:  # there is a verdict now, and most of the time belongs to explaining it
-                conflicted, clock = True, clock.slice(clock.remaining / 4)
+        return answer
 
     def _knowledge(self, goal: Formula) -> _Knowledge:
         known = self._goals.get(goal)
@@ -165,33 +141,41 @@ class Oracle:
                 return found
         while known.unread:
             clock.check()
-            if stored := self._read(known, known.unread.pop(), subset, goal):
+            if stored := self._read(known, known.unread.pop(), subset, goal, clock):
                 self._stats.cache_hits += 1
                 return stored
         return None
 
-    def _read(self, known: _Knowledge, record: str, subset: int, goal: Formula) -> Answer | None:
+    def _read(
+        self, known: _Knowledge, record: str, subset: int, goal: Formula, clock: Clock
+    ) -> Answer | None:
         """Adds a cache record to what is known, and returns it if it answers the question."""
-        digests = read_core(record)
-        if digests is not None:
-            core = [self._equals.get(digest, 0) for digest in digests]
-            if all(core):
-                known.cores.append(core)
+        if (core := self._read_core(known, record)) is not None:
             return _within(core, subset)
-        witness = self._replay(record, goal)
+        witness = self._replay(record, goal, clock)
         if witness is None or not confirms(goal, witness.trace):
             return None
         known.witnesses.append(witness)
         return None if witness.violated & subset else witness
 
-    def _replay(self, record: str, goal: Formula) -> Witness | None:
+    def _read_core(self, known: _Knowledge, record: str) -> list[int] | None:
+        digests = read_core(record)
+        if digests is None:
+            return None
+        core = [self._equals.get(digest, 0) for digest in digests]
+        if all(core):
+            known.cores.append(core)
+        return core
+
+    def _replay(self, record: str, goal: Formula, clock: Clock) -> Witness | None:
         own = {variable.name: variable for variable in goal.variables if variable not in self.pool.mentions}
         witness = None if own else self._replayed.get(record)
         if witness is None:
-            signals = read_trace(record, lambda name: own.get(name) or self._by_name.get(name))
-            if signals is None:
+            base_name, patch = split_patch(record)
+            signals = read_trace(patch, lambda name: own.get(name) or self.pool.by_name.get(name))
+            if signals is None or (base := self.further_bases.find(base_name, clock)) is None:
                 return None
-            witness = self.pool.judge_patch(Trace(signals, self.pool.base.trace))
+            witness = self.pool.judge_patch(Trace(signals, base))
             self._file(witness)
             if not own:
                 self._replayed[record] = witness
@@ -214,7 +198,7 @@ class Oracle:
         return answer
 
     def _file(self, witness: Witness) -> None:
-        for variable in witness.trace.signals:
+        for variable in witness.trace.signals.keys() - self.pool.hubs:
             if variable not in self._recent:
                 self._recent[variable] = deque(maxlen=_NEIGHBOURS)
             self._recent[variable].appendleft(witness)
@@ -227,7 +211,8 @@ class Oracle:
         else:
             known.witnesses.append(answer)
             if self._cache.enabled:
-                self._cache.add(known.key, trace_record(answer.trace.signals))
+                base_name = self.further_bases.name_under(answer.trace)
+                self._cache.add(known.key, patch_record(base_name, answer.trace.signals))
 
     @cached_property
     def _equals(self) -> dict[str, int]:

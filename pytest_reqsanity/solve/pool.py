@@ -1,18 +1,25 @@
-"""The numbered formulas that questions choose from, and the trace that answers are patches on.
+"""The numbered formulas that questions choose from, and the traces that answers are patches on.
 
-The base always comes with the formulas that it violates. A formula's truth depends only on its own
-variables, so judging a patch means evaluating just the formulas that mention a patched one.
+A base always comes with the formulas that it violates. A formula's truth depends only on its own variables,
+so judging a patch means evaluating just the formulas that mention a patched one.
+
+That is cheap unless the patch changes a hub, such as a global mode. So there are several bases, in which
+the hubs take different courses. Each further one is a patch on the first, and satisfies all that is
+`required`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from pytest_reqsanity.logic.evaluate import TraceTooLongError, holds
+from pytest_reqsanity.logic.atom_truth import TraceTooLongError
+from pytest_reqsanity.logic.evaluate import holds
 from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.trace import Signal, Trace
+from pytest_reqsanity.logic.signals import Signal
+from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 
+from .subsets import members, subset_of
 from .verdicts import Witness
 
 #: A variable that more formulas than this mention is a hub, such as a global mode.
@@ -33,41 +40,63 @@ class Pool:
         for index, formula in enumerate(formulas):
             for variable in formula.variables:
                 self.mentions.setdefault(variable, []).append(index)
-        #: Until `rebase`, nothing is claimed of the base.
-        self.base = Witness(Trace({}), (1 << len(formulas)) - 1)
-        self._after_hub_change: dict[frozenset[tuple[Variable, Signal]], int] = {}
+        self.by_name = {variable.name: variable for variable in self.mentions}
+        self.hubs = {variable for variable, users in self.mentions.items() if len(users) > HUB_DEGREE}
+        self._on_hubs_alone = subset_of(
+            index
+            for hub in self.hubs
+            for index in self.mentions[hub]
+            if self.hubs.issuperset(formulas[index].variables)
+        )
+        self.rebase(Witness(Trace({}), (1 << len(formulas)) - 1), 0)  # nothing is claimed of it yet
 
-    def is_hub(self, variable: Variable) -> bool:
-        return len(self.mentions.get(variable, ())) > HUB_DEGREE
+    def rebase(self, base: Witness, wanted: int) -> None:
+        """Starts afresh from one base. Further ones must satisfy as much of `wanted` as it does.
 
-    def rebase(self, base: Witness) -> None:
+        The rules of the hubs alone are excepted, since many questions leave one of those out.
+        """
         self.base = Witness(base.trace.flattened(), base.violated)
-        self._after_hub_change.clear()
+        self.required = wanted & ~base.violated & ~self._on_hubs_alone
+        self.bases = [self.base]
+        self._numbers: dict[Trace | None, int] = {self.base.trace: 0}
+        self._after_hub_change: dict[tuple[Trace, frozenset[tuple[Variable, Signal]]], int] = {}
+
+    def add_base(self, base: Witness) -> None:
+        assert base.trace.base is self.base.trace
+        assert not base.violated & self.required
+        self._numbers[base.trace] = len(self.bases)
+        self.bases.append(base)
+
+    def base_number(self, patch: Trace) -> int:
+        """Which of the bases it is a patch on."""
+        return self._numbers[patch.base]
+
+    def violated_on(self, base: Trace) -> int:
+        return self.bases[self._numbers[base]].violated
 
     def judge(self, trace: Trace) -> Witness:
         """Evaluates every formula on a trace."""
         return Witness(trace, self._judged(trace, range(len(self.formulas)), 0))
 
-    def judge_patch(self, patch: Trace) -> Witness:
-        """Evaluates the formulas that a patch on the base can affect."""
+    def judge_patch(self, patch: Trace, base: Witness | None = None) -> Witness:
+        """Evaluates the formulas that a patch can affect. Give its `base`, unless that is the pool's."""
+        base = base or self.bases[self._numbers[patch.base]]
         affected: set[int] = set()
         hubs: dict[Variable, Signal] = {}
         for variable, signal in patch.signals.items():
-            if self.is_hub(variable):
+            if variable in self.hubs:
                 hubs[variable] = signal
             else:
                 affected.update(self.mentions.get(variable, ()))
-        violated = self._violated_by(hubs) if hubs else self.base.violated
+        violated = self._violated_by(hubs, base) if hubs else base.violated
         return Witness(patch, self._judged(patch, affected, violated))
 
-    def _violated_by(self, hubs: dict[Variable, Signal]) -> int:
+    def _violated_by(self, hubs: dict[Variable, Signal], base: Witness) -> int:
         # Hubs take few different courses, and each touches many formulas.
-        key = frozenset(hubs.items())
+        key = base.trace, frozenset(hubs.items())
         if key not in self._after_hub_change:
             affected = {index for variable in hubs for index in self.mentions[variable]}
-            self._after_hub_change[key] = self._judged(
-                Trace(hubs, self.base.trace), affected, self.base.violated
-            )
+            self._after_hub_change[key] = self._judged(Trace(hubs, base.trace), affected, base.violated)
         return self._after_hub_change[key]
 
     def _judged(self, trace: Trace, indices: Iterable[int], violated: int) -> int:
@@ -77,6 +106,19 @@ class Pool:
             elif violated and violated >> index & 1:
                 violated ^= 1 << index
         return violated
+
+    def linked_to(self, variables: Iterable[Variable], subset: int) -> int:
+        """The part of the subset that mentions these, directly or through other members."""
+        return subset_of(index for layer in self.layers(variables, subset) for index in layer)
+
+    def parts_around(self, some: int, subset: int) -> list[int]:
+        """Of the subset's parts that share no variable, those that have some of these members."""
+        parts = []
+        while some:
+            index = next(members(some))
+            parts.append(self.linked_to(self.formulas[index].variables, subset) | 1 << index)
+            some &= ~parts[-1]
+        return parts
 
     def layers(self, variables: Iterable[Variable], subset: int) -> Iterator[list[int]]:
         """The subset's formulas that share a variable with these, then their neighbours, and so on."""

@@ -45,7 +45,7 @@ def test_tableau_lasso_and_window_agree(seed):
             assert all(holds(part, trace) for part in parts)
             assert isinstance(refute(parts, 9, clock), Unknown)
         for length in (1, 3, 8) if cycle is None else (1, 3, len(cycle.steps) + 1):
-            found = Lasso(length, range(length), False, Trace({})).find(parts, variables, [], clock)
+            found = Lasso(length, range(length), False, [Trace({})]).find(parts, variables, [], clock)
             if isinstance(found, Trace):
                 assert cycle is not None
                 assert all(holds(part, found) for part in parts)

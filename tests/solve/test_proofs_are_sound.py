@@ -39,7 +39,7 @@ def test_formulas_over_terms_that_a_behaviour_satisfies(seed):
         assert isinstance(refute(parts, 4, clock), Unknown), formulas
 
         columns = {each: [step[name] for step in steps] for name, each in spec.variables.items()}
-        lasso = Lasso(20, range(20), True, Trace.from_steps(columns, loop_start))
+        lasso = Lasso(20, range(20), True, [Trace.from_steps(columns, loop_start)])
         assert not isinstance(lasso.find(parts, [], columns, clock), Obstacle), formulas
         assert isinstance(lasso.find([negate(spec.entries[0].constraint)], [], columns, clock), Obstacle)
 

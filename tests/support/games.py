@@ -1,6 +1,7 @@
 """Short ways to write a specification with roles, and to check it."""
 
 from pytest_reqsanity import Analysis, Options
+from pytest_reqsanity.solve.games.game import Game
 
 from .formulas import random_formula
 from .specs import spec_of
@@ -44,3 +45,13 @@ def random_rule(rng, triggers, responses, **vocabulary):
             ("->", None, part(rng.randint(0, 1), triggers), part(rng.randint(0, 2), responses)),
         )
     return (rng.choice("GF"), None, part(rng.randint(1, 2), triggers + responses))
+
+
+def whole_game(spec):
+    assumptions, guarantees = (
+        [entry.constraint for entry in spec.entries if entry.group == group]
+        for group in ("assumptions", "requirements")
+    )
+    return Game.of(
+        assumptions, guarantees, [each for name, each in spec.variables.items() if name not in spec.inputs]
+    )

@@ -70,6 +70,16 @@ def _endless_numbers(remark: remarks.EndlessNumbers) -> str:
 
 
 @words.register
+def _stuck_on(remark: remarks.StuckOn) -> str:
+    return f"The search was stuck on {some_of(remark.ids, 8)}."
+
+
+@words.register
+def _long_bound(remark: remarks.LongBound) -> str:
+    return f"{remark.entry_id} has a bound of {remark.steps:,} steps; a longer step would shorten it."
+
+
+@words.register
 def _more_time_may_help(remark: remarks.MoreTimeMayHelp) -> str:
     return "Raise --reqsanity-timeout, or run it again: the cache keeps what was settled."
 

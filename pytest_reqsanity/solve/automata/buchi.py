@@ -6,17 +6,15 @@ never shows it one: each translation runs in a fork, which costs far less than a
 
 from __future__ import annotations
 
-import os
-import pickle
-import signal
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, NoReturn
+from functools import partial
+from typing import Any, NamedTuple
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.solve.native.spot import Translation, import_spot
 from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.runtime.errors import UndecidedError
+from pytest_reqsanity.solve.runtime.fork import in_a_fork
 
 from .combinations import Combinations, Cube
 
@@ -39,56 +37,16 @@ def spot_version() -> str:
 
 def translate(formula: Formula, combinations: Combinations, clock: Clock) -> Automaton:
     """An automaton for the formula, none of whose edges is impossible."""
+    import_spot()
     facts: list[Formula] = []
     while True:
-        automaton = _in_a_fork(formula, facts, clock)
+        automaton = in_a_fork("Spot", partial(_build, formula, facts), clock)
         cubes = dict.fromkeys(edge.cube for edges in automaton.edges for edge in edges)
         # The translation knows each variable's type. What relates several variables is learnt here.
         clashes = [combinations.clash(cube) for cube in cubes if not combinations.is_possible(cube)]
         if not clashes:
             return automaton
         facts += dict.fromkeys(nf.negate(nf.all_of(clash)) for clash in clashes)
-
-
-def _in_a_fork(formula: Formula, facts: Sequence[Formula], clock: Clock) -> Automaton:
-    import_spot()
-    clock.check()
-    reader, writer = os.pipe()
-    process = os.fork()
-    if process == 0:
-        os.close(reader)
-        _answer(writer, formula, facts, clock)
-    os.close(writer)
-    with os.fdopen(reader, "rb") as pipe:
-        reply = pipe.read()
-    if os.waitpid(process, 0)[1]:
-        clock.check()
-        raise UndecidedError("Spot crashed, most likely for lack of memory")
-    result: Automaton | str = pickle.loads(reply)
-    if isinstance(result, str):
-        raise UndecidedError(result)
-    return result
-
-
-def _answer(writer: int, formula: Formula, facts: Sequence[Formula], clock: Clock) -> NoReturn:
-    status = 1
-    try:
-        # The fork ends itself in time, whatever has become of the process that started it.
-        signal.setitimer(signal.ITIMER_REAL, min(max(clock.remaining, 0) + 0.01, 1e8))
-        result: Automaton | str
-        try:
-            result = _build(formula, facts)
-        except UndecidedError as error:
-            result = str(error)
-        except MemoryError:
-            result = "Spot ran out of memory"
-        except RuntimeError as error:
-            result = f"Spot failed ({str(error).partition(chr(10))[0].rstrip('. ')})"
-        with os.fdopen(writer, "wb") as pipe:
-            pickle.dump(result, pipe)
-        status = 0
-    finally:
-        os._exit(status)
 
 
 def _build(formula: Formula, facts: Sequence[Formula]) -> Automaton:

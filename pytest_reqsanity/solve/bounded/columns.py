@@ -9,13 +9,17 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections.abc import Sequence
+from functools import lru_cache
 
+from pytest_reqsanity.logic.atoms import at_most
 from pytest_reqsanity.logic.domains import Link, atom_holds, link_between, tightness, value_between
 from pytest_reqsanity.logic.formula import Atom
-from pytest_reqsanity.logic.trace import Signal
+from pytest_reqsanity.logic.signals import Signal
 from pytest_reqsanity.logic.variables import Value, Variable
 from pytest_reqsanity.solve.native.sat import ClauseSolver
 from pytest_reqsanity.solve.native.smt import SmtSolver
+
+from .skeleton import Skeleton
 
 _PAIRWISE_LIMIT = 6
 
@@ -28,11 +32,14 @@ class Columns:
         self._rows: dict[Atom, list[int]] = {}
         #: An enumeration's atoms in the order of its values; a number's in the order of `tightness`.
         self._atoms: dict[Variable, list[Atom]] = {}
-        self._pins: dict[Variable, tuple[int, Signal]] = {}
+        self._pins: dict[Variable, list[tuple[int, Signal]]] = {}
+        self.skeleton = Skeleton(solver, self._rows, self._atoms)
 
     def row(self, atom: Atom) -> list[int]:
-        """The atom's literal at each step. The atom tests one variable."""
-        if atom not in self._rows:
+        """The atom's literal at each step. The atom reads no earlier step."""
+        if atom.summands and atom not in self._rows:
+            self._add_comparison(atom)
+        elif atom not in self._rows:
             match link_between(atom.variable, [atom]):
                 case Link.NONE:
                     self._register(atom, self._solver.fresh_row(self._length), 0)
@@ -57,14 +64,18 @@ class Columns:
                 assert not isinstance(value, str)
                 self._solver.add([-literal, self._arithmetic.comparison([(variable, step, 1)], "=", value)])
             return
-        self._pins[variable] = literal, signal
+        self._pins.setdefault(variable, []).append((literal, signal))
         for atom in self._atoms.get(variable, ()):
-            self._apply_pin(atom)
+            self._apply_pin(atom, literal, signal)
+        if variable in self.skeleton.groups:
+            self._fix_values(variable, signal)
 
     def read(self, variable: Variable, preferred: Signal) -> Sequence[Value]:
         """The variable's values in the last model. Where there is a choice, they follow `preferred`."""
         if self._arithmetic and variable.is_numeric:
-            return self._arithmetic.numbers(variable, self._length)
+            return self._arithmetic.numbers(variable, range(self._length))
+        if variable in self.skeleton.groups:
+            return self.skeleton.values(variable)
         atoms = self._atoms.get(variable)
         if not atoms:
             return [preferred.at(step) for step in range(self._length)]
@@ -81,13 +92,28 @@ class Columns:
     def _register(self, atom: Atom, row: list[int], position: int) -> None:
         self._rows[atom] = row
         self._atoms.setdefault(atom.variable, []).insert(position, atom)
-        if atom.variable in self._pins:
-            self._apply_pin(atom)
+        for pin, signal in self._pins.get(atom.variable, ()):
+            self._apply_pin(atom, pin, signal)
 
-    def _apply_pin(self, atom: Atom) -> None:
-        pin, signal = self._pins[atom.variable]
-        for step, literal in enumerate(self._rows[atom]):
-            self._solver.add([-pin, literal if atom_holds(atom, signal.at(step)) else -literal])
+    def _apply_pin(self, atom: Atom, pin: int, signal: Signal) -> None:
+        add = self._solver.add
+        for literal, passes in zip(self._rows[atom], _outcomes(atom, signal, self._length), strict=True):
+            add([-pin, literal if passes else -literal])
+
+    def _add_comparison(self, atom: Atom) -> None:
+        fresh = [variable for variable in atom.variables if variable not in self.skeleton.groups]
+        self._rows[atom] = self._solver.fresh_row(self._length)
+        self.skeleton.add(atom)
+        for variable in fresh:
+            for _, signal in self._pins.get(variable, ()):
+                self._fix_values(variable, signal)
+
+    def _fix_values(self, variable: Variable, signal: Signal) -> None:
+        """Beside another number, a pinned one's exact value matters. So it gets a threshold on each side."""
+        for value in dict.fromkeys(map(signal.at, range(self._length))):
+            for strict in (False, True):
+                if atom := at_most({(variable, 0): 1}, value, strict).atom:
+                    self.row(atom)
 
     def _add_threshold(self, atom: Atom) -> None:
         known = self._atoms.get(atom.variable, [])
@@ -99,6 +125,7 @@ class Columns:
             if position < len(known):
                 self._solver.add([-literal, self._rows[known[position]][step]])
         self._register(atom, row, position)
+        self.skeleton.add(atom)
 
     def _add_enumeration(self, variable: Variable) -> None:
         """Tests every value at once, so that exactly one test passes."""
@@ -120,3 +147,8 @@ class Columns:
         for literal in literals[1:]:
             add([-literal, none_yet])
             none_yet = self._solver.all_of([none_yet, -literal])
+
+
+@lru_cache(maxsize=1 << 12)
+def _outcomes(atom: Atom, signal: Signal, length: int) -> list[bool]:
+    return [atom_holds(atom, signal.at(step)) for step in range(length)]

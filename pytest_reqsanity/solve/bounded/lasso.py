@@ -6,16 +6,17 @@ must come true inside it. A past operator's literal must be right on every turn 
 whose past settles late needs a longer lasso, and no false one is found.
 
 Each formula and each pin hangs on a literal of its own, which is only ever assumed. So one solver serves
-many questions, and its cores tell what was in the way.
+many questions, and its cores tell what was in the way. The solver also chooses the base that pins refer to.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.trace import Signal, Trace, signal
+from pytest_reqsanity.logic.signals import Signal, signal
+from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.sat import NO, minimised
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -33,9 +34,11 @@ class Obstacle(NamedTuple):
 class Lasso(Unrolling):
     """One incremental solver, which takes in formulas as questions need them."""
 
-    def __init__(self, length: int, starts: Sequence[int], relational: bool, base: Trace) -> None:
-        super().__init__(length, relational)
-        self._base = base
+    def __init__(self, length: int, starts: Sequence[int], recurrent: bool, bases: Sequence[Trace]) -> None:
+        super().__init__(length, recurrent)
+        #: Each base, and the literal that chooses it.
+        self._bases = dict(zip(bases, self.solver.fresh_row(len(bases)), strict=True))
+        self.solver.add(list(self._bases.values()))
         self._pins: dict[Variable, int] = {}
         #: For each step at which the loop may start, the literal that says that it does.
         self._starts = dict(zip(starts, self.solver.fresh_row(len(starts)), strict=True))
@@ -55,13 +58,21 @@ class Lasso(Unrolling):
         self.solver.add([recurs])
 
     def find(
-        self, formulas: Iterable[Formula], free: Iterable[Variable], pinned: Iterable[Variable], clock: Clock
+        self,
+        formulas: Iterable[Formula],
+        free: Collection[Variable],
+        pinned: Collection[Variable],
+        clock: Clock,
+        unfit: Iterable[Trace] = (),
     ) -> Trace | Obstacle:
-        """A patch of the `free` variables that satisfies the formulas, while `pinned` follow the base."""
+        """A patch of the `free` variables that satisfies the formulas, while `pinned` follow its base.
+
+        That is none of the `unfit` ones.
+        """
         # Nearly all were encoded for an earlier question, and this is the search's inner loop.
         selectors = {self._selectors.get(each) or self.selector(each, clock): each for each in formulas}
         pins = {self._pins.get(variable) or self._pin(variable): variable for variable in pinned}
-        if self.solver.solve([*selectors, *pins], clock):
+        if self.solve([*(-self._bases[base] for base in unfit), *selectors, *pins], [*free, *pinned], clock):
             return self._read(free)
         core = self.solver.core()
         return Obstacle([selectors[n] for n in core if n in selectors], [pins[n] for n in core if n in pins])
@@ -72,24 +83,46 @@ class Lasso(Unrolling):
         return [selectors[literal] for literal in minimised(self.solver, list(selectors), clock)]
 
     def _pin(self, variable: Variable) -> int:
-        """A new literal, which makes the variable follow the base."""
-        pin = self._pins[variable] = self.solver.fresh()
-        fixed = self._base.signal(variable)
-        self.columns.pin(variable, fixed, pin)
-        for start, chosen in self._starts.items():
-            if start < len(fixed.prefix) or (self.length - start) % len(fixed.loop):
-                self.solver.add([-pin, -chosen])
+        """A new literal, which makes the variable follow the chosen base."""
+        courses: dict[Signal, list[int]] = {}
+        for base, chosen in self._bases.items():
+            courses.setdefault(base.signal(variable), []).append(chosen)
+        if len(courses) == 1:
+            pin = self._following(variable, *courses)
+        else:
+            pin = self.solver.fresh()
+            for course, choices in courses.items():
+                follows = self._following(variable, course)
+                for chosen in choices:
+                    self.solver.add([-pin, -chosen, follows])
+        self._pins[variable] = pin
         return pin
+
+    def _following(self, variable: Variable, course: Signal) -> int:
+        follows = self.solver.fresh()
+        if course.drift or course.start + course.period > self.length:
+            self.solver.add([-follows])
+            return follows
+        self.columns.pin(variable, course, follows)
+        if course.start or course.period > 1:
+            for start, chosen in self._starts.items():
+                if start < course.start or (self.length - start) % course.period:
+                    self.solver.add([-follows, -chosen])
+        return follows
 
     def _read(self, variables: Iterable[Variable]) -> Trace:
         start = self.solver.values(self._recurs).index(True)
+        base = list(self._bases)[self.solver.values(list(self._bases.values())).index(True)]
         patch: dict[Variable, Signal] = {}
         for variable in variables:
-            old = self._base.signal(variable)
-            new = signal(self.columns.read(variable, old), start)
+            old = base.signal(variable)
+            new = self._signal(variable, old, start)
             if new is not old:
                 patch[variable] = new
-        return Trace(patch, self._base)
+        return Trace(patch, base)
+
+    def _signal(self, variable: Variable, preferred: Signal, start: int) -> Signal:
+        return signal(self.columns.read(variable, preferred), start)
 
     def _later(self) -> list[int]:
         return []

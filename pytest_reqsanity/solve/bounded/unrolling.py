@@ -10,13 +10,14 @@ window assumes the best. See Biere et al., "Linear Encodings of Bounded LTL Mode
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.operators import Operator
+from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.sat import NO, YES, ClauseSolver, SatSolver
 from pytest_reqsanity.solve.native.smt import SmtSolver
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -29,9 +30,10 @@ class Unrolling:
     #: Whether step 0 is the start of time. If not, anything may have happened before it.
     anchored = True
 
-    def __init__(self, length: int, relational: bool) -> None:
+    def __init__(self, length: int, recurrent: bool) -> None:
+        """Only formulas that are `recurrent` need the arithmetic solver at every step."""
         self.length = length
-        self.solver: ClauseSolver = SmtSolver() if relational else SatSolver()
+        self.solver: ClauseSolver = SmtSolver() if recurrent else SatSolver()
         self.columns = Columns(self.solver, length)
         self._rows: dict[Formula, list[int]] = {}
         self._selectors: dict[Formula, int] = {}
@@ -51,6 +53,14 @@ class Unrolling:
             for clause in clauses:
                 self.solver.add([-selector, *clause])
         return selector
+
+    def solve(self, assumptions: Sequence[int], variables: Collection[Variable], clock: Clock) -> bool:
+        """Whether there is a model in which these variables have values."""
+        skeleton = self.columns.skeleton
+        while self.solver.solve(assumptions, clock):
+            if not skeleton.groups or skeleton.is_met(variables, clock):
+                return True
+        return False
 
     def _later(self) -> list[int]:
         """Literals for "it happens at a step that is not shown"."""
@@ -83,7 +93,7 @@ class Unrolling:
         op = node.op
         if node.atom is not None:
             sign = 1 if op is ops.ATOM else -1
-            if node.atom.summands:
+            if node.atom.summands and isinstance(self.solver, SmtSolver):
                 return self._relation(node.atom, sign)
             return [sign * literal for literal in self.columns.row(node.atom)]
         if op in (ops.AND, ops.OR):
@@ -198,4 +208,4 @@ class Unrolling:
             steps = [self._step_at(max(each, 0) if self.anchored else each, start) for each in times]
             return sign * self.columns.comparison(atom, steps)
 
-        return self._looking_back(max(summand.delay for summand in atom.summands), truth)
+        return self._looking_back(atom.lookback, truth)

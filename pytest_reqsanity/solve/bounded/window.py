@@ -42,11 +42,12 @@ _Case = tuple[Unrolling, dict[Formula, Formula]]
 
 
 def refute(formulas: Sequence[Formula], length: int, clock: Clock) -> Unsatisfiable | Unknown:
+    variables = {variable: None for formula in formulas for variable in formula.variables}
     for cases in _proofs(formulas, length):
         core: dict[Formula, None] = {}
         for window, sources in cases:
             selectors = {window.selector(claim, clock): source for claim, source in sources.items()}
-            if window.solver.solve(list(selectors), clock):
+            if window.solve(list(selectors), variables, clock):
                 break
             core |= {selectors[literal]: None for literal in window.solver.core()}
         else:
@@ -56,8 +57,8 @@ def refute(formulas: Sequence[Formula], length: int, clock: Clock) -> Unsatisfia
 
 def _proofs(formulas: Sequence[Formula], length: int) -> Iterator[list[_Case]]:
     """Lists of cases, such that a behaviour of the formulas would fall under one case of each list."""
-    relational = any(formula.outline.relational for formula in formulas)
-    floating = _FloatingWindow(length, relational)
+    recurrent = any(formula.outline.recurrent for formula in formulas)
+    floating = _FloatingWindow(length, recurrent)
     invariants = {formula: formula for formula in formulas if formula.op is ops.ALWAYS}
     lasting = {
         formula.args[0]: formula for formula in formulas if _nests(formula, ops.EVENTUALLY, ops.ALWAYS)
@@ -72,7 +73,7 @@ def _proofs(formulas: Sequence[Formula], length: int) -> Iterator[list[_Case]]:
         for target in _sooner_or_later(formula):
             targets[target] = formula
             yield [(floating, invariants | {target: formula})]
-    anchored, at_start = Unrolling(length, relational), {formula: formula for formula in formulas}
+    anchored, at_start = Unrolling(length, recurrent), {formula: formula for formula in formulas}
     yield [(anchored, at_start)]
     half = length // 2
     for target, formula in targets.items():

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.solve.pool import Pool
 from pytest_reqsanity.solve.runtime.child import Child, borrow_child, give_back
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -19,22 +18,35 @@ class BuiltInEngine:
         self._pool = pool
         self._child: Child | None = None
         self._sent_base: Witness | None = None
+        self._shared_bases = 0
 
     def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer:
-        child = self._child = self._child or borrow_child()
-        base = self._pool.base
-        if child.owner is not self:
-            child.call(clock, remote.load, self._pool.formulas)
-            child.owner, self._sent_base = self, None
-        if self._sent_base is not base:
-            child.call(clock, remote.rebase, base.trace.signals, base.violated)
-            self._sent_base = base
-        answer = child.call(clock, remote.decide, subset, goal, clock.remaining)
-        if isinstance(answer, Core):
-            return answer
-        return Witness(Trace(answer.signals, base.trace), answer.violated)
+        answer, bases = self._informed_child(clock).call(clock, remote.decide, subset, goal, clock.remaining)
+        for base in bases:
+            self._pool.add_base(base.within(self._pool))
+            self._shared_bases += 1
+        return answer if isinstance(answer, Core) else answer.within(self._pool)
+
+    def mend(self, broken: Witness, clock: Clock) -> Witness | None:
+        patch = remote.Patch.of(broken, self._pool)
+        mended = self._informed_child(clock).call(clock, remote.mend, patch, clock.remaining)
+        return mended and mended.within(self._pool)
 
     def close(self) -> None:
         if self._child is not None:
             give_back(self._child)
             self._child = None
+
+    def _informed_child(self, clock: Clock) -> Child:
+        child = self._child = self._child or borrow_child()
+        pool = self._pool
+        if child.owner is not self:
+            child.call(clock, remote.load, pool.formulas)
+            child.owner, self._sent_base = self, None
+        if self._sent_base is not pool.base:
+            child.call(clock, remote.rebase, pool.base.trace.signals, pool.base.violated, pool.required)
+            self._sent_base, self._shared_bases = pool.base, 1
+        if unsent := pool.bases[self._shared_bases :]:
+            child.call(clock, remote.add_bases, [remote.Patch.of(base, pool) for base in unsent])
+            self._shared_bases = len(pool.bases)
+        return child

@@ -11,33 +11,29 @@ no lasso proves nothing: it only names the conjuncts that are worth handing to t
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.evaluate import holds
 from pytest_reqsanity.logic.formula import TRUE, Formula
 from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.bounded.lasso import Lasso, Obstacle
-from pytest_reqsanity.solve.pool import Pool
+from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
-from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.solve.verdicts import Witness
 
+from .lasso_solvers import LONG_LASSO, SHORT_LASSO, LassoSolvers
 from .prover import Prover
 from .region import Region
 
 _FIRST_LENGTH = 4
-#: Up to this length the loop may start anywhere, whatever the time bounds.
-SHORT_LASSO = 32
-#: Past this length, each call of the solver is a long search.
-LONG_LASSO = 128
 #: Steps times formula nodes, beyond which a lasso is not worth writing down.
 _LARGEST_ENCODING = 4_000_000
-#: Encoding a variable costs about as much as carrying it through this many calls of the solver.
-_CALLS_PER_ENCODING = 60
+#: From this many steps on, waiting out a bound is cheaper in a timed lasso.
+_LONG_WAIT = 13
+_MOST_STRETCHES = 64
 
 
 class NoLasso(NamedTuple):
@@ -48,10 +44,10 @@ class NoLasso(NamedTuple):
 class LassoSearch:
     def __init__(self, region: Region, solvers: LassoSolvers, prover: Prover) -> None:
         self._region, self._solvers, self._prover = region, solvers, prover
-        prefix, period = region.pool.base.trace.shape([*region.free, *region.pinned])
+        prefix, period = solvers.bases[0].shape([*region.free, *region.pinned])
         self._base_is_constant = prefix + period == 1
         #: The length to try next. Pinned variables follow the base, so it starts at the base's.
-        self.length = _length_for(min(prefix + period, SHORT_LASSO))
+        self.length = _length_for(prefix + period if prefix + period <= SHORT_LASSO else 1)
         #: Loop lengths that are likely to be needed.
         self._periods = {period}
 
@@ -62,14 +58,16 @@ class LassoSearch:
     def constant_base(self, clock: Clock) -> Witness | None:
         """A constant trace makes the best base, since a lasso of any shape can be pinned to it."""
         if self._region.goal is TRUE and self._base_is_constant:
+            usual, self.length = self.length, 1
             with suppress(OutOfTimeError):
-                found = self._find(1, clock.slice(clock.remaining / 8))
+                found = self._find(clock.slice(clock.remaining / 8))
                 if isinstance(found, Witness):
                     return found
+            self.length = usual
         return None
 
     def try_next_length(self, clock: Clock) -> Witness | NoLasso:
-        found = self._find(self.length, clock)
+        found = self._find(clock)
         self.length *= 2
         return found
 
@@ -78,76 +76,81 @@ class LassoSearch:
         self.length = max(self.length, _length_for(prefix + period))
         self._periods.add(period)
 
-    def _find(self, length: int, clock: Clock) -> Witness | NoLasso:
+    def _lasso(self) -> Lasso:
+        return self._solvers.plain(self._region, self.length, self._periods)
+
+    def _find(self, clock: Clock) -> Witness | NoLasso:
         region = self._region
         while True:
-            lasso = self._solvers.for_region(region, length, self._periods)
-            found = lasso.find(region.parts, region.free, region.pinned, clock)
+            lasso = self._lasso()
+            found = lasso.find(region.parts, region.free, region.pinned, clock, region.unfit_bases)
             if isinstance(found, Trace):
-                witness = region.pool.judge_patch(found)
+                witness = region.pool.judge_patch(found, region.mending)
                 broken = witness.violated & region.subset
-                if not broken and holds(region.goal, found):
+                if not broken and confirms(region.goal, found):
                     return witness
-                if not region.take(members(broken)):
-                    raise UndecidedError("the solver offered a behaviour that the evaluator rejected")
-            elif found.pinned:
-                region.widen(found.pinned)
-            else:
+                if not region.take_broken(broken):
+                    return self._rejected()
+            elif not self._make_way(found.pinned):
                 return NoLasso(self._fewest_conjuncts(lasso, found, clock))
+
+    def _make_way(self, pinned: list[Variable]) -> bool:
+        """Hubs are freed last: a longer lasso may fit a base that already has them on a good course."""
+        if others := self._region.without_hubs(pinned):
+            self._region.widen(others)
+        elif not pinned or self._region.mending:
+            return False
+        elif self.length < self._solvers.longest_base:
+            self.length *= 2
+        else:
+            self._region.widen(pinned)
+        return True
+
+    def _rejected(self) -> NoLasso:
+        raise UndecidedError("the solver offered a behaviour that the evaluator rejected")
 
     def _fewest_conjuncts(self, lasso: Lasso, obstacle: Obstacle, clock: Clock) -> Sequence[Formula]:
         """The prover's cost grows fast with what it is given, so shrinking pays while it is cheap."""
-        if lasso.length > LONG_LASSO:
+        if lasso.length > LONG_LASSO or self._region.mending:
             return obstacle.formulas
         if known := self._prover.known_core(self._region.parts):
             return known.core
         return lasso.shrink(obstacle.formulas, clock.slice(clock.remaining / 4))
 
 
-class _Shape(NamedTuple):
-    length: int
-    loop_starts: tuple[int, ...]
-    relational: bool
+class TimedSearch(LassoSearch):
+    """The same among timed lassos, for behaviours that wait or count."""
 
+    def __init__(self, region: Region, solvers: LassoSolvers, prover: Prover) -> None:
+        super().__init__(region, solvers, prover)
+        self.length = 2 * _FIRST_LENGTH
+        self._timeouts = 0
 
-@dataclass
-class _KeptSolver:
-    lasso: Lasso
-    #: Variables that only earlier questions needed, summed over the calls that have carried them.
-    wasted_work: int = 0
+    @staticmethod
+    def suits(conjuncts: Sequence[Formula]) -> bool:
+        return any(each.outline.recurrent or each.outline.longest_bound >= _LONG_WAIT for each in conjuncts)
 
+    @property
+    def is_affordable(self) -> bool:
+        return self.length <= _MOST_STRETCHES and super().is_affordable
 
-class LassoSolvers:
-    """An incremental solver for each shape of lasso on one base, which the questions share.
+    def try_next_length(self, clock: Clock) -> Witness | NoLasso:
+        try:
+            return super().try_next_length(clock)
+        except OutOfTimeError:
+            self._timeouts += 1
+            raise
 
-    Sharing saves encoding a formula again, but each call then carries the formulas of earlier questions.
-    A solver is replaced once that has cost as much as encoding afresh would.
-    """
+    def _lasso(self) -> Lasso:
+        # The first turn may go on the encoding alone. After the second, the two ways of counting alternate.
+        return self._solvers.timed(
+            self._region, self.length, in_bits=not self._timeouts or self._timeouts % 2 == 1
+        )
 
-    def __init__(self, pool: Pool) -> None:
-        self._base = pool.base.trace
-        self._kept: dict[_Shape, _KeptSolver] = {}
-
-    def for_region(self, region: Region, length: int, periods: Collection[int]) -> Lasso:
-        shape = _Shape(length, _loop_starts(region, length, periods), region.relational)
-        if kept := self._kept.get(shape):
-            needed = length * region.size // 2
-            kept.wasted_work += max(kept.lasso.solver.size - needed, 0)
-            if kept.wasted_work <= _CALLS_PER_ENCODING * needed:
-                return kept.lasso
-        if length > SHORT_LASSO:  # Long lassos take much memory, so only the newest is kept.
-            self._kept = {key: each for key, each in self._kept.items() if key.length <= LONG_LASSO}
-        self._kept[shape] = _KeptSolver(Lasso(*shape, self._base))
-        return self._kept[shape].lasso
+    def _rejected(self) -> NoLasso:
+        """It may be too long to be confirmed."""
+        return NoLasso(())
 
 
 def _length_for(steps: int) -> int:
     return max(_FIRST_LENGTH, 1 << (steps - 1).bit_length())
-
-
-def _loop_starts(region: Region, length: int, periods: Collection[int]) -> tuple[int, ...]:
-    """Every step, unless long bounds would have to wrap round each of them."""
-    if length > SHORT_LASSO and any(node.steps > 8 for part in region.parts for node in part.outline.nodes):
-        lengths = {1, 2, 12, length // 2, length, *periods}
-        return tuple(sorted(length - period for period in lengths if period <= length))
-    return tuple(range(length))

@@ -18,18 +18,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.formula import TRUE, Formula
+from pytest_reqsanity.logic.signals import Signal
 from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.pool import Pool, confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.solve.verdicts import Answer, Core, Unknown, Unsatisfiable, Witness
 
-from .lasso_search import LONG_LASSO, SHORT_LASSO, LassoSearch, LassoSolvers
+from .lasso_search import LassoSearch, TimedSearch
+from .lasso_solvers import LONG_LASSO, SHORT_LASSO, LassoSolvers
 from .prover import Prover
 from .region import Region
 
@@ -37,6 +41,8 @@ from .region import Region
 _FIRST_SECONDS = 0.05
 #: The search's turn is as long as those of this many methods.
 _SEARCH_WEIGHT = 4
+#: Each base is a choice for every search, and must be judged again after an edit.
+_MOST_BASES = 64
 
 
 class Portfolio:
@@ -45,16 +51,48 @@ class Portfolio:
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
         self._prover = Prover()
-        self._solvers = LassoSolvers(pool)
-
-    def rebase(self, base: Witness) -> None:
-        self._pool.rebase(base)
-        self._solvers = LassoSolvers(self._pool)
+        self._solvers = LassoSolvers(pool.bases)
+        self._beyond_mending: set[frozenset[tuple[Variable, Signal]]] = set()
 
     def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer:
-        region = Region(self._pool, subset, goal)
-        search = LassoSearch(region, self._solvers, self._prover)
-        return search.constant_base(clock) or _Turns(region, search, self._prover, clock).until_answered()
+        """It may add a base to the pool."""
+        pool = self._pool
+        if self._solvers.bases[-1] is not pool.bases[-1].trace:
+            self._solvers = LassoSolvers(pool.bases)
+        answer = _Turns(Region(pool, subset, goal), self._solvers, self._prover, clock).until_answered()
+        if isinstance(answer, Core) or goal is TRUE or pool.hubs.isdisjoint(answer.trace.signals):
+            return answer
+        return self._on_a_new_base(answer, clock.slice(clock.remaining / 2)) or answer
+
+    def mended(self, broken: Witness, clock: Clock) -> Witness | None:
+        """A trace that is fit to be a base, and has this one's hubs; as a patch on it."""
+        region = Region(self._pool, self._pool.required, TRUE, mending=broken)
+        if not region.parts:
+            return Witness(Trace({}, broken.trace), broken.violated)
+        search = LassoSearch(region, LassoSolvers([broken]), self._prover)
+        with suppress(OutOfTimeError):
+            for _ in range(2):
+                if isinstance(found := search.try_next_length(clock), Witness):
+                    return found
+        return None
+
+    def _on_a_new_base(self, witness: Witness, clock: Clock) -> Witness | None:
+        """Changing a hub was dear, and later questions are likely to need the same change."""
+        pool = self._pool
+        whole = witness.trace.as_patch_on(pool.base.trace)
+        if len(pool.bases) >= _MOST_BASES or sum(whole.shape(whole.signals)) > SHORT_LASSO:
+            return None
+        course = frozenset(each for each in whole.signals.items() if each[0] in pool.hubs)
+        mended = None if course in self._beyond_mending else self.mended(witness, clock)
+        if mended is None:
+            self._beyond_mending.add(course)
+            return None
+        base = mended.trace.as_patch_on(pool.base.trace)
+        if sum(base.shape(base.signals)) > SHORT_LASSO:
+            return None
+        pool.add_base(Witness(base, mended.violated))
+        undone = {variable: witness.trace.signal(variable) for variable in mended.trace.signals}
+        return Witness(Trace(undone, base), witness.violated)
 
 
 class _LassoNeeded(NamedTuple):
@@ -65,16 +103,26 @@ class _LassoNeeded(NamedTuple):
 
 
 class _Turns:
-    def __init__(self, region: Region, search: LassoSearch, prover: Prover, clock: Clock) -> None:
-        self._region, self._search, self._prover, self._clock = region, search, prover, clock
+    def __init__(self, region: Region, solvers: LassoSolvers, prover: Prover, clock: Clock) -> None:
+        self._region, self._solvers, self._prover, self._clock = region, solvers, prover, clock
+        self._search = LassoSearch(region, solvers, prover)
         self._suspects: Sequence[Formula] = ()
         self._prover_is_stuck = False
 
     def until_answered(self) -> Answer:
+        try:
+            return self._take_turns()
+        except UndecidedError as error:
+            error.culprits = self._region.owners(self._suspects)
+            raise
+
+    def _take_turns(self) -> Answer:
+        if witness := self._search.constant_base(self._clock):
+            return witness
         for round_number in count():
             self._clock.check()
             seconds = _FIRST_SECONDS * 2 ** min(round_number, 30)
-            if witness := self._search_turn(seconds):
+            if witness := self._search_turn(self._search, seconds) or self._timed_turn(seconds):
                 return witness
             outcome = self._prover_turn(seconds)
             if isinstance(outcome, Witness | Core):
@@ -88,19 +136,28 @@ class _Turns:
         self._clock.check()
         raise UndecidedError("neither a behaviour nor a proof was found within the solver's size limits")
 
-    def _search_turn(self, seconds: float) -> Witness | None:
+    def _search_turn(self, search: LassoSearch, seconds: float) -> Witness | None:
         """Tries one length, since the prover decides most obstacles at once; or more, while it is stuck."""
         turn = self._clock.slice(_SEARCH_WEIGHT * seconds)
         with suppress(OutOfTimeError):
-            while self._search.is_affordable:
-                found = self._search.try_next_length(turn)
+            while search.is_affordable:
+                found = search.try_next_length(turn)
                 if isinstance(found, Witness):
                     return found
-                self._suspects = found.conjuncts
+                self._suspects = found.conjuncts or self._suspects
                 was_cheap = turn.remaining >= (_SEARCH_WEIGHT - 0.5) * seconds
                 if not (self._prover_is_stuck and was_cheap):
                     break
         return None
+
+    def _timed_turn(self, seconds: float) -> Witness | None:
+        if not TimedSearch.suits(self._suspects) or self._prover.known_core(self._suspects):
+            return None
+        return self._search_turn(self._timed_search, seconds)
+
+    @cached_property
+    def _timed_search(self) -> TimedSearch:
+        return TimedSearch(self._region, self._solvers, self._prover)
 
     def _prover_turn(self, seconds: float) -> Answer | _LassoNeeded | Unknown:
         region, length = self._region, self._search.length

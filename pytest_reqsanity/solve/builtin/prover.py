@@ -5,8 +5,8 @@ not tell. Each method is sound alone, so the first verdict stands:
 
 - The *tableau* is exact on atoms. Where numbers rule its lasso out, it learns lemmas and starts again.
 - The *untimed* tableau replaces each long bound by something that follows from it, so it can only refute.
+- On a *grid*, it takes numbers as bits. That is exact for ints with limits, and otherwise allows too much.
 - A *window* assumes the best of the time around it, so it too can only refute.
-- A *stretched* lasso is a guess that the evaluator confirms, so it can only satisfy.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import partial
+from typing import TypeAlias
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
@@ -22,8 +23,8 @@ from pytest_reqsanity.logic.evaluate import holds
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import variable
-from pytest_reqsanity.solve.bounded.stretch import stretch
 from pytest_reqsanity.solve.bounded.window import lookahead, refute
+from pytest_reqsanity.solve.grid import Grid
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
 from pytest_reqsanity.solve.tableau.concretisation import Spurious, concretise
@@ -36,6 +37,9 @@ _LONG_BOUND = 16
 _LONGEST_SHIFT = 2000
 _LONGEST_PLAIN_WINDOW = 32
 _LARGEST_WINDOW = 4_000_000
+
+#: A name, under which it is remembered if it could not tell; and the method.
+_Method: TypeAlias = tuple[object, Callable[[Clock], Verdict]]
 
 
 class Prover:
@@ -64,7 +68,7 @@ class Prover:
         if key in self._traces:
             return Satisfiable(self._traces[key])
         formulas = sorted(key, key=lambda formula: formula.digest)
-        for name, method in self._methods(formulas, length):
+        for name, method in dict(self._methods(formulas, length)).items():
             if (key, name) in self._inconclusive:
                 continue
             with suppress(OutOfTimeError):
@@ -80,26 +84,35 @@ class Prover:
                         self._inconclusive.add((key, name))
         return Unknown()
 
-    def _methods(
-        self, formulas: list[Formula], length: int
-    ) -> list[tuple[object, Callable[[Clock], Verdict]]]:
+    def _methods(self, formulas: list[Formula], length: int) -> list[_Method]:
         reaches = [lookahead(formula) for formula in formulas]
         size = sum(len(formula.outline.nodes) for formula in formulas)
-        relational = any(formula.outline.relational for formula in formulas)
-        if not relational:  # the tableau is better at long chains, unless they need arithmetic
+        recurrent = any(formula.outline.recurrent for formula in formulas)
+        if not recurrent:  # the tableau is better at long chains, unless they need arithmetic
             length = min(length, _LONGEST_PLAIN_WINDOW)
-        windows = [
+        windows: list[_Method] = [
             (steps, partial(refute, formulas, steps))
             for steps in dict.fromkeys(max(length, reach + 2) for reach in (max(reaches), sum(reaches)))
             if steps * size <= _LARGEST_WINDOW
         ]
-        exact = "exact", partial(self._by_tableau, formulas)
+        exact: _Method = "exact", partial(self._by_tableau, formulas)
+        methods = [exact, *windows] if size <= 200 and not recurrent else [*windows, exact]
+        if recurrent:
+            short = length, partial(refute, formulas, length)
+            methods = [short, ("grid", partial(self._on_a_grid, formulas)), *methods]
         if max(reaches) >= _LONG_BOUND:
-            untimed = "untimed", partial(self._without_deadlines, formulas)
-            return [untimed, ("stretched", partial(stretch, formulas)), *windows, exact]
-        if size > 200 or relational:
-            return [*windows, exact]
-        return [exact, *windows]
+            return [("untimed", partial(self._without_deadlines, formulas)), *methods]
+        return methods
+
+    def _on_a_grid(self, formulas: list[Formula], clock: Clock) -> Verdict:
+        grid = Grid(formulas, is_blurred=lambda number: True)
+        verdict = self._by_tableau([grid.may(formula) for formula in formulas], clock)
+        if isinstance(verdict, Satisfiable):
+            trace = grid.with_numbers(
+                verdict.trace, {each for formula in formulas for each in formula.variables}
+            )
+            return Satisfiable(trace) if all(holds(formula, trace) for formula in formulas) else Unknown()
+        return Unsatisfiable(formulas) if isinstance(verdict, Unsatisfiable) else verdict
 
     def _without_deadlines(self, formulas: list[Formula], clock: Clock) -> Verdict:
         weaker = [nf.rewrite(formula, _abstracted) for formula in formulas]

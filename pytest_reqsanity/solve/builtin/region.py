@@ -1,6 +1,6 @@
 """The neighbourhood in which one question is searched.
 
-Free variables may leave the base trace; the other variables of the formulas in play are pinned to it. The
+Free variables may leave the base; the other variables of the formulas in play are pinned to it. The
 region grows only where the solver or the evaluator shows a need, so a question costs what its neighbourhood
 costs, whatever the size of the specification. It is a cone of influence that is widened on demand.
 
@@ -13,34 +13,42 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cache
+from itertools import islice
 
 from pytest_reqsanity.logic.formula import Formula, conjuncts
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.pool import Pool
 from pytest_reqsanity.solve.subsets import members, subset_of
+from pytest_reqsanity.solve.verdicts import Witness
 
 #: After this many steps of careful widening the region doubles each time, for long chains of rules.
 _CAREFUL_WIDENINGS = 8
+
+_SAMPLE = 8
 
 _parts_of = cache(conjuncts)
 
 
 class Region:
-    def __init__(self, pool: Pool, subset: int, goal: Formula) -> None:
-        self.pool, self.subset, self.goal = pool, subset, goal
+    def __init__(self, pool: Pool, subset: int, goal: Formula, mending: Witness | None = None) -> None:
+        """With `mending`, that trace is the only base, and its hubs stay as they are."""
+        self.pool, self.subset, self.goal, self.mending = pool, subset, goal, mending
+        #: The further bases that break more of the subset than the first does.
+        kept = subset & ~pool.base.violated
+        self.unfit_bases = [] if mending else [base.trace for base in pool.bases if base.violated & kept]
         self._widenings = 0
+        self._has_sampled = False
         self._taken: set[int] = set()
         #: The conjuncts in play, each with the number of a formula that has it, or None for the goal.
         self.parts: dict[Formula, int | None] = dict.fromkeys(conjuncts(goal))
         self.free: dict[Variable, None] = {}
-        self.relational = goal.outline.relational
+        self.recurrent = goal.outline.recurrent
         self.size = len(goal.outline.nodes)
         # A change to a hub touches many formulas, so it stays pinned until the solver needs it.
-        self.pinned: dict[Variable, None] = {each: None for each in goal.variables if pool.is_hub(each)}
+        self.pinned: dict[Variable, None] = {each: None for each in goal.variables if each in pool.hubs}
         self._release([each for each in goal.variables if each not in self.pinned])
-        broken = list(members(subset & pool.base.violated))
-        self.take(broken)
-        self._release([variable for index in broken for variable in pool.formulas[index].variables])
+        if broken := subset & (mending or pool.base).violated:
+            self._take_and_release(broken, with_hubs=not mending)
 
     def take(self, indices: Iterable[int]) -> bool:
         """Brings formulas of the subset into play. False if none of them is new."""
@@ -52,23 +60,45 @@ class Region:
                 for part in _parts_of(formula):
                     self.parts.setdefault(part, index)
                 outline = formula.outline
-                self.relational = self.relational or outline.relational
+                self.recurrent = self.recurrent or outline.recurrent
                 self.size += len(outline.nodes)
                 for variable in outline.variables:
                     if variable not in self.free:
                         self.pinned[variable] = None
         return len(self._taken) > before
 
+    def take_broken(self, broken: int) -> bool:
+        """Like `take`, for the formulas that a trace broke.
+
+        If there are many, a hub has changed. A few of them mostly steer it to a course that suits all the
+        rest as they are. Only if that fails are all set free to follow it.
+        """
+        if broken.bit_count() <= _SAMPLE:
+            return self.take(members(broken))
+        if self._has_sampled:
+            return self._take_and_release(broken, with_hubs=False)
+        self._has_sampled = True
+        return self.take(islice(members(broken), _SAMPLE))
+
     def widen(self, variables: Iterable[Variable]) -> None:
         self._widenings += 1
         target = 2 * len(self.free) if self._widenings > _CAREFUL_WIDENINGS else 0
         self._release(variables)
-        while self.pinned and len(self.free) < target:
-            self._release(list(self.pinned))
+        while len(self.free) < target and (others := self.without_hubs(self.pinned)):
+            self._release(others)
+
+    def without_hubs(self, variables: Iterable[Variable]) -> list[Variable]:
+        return [variable for variable in variables if variable not in self.pool.hubs]
 
     def owners(self, parts: Iterable[Formula]) -> int:
         """A subset whose formulas, with the goal, have all these conjuncts."""
         return subset_of(index for part in parts if (index := self.parts[part]) is not None)
+
+    def _take_and_release(self, broken: int, with_hubs: bool) -> bool:
+        has_grown = self.take(members(broken))
+        variables = [each for index in members(broken) for each in self.pool.formulas[index].variables]
+        self._release(variables if with_hubs else self.without_hubs(variables))
+        return has_grown
 
     def _release(self, variables: Iterable[Variable]) -> None:
         fresh = [variable for variable in variables if variable not in self.free]
@@ -76,5 +106,5 @@ class Region:
             self.free[variable] = None
             self.pinned.pop(variable, None)
         for variable in fresh:
-            if not self.pool.is_hub(variable):  # a hub's formulas come in when a trace breaks them
+            if variable not in self.pool.hubs:  # a hub's formulas come in when a trace breaks them
                 self.take(self.pool.mentions.get(variable, ()))

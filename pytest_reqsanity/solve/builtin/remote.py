@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.trace import Signal, Trace
+from pytest_reqsanity.logic.signals import Signal
+from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.pool import Pool
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -16,28 +17,51 @@ from pytest_reqsanity.solve.verdicts import Core, Witness
 if TYPE_CHECKING:
     from .portfolio import Portfolio
 
+_pool: Pool
 _portfolio: Portfolio
 
 
 class Patch(NamedTuple):
-    """A witness without its base, which both processes hold."""
+    """A witness without its base, which both processes hold under this number."""
 
     signals: Mapping[Variable, Signal]
     violated: int
+    base: int = 0
+
+    @classmethod
+    def of(cls, witness: Witness, pool: Pool) -> Patch:
+        return cls(witness.trace.signals, witness.violated, pool.base_number(witness.trace))
+
+    def within(self, pool: Pool) -> Witness:
+        return Witness(Trace(self.signals, pool.bases[self.base].trace), self.violated)
 
 
 def load(formulas: Sequence[Formula]) -> None:
     from .portfolio import Portfolio  # only the child needs the solvers' code
 
-    global _portfolio
-    _portfolio = Portfolio(Pool(formulas))
+    global _pool, _portfolio
     gc.set_threshold(50_000, 20, 100)  # the collector would keep rescanning the pool
+    _pool = Pool(formulas)
+    _portfolio = Portfolio(_pool)
 
 
-def rebase(signals: Mapping[Variable, Signal], violated: int) -> None:
-    _portfolio.rebase(Witness(Trace(signals), violated))
+def rebase(signals: Mapping[Variable, Signal], violated: int, required: int) -> None:
+    _pool.rebase(Witness(Trace(signals), violated), required)
 
 
-def decide(subset: int, goal: Formula, seconds: float) -> Patch | Core:
+def add_bases(bases: Sequence[Patch]) -> None:
+    for base in bases:
+        _pool.add_base(base.within(_pool))
+
+
+def decide(subset: int, goal: Formula, seconds: float) -> tuple[Patch | Core, list[Patch]]:
+    """The answer, and the bases that were added for it."""
+    known = len(_pool.bases)
     answer = _portfolio.decide(subset, goal, Clock(seconds))
-    return answer if isinstance(answer, Core) else Patch(answer.trace.signals, answer.violated)
+    added = [Patch.of(base, _pool) for base in _pool.bases[known:]]
+    return answer if isinstance(answer, Core) else Patch.of(answer, _pool), added
+
+
+def mend(broken: Patch, seconds: float) -> Patch | None:
+    mended = _portfolio.mended(broken.within(_pool), Clock(seconds))
+    return mended and Patch(mended.trace.as_patch_on(_pool.base.trace).signals, mended.violated)

@@ -51,7 +51,7 @@ class Arena:
         self.encoding, self.diagrams, self._clock = encoding, diagrams, clock
         self.true, self.false = diagrams.true, diagrams.false
         monitors = [
-            Monitor(is_assumed, position, part)
+            Monitor(is_assumed, position, part, obligations_of(part, clock))
             for is_assumed, formulas in ((True, assumptions), (False, guarantees))
             for position, formula in enumerate(formulas)
             for part in nf.conjuncts(formula)
@@ -105,6 +105,7 @@ class Arena:
         return [self.diagrams.variables[number] for number in self._layout.registers[name]]
 
     def _define(self, name: Hashable, updates: Sequence[Bdd], initially: int = 0) -> None:
+        self._pause()
         for place, (number, update) in enumerate(zip(self._layout.registers[name], updates, strict=True)):
             bit = self.diagrams.variables[number]
             self.start &= bit if initially >> place & 1 else ~bit
@@ -140,7 +141,7 @@ class Arena:
         return condition & full
 
     def _watch(self, monitor: Monitor, side: Side) -> None:
-        first, consequences, timed = obligations_of(monitor.formula)
+        first, consequences, timed = monitor.obligations
         flags = {each: self._register((monitor, each))[0] for each in monitor.flagged}
         is_open = {first: self.true} | flags
         arising = self._arising(monitor, is_open)
@@ -153,16 +154,19 @@ class Arena:
         ]
         threats += [self._overrun((monitor, window), window, is_open[each]) for each, window in timed.items()]
         side.threats += [(monitor.position, threat) for threat in threats]
-        side.broken = reduce(or_, threats, side.broken)
+        for threat in threats:
+            self._pause()
+            side.broken |= threat
         waiting = {each: is_open[each] for each in consequences if is_waiting(each)}
         if waiting:
             side.goals.append(self._served(monitor, waiting))
 
     def _arising(self, monitor: Monitor, is_open: dict[Obligation, Bdd]) -> dict[Obligation, Bdd]:
         """The moves in which each obligation follows from these."""
-        consequences = obligations_of(monitor.formula).consequences
+        consequences = monitor.obligations.consequences
         arising: dict[Obligation, Bdd] = {}
         for obligation, flag in is_open.items():
+            self._pause()
             for following, condition in consequences.get(obligation, {}).items():
                 arising[following] = arising.get(following, self.false) | (flag & self.truth(condition))
         return arising

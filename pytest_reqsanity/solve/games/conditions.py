@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.atoms import at_most
 from pytest_reqsanity.logic.domains import tightness
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.solve.native.bdd import Bdd
@@ -26,6 +27,7 @@ class Conditions:
     def on_inputs(self, inputs: Bdd, good: Bdd) -> Condition:
         """As little as it takes, of what is true of these inputs, to stay among the good ones."""
         facts = [fact for group in self._encoding.groups for fact in self._facts(group.input_tests, inputs)]
+        facts = self._values_on_axes(inputs) + facts
         allowed = good | self.moves(facts)
         return _fewest(facts, lambda rest: self.moves(rest).imp(allowed).valid())
 
@@ -44,6 +46,15 @@ class Conditions:
                 if not (inputs & arena.all_of(self.moves(each.condition) for each in demands)).satisfiable():
                     return tuple(demands)
         return tuple(Demand(guarantee, ()) for guarantee, _ in clashing)
+
+    def _values_on_axes(self, inputs: Bdd) -> list[Formula]:
+        """Each input's value, as its two bounds."""
+        facts = []
+        for number, axis in self._encoding.grid.axes.items():
+            if number not in self._encoding.game.outputs:
+                value = axis.value(lambda bit: inputs.imp(self._arena.bit(bit)).valid())
+                facts += [at_most({(number, 0): sign}, sign * value) for sign in (1, -1)]
+        return [fact for fact in facts if fact.atom]
 
     def _demand(self, guarantee: int, need: Bdd, atoms: Sequence[Atom], inputs: Bdd) -> Demand:
         own = {node.atom for node in self._encoding.game.guarantees[guarantee].outline.nodes}

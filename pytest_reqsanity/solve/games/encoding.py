@@ -3,8 +3,10 @@
 Variables that are compared with each other form a group. A group's input bits number the
 environment's move, and its output bits number the system's reply.
 
-Previous values of numbers and some comparisons of ints have no exact finite form. The encoding then
-favours one side, so that it is still a proof if the other side wins.
+Previous values of numbers and some comparisons of ints may have no exact finite form. The encoding then
+favours one side, so that it is still a proof if the other side wins. It does so in one of two ways. On a
+`Grid`, the favoured side's numbers are blurred and each doubt goes its way, while the other side keeps to
+the points. Off the grid, the favoured side makes up the previous values.
 """
 
 from __future__ import annotations
@@ -19,9 +21,10 @@ from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.domains import admits, atom_holds, telling_values
 from pytest_reqsanity.logic.formula import FALSE, TRUE, Atom, Formula, Summand
 from pytest_reqsanity.logic.variables import Value, Variable, variable
+from pytest_reqsanity.solve.components import components
+from pytest_reqsanity.solve.grid import Grid
 from pytest_reqsanity.solve.runtime.clock import Clock
 
-from .components import components
 from .game import Game, Player
 from .moves import Move, Moves, passes, related_moves
 
@@ -41,13 +44,17 @@ class Group(NamedTuple):
 
 
 class Encoding:
-    def __init__(self, game: Game, favours: Player, clock: Clock) -> None:
+    def __init__(self, game: Game, favours: Player, clock: Clock, on_grid: bool = False) -> None:
         self.game, self._clock = game, clock
         self._favours_system = favours is Player.SYSTEM
-        atoms = list({node.atom: None for node in nf.postorder(game.formulas) if node.atom})
-        delayed = [atom for atom in atoms if any(summand.delay for summand in atom.summands)]
+        self.grid = Grid(
+            game.formulas if on_grid else (), lambda each: (each in game.outputs) == self._favours_system
+        )
+        tests = (node.atom for node in nf.postorder(game.formulas))
+        atoms = [atom for atom in dict.fromkeys(tests) if atom and atom.variable not in self.grid.axes]
+        delayed = [atom for atom in atoms if atom.lookback]
         #: Whether neither side is favoured after all.
-        self.exact = not delayed
+        self.exact = self.grid.is_exact and not delayed
         # An environment that keeps to a few values has only those for previous values.
         self._histories = [
             a for a in delayed if self._favours_system and game.outputs.isdisjoint(a.variables)
@@ -60,15 +67,21 @@ class Encoding:
         self._meanings.update({atom: self._history(atom) for atom in self._histories})
         self.input_bits = [bit for group in self.groups for bit in group.input_bits]
         self.output_bits = [bit for group in self.groups for bit in group.output_bits]
-        self.assumptions = [self.formula(formula) for formula in game.assumptions]
-        self.guarantees = [self.formula(formula) for formula in game.guarantees]
+        for number, axis in self.grid.axes.items():
+            (self.output_bits if number in game.outputs else self.input_bits).extend(reversed(axis.bits))
+        self.assumptions = [self.formula(each, not self._favours_system) for each in game.assumptions]
+        self.guarantees = [self.formula(each, self._favours_system) for each in game.guarantees]
 
-    def formula(self, formula: Formula) -> Formula:
+    def formula(self, formula: Formula, is_lenient: bool = True) -> Formula:
+        if self.grid.axes:
+            formula = self.grid.may(formula) if is_lenient else self.grid.must(formula)
         return nf.rewrite(formula, self._over_bits)
 
     def values(self, true_bits: Collection[Variable]) -> dict[Variable, Value]:
         """What the game's variables hold at a step."""
-        values: dict[Variable, Value] = {}
+        values: dict[Variable, Value] = {
+            number: axis.value(true_bits.__contains__) for number, axis in self.grid.axes.items()
+        }
         for group in self.groups:
             move = group.moves[_number(group.input_bits, true_bits, len(group.moves))]
             values |= {
@@ -84,7 +97,9 @@ class Encoding:
         return meaning if node.op is ops.ATOM else nf.negate(meaning)
 
     def _add_groups(self, atoms: list[Atom]) -> None:
-        tests: dict[Variable, list[Atom]] = {each: [] for each in self.game.variables}
+        tests: dict[Variable, list[Atom]] = {
+            each: [] for each in self.game.variables if each not in self.grid.axes
+        }
         for atom in atoms:
             for each in atom.variables:
                 tests.setdefault(each, []).append(atom)

@@ -12,6 +12,8 @@ from pytest_reqsanity.cache import keys
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.variables import Value, Variable
 
+from .shape import shape_of
+
 #: Atoms or their negations, which all hold at one step.
 Condition: TypeAlias = tuple[Formula, ...]
 
@@ -57,6 +59,10 @@ class Game:
     @cached_property
     def key(self) -> bytes:
         return keys.game(self.assumptions, self.guarantees, self.outputs)
+
+    @property
+    def shape(self) -> str:
+        return shape_of(self.assumptions, self.guarantees, self.outputs)
 
 
 class Step(NamedTuple):

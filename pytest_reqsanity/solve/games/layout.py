@@ -3,32 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.axes import place_of
 from pytest_reqsanity.solve.variable_order import force_order
 
 from .encoding import Encoding
-from .obligations import Obligation, is_waiting, obligations_of
+from .obligations import Obligation, Obligations, is_waiting
 
 #: Delay lines are compared stage by stage, so stages this far from their end lie side by side.
 _FAR = 3
+#: So do the equal places of long counters, which often run in step; unless there are too many of those.
+_LONG_COUNT, _MOST_INTERLEAVED = 16, 4
 
 
-class Monitor(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Monitor:
     """Watches one conjunct of an assumption or a guarantee."""
 
     is_assumed: bool
     position: int
     formula: Formula
+    obligations: Obligations
 
     @property
     def flagged(self) -> list[Obligation]:
         """The obligations that are open at some steps only."""
-        first, consequences, timed = obligations_of(self.formula)
+        first, consequences, timed = self.obligations
         return [
             each for each in (*consequences, *timed) if each != first or self.formula.op is not ops.ALWAYS
         ]
@@ -38,6 +44,8 @@ class _Cell(NamedTuple):
     register: Hashable
     #: How many steps pass before its content has any effect.
     delay: int = 0
+    #: For a bit of a long counter: its place.
+    power: int | None = None
 
 
 class Layout:
@@ -52,23 +60,43 @@ class Layout:
         bits = [[*group.input_bits, *group.output_bits] for group in encoding.groups]
         group_of = {bit: number for number, own in enumerate(bits) for bit in own}
         neighbours: list[list[int | Formula | Monitor]] = []
+        digits: dict[Variable | Formula, None] = {
+            bit: None for axis in encoding.grid.axes.values() for bit in axis.bits
+        }
         for monitor in monitors:
             past = [remembered(node) for node in monitor.formula.outline.nodes if node.op.is_past]
-            neighbours.append([*{group_of[bit]: None for bit in monitor.formula.variables}, *past, monitor])
+            digits.update(dict.fromkeys(filter(place_of, past)))
+            own = {group_of[bit]: None for bit in monitor.formula.variables if bit in group_of}
+            neighbours.append([*own, *(node for node in past if node not in digits), monitor])
         units = list(dict.fromkeys([*(unit for each in neighbours for unit in each), *range(len(bits))]))
         far: list[_Cell] = []
+        counting: list[_Cell] = []
+        counters = sum(
+            window.steps >= _LONG_COUNT for each in monitors for window in each.obligations.timed.values()
+        )
         for unit in force_order(units, neighbours):
             if isinstance(unit, int):
                 self.bits.update({bit: self.size + place for place, bit in enumerate(bits[unit])})
                 self.size += len(bits[unit])
                 continue
             for cell in _monitor_cells(unit) if isinstance(unit, Monitor) else _memory_cells(unit):
-                if cell.delay < _FAR:
+                if cell.power is not None and counters <= _MOST_INTERLEAVED:
+                    counting.append(cell)
+                elif cell.delay < _FAR:
                     self._place(cell)
                 else:
                     far.append(cell)
-        for cell in sorted(far, key=lambda cell: cell.delay):
+        for cell in sorted(far, key=lambda cell: cell.delay) + sorted(
+            counting, key=lambda cell: cell.power or 0
+        ):
             self._place(cell)
+        for digit in sorted(digits, key=lambda each: place_of(each) or (), reverse=True):
+            if isinstance(digit, Variable):
+                self.bits[digit] = self.size
+                self.size += 1
+            else:
+                for cell in _memory_cells(digit):
+                    self._place(cell)
 
     def _place(self, cell: _Cell) -> None:
         self.registers.setdefault(cell.register, []).append(self.size)
@@ -87,11 +115,12 @@ def _memory_cells(node: Formula) -> list[_Cell]:
 
 
 def _monitor_cells(monitor: Monitor) -> Iterator[_Cell]:
-    _, consequences, timed = obligations_of(monitor.formula)
+    _, consequences, timed = monitor.obligations
     in_batches = sum(map(is_waiting, consequences)) > 1
     for obligation in monitor.flagged:
         yield _Cell((monitor, obligation), min(each.steps * (each.op is ops.NEXT) for each in obligation))
         if in_batches and is_waiting(obligation):
             yield _Cell(monitor)
     for window in timed.values():
-        yield from [_Cell((monitor, window))] * window.steps.bit_length()
+        for power in range(window.steps.bit_length()):
+            yield _Cell((monitor, window), power=power if window.steps >= _LONG_COUNT else None)

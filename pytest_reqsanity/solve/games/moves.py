@@ -18,7 +18,7 @@ from typing import Any, NamedTuple, TypeAlias
 from pytest_reqsanity.logic.atoms import at_most
 from pytest_reqsanity.logic.domains import are_whole, atom_holds, finite_range, limits, resting_value
 from pytest_reqsanity.logic.formula import Atom
-from pytest_reqsanity.logic.variables import Number, Value, Variable, simplest
+from pytest_reqsanity.logic.variables import Number, Value, Variable
 from pytest_reqsanity.solve.native.smt import SmtSolver
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
@@ -128,7 +128,7 @@ def _outcomes(
         if not solver.solve([unseen, *fixed], clock):
             return
         truths = solver.values(tests)
-        yield {variable: simplest(solver.numbers(variable, 1)[0]) for variable in variables}
+        yield {variable: solver.number(variable) for variable in variables}
         solver.add([-unseen, *(-test if truth else test for test, truth in zip(tests, truths, strict=True))])
     raise UndecidedError(_TOO_MANY)
 

@@ -19,6 +19,7 @@ from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import FALSE, TRUE, Formula
 from pytest_reqsanity.logic.operators import Operator
+from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 Obligation: TypeAlias = frozenset[Formula]
@@ -87,14 +88,25 @@ def _contains(root: Formula, operators: Iterable[Operator]) -> bool:
     return not {node.op for node in root.outline.nodes}.isdisjoint(operators)
 
 
-@lru_cache(maxsize=1 << 12)
-def obligations_of(formula: Formula) -> Obligations:
+_known: dict[Formula, Obligations] = {}
+
+
+def obligations_of(formula: Formula, clock: Clock) -> Obligations:
     """No past operator in the formula may have a future one inside it."""
+    if formula not in _known:
+        if len(_known) >= 1 << 12:
+            _known.clear()
+        _known[formula] = _explored(formula, clock)
+    return _known[formula]
+
+
+def _explored(formula: Formula, clock: Clock) -> Obligations:
     expansion = _Expansion()
     found = Obligations(frozenset([formula]), {}, {})
     queue = [found.first]
     seen = {BROKEN, found.first}
     for obligation in queue:
+        clock.check()
         first, *others = sorted(obligation, key=lambda each: each.digest)
         is_long_window = not others and first.op in _WINDOWS and first.steps >= _TIMED_FROM
         if is_long_window and not _contains(first.args[0], _FUTURE):

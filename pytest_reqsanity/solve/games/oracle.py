@@ -28,11 +28,11 @@ class GameOracle:
         self._failures: dict[bytes, tuple[UndecidedError, float]] = {}
 
     def is_realizable(self, game: Game, clock: Clock) -> bool:
-        return self._decide(game.key, remote.is_realizable, game, clock)
+        return self._decide(keys.winner(game.shape), remote.is_realizable, game, clock)
 
     def can_break_assumptions(self, game: Game, clock: Clock) -> bool:
         """Whether, after some inputs, the system can force the game's assumptions to fail."""
-        return self._decide(keys.breakable(game.key), remote.can_break_assumptions, game, clock)
+        return self._decide(keys.breakable(game.shape), remote.can_break_assumptions, game, clock)
 
     def counterplay(self, game: Game, clock: Clock) -> Counterplay | None:
         """How the environment wins, or None if it cannot."""

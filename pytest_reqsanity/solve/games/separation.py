@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from pytest_reqsanity.logic.formula import Atom
 from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.grid import Grid
 from pytest_reqsanity.solve.native.bdd import Bdd, diagrams_for
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
@@ -28,7 +29,8 @@ def can_break_assumptions(game: Game, seconds: float) -> bool:
     if not game.outputs:
         return False
     clock = Clock(seconds)
-    encoding = Encoding(game, favours=Player.SYSTEM, clock=clock)
+    on_grid = Grid(game.formulas, is_blurred=lambda number: False).is_exact
+    encoding = Encoding(game, favours=Player.SYSTEM, clock=clock, on_grid=on_grid)
     fits_diagrams = all(map(is_exact, encoding.assumptions))
     if encoding.exact and not fits_diagrams:
         require_spot()

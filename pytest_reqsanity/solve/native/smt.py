@@ -7,7 +7,8 @@ No name of the user's appears in that text.
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 
 from pytest_reqsanity.logic.domains import are_whole, limits, resting_value
@@ -36,7 +37,22 @@ class SmtSolver(ClauseSolver):
         self._unknowns: dict[tuple[Variable, int], str] = {}
         self.add([YES])
 
-    def comparison(self, summands: Sequence[tuple[Variable, int, int]], relation: str, limit: Number) -> int:
+    @contextmanager
+    def scope(self) -> Iterator[SmtSolver]:
+        """Forgets afterwards what the block has added, which costs far less than a new solver."""
+        size, unknowns = self.size, dict(self._unknowns)
+        self._declare()
+        self._commands.append("(push)")
+        try:
+            yield self
+        finally:
+            self._commands.append("(pop)")
+            self.size = self._declared = size
+            self._unknowns = unknowns
+
+    def comparison(
+        self, summands: Sequence[tuple[Variable, int, Number]], relation: str, limit: Number
+    ) -> int:
         """A literal for `sum <relation> limit`, where a summand is a variable, a step and a factor."""
         whole = are_whole(variable for variable, _, _ in summands)
         terms = []
@@ -74,13 +90,16 @@ class SmtSolver(ClauseSolver):
         answer = self._run(f"(get-value ({' '.join(map(_literal, literals))}))")
         return [word == "true" for word in re.findall("true|false", answer)]
 
-    def numbers(self, variable: Variable, steps: int) -> list[Number]:
+    def numbers(self, variable: Variable, steps: Iterable[int]) -> list[Number]:
         """The variable's values in the last model."""
-        names = [self._unknowns.get((variable, step)) for step in range(steps)]
+        names = [self._unknowns.get((variable, step)) for step in steps]
         known = [name for name in names if name]
         answers = re.split(r"\(n\d+\s", self._run(f"(get-value ({' '.join(known)}))"))[1:] if known else []
         found = dict(zip(known, map(_parse_number, answers), strict=True))
-        return [found[name] if name else Fraction(resting_value(variable)) for name in names]
+        return [found[name] if name else simplest(Fraction(resting_value(variable))) for name in names]
+
+    def number(self, variable: Variable, step: int = 0) -> Number:
+        return self.numbers(variable, [step])[0]
 
     def _unknown(self, variable: Variable, step: int) -> str:
         name = self._unknowns.get((variable, step))

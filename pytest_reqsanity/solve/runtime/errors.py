@@ -4,6 +4,9 @@
 class UndecidedError(Exception):
     """There is no verdict. The text says why, as the rest of a sentence: "the time ran out"."""
 
+    #: The subset of the pool that the search was stuck on, if it can tell.
+    culprits = 0
+
 
 OUT_OF_TIME = "the time ran out"
 

@@ -15,12 +15,15 @@ from typing import NamedTuple
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.domains import value_with
+from pytest_reqsanity.logic.domains import resting_value, value_with
 from pytest_reqsanity.logic.formula import Atom, Formula
-from pytest_reqsanity.logic.trace import Signal, Trace, signal
-from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.logic.signals import Signal, signal
+from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.variables import Value, Variable
+from pytest_reqsanity.solve.components import components
 from pytest_reqsanity.solve.native.sat import minimised
 from pytest_reqsanity.solve.native.smt import SmtSolver
+from pytest_reqsanity.solve.one_step import Clash, numbers_for
 from pytest_reqsanity.solve.runtime.clock import Clock
 
 from .fair_cycle import AtomLasso
@@ -61,8 +64,9 @@ def concretise(lasso: AtomLasso, variables: Iterable[Variable], clock: Clock) ->
 def _solve_numbers(
     lasso: AtomLasso, related: set[Variable], clock: Clock
 ) -> dict[Variable, Signal] | Spurious:
-    looks_back = any(summand.delay for step in lasso.steps for atom in step for summand in atom.summands)
-    steps = lasso.steps + lasso.steps[lasso.loop_start :] * (2 if looks_back else 0)
+    if not any(atom.lookback for step in lasso.steps for atom in step):
+        return _step_by_step(lasso, related, clock)
+    steps = lasso.steps + lasso.steps[lasso.loop_start :] * 2
     solver = SmtSolver()
     claims: dict[int, tuple[int, Formula]] = {}
     for time, step in enumerate(steps):
@@ -73,12 +77,35 @@ def _solve_numbers(
                 denial = nf.negate(nf.literal(atom)) if truth else nf.literal(atom)
                 claims[literal if truth else -literal] = time, denial
     if solver.solve(list(claims), clock):
-        return {name: signal(solver.numbers(name, len(lasso.steps)), lasso.loop_start) for name in related}
+        return {
+            name: signal(solver.numbers(name, range(len(lasso.steps))), lasso.loop_start) for name in related
+        }
     # Each step that a lemma spans costs the tableau state variables, so the shortest come first.
     span = 1
     while not (lemmas := _lemmas(solver, claims, span, clock)):
         span *= 2
     return Spurious(lemmas)
+
+
+def _step_by_step(
+    lasso: AtomLasso, related: set[Variable], clock: Clock
+) -> dict[Variable, Signal] | Spurious:
+    columns: dict[Variable, list[Value]] = {number: [] for number in related}
+    lemmas: dict[Formula, None] = {}
+    for step in lasso.steps:
+        tests = [(nf.literal(atom), truth) for atom, truth in step.items() if atom.variable in related]
+        literals = [test if truth else nf.negate(test) for test, truth in tests]
+        values: dict[Variable, Value] = {}
+        for linked in components(literals, lambda literal: literal.variables):
+            if isinstance(found := numbers_for(linked, clock), Clash):
+                lemmas[nf.always(nf.negate(nf.all_of(found.literals)))] = None
+            else:
+                values.update(found)
+        for number, column in columns.items():
+            column.append(values.get(number, resting_value(number)))
+    if lemmas:
+        return Spurious(list(lemmas))
+    return {number: signal(column, lasso.loop_start) for number, column in columns.items()}
 
 
 def _lemmas(

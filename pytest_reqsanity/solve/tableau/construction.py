@@ -22,6 +22,7 @@ from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.domains import Link, link_between, tightness
 from pytest_reqsanity.logic.formula import TRUE, Atom, Formula
 from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.solve.axes import place_of
 from pytest_reqsanity.solve.native.bdd import Bdd, Diagrams
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.variable_order import force_order
@@ -29,6 +30,7 @@ from pytest_reqsanity.solve.variable_order import force_order
 #: What keeps its diagram variables together: a temporal node's register, the atoms of one
 #: variable, or a comparison of several. TRUE owns the register that marks the first step.
 _Unit: TypeAlias = Formula | Variable | Atom
+_MOST_INTERLEAVED = 6
 
 
 class Rule(NamedTuple):
@@ -86,15 +88,16 @@ class Tableau:
                 groups.append(reads | {node})
                 reads = frozenset([node]) if node.op.is_shift else groups[-1]
             self._reads[node] = reads
+        order = [TRUE, *force_order(list(units), groups + [self._reads[root] for root in roots])]
         count = 0
-        for owner in [TRUE, *force_order(list(units), groups + [self._reads[root] for root in roots])]:
-            size = 2 * _width(owner) if isinstance(owner, Formula) else len(atoms[owner])
-            numbers = self._numbers[owner] = list(range(count, count + size))
-            count += size
+        for owner in _interleaved(order):
+            size = 2 if isinstance(owner, Formula) else len(atoms[owner])
+            self._numbers.setdefault(owner, []).extend(range(count, count + size))
             if isinstance(owner, Formula):
-                self.state_variables += numbers[::2]
+                self.state_variables.append(count)
             else:
-                self.atoms.update(zip(sorted(atoms[owner], key=tightness), numbers, strict=True))
+                self.atoms.update(zip(sorted(atoms[owner], key=tightness), self._numbers[owner], strict=True))
+            count += size
         self.diagrams.reserve(count)
         for owner, tests in atoms.items():
             if isinstance(owner, Variable) and (link := link_between(owner, tests)) is not Link.NONE:
@@ -194,6 +197,28 @@ def _exact_duals(nodes: list[Formula]) -> dict[Formula, Formula]:
         if (only_remembers or not node.op.is_temporal) and exact.issuperset(node.args):
             exact.add(node)
     return {node: nf.negate(node) for node in exact if node.op.is_temporal and nf.negate(node) in exact}
+
+
+def _interleaved(order: list[_Unit]) -> list[_Unit]:
+    """The units, with a register listed once for each of its bits.
+
+    Counters and numbers run in step, and "as large as" is a small diagram only if equal places lie side by
+    side. Many counters that have nothing to do with each other would multiply there, so those stay apart.
+    """
+    counters = [each for each in order if isinstance(each, Formula) and each.op.is_window and each.steps > 15]
+    if len(counters) > _MOST_INTERLEAVED:
+        counters = []
+    apart: list[_Unit] = []
+    together: list[tuple[int, _Unit]] = []
+    for unit in order:
+        width = _width(unit) if isinstance(unit, Formula) else 1
+        if place := place_of(unit):
+            together += [(place.power, unit)] * width
+        elif unit in counters:
+            together += [(power, unit) for power in range(width)]
+        else:
+            apart += [unit] * width
+    return apart + [unit for _, unit in sorted(together, key=lambda each: -each[0])]
 
 
 def _width(node: Formula) -> int:

@@ -85,8 +85,8 @@ def test_conflicts(formulas, variables, conflicts):
     assert (result.outcome, id_sets(result)) == ("failed" if conflicts else "passed", conflicts)
 
 
-def test_numbers_that_never_repeat_are_undecided_and_not_a_conflict():
-    with analysis_of("G(Y true -> n == prev(n) + 1)", variables={"n": "int"}, timeout=1) as analysis:
+def test_numbers_that_grow_ever_faster_are_undecided_and_not_a_conflict():
+    with analysis_of("G(n == 2 * prev(n, 1))", variables={"n": "int"}, timeout=1) as analysis:
         assert analysis.consistency().outcome == "undecided"
 
 
@@ -145,7 +145,9 @@ def test_a_variable_that_most_entries_mention():
 def test_a_variable_that_most_entries_mention_is_changed_only_where_that_is_needed(monkeypatch):
     changed, judge = set(), Pool.judge_patch
     monkeypatch.setattr(
-        Pool, "judge_patch", lambda pool, patch: changed.update(patch.signals) or judge(pool, patch)
+        Pool,
+        "judge_patch",
+        lambda pool, patch, *base: changed.update(patch.signals) or judge(pool, patch, *base),
     )
     with analysis_of(*(f"G(lamp{number} <-> power)" for number in range(60))) as analysis:
         assert {analysis.redundancy(f"R{number}").outcome for number in range(1, 61)} == {"passed"}

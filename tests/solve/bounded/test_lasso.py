@@ -22,6 +22,6 @@ def test_a_pinned_lasso_satisfies_a_formula_or_its_negation(seed):
         size = rng.randint(1, 4)
         columns = {name: [rng.random() < 0.6 for _ in range(size)] for name in spec.variables.values()}
         trace, constraint = Trace.from_steps(columns, rng.randrange(size)), spec.entries[0].constraint
-        lasso = Lasso(28, range(28), False, trace)
+        lasso = Lasso(28, range(28), False, [trace])
         for each in (constraint, negate(constraint)):
             assert isinstance(lasso.find([each], [], columns, clock), Obstacle) != holds(each, trace)

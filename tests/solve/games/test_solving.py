@@ -6,12 +6,12 @@ import random
 import pytest
 
 from pytest_reqsanity.solve.games.encoding import Encoding
-from pytest_reqsanity.solve.games.game import Game, Player
+from pytest_reqsanity.solve.games.game import Player
 from pytest_reqsanity.solve.games.parity import ParityGame
 from pytest_reqsanity.solve.games.solving import is_realizable
 from pytest_reqsanity.solve.runtime.clock import Clock
 from tests.support.formulas import FUTURE, PAST, text
-from tests.support.games import game_of, random_rule
+from tests.support.games import game_of, random_rule, whole_game
 
 pytest.importorskip("spot")
 
@@ -25,11 +25,7 @@ def test_diagrams_and_parity_games_agree_on_the_past(seed):
     rules = [random_rule(rng, INPUTS, ("x", "x", "y", "a"), operators=FUTURE + PAST * 2) for _ in range(2)]
     assumed = [random_rule(rng, ("a", "x"), INPUTS, operators=FUTURE + PAST) for _ in range(seed % 2)]
     spec = game_of("a b", "x y", *map(text, rules), assume=map(text, assumed))
-    assumptions, guarantees = (
-        [entry.constraint for entry in spec.entries if entry.group == group]
-        for group in ("assumptions", "requirements")
-    )
-    game = Game.of(assumptions, guarantees, [spec.variables["x"], spec.variables["y"]])
+    game = whole_game(spec)
     assert (
         is_realizable(game, 60)
         != ParityGame(Encoding(game, favours=Player.SYSTEM, clock=Clock(60))).environment_wins

@@ -5,6 +5,7 @@ import gc
 import pytest
 
 from pytest_reqsanity import Analysis
+from pytest_reqsanity.solve import one_step
 from pytest_reqsanity.solve.builtin import remote
 from pytest_reqsanity.solve.native.sat import ClauseSolver
 from tests.support.specs import all_results, spec_of
@@ -24,7 +25,8 @@ def living_solvers():
 
 def test_no_solver_outlives_its_work(no_garbage_collection):
     # Other tests may have left some. Holding them keeps their deaths from hiding a new one.
-    earlier = living_solvers()
+    # One solver for single steps lasts as long as its process.
+    earlier = [*living_solvers(), one_step._solver()]
     variables = {"x": {"type": "real", "role": "input"}, "y": "real", "z": "real"}
     rules = ["G y > x", "G z > y", "G z > x", "G(z < x -> F y > 3)", "G abs(y - prev(y)) <= 1"]
     with Analysis(spec_of(*rules, variables=variables)) as analysis:

@@ -66,7 +66,7 @@ def test_a_fault_makes_one_item_undecided_and_the_next_is_right(fault, reason, m
 
 
 def test_a_hard_problem_is_undecided_and_later_items_do_not_wait_for_it_again():
-    with analysis_of(pigeonhole(24), "G(a -> b)", timeout=0.5) as analysis:
+    with analysis_of(f"a & {pigeonhole(24)}", "G(a -> b)", timeout=0.5) as analysis:
         assert analysis.consistency().outcome == analysis.redundancy("R2").outcome == "undecided"
         calls = analysis.stats.solver_calls
         assert analysis.vacuity("R2").outcome == "undecided"

@@ -33,7 +33,7 @@ def run(checker: Checker, subject: None) -> Result:
 def _find_conflicts(context: Context, clock: Clock) -> Result:
     if not context.entries:
         return Result("consistency", None, "skipped", reason=context.say(NoFormulas()))
-    context.prepare(clock)
+    context.prepare(clock, context.universal)
     listing = list_minimal_sets(_lattices(context, clock), context.most_findings(of_conflicts=True), clock)
     findings = [Finding("conflict", context.ids(conflict)) for conflict in listing.sets]
     result = from_listing(context, "consistency", None, listing, findings)
@@ -42,11 +42,15 @@ def _find_conflicts(context: Context, clock: Clock) -> Result:
 
 def _lattices(context: Context, clock: Clock) -> Iterator[Lattice]:
     # Parts that share no variable are searched apart, or their numbers of repairs would multiply.
-    inconsistent = context.rules_out(context.universal, TRUE, clock)
+    settled = context.universal & ~context.stuck
+    inconsistent = context.rules_out(settled, TRUE, clock)
     if inconsistent:
-        for part in context.independent_parts(context.universal):
+        for part in context.independent_parts(settled):
             yield context.lattice(part, TRUE, clock)
     for number in context.simplest_first(members(context.existential)):
         goal = context.entries[number].constraint
-        universe = context.linked_to(goal, context.universal) if inconsistent else context.universal
-        yield replace(context.lattice(universe, goal, clock), fixed=1 << number)
+        universe = context.linked_to(goal, context.universal) if inconsistent else settled
+        if not context.linked_to(goal, context.stuck):
+            yield replace(context.lattice(universe, goal, clock), fixed=1 << number)
+    for why in context.oracle.first_base.stuck.values():
+        raise why.error

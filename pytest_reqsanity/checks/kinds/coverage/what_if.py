@@ -32,4 +32,4 @@ def is_possible_with(context: Context, subset: int, goal: Formula, added: Formul
 
 
 def _overlay(upper: Witness, lower: Witness, base: Trace) -> Trace:
-    return Trace({**lower.trace.signals, **upper.trace.signals}, base)
+    return Trace({**lower.trace.as_patch_on(base).signals, **upper.trace.as_patch_on(base).signals}, base)

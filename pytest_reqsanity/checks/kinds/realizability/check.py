@@ -23,6 +23,8 @@ from .roles import Roles, guess_inputs
 
 #: The rest of the time is for explaining what the search found.
 _SEARCH_SHARE = 0.85
+#: With a verdict in hand, `auto` spends no more seconds than these on hard parts.
+_AUTO_PATIENCE = 2.0
 
 
 def check_realizability(
@@ -54,7 +56,10 @@ def check_realizability(
             warning_if_falsifiable(dependencies, games, environment, clock.slice(clock.remaining / 4))
         )
 
-    survey = Enumeration(dependencies, games, doubtful).run(clock.slice(clock.remaining * _SEARCH_SHARE))
+    patience = _AUTO_PATIENCE if severity == "auto" else clock.remaining
+    survey = Enumeration(dependencies, games, doubtful, patience).run(
+        clock.slice(clock.remaining * _SEARCH_SHARE)
+    )
     result = _result(dependencies, games, survey, clock, explains)
     result = replace(result, warnings=tuple(filter(None, warnings)))
     if result.warnings and result.outcome == "passed":

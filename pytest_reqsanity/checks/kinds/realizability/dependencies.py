@@ -13,7 +13,7 @@ from typing import NamedTuple
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.logic.formula import Formula
 from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.solve.games.components import components
+from pytest_reqsanity.solve.components import components
 from pytest_reqsanity.solve.games.game import Game
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.subsets import members, subset_of

@@ -27,10 +27,13 @@ from pytest_reqsanity.solve.subsets import members, subset_of
 from pytest_reqsanity.solve.verdicts import Core
 
 from .dependencies import Dependencies
+from .idle_outputs import leave_outputs_idle
+from .leaders import follow_the_leaders
 from .peeling import ATTEMPT_SECONDS, LARGEST_BLOCK, Peeling
 from .remarks import MaybeUnkeepable
 
 _CHUNK = 12
+_SHORTCUTS = (leave_outputs_idle, follow_the_leaders)
 
 
 class _Realizable(NamedTuple):
@@ -45,8 +48,12 @@ class Survey:
 
 
 class Enumeration:
-    def __init__(self, dependencies: Dependencies, games: GameOracle, doubtful: int) -> None:
-        """The system may be able to break the `doubtful` assumptions, and so to escape any conflict."""
+    def __init__(self, dependencies: Dependencies, games: GameOracle, doubtful: int, patience: float) -> None:
+        """The system may be able to break the `doubtful` assumptions, and so to escape any conflict.
+
+        Once the quick search has found a set, the slow one gets at most `patience` seconds.
+        """
+        self._patience = patience
         self._dependencies, self._games, self._doubtful = dependencies, games, doubtful
         self._context = dependencies.context
         self._limit = self._context.most_findings()
@@ -88,13 +95,14 @@ class Enumeration:
         return Listing(sets, "; ".join(dict.fromkeys(unsettled.values())), None if sets else self._unshrunk)
 
     def _search(self, clock: Clock) -> dict[int, str]:
-        peeling = Peeling(self._dependencies, self._games, self._dependencies.requirements)
+        peeling = Peeling(self._dependencies, self._games, self._dependencies.requirements, _SHORTCUTS)
         with suppress(OutOfTimeError):
             quick = clock.slice(clock.remaining * 2 / 3)
             for block in peeling.unrealizable_blocks(quick, quick=True):
                 self._list([block], quick.slice(quick.remaining / 4))
                 if self._is_full:
                     return {}
+        clock = clock.slice(self._patience if self._sets else clock.remaining)
         unsettled = dict.fromkeys(self._dependencies.parts(peeling.rest), str(OutOfTimeError()))
         # No part may use up the time of those after it. Those that need longer get a second round.
         for is_last_round in (False, True):
@@ -144,7 +152,7 @@ class Enumeration:
         known = [found for found in self._sets if not found & ~subset]
         if known:
             return Core(min(known, key=self._ranked))
-        peeling = Peeling(self._dependencies, self._games, subset)
+        peeling = Peeling(self._dependencies, self._games, subset, _SHORTCUTS)
         for block in peeling.unrealizable_blocks(clock):
             if self._doubtful & ~self._dependencies.relied_on(block):
                 raise UndecidedError(self._context.say(MaybeUnkeepable(self._context.ids(self._doubtful))))

@@ -11,10 +11,10 @@ Decomposition for Reactive Synthesis"), since a block may read outputs that othe
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, auto
 from heapq import heappop, heappush
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from pytest_reqsanity.solve.games.game import Game
 from pytest_reqsanity.solve.games.oracle import GameOracle
@@ -27,7 +27,7 @@ from .dependencies import Dependencies
 #: A block of more requirements grows straight into its whole part.
 LARGEST_BLOCK = 48
 #: For a game that can only save work.
-ATTEMPT_SECONDS = 1.0
+ATTEMPT_SECONDS = 0.6
 
 
 class _Verdict(Enum):
@@ -45,8 +45,25 @@ class _Attempt(NamedTuple):
     block: int
 
 
+class Findings(NamedTuple):
+    """What is proved of a whole part, without playing its game."""
+
+    is_realizable: bool
+    unrealizable_blocks: list[int]
+
+
+Shortcut: TypeAlias = Callable[[Dependencies, GameOracle, int, Clock], Findings]
+
+
 class Peeling:
-    def __init__(self, dependencies: Dependencies, games: GameOracle, subset: int) -> None:
+    def __init__(
+        self, dependencies: Dependencies, games: GameOracle, subset: int, shortcuts: Sequence[Shortcut] = ()
+    ) -> None:
+        """The shortcuts are tried once on each part that has a large or a hard block."""
+        self._shortcuts = shortcuts
+        self._tried_whole = 0
+        #: Groups with large blocks. Each small one that is peeled off changes those, so they wait their turn.
+        self._postponed: dict[int, None] = {}
         self._dependencies, self._games = dependencies, games
         #: What has not been peeled off. It is realizable exactly if the subset is.
         self.rest = subset
@@ -60,12 +77,16 @@ class Peeling:
 
     def unrealizable_blocks(self, clock: Clock, quick: bool = False) -> Iterator[int]:
         """Peels off what it can, the smallest first. If `quick`, large and slow games are left out."""
-        while self._queue:
+        while self._has_attempts():
             clock.check()
             _, groups, with_all_outputs, block = heappop(self._queue)
             if block & ~self.rest:
                 self._push(groups)
                 continue
+            if block.bit_count() > LARGEST_BLOCK // 2:
+                yield from self._take_shortcuts(block, clock)
+                if block & ~self.rest:
+                    continue
             if (quick and block.bit_count() > LARGEST_BLOCK) or _includes_any(block, self._lost):
                 continue
             is_whole = groups == self._dependencies.groups_of(block)
@@ -73,6 +94,8 @@ class Peeling:
             verdict = self._play(
                 game, block, is_whole, clock if is_whole and not quick else clock.slice(ATTEMPT_SECONDS)
             )
+            if verdict is _Verdict.UNKNOWN:
+                yield from self._take_shortcuts(block, clock)
             if with_all_outputs or is_whole:
                 if verdict is _Verdict.UNREALIZABLE:
                     self._lost.append(block)
@@ -84,6 +107,30 @@ class Peeling:
             if verdict is _Verdict.REALIZABLE and not with_all_outputs:
                 self.rest &= ~block
                 self._seed(block)
+
+    def _has_attempts(self) -> bool:
+        if not self._queue or self._queue[0].cost > LARGEST_BLOCK:
+            postponed, self._postponed = self._postponed, {}
+            for groups in postponed:
+                self._push(groups, may_wait=False)
+        return bool(self._queue)
+
+    def _take_shortcuts(self, block: int, clock: Clock) -> list[int]:
+        if not self._shortcuts or not block & ~self._tried_whole:
+            return []
+        part = self._part_around(block)
+        self._tried_whole |= part
+        for shortcut in self._shortcuts:
+            found = shortcut(self._dependencies, self._games, part, clock.slice(clock.remaining / 3))
+            if found.is_realizable:
+                self.rest &= ~part
+            if found.is_realizable or found.unrealizable_blocks:
+                self._lost += found.unrealizable_blocks
+                return found.unrealizable_blocks
+        return []
+
+    def _part_around(self, block: int) -> int:
+        return next(part for part in self._dependencies.parts(self.rest) if part & block)
 
     def _play(self, game: Game, block: int, is_whole: bool, clock: Clock) -> _Verdict:
         if not is_whole and _includes_any(block, self._hard):
@@ -100,11 +147,13 @@ class Peeling:
         for group in members(self._dependencies.groups_of(subset)):
             self._push(1 << group)
 
-    def _push(self, groups: int) -> None:
+    def _push(self, groups: int, may_wait: bool = True) -> None:
         """Queues the groups' block, with every group that nothing outside the block depends on."""
         dependencies = self._dependencies
         block = dependencies.users(groups) & self.rest
-        if block:
+        if may_wait and block.bit_count() > LARGEST_BLOCK:
+            self._postponed[groups] = None
+        elif block:
             others = self.rest & ~block
             nearby = members(dependencies.groups_of(block))
             own = sum(1 << group for group in nearby if not dependencies.groups[group].users & others)
@@ -119,12 +168,12 @@ class Peeling:
         """With the neighbours that bring the fewest further requirements, till it is a quarter larger."""
         dependencies, size = self._dependencies, block.bit_count()
         if size >= LARGEST_BLOCK:
-            return dependencies.groups_of(
-                next(part for part in dependencies.parts(self.rest) if part & block)
-            )
+            return dependencies.groups_of(self._part_around(block))
         while block.bit_count() <= size * 1.25 and (nearby := dependencies.groups_of(block) & ~groups):
             others = self.rest & ~block
             group = min(members(nearby), key=lambda n: (dependencies.groups[n].users & others).bit_count())
+            if (dependencies.groups[group].users & others).bit_count() > LARGEST_BLOCK:
+                return 1 << group  # Many small blocks come to this one, and need not each have their own.
             groups |= 1 << group
             block |= dependencies.groups[group].users & others
         return groups

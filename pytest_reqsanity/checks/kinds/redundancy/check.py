@@ -49,6 +49,7 @@ def _find_implying_sets(context: Context, clock: Clock, entry: Entry, allow_inco
     scope = context.universal if entry.is_universal else context.universal | context.existential
     if entry.group == "assumptions":
         scope &= context.assumptions
+    scope = context.scope_for(entry, scope, clock)
     consistent = context.is_consistent(scope, clock)
     if not consistent and not allow_inconsistent:
         return skipped_as_inconsistent(

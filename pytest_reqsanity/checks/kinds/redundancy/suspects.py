@@ -56,7 +56,8 @@ class Suspects:
 
     def _dead_triggers(self) -> Result:
         def survey(context: Context, clock: Clock) -> Result:
-            if not context.is_consistent(context.universal, clock):
+            context.prepare(clock)
+            if not context.is_consistent(context.universal & ~context.stuck, clock):
                 return skipped_as_inconsistent(context, "vacuity", None)
             return self._survey.run(clock)
 
@@ -75,11 +76,13 @@ class _DeadTriggerSurvey:
 
     def run(self, clock: Clock) -> Result:
         """A finding for each dead trigger, and each of its main causes, with the entry's id in `part`."""
-        started_with = len(self._waiting)
+        context, started_with = self._context, len(self._waiting)
         while self._waiting:
             entry = self._waiting[-1]
+            # An undecided part shares no variable with an entry that has a finding, so it is no matter here.
+            scope = context.universal & ~context.stuck
             try:
-                if dead := check_triggers(self._context, entry, clock):
+                if scope & context.subset([entry]) and (dead := check_triggers(context, entry, scope, clock)):
                     self._findings += [Finding("dead-trigger", ids, entry.id) for ids in _main_causes(dead)]
                     self._is_complete &= bool(dead.findings)
             except UndecidedError as error:

@@ -35,17 +35,18 @@ def run(checker: Checker, subject: str) -> Result:
 
 
 def _check_entry(context: Context, clock: Clock, entry: Entry) -> Result:
-    if not context.is_consistent(context.universal, clock):
+    scope = context.scope_for(entry, context.universal, clock)
+    if not context.is_consistent(scope, clock):
         return skipped_as_inconsistent(context, "vacuity", entry.id)
-    return check_triggers(context, entry, clock) or _check_atoms(context, entry, clock)
+    return check_triggers(context, entry, scope, clock) or _check_atoms(context, entry, scope, clock)
 
 
-def _check_atoms(context: Context, entry: Entry, clock: Clock) -> Result:
+def _check_atoms(context: Context, entry: Entry, scope: int, clock: Clock) -> Result:
     findings: list[Finding] = []
     limit = context.most_findings()
     cut_short: Shortfall = ""
     try:
-        for finding in _atoms_without_effect(context, entry, clock):
+        for finding in _atoms_without_effect(context, entry, scope, clock):
             if 0 < limit <= len(findings):
                 cut_short = MoreThan(limit)
                 break
@@ -62,12 +63,12 @@ def _check_atoms(context: Context, entry: Entry, clock: Clock) -> Result:
     )
 
 
-def _atoms_without_effect(context: Context, entry: Entry, clock: Clock) -> Iterator[Finding]:
+def _atoms_without_effect(context: Context, entry: Entry, scope: int, clock: Clock) -> Iterator[Finding]:
     assert entry.expr is not None
     for strengtheners, is_echoed in find_parts(entry.expr, entry.lowering):
         constants = {atom: TRUE if constant else FALSE for atom, constant in strengtheners.items()}
         goal = negate(entry.lowering.replacing(constants))
-        cause = first_minimal_set(context.lattice(context.universal, goal, clock), clock)
+        cause = first_minimal_set(context.lattice(scope, goal, clock), clock)
         if cause is None or (is_echoed and context.rules_out(context.subset([entry]), goal, clock)):
             continue
         # A sentence's author never saw its expansion, so showing that would not help.

@@ -179,10 +179,10 @@ def test_an_output_between_two_inputs(number, assumptions, offer):
         ({**INT, "min": 0, "max": 9}, INT, "G(2 * y >= x & 2 * y <= x + 1)", "passed"),
         (REAL, REAL, "G(y == prev(x, 0))", "passed"),
         (REAL, REAL, "G(x - prev(x, x) > 5 -> y > 0) & G(x - prev(x, x) > 2 -> y < 0)", "failed"),
-        # These three are unrealizable, but no finite game that is tried shows it.
+        (REAL, REAL, "G(y == x & y - prev(y, y) <= 1)", "failed"),
+        # These two are unrealizable, but no finite game that is tried shows it.
         (INT, INT, "G(2 * y == x)", "undecided"),
         (REAL, INT, "G(y == x)", "undecided"),
-        (REAL, REAL, "G(y == x & y - prev(y, y) <= 1)", "undecided"),
     ],
 )
 def test_arithmetic_is_exact_or_undecided(source, target, rule, outcome):

@@ -1,0 +1,98 @@
+"""An incremental solver for each shape of lasso, which the questions share.
+
+Sharing saves encoding a formula again, but each call then carries the formulas of earlier questions. A solver
+is replaced once that has cost as much as encoding afresh would.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.solve.bounded.lasso import Lasso
+from pytest_reqsanity.solve.bounded.ramps import Growth
+from pytest_reqsanity.solve.bounded.timed_lasso import TimedLasso
+from pytest_reqsanity.solve.verdicts import Witness
+
+from .region import Region
+
+#: Up to this length the loop may start anywhere, whatever the time bounds.
+SHORT_LASSO = 32
+#: Past this length, each call of the solver is a long search.
+LONG_LASSO = 128
+#: Encoding a variable costs about as much as carrying it through this many calls of the solver.
+_CALLS_PER_ENCODING = 60
+#: A timed lasso has about this many times the variables of a plain one.
+_TIMED_WEIGHT = 6
+#: Each holds an arithmetic solver, or many counts.
+_MOST_TIMED = 4
+_MOST_IN_BITS = 1 << 12
+
+
+class _Plain(NamedTuple):
+    length: int
+    loop_starts: tuple[int, ...]
+    recurrent: bool
+
+
+class _Timed(NamedTuple):
+    length: int
+    longest_bound: int | None
+    growth: Growth | None
+
+
+@dataclass
+class _KeptSolver:
+    lasso: Lasso
+    #: Variables that only earlier questions needed, summed over the calls that have carried them.
+    wasted_work: int = 0
+    #: Variables for the largest question so far. Another like it would have to encode them again.
+    most_needed: int = 0
+
+
+class LassoSolvers:
+    def __init__(self, bases: Sequence[Witness]) -> None:
+        self.bases: list[Trace] = [base.trace for base in bases]
+        #: The steps that it takes to pin anything to any base but the first.
+        self.longest_base = max((sum(each.shape(each.signals)) for each in self.bases[1:]), default=0)
+        self._kept: dict[_Plain | _Timed, _KeptSolver] = {}
+
+    def plain(self, region: Region, length: int, periods: Collection[int]) -> Lasso:
+        shape = _Plain(length, _loop_starts(region, length, periods), region.recurrent)
+        if lasso := self._reused(shape, length * region.size // 2):
+            return lasso
+        if length > SHORT_LASSO:  # Long lassos take much memory, so only the newest is kept.
+            self._kept = {key: each for key, each in self._kept.items() if key.length <= LONG_LASSO}
+        self._kept[shape] = _KeptSolver(Lasso(*shape, self.bases))
+        return self._kept[shape].lasso
+
+    def timed(self, region: Region, length: int, in_bits: bool) -> Lasso:
+        """Counting in bits is many times quicker than arithmetic, but now and then it never ends."""
+        longest = max(part.outline.longest_bound for part in region.parts)
+        growth = Growth.of(region.parts) if region.recurrent else None
+        in_bits = in_bits and not growth and longest < _MOST_IN_BITS
+        shape = _Timed(length, (1 << longest.bit_length()) - 1 if in_bits else None, growth)
+        if lasso := self._reused(shape, _TIMED_WEIGHT * length * region.size // 2):
+            return lasso
+        for old in [key for key in self._kept if isinstance(key, _Timed)][: -_MOST_TIMED + 1]:
+            del self._kept[old]
+        self._kept[shape] = _KeptSolver(TimedLasso(*shape, self.bases))
+        return self._kept[shape].lasso
+
+    def _reused(self, shape: _Plain | _Timed, needed: int) -> Lasso | None:
+        if kept := self._kept.get(shape):
+            kept.wasted_work += max(kept.lasso.solver.size - needed, 0)
+            kept.most_needed = max(kept.most_needed, needed)
+            if kept.wasted_work <= _CALLS_PER_ENCODING * kept.most_needed:
+                return kept.lasso
+        return None
+
+
+def _loop_starts(region: Region, length: int, periods: Collection[int]) -> tuple[int, ...]:
+    """Every step, unless long bounds would have to wrap round each of them."""
+    if length > SHORT_LASSO and any(part.outline.longest_bound > 8 for part in region.parts):
+        lengths = {1, 2, 12, length // 2, length, *periods}
+        return tuple(sorted(length - period for period in lengths if period <= length))
+    return tuple(range(length))

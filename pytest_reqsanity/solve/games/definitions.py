@@ -1,0 +1,75 @@
+"""Outputs that a guarantee defines, as `G(total == left + right)` does.
+
+On a grid, a system cannot match a blurred input exactly, so it would always lose. But it may as well set
+such an output to its definition. With that put in the output's place, the game only leaves the system fewer
+choices: if it wins there, it wins the real one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import partial
+
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
+from pytest_reqsanity.logic.atoms import Reading, at_most
+from pytest_reqsanity.logic.domains import are_whole, limits
+from pytest_reqsanity.logic.formula import Atom, Formula, Summand
+from pytest_reqsanity.logic.variables import Number, Variable
+
+from .game import Game
+
+
+def with_outputs_defined(game: Game) -> Game:
+    while found := next(_definitions(game), None):
+        output = found[0]
+        signs = {"<=": 1, ">=": -1}
+        # Each limit of its type becomes a guarantee, since the definition may pass it.
+        bounds = [
+            nf.always(_replaced(*found, {(output, 0): signs[relation]}, signs[relation] * limit, False))
+            for relation, limit in limits(output)
+        ]
+        assumptions, guarantees = (
+            [nf.rewrite(formula, partial(_without, *found)) for formula in side]
+            for side in (game.assumptions, game.guarantees)
+        )
+        game = Game.of(assumptions, guarantees + bounds, game.outputs)
+    return game
+
+
+def _definitions(game: Game) -> Iterator[tuple[Variable, Atom]]:
+    """An output, and a comparison that always holds with equality."""
+    parts = [part for formula in game.guarantees for part in nf.conjuncts(formula)]
+    invariants = dict.fromkeys(part.args[0] for part in parts if part.op is ops.ALWAYS)
+    for node in invariants:
+        atom = node.atom
+        if atom and atom.summands and not (node.op is ops.NOT_ATOM or atom.strict or atom.lookback):
+            opposite = at_most({(each.variable, 0): -each.factor for each in atom.summands}, -atom.limit)
+            for number, _, factor in atom.summands if opposite in invariants else ():
+                is_solvable = number.kind == "real" or (abs(factor) == 1 and are_whole(atom.variables))
+                if number in game.outputs and is_solvable:
+                    yield number, atom
+
+
+def _without(output: Variable, equation: Atom, node: Formula) -> Formula:
+    atom = node.atom
+    if atom is None or output not in atom.variables:
+        return node
+    summands = atom.summands or (Summand(output, 0, 1),)
+    factors: dict[Reading, Number] = {(number, delay): factor for number, delay, factor in summands}
+    test = _replaced(output, equation, factors, atom.limit, atom.strict)
+    return test if node.op is ops.ATOM else nf.negate(test)
+
+
+def _replaced(
+    output: Variable, equation: Atom, factors: dict[Reading, Number], limit: Number, strict: bool
+) -> Formula:
+    """The comparison, less as many times the equation as takes the output out of it."""
+    own = next(each.factor for each in equation.summands if each.variable is output)
+    for delay in [delay for number, delay in factors if number is output]:
+        times = Fraction(factors[output, delay], own)
+        limit -= times * equation.limit
+        for number, _, factor in equation.summands:
+            factors[number, delay] = factors.get((number, delay), 0) - times * factor
+    return at_most(factors, limit, strict)

@@ -1,0 +1,91 @@
+"""Formulas over numbers that depend on their own past, as formulas over the bits of their `axes`.
+
+Within blurred cells, a comparison may be able to go either way. So each has two readings: that it *may* hold
+for some values in the cells, and that it *must* for all. A formula in negation normal form is monotone in
+its literals. So with every literal read as "may", it holds on the cells of each behaviour that satisfies
+it; and with "must", each behaviour in the cells satisfies it. This is interval abstraction (Cousot and
+Cousot, "Static Determination of Dynamic Properties of Programs").
+
+If every axis is exact, both readings are the formula itself.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from math import ceil, floor, lcm
+
+from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic import operators as ops
+from pytest_reqsanity.logic.formula import Atom, Formula, Summand
+from pytest_reqsanity.logic.signals import signal
+from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.variables import Variable
+
+from .axes import Axis, axes_for, bits_at_most, cell_of
+from .components import components
+
+
+class Grid:
+    def __init__(self, formulas: Sequence[Formula], is_blurred: Callable[[Variable], bool]) -> None:
+        """Only numbers that are linked to a previous value get an axis."""
+        tests = (node.atom for formula in formulas for node, _ in formula.outline.tests)
+        atoms = [atom for atom in dict.fromkeys(tests) if atom and atom.variable.is_numeric]
+        self.axes: dict[Variable, Axis] = {}
+        for group, linked in enumerate(components(atoms, lambda atom: atom.variables)):
+            if any(atom.lookback for atom in linked):
+                self.axes.update((axis.number, axis) for axis in axes_for(linked, group, is_blurred))
+        self.is_exact = all(axis.is_exact for axis in self.axes.values())
+        self._literals: dict[Formula, Formula] = {}
+
+    def may(self, formula: Formula) -> Formula:
+        return nf.rewrite(formula, self._may_hold)
+
+    def must(self, formula: Formula) -> Formula:
+        return nf.negate(self.may(nf.negate(formula)))
+
+    def with_numbers(self, trace: Trace, variables: Iterable[Variable]) -> Trace:
+        """A trace of the bits, with a value from each cell in their place."""
+        signals = {each: trace.signal(each) for each in variables if each not in self.axes}
+        for number, axis in self.axes.items():
+            prefix, period = trace.shape(axis.bits)
+            steps = [{bit for bit in axis.bits if trace.signal(bit).at(n)} for n in range(prefix + period)]
+            signals[number] = signal([axis.value(step.__contains__) for step in steps], prefix)
+        return Trace(signals)
+
+    def _may_hold(self, node: Formula) -> Formula:
+        if node.atom is None or node.atom.variable not in self.axes:
+            return node
+        if node not in self._literals:
+            is_sharp = all(
+                axis.is_exact or not axis.is_blurred
+                for axis in map(self.axes.__getitem__, node.atom.variables)
+            )
+            if node.op is ops.NOT_ATOM and is_sharp:  # so that both share their diagrams and registers
+                self._literals[node] = nf.negate(self._may_hold(nf.negate(node)))
+            else:
+                self._literals[node] = self._least_sum_passes(node.atom, 1 if node.op is ops.ATOM else -1)
+        return self._literals[node]
+
+    def _least_sum_passes(self, atom: Atom, sign: int) -> Formula:
+        """Whether the least that the sum can be in the cells is within the limit, both times the sign."""
+        summands = atom.summands or (Summand(atom.variable, 0, 1),)
+        scale = lcm(*(self.axes[each.variable].unit.denominator for each in summands))
+        room = Fraction(sign * atom.limit * scale)
+        terms: list[tuple[Sequence[Formula], int]] = []
+        unlimited, approached = [], []
+        for number, delay, factor in summands:
+            axis = self.axes[number]
+            cell, weight = cell_of(axis, delay), int(sign * factor * axis.unit * scale)
+            room -= weight * axis.low
+            terms.append((cell.bits, weight))
+            if weight < 0 and cell.is_between is not nf.FALSE:  # the cell reaches up to the next point
+                terms.append(([cell.is_between], weight))
+            unlimited.append(cell.is_below_all if weight > 0 else cell.is_above_all)
+            approached.append(cell.is_between)
+        # Between two points the least is only neared, so the sum must start under the limit.
+        needs_room = nf.TRUE if atom.strict == (sign > 0) else nf.any_of(approached)
+        passes = nf.FALSE if needs_room is nf.FALSE else bits_at_most(terms, ceil(room) - 1)
+        if needs_room is not nf.TRUE:
+            passes = nf.any_of([passes, nf.all_of([nf.negate(needs_room), bits_at_most(terms, floor(room))])])
+        return nf.any_of([*unlimited, passes])
