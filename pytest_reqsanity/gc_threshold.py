@@ -6,6 +6,7 @@ wasted.
 
 from __future__ import annotations
 
+import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,3 +20,11 @@ def rare_garbage_collection() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
+
+
+def skip_last_collection() -> None:
+    """Spares the interpreter freeing all that one by one as it ends, which can take a tenth of a run.
+
+    Garbage in cycles is then not finalised, so this is only for a process that has run nobody else's tests.
+    """
+    atexit.register(gc.freeze)

@@ -138,12 +138,17 @@ def suggestions(
 
 
 def results(engine: str, spec: Specification, max_findings: int | None) -> bytes:
-    """For complete results on exactly this specification, each under a `result_name`."""
-    entries = [
-        (each.id, each.group, each.quantifier, each.ltl, each.pattern, each.constraint.digest)
+    """For complete results on exactly this specification, each under a `result_name`.
+
+    The texts, the types and the definitions fix the normal forms, so those need not be worked out.
+    """
+    entries: list[tuple[str, ...]] = [
+        (each.id, each.group, each.quantifier, each.ltl, each.pattern)
         for each in spec.entries
         if each.is_formalised
     ]
+    if spec.entries is not spec.compiled_entries:  # a hook has put them together
+        entries += [(each.constraint.digest.hex(),) for each in spec.entries if each.is_formalised]
     described = entries, _types(spec.variables.values()), list(spec.definitions.items()), max_findings
     return cache_key("results", engine, ascii(described))
 

@@ -18,6 +18,9 @@ from pytest_reqsanity.logic.variables import Variable, simplest
 
 _CORE = "core "
 _TRACE = "trace "
+_to_json = json.JSONEncoder(
+    separators=(",", ":"), sort_keys=True, default=lambda fraction: fraction.as_integer_ratio()
+).encode
 
 
 def core_record(formulas: Iterable[Formula]) -> str:
@@ -30,9 +33,7 @@ def read_core(record: str) -> list[str] | None:
 
 
 def trace_record(signals: Mapping[Variable, Signal]) -> str:
-    return _TRACE + json.dumps(
-        {name.name: _signal_text(own) for name, own in signals.items()}, sort_keys=True
-    )
+    return _TRACE + _to_json({name.name: _signal_text(own) for name, own in signals.items()})
 
 
 def patch_record(base_name: str, signals: Mapping[Variable, Signal]) -> str:
@@ -63,8 +64,7 @@ def read_trace(record: str, find: Callable[[str], Variable | None]) -> dict[Vari
 @lru_cache(maxsize=1 << 12)
 def _signal_text(own: Signal) -> str:
     """The runs before the loop, those in it, and the drift. A fraction is a pair of whole numbers."""
-    parts = own.first_runs, own.loop_runs, own.drift
-    return json.dumps(parts, separators=(",", ":"), default=lambda number: number.as_integer_ratio())
+    return _to_json((own.first_runs, own.loop_runs, own.drift))
 
 
 @lru_cache(maxsize=1 << 12)

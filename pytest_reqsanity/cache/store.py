@@ -66,10 +66,15 @@ class Cache:
 
     def get(self, key: bytes) -> list[str]:
         """The key's records, newest first."""
+        if time.monotonic() - self._flushed > _FLUSH_SECONDS:
+            self.flush()
         connection = self._connection or self._connect()
         if connection is None:
             return []
         try:
+            # Taking the lock is most of the cost of a read, so reads share one view until the next flush.
+            if not connection.in_transaction:
+                connection.execute("BEGIN")
             query = "SELECT rowid, checksum, body, day FROM records WHERE key = ?"
             rows = sorted(connection.execute(query, (key,)), key=lambda row: -row[0])
         except (sqlite3.Error, TypeError) as error:
@@ -100,6 +105,7 @@ class Cache:
     def flush(self) -> None:
         records, used, self._unwritten, self._used = self._unwritten, self._used, [], []
         self._flushed = time.monotonic()
+        self._end_view()
         connection = (self._connection or self._connect()) if records or used else None
         if connection is None or not self._writable:
             return
@@ -134,10 +140,16 @@ class Cache:
         with closing(lock):
             while may_wait() and not _try_to_lock(lock):
                 pass  # Each try waits a little.
+            self._end_view()
             try:
                 yield
             finally:
                 self.flush()
+
+    def _end_view(self) -> None:
+        if self._connection is not None and self._connection.in_transaction:
+            with suppress(sqlite3.Error):
+                self._connection.rollback()
 
     def _connect(self) -> sqlite3.Connection | None:
         if self._folder is None:

@@ -116,7 +116,10 @@ def from_plain(plain: dict[str, Any]) -> Result:
         )
     if "suggestions" in values:
         values["suggestions"] = tuple(Suggestion(**each) for each in values["suggestions"])
-    return Result(**values)
+    # Every item comes this way twice, and a frozen class's own constructor takes five times as long.
+    result = object.__new__(Result)
+    vars(result).update(_DEFAULTS, **values)
+    return result
 
 
 def _with_tuples(value: Any) -> Any:

@@ -30,7 +30,7 @@ def holds(formula: Formula, trace: Trace) -> bool:
     truth: dict[Formula, int] = {}
     prefix, period = 0, 1
     for node, variable in outline.tests:
-        truth[node], start, own_period = trace.signal(variable).truths.get(node) or _test(node, trace)
+        truth[node], start, own_period = trace.signal(variable).truths.get(node.test) or _test(node, trace)
         if start > prefix:
             prefix = start
         if own_period > 1:
@@ -42,7 +42,7 @@ def holds(formula: Formula, trace: Trace) -> bool:
         raise TraceTooLongError
     else:
         for node, variable in outline.tests:
-            bits, start, own_period = trace.signal(variable).truths.get(node) or _test(node, trace)
+            bits, start, own_period = trace.signal(variable).truths.get(node.test) or _test(node, trace)
             truth[node] = unrolled(bits, max(start + own_period, _USUAL_LENGTH), own_period, length)
     full = (1 << length) - 1
     for node in outline.operations:
@@ -75,7 +75,7 @@ def _test(node: Formula, trace: Trace) -> tuple[int, int, int]:
         bits ^= (1 << start + period) - 1
     found = unrolled(bits, start + period, period, max(start + period, _USUAL_LENGTH)), start, period
     if not node.atom.summands and start + period <= _LONGEST_KEPT:
-        signals[0].truths[node] = found
+        signals[0].truths[node.test] = found
     return found
 
 

@@ -8,6 +8,7 @@ operators. Build formulas only with the functions here and in `atoms`.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import cache
 from hashlib import blake2b
 from operator import attrgetter
 from typing import Any, Final, NamedTuple
@@ -46,19 +47,28 @@ class Atom(NamedTuple):
         return self.summands[-1].delay if self.summands else 0
 
 
+@cache
+def _test_of(op: Operator, kind: str, label: str, limit: Number, strict: bool) -> object:
+    return object()
+
+
 class Formula:
     """A node of the normal form."""
 
-    __slots__ = ("_negation", "_outline", "args", "atom", "digest", "op", "steps")
+    __slots__ = ("_negation", "_outline", "args", "atom", "digest", "op", "steps", "test")
 
     def __init__(self, op: Operator, args: tuple[Formula, ...], steps: int, atom: Atom | None) -> None:
         self.op = op
         self.args = args
         self.steps = steps
         self.atom = atom
+        #: For a literal: one object for all that test their own variable in the same way.
+        self.test: object = self
         if atom is None:
             content = b"".join([arg.digest for arg in args])
         else:
+            if not atom.summands:
+                self.test = _test_of(op, atom.variable.kind, atom.label, atom.limit, atom.strict)
             summands = [(each.variable.signature, each.delay, each.factor) for each in atom.summands]
             content = ascii(
                 (atom.variable.signature, atom.label, str(atom.limit), atom.strict, summands)

@@ -41,10 +41,14 @@ class Variable:
         return ascii((self.name, self.kind, sorted(self.values), str(self.minimum), str(self.maximum)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return variable, (self.name, self.kind, self.values, self.minimum, self.maximum)
+        return _interned, (self.name, self.kind, self.values, self.minimum, self.maximum)
 
 
-_interned = cache(Variable)
+@cache
+def _interned(
+    name: str, kind: Kind, values: tuple[str, ...], minimum: Number | None, maximum: Number | None
+) -> Variable:
+    return Variable(name, kind, values, minimum, maximum)
 
 
 def variable(

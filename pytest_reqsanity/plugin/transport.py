@@ -79,7 +79,9 @@ def _plain(value: Any) -> Any:
     """Tuples, dicts, numbers, and strings that UTF-8 can hold."""
     if isinstance(value, str):
         return value if value.isascii() else value.encode("utf-8", "backslashreplace").decode()
-    if isinstance(value, tuple | list):
+    if value is None:
+        return value
+    if isinstance(value, (tuple, list)):
         return tuple(map(_plain, value))
     if isinstance(value, dict):
         return {key: _plain(each) for key, each in value.items()}

@@ -91,10 +91,11 @@ def _compile(draft: Draft, base: Specification, resolves: bool = True) -> Specif
     compiled = compiler.compile(draft.entries + draft.candidates, resolves=resolves)
     warnings = draft.problems.finish()
     known = {warning.message for warning in base.warnings}
-    variables = compiler.variables
+    variables, entries = compiler.variables, tuple(compiled[: len(draft.entries)])
     return replace(
         base,
-        entries=tuple(compiled[: len(draft.entries)]),
+        entries=entries,
+        compiled_entries=entries,
         candidates=tuple(compiled[len(draft.entries) :]),
         variables=variables,
         inputs=frozenset(draft.inputs),

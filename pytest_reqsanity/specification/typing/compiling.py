@@ -31,6 +31,8 @@ class Compiler:
         self._broken = {name for name, variable in draft.variables.items() if variable is None}
         self._glued: dict[str, str] = {}
         self._effort = 0
+        #: Of the formula that was resolved last.
+        self._may_fail_to_lower = False
 
     @property
     def variables(self) -> dict[str, Variable]:
@@ -114,7 +116,8 @@ class Compiler:
         else:
             entry = replace(entry, expr=parsed.trees[0])
         try:
-            _ = entry.lowering
+            # Only terms can fail, and a run whose results are all known never needs the normal form.
+            _ = self._may_fail_to_lower and entry.lowering
         except FormulaError as error:
             self._report(parsed, error)
             return entry
@@ -136,9 +139,11 @@ class Compiler:
     def _resolve(self, parsed: Parsed, trees: tuple[Expr, ...], wanted: Type) -> bool:
         if self._broken and not self._broken.isdisjoint([*parsed.uses, *names_in(*trees)]):
             return False
+        self._may_fail_to_lower = False
         errors = self._glued_words(parsed, trees) if self._glued else []
         for tree in trees:
             found, doubts, has_terms = self._resolver.resolve(tree, wanted, parsed.node.value)
+            self._may_fail_to_lower |= has_terms
             errors += found
             for node, message in doubts:
                 self._warn(parsed, node, message)
