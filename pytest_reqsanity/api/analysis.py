@@ -80,14 +80,14 @@ class Analysis:
         """With declared inputs and no severity set, calling this asks for a full verdict, not for `auto`."""
         return self.check("realizability")
 
-    def example(self, entry_id: str | None = None) -> StepTable | None:
+    def example(self, entry_id: str | None = None, *, folded: bool = False) -> StepTable | None:
         """A behaviour that satisfies the specification, and in which the given entry applies.
 
-        None if there is none, or if none was found in time.
+        None if there is none, or if none was found in time. `folded` leaves out steps that follow evenly.
         """
         entry = None if entry_id is None else self._formalised(entry_id)
         try:
-            return find_example(self._checker.context, entry, self._checker.clock())
+            return find_example(self._checker.context, entry, self._checker.clock(), folded)
         except UndecidedError:
             return None
 

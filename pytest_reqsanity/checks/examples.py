@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import islice
 
 from pytest_reqsanity.logic.formula import TRUE
+from pytest_reqsanity.logic.signals import joint_shape
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Value, Variable, format_number
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -15,12 +17,15 @@ from .context import Context
 from .results import StepTable
 from .triggers import firing
 
-#: Nobody reads a longer table, and loops of unrelated lengths can make one of any size.
+#: Nobody reads a larger table, and loops of unrelated lengths can make one of any size.
 _MOST_STEPS = 100_000
 
 
-def find_example(context: Context, entry: Entry | None, clock: Clock) -> StepTable | None:
-    """A behaviour that satisfies the universal constraints, and in which `entry` applies."""
+def find_example(context: Context, entry: Entry | None, clock: Clock, folded: bool) -> StepTable | None:
+    """A behaviour that satisfies the universal constraints, and in which `entry` applies.
+
+    Unless it is `folded` or very long, it has every step.
+    """
     scope = context.scope_for(entry, context.universal, clock) if entry else context.universal
     if not context.is_consistent(scope, clock):
         return None
@@ -32,22 +37,31 @@ def find_example(context: Context, entry: Entry | None, clock: Clock) -> StepTab
         elif entry.triggers:
             goal = firing(entry.triggers[-1])
     answer = context.oracle.decide(scope, goal, clock)
-    if not isinstance(answer, Witness) or sum(answer.trace.shape(variables)) > _MOST_STEPS:
-        return None
-    return step_table(answer.trace, variables)
+    return _step_table(answer.trace, variables, folded) if isinstance(answer, Witness) else None
 
 
-def step_table(trace: Trace, variables: Iterable[Variable]) -> StepTable:
-    ordered = sorted(variables, key=lambda variable: variable.name)
-    prefix, period = trace.shape(ordered)
-    rows = [
-        (
-            variable.name,
-            tuple(format_value(trace.signal(variable).at(step)) for step in range(prefix + period)),
+def _step_table(trace: Trace, variables: Iterable[Variable], folded: bool) -> StepTable | None:
+    signals = {each.name: trace.signal(each) for each in sorted(variables, key=lambda each: each.name)}
+    prefix, period = joint_shape(signals.values())
+    length = prefix + period
+    steps: Sequence[int] = range(length)
+    if folded or length > _MOST_STEPS:
+        bends = {prefix, length}.union(
+            *(islice(own.bends(length), _MOST_STEPS + 1) for own in set(signals.values()))
         )
-        for variable in ordered
-    ]
-    return StepTable(tuple(rows), prefix)
+        steps = sorted({step for bend in bends for step in (bend - 1, bend, bend + 1) if 0 <= step < length})
+    if len(steps) > _MOST_STEPS:
+        return None
+    return StepTable(
+        tuple((name, tuple(format_value(own.at(step)) for step in steps)) for name, own in signals.items()),
+        prefix,
+        tuple(
+            (name, format_number(own.drift * (period // own.period)))
+            for name, own in signals.items()
+            if own.drift
+        ),
+        tuple(steps) if len(steps) < length else (),
+    )
 
 
 def format_value(value: Value) -> str:

@@ -18,6 +18,10 @@ class StepTable:
     rows: tuple[tuple[str, tuple[str, ...]], ...]
     #: The step that follows the last one, or None if the behaviour ends there.
     loop_start: int | None
+    #: Each number that does not repeat, and what each turn of the loop adds to it.
+    growth: tuple[tuple[str, str], ...] = ()
+    #: If some steps are left out: the step of each value. In between, values stay or change evenly.
+    steps: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ class Signal:
         (steps, _, slope), *others = self.loop_runs
         if others or (steps > 1 and self.drift != steps * slope):
             for shift in range(0, end - self.start, self.period):
-                beginnings = (step + shift for step in self._beginnings[len(self.first_runs) : -1])
+                beginnings = (step + shift for step in self._beginnings[len(self.first_runs) + 1 :])
                 yield from (step for step in beginnings if step < end)
 
     def suits(self, variable: Variable) -> bool:

@@ -44,7 +44,11 @@ def pytest_configure(config: pytest.Config) -> None:
         config.addinivalue_line("markers", f"{name}: {kind.marker}")
     config.stash[SETTINGS] = read_settings(config)
     # An xdist worker leaves reporting to the controller.
-    if not hasattr(config, "workerinput"):
+    if hasattr(config, "workerinput"):
+        from .other_machines import as_briefed
+
+        config.stash[SETTINGS] = as_briefed(config.stash[SETTINGS], config)
+    else:
         config.pluginmanager.register(SessionReporter(config), "reqsanity-reporter")
 
 

@@ -26,6 +26,7 @@ from .discovery import Claim, repository_root
 from .file_state import FileChecks, FileReport
 from .item_hooks import register_item_hooks
 from .items import BrokenFileItem, CheckItem, SpecItem, UnformalisedItem, item_name
+from .other_machines import Places, fingerprint
 from .runner import Runner
 from .settings import BUILT_IN_ENGINE
 
@@ -43,22 +44,25 @@ class SpecFile(pytest.File):
         register_item_hooks(self.config)
         if self._claim is Claim.FRAGMENT:
             return self._leave_alone("since a name that starts with `_` is only for including")
-        record = SpecRecord(str(self.path))
+        record = SpecRecord(runner.places.theirs(self.path))
         try:
             self._checks = self._load(record)
         except SpecificationError as error:
             if self._claim is not Claim.BY_NAME and belongs_to_another_tool(self.path):
                 is_quiet = self._claim is Claim.BY_PROJECT_NAME
                 return [] if is_quiet else self._leave_alone("which belongs to another tool")
-            record.errors = _problems(error.diagnostics)
+            record.errors = _problems(error.diagnostics, runner.places)
         except Exception:
             # An error in collection would stop the other files too.
             message = f"Loading stopped with an unexpected error.\n{traceback.format_exc().rstrip()}"
-            record.errors = (Problem(str(self.path), 1, 1, message),)
+            record.errors = (Problem(record.path, 1, 1, message),)
         checks = self._checks
         plan = _plan(checks) if checks else [Item("spec", None)]
-        record.planned = runner.inventory["planned"][str(self.path)] = len(plan)
+        record.planned = runner.inventory["planned"][record.path] = len(plan)
         self._report = FileReport(record, runner, checks.specification if checks else None)
+        if runner.places.briefing:
+            files = {self.path, *(checks.specification.files if checks else ())}
+            self._report.outbox.add_files({runner.places.theirs(path): fingerprint(path) for path in files})
         return self._items(plan, checks) if checks else [self._broken_file_item(plan[0])]
 
     def setup(self) -> None:
@@ -70,18 +74,21 @@ class SpecFile(pytest.File):
             self.addfinalizer(stack.close)
 
     def _leave_alone(self, reason: str) -> list[pytest.Item]:
-        self._runner.inventory["left_alone"][str(self.path)] = reason
+        self._runner.inventory["left_alone"][self._runner.places.theirs(self.path)] = reason
         return []
 
     def _load(self, record: SpecRecord) -> FileChecks:
-        root = repository_root(self.config)
+        places = self._runner.places
+        root = (places.briefing and places.ours(places.briefing["repository"])) or repository_root(
+            self.config
+        )
         loaded = load_specification(self.path, root=root if self.path.is_relative_to(root) else None)
         spec = self._amended(loaded)
-        record.name, record.warnings = spec.name, _problems(spec.warnings)
+        record.name, record.warnings = spec.name, _problems(spec.warnings, places)
         record.has_formulas = any(entry.is_formalised for entry in spec.entries)
 
         settings = self._runner.settings
-        baseline = self._runner.baselines.get(relative(str(self.path), self.config.rootpath))
+        baseline = self._runner.baselines.get(relative(record.path, places.root))
         thresholds = {**settings.project_coverage, **spec.coverage, **settings.forced_coverage}
         if baseline and baseline.signal_coverage is not None:
             # Deleting the threshold must not hide a fall.
@@ -166,10 +173,10 @@ def _plan(checks: FileChecks) -> list[Item]:
     return plan + [Item("spec", entry.id, entry) for entry in spec.entries if not entry.is_formalised]
 
 
-def _problems(diagnostics: Iterable[Diagnostic]) -> tuple[Problem, ...]:
+def _problems(diagnostics: Iterable[Diagnostic], places: Places) -> tuple[Problem, ...]:
     return tuple(
         Problem(
-            str(each.location.path),
+            places.theirs(each.location.path),
             each.location.line,
             each.location.column,
             each.message,

@@ -43,7 +43,7 @@ class FileReport:
     def _mention(self, entries: Iterable[Entry]) -> None:
         """Makes the entries known to the reports."""
         fresh = [
-            _entry_record(each, self.runner.wants_html)
+            _entry_record(each, self.runner.places.theirs(each.location.path), self.runner.wants_html)
             for each in entries
             if each.id not in self.record.entries
         ]
@@ -88,13 +88,13 @@ class FileChecks:
         return findings[0].ids if findings else ()
 
 
-def _entry_record(entry: Entry, with_reading: bool) -> EntryRecord:
+def _entry_record(entry: Entry, path: str, with_reading: bool) -> EntryRecord:
     expr = entry.expr
     return EntryRecord(
         entry.id,
         entry.group,
         entry.quantifier,
-        str(entry.location.path),
+        path,
         entry.location.line,
         entry.text,
         entry.ltl or (format_expr(expr) if expr else ""),

@@ -51,11 +51,15 @@ class SpecItem(pytest.Item):
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.place.path, self.place.line - 1, f"{self.name} in {self.file.title}"
 
+    @property
+    def reported_path(self) -> str:
+        return self.file.runner.places.theirs(self.place.path)
+
     def decide(self) -> Check:
         raise NotImplementedError
 
     def placed(self, result: Result) -> Check:
-        return Check(result, str(self.place.path), self.place.line)
+        return Check(result, self.reported_path, self.place.line)
 
     def runtest(self) -> None:
         self._check = None  # A plugin may run an item again.
@@ -69,7 +73,7 @@ class SpecItem(pytest.Item):
             pytest.skip(for_log(one_line(check.result.reason)))
         if outcome == "waived":
             pytest.xfail(for_log(one_line(check.result.reason)))  # It returns under --runxfail.
-        text = for_log(explain(check, self.file.record, self.config.invocation_params.dir))
+        text = for_log(explain(check, self.file.record, self.file.runner.places.here))
         if outcome == "warned":
             self.add_report_section("call", "reqsanity", text)
         else:
@@ -101,21 +105,22 @@ class SpecItem(pytest.Item):
                 reason = f"It was ended from outside: {error}"
             self._record(self.placed(Result(self.kind, self.subject, "undecided", False, reason=reason)))
         elif report.when == "setup" and report.passed and self.file.runner.is_worker:
-            path, line = str(self.place.path), self.place.line
-            self.file.outbox.add_start(self.position, self.kind, self.subject, path, line)
+            self.file.outbox.add_start(
+                self.position, self.kind, self.subject, self.reported_path, self.place.line
+            )
         if message := self.file.outbox.take():
             setattr(report, CHANNEL, message)
         if self._check and report.when == "call" and isinstance(report.longrepr, tuple):
             # A skip points to the specification, and those with one reason fold into one line.
             place = self.place if self.kind == "spec" else Location(self.path)
-            report.longrepr = (str(place.path), place.line, report.longrepr[2])
+            report.longrepr = (self.file.runner.places.theirs(place.path), place.line, report.longrepr[2])
 
 
 class BrokenFileItem(SpecItem):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         first = self.file.record.errors[0]
-        self.place = Location(Path(first.path), first.line)
+        self.place = Location(self.file.runner.places.ours(first.path) or Path(first.path), first.line)
 
     def decide(self) -> Check:
         return self.placed(Result("spec", None, "failed"))
@@ -167,5 +172,5 @@ class CheckItem(SpecItem):
     def _find_example(self, result: Result) -> None:
         if any(finding.type in ("conflict", "dead-trigger") for finding in result.findings):
             return
-        if table := self._checks.analysis.example(self.subject):
+        if table := self._checks.analysis.example(self.subject, folded=True):
             self.file.outbox.add_example(self.subject or "", table)

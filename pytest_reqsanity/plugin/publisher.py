@@ -20,6 +20,7 @@ from pytest_reqsanity.report.text.phrases import relative
 
 from .channel import CHANNEL, INVENTORY
 from .discovery import repository_root
+from .other_machines import fingerprint
 from .runner import load_baselines
 from .settings import REPORTS, SETTINGS
 from .transport import Message, unpack, unpack_as_lost
@@ -40,6 +41,8 @@ class Publisher:
         self._has_started = False
         #: What xdist's workers have begun, by node id. One that crashes cannot tell how it ended.
         self._running: dict[str, Message] = {}
+        #: Specifications of which some worker has another version, each with a file that differs.
+        self._stale: dict[str, str] = {}
 
     def prepare(self) -> None:
         """Refuses now, before the long work, a report that could not be written."""
@@ -57,6 +60,9 @@ class Publisher:
                 self._has_started = True
                 self._remove_old_reports()
             unpack(message, self._spec(message["path"]), report.duration)
+            for path, theirs in message.get("files", ()):
+                if fingerprint(Path(path)) != theirs:
+                    self._stale.setdefault(message["path"], path)
             if "started" in message:
                 self._running[report.nodeid] = message
         if report.when != "setup" and (started := self._running.pop(report.nodeid, None)):
@@ -96,6 +102,7 @@ class Publisher:
             run.left_alone = dict(sorted(inventory["left_alone"].items()))
             for spec_path, planned in inventory["planned"].items():
                 self._spec(spec_path).planned = planned
+        self._disown_stale_results(session)
         run.specs = [self._specs[path] for path in sorted(self._specs)]
         was_cut_off = bool(session.shouldfail or session.shouldstop) and not run.is_complete
         run.stopped_early = was_cut_off or session.exitstatus not in _FINISHED
@@ -122,6 +129,15 @@ class Publisher:
                 session.exitstatus = session.exitstatus or pytest.ExitCode.USAGE_ERROR
         if os.environ.get("GITHUB_ACTIONS") == "true" and self._has_results:
             self._tell_github(for_ci)
+
+    def _disown_stale_results(self, session: pytest.Session) -> None:
+        for spec_path, path in sorted(self._stale.items()):
+            spec = self._specs[spec_path]
+            note = f"a worker's copy of {relative(path, self._run.root)} differs from this one"
+            self._specs[spec_path] = SpecRecord(spec_path, spec.name, spec.planned, notes={note})
+            told = f"No result for {relative(spec_path, self._run.root)} counts, since {note}."
+            self._closing_lines.append(terminal.Line(f"{told} Update it, and run again.", "red"))
+            session.exitstatus = session.exitstatus or pytest.ExitCode.TESTS_FAILED
 
     @property
     def _has_results(self) -> bool:

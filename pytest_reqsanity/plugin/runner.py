@@ -10,6 +10,7 @@ import pytest
 from pytest_reqsanity.report.baseline import Baseline, BaselineError, read_baselines
 
 from .channel import CHANNEL, INVENTORY
+from .other_machines import Places
 from .progress import Progress
 from .settings import SETTINGS
 
@@ -28,7 +29,11 @@ class Runner:
     def __init__(self, config: pytest.Config) -> None:
         self._config = config
         self.settings = config.stash[SETTINGS]
-        self.baselines = load_baselines(config)
+        self.places = Places(config)
+        sent = self.places.briefing.get("baseline")
+        self.baselines = (
+            read_baselines(sent) if sent else {} if self.places.briefing else load_baselines(config)
+        )
         self.progress = Progress()
         self.notes: set[str] = set()
         self.inventory: dict[str, dict[str, Any]] = {"planned": {}, "left_alone": {}}

@@ -43,6 +43,13 @@ class SessionReporter:
             self._publishing().receive(report)
 
     @pytest.hookimpl(optionalhook=True)
+    def pytest_configure_node(self, node: Any) -> None:
+        if node.gateway.spec.chdir or not node.gateway.spec.popen:
+            from .other_machines import briefing
+
+            node.workerinput[CHANNEL] = briefing(self._config, getattr(node.nodemanager, "roots", ()))
+
+    @pytest.hookimpl(optionalhook=True)
     def pytest_testnodedown(self, node: Any) -> None:
         if inventory := getattr(node, "workeroutput", {}).get(CHANNEL):
             self._config.stash[INVENTORY] = inventory

@@ -23,6 +23,10 @@ class Outbox:
             "header": _plain((spec.name, spec.planned, spec.has_formulas, spec.errors, spec.warnings))
         }
 
+    def add_files(self, fingerprints: dict[str, str]) -> None:
+        """What a worker's copies of the files hold."""
+        self._message["files"] = _plain(list(fingerprints.items()))
+
     def add_start(self, position: int, kind: str, subject: str | None, path: str, line: int) -> None:
         self._message["started"] = _plain((position, kind, subject, path, line))
 

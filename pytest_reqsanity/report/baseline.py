@@ -89,10 +89,10 @@ class Baseline:
         return tuple(dict.fromkeys(gone))
 
 
-def read_baselines(path: Path) -> dict[str, Baseline]:
+def read_baselines(report: Path | bytes) -> dict[str, Baseline]:
     """By the specification's path, as the JSON report gives it."""
     try:
-        document = json.loads(path.read_bytes())
+        document = json.loads(report.read_bytes() if isinstance(report, Path) else report)
         if document["version"] != VERSION:
             raise BaselineError(f"its version is not {VERSION}")
         return {spec["path"]: _baseline(spec["checks"]) for spec in document["specs"]}

@@ -34,7 +34,9 @@ def parse_text(text: str, path: Path, root: Path | None, check_keys: CheckKeys) 
             problems.add([Diagnostic(Location(path), f"there is nothing to check: {NO_ENTRIES}")])
         names = [problems.prose(document.get("name"), "`name`") for document in own_documents]
         metas = [problems.data(document["meta"]) for document in own_documents if "meta" in document]
-        empty = Specification(path, (), next(filter(None, names), ""), meta=next(iter(metas), None))
+        empty = Specification(
+            path, (), next(filter(None, names), ""), meta=next(iter(metas), None), files=tuple(gatherer.files)
+        )
         return _compile(draft, empty, resolves=gatherer.is_complete)
 
 

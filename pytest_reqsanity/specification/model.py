@@ -124,6 +124,8 @@ class Specification:
     definitions: Mapping[str, str] = field(default_factory=dict)
     #: The variables whose types were inferred. None if the file has `variables`, and so must declare all.
     inferred: frozenset[str] | None = None
+    #: The file, and those that it includes.
+    files: tuple[Path, ...] = ()
     #: The entries as they were compiled from their texts, with these variables and definitions.
     compiled_entries: tuple[Entry, ...] = field(default=(), repr=False)
 

@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from pytest_reqsanity.checks.results import StepTable
 
 from .escaping import one_line
-from .phrases import count, display_width, pad
+from .phrases import count, display_width, pad, some_of
+
+#: Stands for the values of steps that are not shown.
+ELLIPSIS = "..."
+#: A number that changes evenly over fewer steps is shown step by step.
+_SHORTEST_RAMP = 5
 
 
 class Excerpt(NamedTuple):
-    """The part of a behaviour that fits a page. Steps that repeat the one before share a column."""
+    """The part of a behaviour that fits a page. Steps share a column while values stay or change evenly."""
 
     #: "0", or "3-998".
     steps: list[str]
+    #: A value is "7", or "0..995" if it changes.
     rows: list[tuple[str, list[str]]]
     #: The column at which the loop starts, if it is shown.
     loop_column: int | None
@@ -22,39 +30,84 @@ class Excerpt(NamedTuple):
     caption: str
 
 
+class _Column(NamedTuple):
+    first: int
+    last: int
+    values: list[str]
+
+
 def excerpt(table: StepTable, most_rows: int, most_columns: int) -> Excerpt:
-    rows = list(table.rows)
+    rows, growth = list(table.rows), dict(table.growth)
     if len(rows) > most_rows:
         # Signals that change say the most.
-        rows = sorted(rows, key=lambda row: len(set(row[1])) == 1)[:most_rows]
-    columns = list(zip(*(values for _, values in rows), strict=True))
-    starts = [
-        step
-        for step, column in enumerate(columns)
-        if step in (0, table.loop_start) or column != columns[step - 1]
-    ]
-    ends = [start - 1 for start in starts[1:]] + [len(columns) - 1]
-    spans = list(zip(starts, ends, strict=False))[:most_columns]
-
+        rows = sorted(rows, key=lambda row: len(set(row[1])) == 1 and row[0] not in growth)[:most_rows]
+    columns = list(_folded(table, list(zip(*(values for _, values in rows), strict=True))))
     remarks = []
     if table.loop_start is not None and columns:
-        last = len(columns) - 1
-        repeats = (
-            f"Step {last} repeats"
-            if table.loop_start == last
-            else f"Steps {table.loop_start} to {last} repeat"
-        )
-        remarks.append(f"{repeats} for ever.")
-    if len(spans) < len(starts):
-        remarks.append(f"Steps after {spans[-1][1]} are not shown.")
+        shown = [(name, growth[name]) for name, _ in rows if name in growth]
+        remarks.append(_repetition(table.loop_start, columns[-1].last, shown))
+    if len(columns) > most_columns:
+        # A behaviour ends in what it is shown for, so it is the middle that goes.
+        tail = most_columns // 3
+        head = most_columns - tail - 1
+        gap = _Column(columns[head].first, columns[-tail - 1].last, [ELLIPSIS] * len(rows))
+        columns[head:-tail] = [gap]
+        remarks.append(f"Steps {gap.first} to {gap.last} are not shown.")
     if len(rows) < len(table.rows):
         remarks.append(f"Not shown: {count(len(table.rows) - len(rows), 'more signal')}.")
     return Excerpt(
-        [str(start) if start == end else f"{start}-{end}" for start, end in spans],
-        [(one_line(name), [one_line(values[start]) for start, _ in spans]) for name, values in rows],
-        next((column for column, (start, _) in enumerate(spans) if start == table.loop_start), None),
+        [str(first) if first == last else f"{first}-{last}" for first, last, _ in columns],
+        [
+            (one_line(name), [one_line(each.values[row]) for each in columns])
+            for row, (name, _) in enumerate(rows)
+        ],
+        next((number for number, each in enumerate(columns) if each.first == table.loop_start), None),
         " ".join(remarks),
     )
+
+
+def _folded(table: StepTable, points: Sequence[tuple[str, ...]]) -> Iterator[_Column]:
+    steps = table.steps or range(len(points))
+    slopes = [
+        None
+        if steps[at + 1] == table.loop_start
+        else _slopes(points[at], points[at + 1], steps[at + 1] - steps[at])
+        for at in range(len(points) - 1)
+    ]
+    first = 0
+    while first < len(points):
+        last = first
+        while last < len(slopes) and slopes[last] is not None and slopes[last] == slopes[first]:
+            last += 1
+        is_short = steps[last] - steps[first] == last - first < _SHORTEST_RAMP - 1
+        if is_short and points[last] != points[first]:
+            last = first
+        ends = zip(points[first], points[last], strict=True)
+        yield _Column(
+            steps[first], steps[last], [one if one == other else f"{one}..{other}" for one, other in ends]
+        )
+        first = last + 1
+
+
+def _slopes(before: tuple[str, ...], after: tuple[str, ...], steps: int) -> dict[int, Fraction] | None:
+    """What a step adds to each row that changes. None if something other than a number does."""
+    try:
+        return {
+            row: (Fraction(other) - Fraction(one)) / steps
+            for row, (one, other) in enumerate(zip(before, after, strict=True))
+            if one != other
+        }
+    except (ValueError, ZeroDivisionError):
+        return None
+
+
+def _repetition(first: int, last: int, growth: Sequence[tuple[str, str]]) -> str:
+    repeats = f"Step {last} repeats" if first == last else f"Steps {first} to {last} repeat"
+    changes = [
+        f"`{one_line(name)}` {'falls' if amount.startswith('-') else 'grows'} by {amount.removeprefix('-')}"
+        for name, amount in growth
+    ]
+    return f"{repeats} for ever{f', but each time {some_of(changes)}' if changes else ''}."
 
 
 def step_table(table: StepTable, most_rows: int = 16, most_columns: int = 12) -> list[str]:

@@ -59,6 +59,7 @@ class Gatherer:
         self._problems = problems
         self._reader = YamlReader()
         self._size = 0
+        self.files: list[Path] = []
         #: False if some file could not be read, so that names may seem undeclared when they are not.
         self.is_complete = True
 
@@ -93,6 +94,7 @@ class Gatherer:
 
     def _parse(self, path: Path, text: str) -> list[Node]:
         self._size += len(text)
+        self.files.append(path)
         source = Source(path, text, may_show=resembles_specification(text))
         roots, errors = self._reader.read(source)
         self._problems.add(errors)

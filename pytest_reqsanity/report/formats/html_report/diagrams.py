@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from pytest_reqsanity.checks.results import Result, StepTable
 from pytest_reqsanity.report.text.phrases import count, display_width, percent
-from pytest_reqsanity.report.text.steps import excerpt
+from pytest_reqsanity.report.text.steps import ELLIPSIS, excerpt
 
 from .markup import Markup, join, tag
 
@@ -48,6 +48,11 @@ def timing_diagram(table: StepTable) -> Markup:
 
 def _wave(values: list[str], left: int, top: int, step: int) -> Iterator[Markup]:
     """A line that is high or low for a Boolean; labelled boxes for the rest."""
+    if ELLIPSIS in values and len(values) > 1:
+        gap = values.index(ELLIPSIS)
+        for start, end in pairwise(sorted({0, gap, gap + 1, len(values)})):
+            yield from _wave(values[start:end], left + step * start, top, step)
+        return
     if set(values) <= {"true", "false"}:
         levels = [top if value == "true" else top + _WAVE for value in values]
         line = f"M{left} {levels[0]}" + "".join(f"V{level}h{step}" for level in levels)
