@@ -25,7 +25,8 @@ _FILE = "evidence.sqlite"
 _LOCKS = tuple(f"evidence-{number}.lock" for number in range(8))
 _APPLICATION_ID = 0x52515359
 _MOST_RECORDS_FOR_A_KEY = 4096
-_FLUSH_SECONDS = 1.0
+#: Other workers repeat what has not been written yet.
+_FLUSH_SECONDS = 0.25
 _BUSY_SECONDS = 5.0
 _to_json = json.JSONEncoder(separators=(",", ":")).encode
 _SCHEMA = f"""

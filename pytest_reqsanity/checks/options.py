@@ -32,6 +32,8 @@ class Options:
     #: Called about once a second during a long check, with a few words on how far it is.
     #: It may be called from another thread.
     progress: Callable[[str], None] | None = None
+    #: Which of how many processes this is, that share the cache and the specification's checks.
+    worker: tuple[int, int] = (0, 1)
 
     @property
     def engine_name(self) -> str:

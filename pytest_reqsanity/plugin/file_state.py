@@ -67,7 +67,7 @@ class FileChecks:
 
     def open(self, runner: Runner) -> None:
         show = runner.progress.show if runner.progress.is_open else None
-        options = replace(self.options, cache_dir=runner.cache_dir(), progress=show)
+        options = replace(self.options, cache_dir=runner.cache_dir(), progress=show, worker=runner.worker)
         self.analysis = Analysis(self.specification, options)
 
     def close(self, report: FileReport) -> None:

@@ -32,9 +32,10 @@ class _ItemHooks:
             kept = [item for item in items if isinstance(item, BrokenFileItem)]
             items[:] = [item for item in items if not isinstance(item, BrokenFileItem)]
         # Plugins shuffle both before this and within it. `--ff` and `--nf` come later, and have their way.
-        _regroup(items)
+        is_worker = hasattr(config, "workerinput")
+        _regroup(items, is_worker)
         yield
-        _regroup(items)
+        _regroup(items, is_worker)
         items[:0] = kept
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
@@ -55,17 +56,22 @@ class _ItemHooks:
         return report
 
 
-def _regroup(items: list[pytest.Item]) -> None:
+def _regroup(items: list[pytest.Item], is_worker: bool) -> None:
     """Puts each file's checks together and in order, where the first of them stands.
 
     No result depends on the order. But each change of file starts the solver afresh, and an entry's
-    evidence often answers for its neighbours.
+    evidence often answers for its neighbours. Among workers, the checks of a whole file go first: they are
+    the longest, and at the end the other workers would have nothing to do meanwhile.
     """
+
+    def rank(item: pytest.Item) -> tuple[bool, int]:
+        return (
+            (is_worker and item.entry is not None, item.position)
+            if isinstance(item, SpecItem)
+            else (False, 0)
+        )
+
     groups: dict[object, list[pytest.Item]] = {}
     for index, item in enumerate(items):
         groups.setdefault(item.parent if isinstance(item, SpecItem) else index, []).append(item)
-    items[:] = [
-        item
-        for group in groups.values()
-        for item in sorted(group, key=lambda each: getattr(each, "position", 0))
-    ]
+    items[:] = [item for group in groups.values() for item in sorted(group, key=rank)]

@@ -39,6 +39,9 @@ class Runner:
         self.inventory: dict[str, dict[str, Any]] = {"planned": {}, "left_alone": {}}
         config.stash[INVENTORY] = self.inventory
         self.is_worker = hasattr(config, "workeroutput")
+        told = getattr(config, "workerinput", {})
+        number, workers = told.get("workerid", "").removeprefix("gw"), told.get("workercount", 1)
+        self.worker = int(number) % workers if number.isdecimal() else 0, workers
         if hasattr(config, "workeroutput"):
             config.workeroutput[CHANNEL] = self.inventory
         config.add_cleanup(self.progress.close)

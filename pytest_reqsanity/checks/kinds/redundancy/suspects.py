@@ -36,15 +36,21 @@ class Suspects:
 
     def _find(self) -> tuple[set[str], bool]:
         checker, findings, is_complete = self._checker, list(self._conflicts), True
+        if checker.options.worker[0] == 0:  # The other workers begin with the triggers.
+            findings += self._unrealizable_sets()
         if checker.severity("vacuity") != "off":
             dead = self._dead_triggers()
             is_complete = dead.complete
             findings += [
                 each for each in dead.findings if "vacuity" not in checker.spec.entry(each.part).waivers
             ]
-        if checker.severity("realizability") != "off":
-            findings += checker.run("realizability", sets_only=True).findings
+        if checker.options.worker[0] != 0:
+            findings += self._unrealizable_sets()
         return _entries_at_fault(findings), is_complete
+
+    def _unrealizable_sets(self) -> tuple[Finding, ...]:
+        is_off = self._checker.severity("realizability") == "off"
+        return () if is_off else self._checker.run("realizability", sets_only=True).findings
 
     @cached_property
     def _conflicts(self) -> tuple[Finding, ...]:
@@ -70,7 +76,11 @@ class _DeadTriggerSurvey:
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._waiting = [entry for entry in reversed(context.entries) if entry.is_rule and entry.triggers]
+        entries = [entry for entry in context.entries if entry.is_rule and entry.triggers]
+        # Every worker needs all of it. Each starts elsewhere, and finds the others' shares in the cache.
+        number, workers = context.options.worker
+        start = len(entries) * number // workers
+        self._waiting = (entries[start:] + entries[:start])[::-1]
         self._findings: list[Finding] = []
         self._is_complete = True
 
