@@ -50,7 +50,7 @@ class Portfolio:
 
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
-        self._prover = Prover()
+        self._prover = Prover(pool)
         self._solvers = LassoSolvers(pool.bases)
         self._beyond_mending: set[frozenset[tuple[Variable, Signal]]] = set()
 
@@ -153,7 +153,8 @@ class _Turns:
     def _timed_turn(self, seconds: float) -> Witness | None:
         if not TimedSearch.suits(self._suspects) or self._prover.known_core(self._suspects):
             return None
-        return self._search_turn(self._timed_search, seconds)
+        # It mostly succeeds at once or never, and then the time is the prover's.
+        return self._search_turn(self._timed_search, max(seconds / 2, _FIRST_SECONDS))
 
     @cached_property
     def _timed_search(self) -> TimedSearch:

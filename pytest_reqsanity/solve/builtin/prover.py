@@ -1,11 +1,12 @@
 """Deciding a small set of formulas outright: the built-in engine's only source of "unsatisfiable".
 
-It tries its methods in an order that suits the formulas, each for the same time, and remembers which could
+It tries its methods in an order that suits the formulas, and remembers which could
 not tell. Each method is sound alone, so the first verdict stands:
 
 - The *tableau* is exact on atoms. Where numbers rule its lasso out, it learns lemmas and starts again.
 - The *untimed* tableau replaces each long bound by something that follows from it, so it can only refute.
 - On a *grid*, it takes numbers as bits. That is exact for ints with limits, and otherwise allows too much.
+- *Squaring* takes the tableau's steps in leaps. It gives no trace, so it only refutes.
 - A *window* assumes the best of the time around it, so it too can only refute.
 """
 
@@ -14,7 +15,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import TypeAlias
+from typing import NamedTuple
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
@@ -25,25 +26,38 @@ from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import variable
 from pytest_reqsanity.solve.bounded.window import lookahead, refute
 from pytest_reqsanity.solve.grid import Grid
+from pytest_reqsanity.solve.pool import Pool, confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
 from pytest_reqsanity.solve.tableau.concretisation import Spurious, concretise
 from pytest_reqsanity.solve.tableau.fair_cycle import find_fair_cycle
+from pytest_reqsanity.solve.tableau.squaring import has_fair_path
 from pytest_reqsanity.solve.verdicts import Satisfiable, Unknown, Unsatisfiable, Verdict
 
 #: From this many steps on, a bound makes the tableau slower than a window.
 _LONG_BOUND = 16
+_VERY_LONG_BOUND = 2000
 #: `X[n]` needs n state variables in the tableau.
 _LONGEST_SHIFT = 2000
 _LONGEST_PLAIN_WINDOW = 32
-_LARGEST_WINDOW = 4_000_000
+_LONGEST_FIRST_WINDOW = 16
+#: Steps times formula nodes: at most, and that can be written down in a second.
+_LARGEST_WINDOW, _WINDOW_PER_SECOND = 4_000_000, 400_000
+#: Between more counters and numbers than these, squaring is far slower than taking each step.
+_MOST_SQUARED = 2
 
-#: A name, under which it is remembered if it could not tell; and the method.
-_Method: TypeAlias = tuple[object, Callable[[Clock], Verdict]]
+
+class _Method(NamedTuple):
+    #: Under this it is remembered if it could not tell.
+    name: object
+    run: Callable[[Clock], Verdict]
+    #: How many turns' time it gets.
+    weight: int = 1
 
 
 class Prover:
-    def __init__(self) -> None:
+    def __init__(self, pool: Pool) -> None:
+        self._pool = pool
         #: Proved cores, each filed under one of its members.
         self._proved: dict[Formula, list[frozenset[Formula]]] = {}
         self._traces: dict[frozenset[Formula], Trace] = {}
@@ -68,11 +82,11 @@ class Prover:
         if key in self._traces:
             return Satisfiable(self._traces[key])
         formulas = sorted(key, key=lambda formula: formula.digest)
-        for name, method in dict(self._methods(formulas, length)).items():
+        for name, method, weight in self._methods(formulas, length, seconds):
             if (key, name) in self._inconclusive:
                 continue
             with suppress(OutOfTimeError):
-                verdict = method(clock.slice(seconds))
+                verdict = method(clock.slice(weight * seconds))
                 match verdict:
                     case Satisfiable(trace):
                         self._traces[key] = trace
@@ -84,35 +98,58 @@ class Prover:
                         self._inconclusive.add((key, name))
         return Unknown()
 
-    def _methods(self, formulas: list[Formula], length: int) -> list[_Method]:
+    def _methods(self, formulas: list[Formula], length: int, seconds: float) -> list[_Method]:
         reaches = [lookahead(formula) for formula in formulas]
         size = sum(len(formula.outline.nodes) for formula in formulas)
         recurrent = any(formula.outline.recurrent for formula in formulas)
         if not recurrent:  # the tableau is better at long chains, unless they need arithmetic
             length = min(length, _LONGEST_PLAIN_WINDOW)
-        windows: list[_Method] = [
-            (steps, partial(refute, formulas, steps))
+
+        def window(steps: int) -> _Method:
+            return _Method(steps, partial(refute, formulas, steps))
+
+        windows = [
+            window(steps)
             for steps in dict.fromkeys(max(length, reach + 2) for reach in (max(reaches), sum(reaches)))
-            if steps * size <= _LARGEST_WINDOW
+            if steps * size <= min(_LARGEST_WINDOW, _WINDOW_PER_SECOND * seconds)
         ]
-        exact: _Method = "exact", partial(self._by_tableau, formulas)
-        methods = [exact, *windows] if size <= 200 and not recurrent else [*windows, exact]
+        exact = _Method("exact", partial(self._by_tableau, formulas), 1 if recurrent else 2)
+        squared = _Method("squared", partial(self._by_squaring, formulas), 4)
         if recurrent:
-            short = length, partial(refute, formulas, length)
-            methods = [short, ("grid", partial(self._on_a_grid, formulas)), *methods]
+            on_a_grid = _Method("grid", partial(self._on_a_grid, formulas), 4)
+            methods = [window(min(length, _LONGEST_FIRST_WINDOW)), squared, on_a_grid, *windows, exact]
+        elif max(reaches) >= _LONG_BOUND:
+            methods = [*([squared] if max(reaches) >= _VERY_LONG_BOUND else []), *windows, exact]
+        else:
+            methods = [exact, *windows] if size <= 200 else [*windows, exact]
         if max(reaches) >= _LONG_BOUND:
-            return [("untimed", partial(self._without_deadlines, formulas)), *methods]
+            methods.insert(0, _Method("untimed", partial(self._without_deadlines, formulas)))
         return methods
 
     def _on_a_grid(self, formulas: list[Formula], clock: Clock) -> Verdict:
         grid = Grid(formulas, is_blurred=lambda number: True)
         verdict = self._by_tableau([grid.may(formula) for formula in formulas], clock)
-        if isinstance(verdict, Satisfiable):
-            trace = grid.with_numbers(
-                verdict.trace, {each for formula in formulas for each in formula.variables}
-            )
-            return Satisfiable(trace) if all(holds(formula, trace) for formula in formulas) else Unknown()
-        return Unsatisfiable(formulas) if isinstance(verdict, Unsatisfiable) else verdict
+        if not isinstance(verdict, Satisfiable):
+            return Unsatisfiable(formulas) if isinstance(verdict, Unsatisfiable) else verdict
+        found = grid.with_numbers(verdict.trace, {each for formula in formulas for each in formula.variables})
+        # A clock runs off the grid, but it may run just as it does on the base.
+        clocks = {number: self._pool.base.trace.signal(number) for number in grid.axes}
+        for trace in (found, Trace({**found.signals, **clocks})):
+            if all(confirms(formula, trace) for formula in formulas):
+                return Satisfiable(trace)
+        return Unknown()
+
+    def _by_squaring(self, formulas: list[Formula], clock: Clock) -> Verdict:
+        grid = Grid(formulas, is_blurred=lambda number: True)
+        timed = [node for node in nf.postorder(formulas) if node.steps >= _LONG_BOUND]
+        counts = [*(node.steps for node in timed), *(axis.high - axis.low for axis in grid.axes.values())]
+        if (
+            len(counts) > _MOST_SQUARED
+            or max(counts, default=0) < _VERY_LONG_BOUND
+            or any(node.op.is_shift for node in timed)
+        ):
+            return Unknown()
+        return Unknown() if has_fair_path(list(map(grid.may, formulas)), clock) else Unsatisfiable(formulas)
 
     def _without_deadlines(self, formulas: list[Formula], clock: Clock) -> Verdict:
         weaker = [nf.rewrite(formula, _abstracted) for formula in formulas]

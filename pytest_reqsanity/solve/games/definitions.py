@@ -2,7 +2,7 @@
 
 On a grid, a system cannot match a blurred input exactly, so it would always lose. But it may as well set
 such an output to its definition. With that put in the output's place, the game only leaves the system fewer
-choices: if it wins there, it wins the real one.
+choices: if it wins there, it wins the real one. The same holds for a definition that is a mere guess.
 """
 
 from __future__ import annotations
@@ -21,8 +21,9 @@ from pytest_reqsanity.logic.variables import Number, Variable
 from .game import Game
 
 
-def with_outputs_defined(game: Game) -> Game:
-    while found := next(_definitions(game), None):
+def with_outputs_defined(game: Game, by_guess: bool = False) -> Game:
+    """`by_guess`, an output also copies an input that it is compared with."""
+    while found := next(_definitions(game), None) or (next(_copies(game), None) if by_guess else None):
         output = found[0]
         signs = {"<=": 1, ">=": -1}
         # Each limit of its type becomes a guarantee, since the definition may pass it.
@@ -50,6 +51,16 @@ def _definitions(game: Game) -> Iterator[tuple[Variable, Atom]]:
                 is_solvable = number.kind == "real" or (abs(factor) == 1 and are_whole(atom.variables))
                 if number in game.outputs and is_solvable:
                     yield number, atom
+
+
+def _copies(game: Game) -> Iterator[tuple[Variable, Atom]]:
+    for formula in game.guarantees:
+        for node, _ in formula.outline.tests:
+            atom = node.atom
+            if atom and [each[1:] for each in atom.summands] == [(0, 1), (0, -1)]:
+                outputs = game.outputs.intersection(atom.variables)
+                if len(outputs) == 1 and len({each.kind for each in atom.variables}) == 1:
+                    yield next(iter(outputs)), atom._replace(limit=0, strict=False)
 
 
 def _without(output: Variable, equation: Atom, node: Formula) -> Formula:

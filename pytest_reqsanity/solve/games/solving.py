@@ -70,6 +70,7 @@ class _Version(NamedTuple):
     favours: Player
     on_grid: bool = False
     is_shortened: bool = False
+    copies_inputs: bool = False
 
 
 class _Versions:
@@ -107,6 +108,8 @@ class _Versions:
         if True in grids and _Versions._last_winner is Player.SYSTEM:
             players.reverse()
         versions = [_Version(player, on_grid) for on_grid in grids for player in players]
+        if True in grids:
+            versions.append(_Version(Player.ENVIRONMENT, copies_inputs=True))
         if has_long_windows(self._game):
             versions[:0] = [each._replace(is_shortened=True) for each in versions[: len(Player)]]
         if self._wants_play:  # The truest version first, whatever was solved before.
@@ -134,8 +137,8 @@ class _Versions:
     def _encoding(self, version: _Version, clock: Clock) -> Encoding:
         if version not in self._encodings:
             game = without_long_windows(self._game, version.favours) if version.is_shortened else self._game
-            if version.on_grid and version.favours is Player.ENVIRONMENT:
-                game = with_outputs_defined(game)
+            if (version.on_grid or version.copies_inputs) and version.favours is Player.ENVIRONMENT:
+                game = with_outputs_defined(game, by_guess=version.copies_inputs)
             self._encodings[version] = Encoding(game, version.favours, clock, version.on_grid)
         return self._encodings[version]
 

@@ -41,7 +41,10 @@ class Rule(NamedTuple):
 
 
 class Tableau:
-    """State variable n has n + 1 for its next value. Atoms label transitions and are no part of states."""
+    """State variable n has n + 1 for its next value, and n + 2 to spare.
+
+    Atoms label transitions and are no part of states.
+    """
 
     def __init__(self, formulas: Sequence[Formula], diagrams: Diagrams, clock: Clock) -> None:
         self.diagrams = diagrams
@@ -97,7 +100,7 @@ class Tableau:
                 self.state_variables.append(count)
             else:
                 self.atoms.update(zip(sorted(atoms[owner], key=tightness), self._numbers[owner], strict=True))
-            count += size
+            count += size + isinstance(owner, Formula)
         self.diagrams.reserve(count)
         for owner, tests in atoms.items():
             if isinstance(owner, Variable) and (link := link_between(owner, tests)) is not Link.NONE:

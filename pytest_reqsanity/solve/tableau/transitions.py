@@ -38,6 +38,10 @@ class Transitions:
     def predecessors(self, states: Bdd) -> Bdd:
         return self._image(states.substitute(self._to_next), self._backward)
 
+    def relation(self) -> Bdd:
+        """Between a state and a next one, in one piece."""
+        return self._image(self._diagrams.true, self._schedule(frozenset(self._tableau.atoms.values())))
+
     def one_state(self, states: Bdd) -> Bdd:
         return self._diagrams.cube(self._tableau.state_variables, states.pick_cube())
 
