@@ -38,9 +38,11 @@ class Growth(NamedTuple):
         scaled = {each for rate in rates for factor in factors for each in (rate * factor, rate / factor)}
         # `n > prev(n) + 1` and `n >= prev(n) + 2` are one atom, so the next whole number is as likely.
         beside = {each for rate in rates for each in (-rate, rate + 1, rate - 1)}
+        # A real cannot change by all of a strict limit.
+        halves = {rate / 2 for rate in rates if any(atom.variable.kind == "real" for atom in atoms)}
         ranked = [
             Fraction(0),
-            *(rate for group in (rates, scaled, beside) for rate in sorted(group, key=_plainness)),
+            *(rate for group in (rates, scaled, halves, beside) for rate in sorted(group, key=_plainness)),
         ]
         return cls(
             frozenset(each for atom in atoms for each in atom.variables),

@@ -162,7 +162,7 @@ class Prover:
             return Unknown()
         atoms = {node.atom for node in nodes}
         variables = {name: None for formula in formulas for name in formula.variables}
-        key = frozenset(formulas)
+        key, recurrent = frozenset(formulas), any(formula.outline.recurrent for formula in formulas)
         while True:
             lemmas = [
                 lemma
@@ -170,7 +170,10 @@ class Prover:
                 if key in needed_by
                 or (lookahead(lemma) <= 1 and all(node.atom in atoms for node in lemma.outline.nodes))
             ]
-            lasso = find_fair_cycle([*formulas, *lemmas], clock)
+            # With previous values a cycle is often spurious, so it earns no extra time.
+            lasso = find_fair_cycle(
+                [*formulas, *lemmas], clock.slice(clock.remaining) if recurrent else clock
+            )
             if lasso is None:
                 return Unsatisfiable(formulas)
             found = concretise(lasso, variables, clock)

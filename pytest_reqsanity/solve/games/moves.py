@@ -29,6 +29,7 @@ _FEW_VALUES = 256
 #: Each elimination can square the number of tests.
 _MOST_TESTS = 100
 _MOST_CASES = 4096
+_MOST_KEPT = 256
 _TOO_MANY = "the comparisons between variables have too many cases"
 
 
@@ -44,6 +45,9 @@ class Moves(NamedTuple):
     input_tests: Sequence[Atom]
     #: Whether the environment loses nothing by keeping to these moves.
     complete: bool = True
+
+
+_known: dict[object, Moves] = {}
 
 
 class _Bound(NamedTuple):
@@ -64,6 +68,17 @@ def related_moves(
     variables: Sequence[Variable], atoms: Sequence[Atom], outputs: Collection[Variable], clock: Clock
 ) -> Moves:
     """The moves over numbers that the atoms compare with each other."""
+    key = tuple(variables), tuple(atoms), frozenset(outputs)
+    if key not in _known:  # Each version of a game, and most games near it, have the same ones.
+        if len(_known) >= _MOST_KEPT:
+            _known.clear()
+        _known[key] = _enumerated(variables, atoms, outputs, clock)
+    return _known[key]
+
+
+def _enumerated(
+    variables: Sequence[Variable], atoms: Sequence[Atom], outputs: Collection[Variable], clock: Clock
+) -> Moves:
     inputs = [variable for variable in variables if variable not in outputs]
     own = [variable for variable in variables if variable in outputs]
     tests, complete = _input_tests(inputs, own, atoms, clock)
