@@ -34,6 +34,7 @@ _LARGEST_ENCODING = 4_000_000
 #: From this many steps on, waiting out a bound is cheaper in a timed lasso.
 _LONG_WAIT = 13
 _MOST_STRETCHES = 64
+_SECONDS_PER_NODE = 1e-5
 
 
 class NoLasso(NamedTuple):
@@ -124,7 +125,7 @@ class TimedSearch(LassoSearch):
     def __init__(self, region: Region, solvers: LassoSolvers, prover: Prover) -> None:
         super().__init__(region, solvers, prover)
         self.length = 2 * _FIRST_LENGTH
-        self._timeouts = 0
+        self._in_bits = not region.recurrent
 
     @staticmethod
     def suits(conjuncts: Sequence[Formula]) -> bool:
@@ -134,18 +135,23 @@ class TimedSearch(LassoSearch):
     def is_affordable(self) -> bool:
         return self.length <= _MOST_STRETCHES and super().is_affordable
 
+    @property
+    def least_seconds(self) -> float:
+        """A turn that is long enough to write the lasso down, and then to solve an easy one."""
+        return 0.08 + _SECONDS_PER_NODE * self.length * self._region.size
+
     def try_next_length(self, clock: Clock) -> Witness | NoLasso:
-        try:
-            return super().try_next_length(clock)
-        except OutOfTimeError:
-            self._timeouts += 1
-            raise
+        """Bits come first. Where they prove hard, they and arithmetic take turns."""
+        for share in (0.4, 1):
+            try:
+                return super().try_next_length(clock.slice(clock.remaining * (share if self._in_bits else 1)))
+            except OutOfTimeError:
+                self._in_bits = not self._in_bits and not self._region.recurrent
+                clock.check()
+        raise OutOfTimeError
 
     def _lasso(self) -> Lasso:
-        # The first turn may go on the encoding alone. After the second, the two ways of counting alternate.
-        return self._solvers.timed(
-            self._region, self.length, in_bits=not self._timeouts or self._timeouts % 2 == 1
-        )
+        return self._solvers.timed(self._region, self.length, self._in_bits)
 
     def _rejected(self) -> NoLasso:
         """It may be too long to be confirmed."""

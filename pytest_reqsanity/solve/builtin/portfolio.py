@@ -154,7 +154,8 @@ class _Turns:
         if not TimedSearch.suits(self._suspects) or self._prover.known_core(self._suspects):
             return None
         # It mostly succeeds at once or never, and then the time is the prover's.
-        return self._search_turn(self._timed_search, max(seconds / 2, _FIRST_SECONDS))
+        search = self._timed_search
+        return self._search_turn(search, max(seconds, search.least_seconds) / 2)
 
     @cached_property
     def _timed_search(self) -> TimedSearch:

@@ -23,7 +23,7 @@ from pytest_reqsanity.solve.native.bdd import Bdd, Diagrams
 from pytest_reqsanity.solve.runtime.clock import Clock
 
 from .encoding import Encoding
-from .layout import Layout, Monitor, remembered
+from .layout import Countdown, Layout, Monitor, remembered
 from .obligations import BROKEN, Obligation, is_waiting, obligations_of
 
 
@@ -37,6 +37,10 @@ class Side:
     threats: list[tuple[int, Bdd]] = field(default_factory=list)
     #: Sets of moves, each of which must recur for ever.
     goals: list[Bdd] = field(default_factory=list)
+
+    def add_threat(self, position: int, moves: Bdd) -> None:
+        self.threats.append((position, moves))
+        self.broken |= moves
 
 
 class Arena:
@@ -62,8 +66,11 @@ class Arena:
         self._updates: dict[int, Bdd] = {}
         self._truths: dict[Formula, Bdd] = {}
         self.assumed, self.guaranteed = Side(self.false), Side(self.false)
+        self._beginnings: dict[Countdown, list[tuple[int, Bdd]]] = {}
         for monitor in monitors:
             self._watch(monitor, self.assumed if monitor.is_assumed else self.guaranteed)
+        for countdown, beginnings in self._beginnings.items():
+            self._count_down(countdown, beginnings)
         self.inputs = self.all_of(map(self.bit, encoding.input_bits))
         self.outputs = self.all_of(map(self.bit, encoding.output_bits))
         self.registers = diagrams.cube(self._updates)
@@ -122,7 +129,7 @@ class Arena:
 
     def _recalled(self, node: Formula, args: list[Bdd]) -> Bdd:
         if node.op is ops.WITHIN_PAST:
-            return ~self._streak(node, ~args[0], node.steps, initially=node.steps)
+            return ~self._streak(node, ~args[0], node.steps)
         memory = self._register(node)
         if node.op is ops.YESTERDAY:
             holds, updates = memory[0], [*memory[1:], args[0]]
@@ -132,12 +139,12 @@ class Arena:
         self._define(node, updates)
         return holds
 
-    def _streak(self, name: Hashable, condition: Bdd, steps: int, initially: int) -> Bdd:
-        """The condition holds now and held at the last so many steps, as a counter tells."""
+    def _streak(self, name: Hashable, condition: Bdd, steps: int) -> Bdd:
+        """The condition holds now, and held at the last so many steps as far as there were any."""
         count = self._register(name)
         full = ~self.diagrams.less(count, self.diagrams.number(steps, len(count)))
         raised = zip(count, self.diagrams.plus_one(count), strict=False)
-        self._define(name, [condition & full.ite(same, higher) for same, higher in raised], initially)
+        self._define(name, [condition & full.ite(same, higher) for same, higher in raised], initially=steps)
         return condition & full
 
     def _watch(self, monitor: Monitor, side: Side) -> None:
@@ -147,16 +154,13 @@ class Arena:
         arising = self._arising(monitor, is_open)
         for obligation in flags:
             self._define((monitor, obligation), [arising.get(obligation, self.false)], obligation == first)
-        threats = [
-            is_open[obligation] & self.truth(own[BROKEN])
-            for obligation, own in consequences.items()
-            if BROKEN in own
-        ]
-        threats += [self._overrun((monitor, window), window, is_open[each]) for each, window in timed.items()]
-        side.threats += [(monitor.position, threat) for threat in threats]
-        for threat in threats:
-            self._pause()
-            side.broken |= threat
+        for obligation, own in consequences.items():
+            if BROKEN in own:
+                side.add_threat(monitor.position, is_open[obligation] & self.truth(own[BROKEN]))
+                self._pause()
+        for obligation, timer in timed.items():
+            beginning = timer.window.steps, is_open[obligation]
+            self._beginnings.setdefault(Countdown.of(monitor, timer), []).append(beginning)
         waiting = {each: is_open[each] for each in consequences if is_waiting(each)}
         if waiting:
             side.goals.append(self._served(monitor, waiting))
@@ -171,13 +175,25 @@ class Arena:
                 arising[following] = arising.get(following, self.false) | (flag & self.truth(condition))
         return arising
 
-    def _overrun(self, name: Hashable, window: Formula, begins: Bdd) -> Bdd:
-        """The moves that break a window. Only the first deadline and the last promise matter."""
-        fails = ~self.truth(window.args[0])
-        if window.op is ops.THROUGHOUT:
-            return fails & ~self._streak(name, ~begins, window.steps, initially=window.steps)
-        pending = reduce(or_, self._register(name), begins)
-        return self._streak(name, pending & fails, window.steps, initially=0)
+    def _count_down(self, countdown: Countdown, beginnings: Sequence[tuple[int, Bdd]]) -> None:
+        """Only the first deadline and the last promise matter. A window of n steps begins in these moves."""
+        diagrams, is_promise = self.diagrams, countdown.op is ops.THROUGHOUT
+        # The steps that are left, this one included. Zero is for no window.
+        left = self._register(countdown)
+        for steps, begins in beginnings:
+            self._pause()
+            new = diagrams.number(steps + 1, len(left))
+            is_harder = (
+                diagrams.less(left, new) if is_promise else diagrams.less(new, left) | ~reduce(or_, left)
+            )
+            left = list(map((begins & is_harder).ite, new, left))
+        is_open, fails = reduce(or_, left), ~self.truth(countdown.condition)
+        goes_on = is_open & (~self.truth(countdown.release) if is_promise else fails)
+        one_less = [~bit for bit in diagrams.plus_one([~bit for bit in left])[:-1]]
+        self._define(countdown, [goes_on & bit for bit in one_less])
+        is_due = is_open if is_promise else is_open & ~reduce(or_, one_less)
+        side = self.assumed if countdown.is_assumed else self.guaranteed
+        side.add_threat(countdown.position, is_due & fails)
 
     def _served(self, monitor: Monitor, waiting: dict[Obligation, Bdd]) -> Bdd:
         """Moves that recur exactly if no chain of obligations waits for ever.

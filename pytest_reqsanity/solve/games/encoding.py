@@ -27,6 +27,7 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 
 from .game import Game, Player
 from .moves import Move, Moves, passes, related_moves
+from .scoped_windows import with_countable_windows
 
 #: No user's Boolean or number has labels, so these keep made-up variables apart from theirs.
 _BIT = ("bit",)
@@ -73,6 +74,7 @@ class Encoding:
         self.guarantees = [self.formula(each, self._favours_system) for each in game.guarantees]
 
     def formula(self, formula: Formula, is_lenient: bool = True) -> Formula:
+        formula = with_countable_windows(formula)
         if self.grid.axes:
             formula = self.grid.may(formula) if is_lenient else self.grid.must(formula)
         return nf.rewrite(formula, self._over_bits)

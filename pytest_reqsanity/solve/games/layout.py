@@ -9,16 +9,17 @@ from typing import NamedTuple
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.operators import Operator
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.axes import place_of
 from pytest_reqsanity.solve.variable_order import force_order
 
 from .encoding import Encoding
-from .obligations import Obligation, Obligations, is_waiting
+from .obligations import Obligation, Obligations, Timer, is_waiting
 
 #: Delay lines are compared stage by stage, so stages this far from their end lie side by side.
 _FAR = 3
-#: So do the equal places of long counters, which often run in step; unless there are too many of those.
+#: So do the equal places of long counters, which often run in step; if they are many, within each monitor.
 _LONG_COUNT, _MOST_INTERLEAVED = 16, 4
 
 
@@ -40,6 +41,20 @@ class Monitor:
         ]
 
 
+class Countdown(NamedTuple):
+    """One counter for all the windows of a formula that differ only in length. The hardest one stands."""
+
+    is_assumed: bool
+    position: int
+    op: Operator
+    condition: Formula
+    release: Formula
+
+    @classmethod
+    def of(cls, monitor: Monitor, timer: Timer) -> Countdown:
+        return cls(monitor.is_assumed, monitor.position, timer.window.op, timer.window.args[0], timer.release)
+
+
 class _Cell(NamedTuple):
     register: Hashable
     #: How many steps pass before its content has any effect.
@@ -54,7 +69,7 @@ class Layout:
     def __init__(self, encoding: Encoding, monitors: Sequence[Monitor]) -> None:
         self.bits: dict[Variable, int] = {}
         #: Lowest bit first. A past operator's is under its node, a flag under its monitor and its
-        #: obligation, a counter under its monitor and its window, and a batch under its monitor.
+        #: obligation, a counter under its countdown, and a batch under its monitor.
         self.registers: dict[Hashable, list[int]] = {}
         self.size = 0
         bits = [[*group.input_bits, *group.output_bits] for group in encoding.groups]
@@ -71,16 +86,19 @@ class Layout:
         units = list(dict.fromkeys([*(unit for each in neighbours for unit in each), *range(len(bits))]))
         far: list[_Cell] = []
         counting: list[_Cell] = []
-        counters = sum(
-            window.steps >= _LONG_COUNT for each in monitors for window in each.obligations.timed.values()
-        )
+        longest: dict[Countdown, int] = {}
+        for monitor in monitors:
+            for timer in monitor.obligations.timed.values():
+                countdown = Countdown.of(monitor, timer)
+                longest[countdown] = max(longest.get(countdown, 0), timer.window.steps + 1)
+        are_few = sum(steps >= _LONG_COUNT for steps in longest.values()) <= _MOST_INTERLEAVED
         for unit in force_order(units, neighbours):
             if isinstance(unit, int):
                 self.bits.update({bit: self.size + place for place, bit in enumerate(bits[unit])})
                 self.size += len(bits[unit])
                 continue
-            for cell in _monitor_cells(unit) if isinstance(unit, Monitor) else _memory_cells(unit):
-                if cell.power is not None and counters <= _MOST_INTERLEAVED:
+            for cell in _monitor_cells(unit, longest) if isinstance(unit, Monitor) else _memory_cells(unit):
+                if cell.power is not None and are_few:
                     counting.append(cell)
                 elif cell.delay < _FAR:
                     self._place(cell)
@@ -114,13 +132,17 @@ def _memory_cells(node: Formula) -> list[_Cell]:
     return [_Cell(node)] * max(node.steps.bit_length(), 1)
 
 
-def _monitor_cells(monitor: Monitor) -> Iterator[_Cell]:
+def _monitor_cells(monitor: Monitor, unplaced: dict[Countdown, int]) -> Iterator[_Cell]:
+    """Takes its countdowns out of `unplaced`, which has the number that each counts from."""
     _, consequences, timed = monitor.obligations
     in_batches = sum(map(is_waiting, consequences)) > 1
     for obligation in monitor.flagged:
         yield _Cell((monitor, obligation), min(each.steps * (each.op is ops.NEXT) for each in obligation))
         if in_batches and is_waiting(obligation):
             yield _Cell(monitor)
-    for window in timed.values():
-        for power in range(window.steps.bit_length()):
-            yield _Cell((monitor, window), power=power if window.steps >= _LONG_COUNT else None)
+    countdowns = [Countdown.of(monitor, timer) for timer in timed.values()]
+    own = {each: unplaced.pop(each) for each in countdowns if each in unplaced}
+    for power in range(max(own.values(), default=0).bit_length()):
+        for countdown, steps in own.items():
+            if steps >> power:
+                yield _Cell(countdown, power=power if steps >= _LONG_COUNT else None)

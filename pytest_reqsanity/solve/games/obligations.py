@@ -35,16 +35,24 @@ _FUTURE = frozenset(op for op in ops.BY_NUMBER if op.is_future)
 
 _MOST_OBLIGATIONS = 1500
 #: From this many steps on, a counter is smaller than an obligation for each step.
-_TIMED_FROM = 3
+TIMED_FROM = 3
 #: How long a strengthened eventuality may wait.
 _PATIENCE = 3
+
+
+class Timer(NamedTuple):
+    """A window over a condition."""
+
+    window: Formula
+    #: For a `G`: a condition after which it asks no more.
+    release: Formula = FALSE
 
 
 class Obligations(NamedTuple):
     first: Obligation
     consequences: dict[Obligation, Consequences]
-    #: Obligations that are one window over a condition, and are left to a counter.
-    timed: dict[Obligation, Formula]
+    #: Obligations that are left to a counter.
+    timed: dict[Obligation, Timer]
 
 
 def is_waiting(obligation: Obligation) -> bool:
@@ -52,8 +60,12 @@ def is_waiting(obligation: Obligation) -> bool:
     return choices.isdisjoint(_PROMISES) and not choices.isdisjoint(_EVENTUALITIES)
 
 
+def looks_ahead(formula: Formula) -> bool:
+    return _contains(formula, _FUTURE)
+
+
 def looks_back_at_future(node: Formula) -> bool:
-    return node.op.is_past and _contains(node, _FUTURE)
+    return node.op.is_past and looks_ahead(node)
 
 
 def is_exact(formula: Formula) -> bool:
@@ -101,22 +113,42 @@ def obligations_of(formula: Formula, clock: Clock) -> Obligations:
 
 
 def _explored(formula: Formula, clock: Clock) -> Obligations:
+    if any(
+        node.op.is_past and node.op.is_shift and node.steps > _MOST_OBLIGATIONS
+        for node in formula.outline.nodes
+    ):
+        raise UndecidedError("a formula has too many earlier steps to remember")
     expansion = _Expansion()
     found = Obligations(frozenset([formula]), {}, {})
     queue = [found.first]
     seen = {BROKEN, found.first}
     for obligation in queue:
         clock.check()
-        first, *others = sorted(obligation, key=lambda each: each.digest)
-        is_long_window = not others and first.op in _WINDOWS and first.steps >= _TIMED_FROM
-        if is_long_window and not _contains(first.args[0], _FUTURE):
-            found.timed[obligation] = first
+        if timer := _as_timer(obligation):
+            found.timed[obligation] = timer
             continue
-        consequences = found.consequences[obligation] = reduce(_either, map(expansion.of, [first, *others]))
+        choices = sorted(obligation, key=lambda each: each.digest)
+        consequences = found.consequences[obligation] = reduce(_either, map(expansion.of, choices))
         queue += [each for each in consequences if each not in seen]
         seen.update(consequences)
         _limit(len(seen))
     return found
+
+
+def _as_timer(obligation: Obligation) -> Timer | None:
+    window, *others = sorted(obligation, key=lambda each: each.op not in _WINDOWS)
+    if (
+        window.op not in _WINDOWS
+        or window.steps < TIMED_FROM
+        or len(others) > 1
+        or looks_ahead(window.args[0])
+    ):
+        return None
+    if not others:
+        return Timer(window)
+    (other,) = others
+    is_cut_short = window.op is ops.THROUGHOUT and other.op is ops.RELEASE and other.args[1] is window.args[0]
+    return Timer(window, other.args[0]) if is_cut_short and not looks_ahead(other.args[0]) else None
 
 
 class _Expansion:

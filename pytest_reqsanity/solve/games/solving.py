@@ -123,7 +123,7 @@ class _Solving:
                 return None
             if winner is Player.SYSTEM or not self._wants_play:
                 return _Win(winner)
-            clock.prolong(inf)
+            clock.prolong(2)
             return _Win(winner, Counterstrategy(region).counterplay())
 
     def _by_spot(self, clock: Clock) -> _Win | None:
