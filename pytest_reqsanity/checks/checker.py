@@ -98,7 +98,7 @@ class Checker:
         """Writes the cache and lets go of the solver. A later check takes them up again."""
         self._shared.clear()
         if context := vars(self).pop("context", None):
-            context.oracle.close()
+            context.close()
         self.known.save()
         self.cache.close()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.runtime.stats import Stats
 from pytest_reqsanity.solve.subsets import members, subset_of
-from pytest_reqsanity.solve.verdicts import Core
+from pytest_reqsanity.solve.verdicts import Answer, Core
 from pytest_reqsanity.specification.model import Entry, Specification
 
 from .lattice import Lattice
@@ -21,6 +22,8 @@ from .remarks import ConsistencyUnknown, Say
 
 if TYPE_CHECKING:
     from pytest_reqsanity.solve.games.oracle import GameOracle
+
+    from .quarantine import Quarantine
 
 
 class Context:
@@ -35,7 +38,10 @@ class Context:
         self.universal = self.subset(entry for entry in self.entries if entry.is_universal)
         self.existential = self.subset(entry for entry in self.entries if not entry.is_universal)
         self.assumptions = self.subset(entry for entry in self.entries if entry.group == "assumptions")
-        self.oracle = Oracle([entry.constraint for entry in self.entries], cache, stats, options.backend)
+        self._new_oracle = partial(Oracle, cache=cache, stats=stats, backend=options.backend)
+        self.oracle = self._new_oracle([entry.constraint for entry in self.entries])
+        self._quarantine: Quarantine | None = None
+        self._tried_quarantine = False
         self._consistent: dict[int, bool] = {}
         #: Subsets on whose consistency a check has spent its time.
         self._hopeless: dict[int, UndecidedError] = {}
@@ -78,15 +84,19 @@ class Context:
             self.oracle.establish_base(self.universal, needed, clock)
 
     def scope_for(self, entry: Entry, subset: int, clock: Clock) -> int:
-        """The subset, without what is undecided and shares no variable with the entry, even indirectly.
+        """The subset, without the undecided entries that the entry's checks need not wait for.
 
-        Such a part is in no consistent set that bears on the entry, so the entry's checks need not wait.
+        A part that shares no variable with it is in no consistent set that bears on it. For those in its own
+        part, see `quarantine`.
         """
         if self.has_base and not subset & self.existential:
             return subset
-        own = self.linked_to(entry.constraint, subset) | subset & self.subset([entry])
-        self.prepare(clock, own)
+        written = entry.lowering.variables  # A trigger may have some that the normal form has lost.
+        own = self.oracle.pool.linked_to(written, subset) | subset & self.subset([entry])
+        self.prepare(clock.slice(clock.remaining * 0.6), own)
         subset &= own | ~self.stuck
+        if own & self.stuck and (apart := self._set_apart(clock)) and apart.spares(written):
+            subset &= ~apart.entries
         for number in members(subset & self.existential & ~own & ~self._hard_existentials):
             goal = self.entries[number].constraint
             try:
@@ -96,6 +106,27 @@ class Context:
             except UndecidedError:
                 self._hard_existentials |= 1 << number
         return subset & (own | ~self._hard_existentials)
+
+    def _set_apart(self, clock: Clock) -> Quarantine | None:
+        from .quarantine import Quarantine
+
+        if not self._tried_quarantine:
+            self._tried_quarantine = True
+            with suppress(UndecidedError):
+                self._quarantine = Quarantine(
+                    self.oracle, self._new_oracle, self.universal, clock.slice(clock.remaining / 2)
+                )
+        return self._quarantine
+
+    def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer:
+        self.prepare(clock)
+        asked = self._quarantine if self._quarantine and self.stuck else self.oracle
+        return asked.decide(subset, goal, clock)
+
+    def close(self) -> None:
+        self.oracle.close()
+        if self._quarantine:
+            self._quarantine.close()
 
     def is_consistent(self, subset: int, clock: Clock) -> bool:
         """Whether the subset's universal constraints can hold, also with each of its existential ones."""
@@ -126,14 +157,12 @@ class Context:
         return error
 
     def rules_out(self, subset: int, goal: Formula, clock: Clock) -> bool:
-        self.prepare(clock)
-        return isinstance(self.oracle.decide(subset, goal, clock), Core)
+        return isinstance(self.decide(subset, goal, clock), Core)
 
     def lattice(self, universe: int, goal: Formula, clock: Clock) -> Lattice:
         """The subsets of `universe`, each asked whether it rules out the goal."""
-        self.prepare(clock)
         return Lattice(
-            partial(self.oracle.decide, goal=goal, clock=clock),
+            partial(self.decide, goal=goal, clock=clock),
             universe,
             partial(self._nearest_first, universe, goal),
         )

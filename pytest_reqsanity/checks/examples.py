@@ -36,7 +36,7 @@ def find_example(context: Context, entry: Entry | None, clock: Clock, folded: bo
             goal = entry.constraint
         elif entry.triggers:
             goal = firing(entry.triggers[-1])
-    answer = context.oracle.decide(scope, goal, clock)
+    answer = context.decide(scope, goal, clock)
     return _step_table(answer.trace, variables, folded) if isinstance(answer, Witness) else None
 
 

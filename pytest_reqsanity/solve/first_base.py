@@ -31,8 +31,8 @@ _ANCHORS = 4
 
 class Stuck(NamedTuple):
     error: UndecidedError
-    #: Whether a check that needed the part has spent its time on it. If not, it is worth another try.
-    is_hopeless: bool
+    #: A check that needs the part tries again if it has more seconds than these.
+    enough_seconds: float
 
 
 class FirstBase:
@@ -59,7 +59,11 @@ class FirstBase:
     def establish(self, wanted: int, needed: int, clock: Clock) -> None:
         """Parts that lie within `needed` may use up the time; others get little. `wanted` never changes."""
         if self._is_started:
-            retried = [part for part, why in self.stuck.items() if not (why.is_hopeless or part & ~needed)]
+            retried = [
+                part
+                for part, why in self.stuck.items()
+                if clock.remaining > why.enough_seconds and not part & ~needed
+            ]
             self._settle(retried, needed, clock)
             return
         self._wanted = wanted
@@ -108,24 +112,25 @@ class FirstBase:
 
     def _settle(self, parts: list[int], needed: int, clock: Clock) -> None:
         """Each has a short try first, so that a hard one cannot use up the time of those after it."""
+        offered = clock.remaining
         if len(parts) > 1 or (parts and parts[0] & ~needed):
             short = clock.slice(clock.remaining / 3)
             for position, part in enumerate(parts):
-                self._try(part, short.slice(short.remaining / min(len(parts) - position, 4)), is_last=False)
+                self._try(part, short.slice(short.remaining / min(len(parts) - position, 4)), offered=0)
             parts = [part for part in parts if part in self.stuck and not part & ~needed]
         if self._has_conflict or parts != [self._wanted]:  # the check has more to do
             clock = clock.slice(clock.remaining * (0.25 if self._has_conflict else 0.8))
         for position, part in enumerate(parts):
-            self._try(part, clock.slice(clock.remaining / (len(parts) - position)), is_last=True)
+            self._try(part, clock.slice(clock.remaining / (len(parts) - position)), offered)
 
-    def _try(self, part: int, clock: Clock, is_last: bool) -> None:
+    def _try(self, part: int, clock: Clock, offered: float) -> None:
         try:
             plain = self._plain(part)
             if plain == part or self._satisfy(plain, clock):
                 self._satisfy(part, clock)
             self.stuck.pop(part, None)
         except UndecidedError as error:
-            self.stuck[part] = Stuck(error, is_last and isinstance(error, OutOfTimeError))
+            self.stuck[part] = Stuck(error, 1.25 * offered if isinstance(error, OutOfTimeError) else 0)
 
     def _plain(self, subset: int) -> int:
         return subset_of(n for n in members(subset) if not self._pool.formulas[n].outline.recurrent)

@@ -11,7 +11,11 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
+from pytest_reqsanity.logic.atoms import at_most
+from pytest_reqsanity.logic.domains import resting_value
+from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.bdd import Bdd
 
 from .conditions import Conditions
@@ -26,6 +30,8 @@ class Counterstrategy:
         self._encoding = arena.encoding
         self._conditions = Conditions(arena)
         self._breaking = winning.keeping & arena.guaranteed.broken
+        self._plain_inputs = self._plainness(self._encoding.input_bits)
+        self._plain_outputs = self._plainness(self._encoding.output_bits)
 
     def counterplay(self) -> Counterplay:
         """The environment must win the game."""
@@ -127,11 +133,20 @@ class Counterstrategy:
         """The inputs that bring about one of the moves, from all the positions and with any outputs."""
         return positions.imp(moves).forall(self._arena.registers & self._arena.outputs)
 
+    def _plainness(self, bits: Sequence[Variable]) -> list[Bdd]:
+        """Wishes for low bits. An axis may start far below zero, so first for no less than at rest."""
+        numbers = [number for number, axis in self._encoding.grid.axes.items() if set(axis.bits) <= set(bits)]
+        from_rest = [at_most({(number, 0): -1}, -Fraction(resting_value(number))) for number in numbers]
+        return [
+            *(self._conditions.moves([each]) for each in from_rest),
+            *(~self._arena.bit(bit) for bit in bits),
+        ]
+
     def _plainest_inputs(self, inputs: Bdd) -> Bdd:
-        return _narrowed(inputs, (~self._arena.bit(bit) for bit in self._encoding.input_bits))
+        return _narrowed(inputs, self._plain_inputs)
 
     def _reply(self, moves: Bdd, wishes: Sequence[Bdd]) -> Bdd:
-        return _narrowed(moves, [*wishes, *(~self._arena.bit(bit) for bit in self._encoding.output_bits)])
+        return _narrowed(moves, [*wishes, *self._plain_outputs])
 
     def _step(self, move: Bdd) -> Step:
         bits = [*self._encoding.input_bits, *self._encoding.output_bits]

@@ -28,14 +28,22 @@ class Suspects:
             replace(
                 finding,
                 suspects=tuple(each for each in finding.ids if each in suspects),
-                unvetted=finding.unvetted or (bool(finding.ids) and not are_all_known),
+                unvetted=finding.unvetted
+                or (bool(finding.ids) and not are_all_known)
+                or self._is_stuck(finding),
             )
             for finding in result.findings
         )
         return replace(result, findings=findings)
 
+    def _is_stuck(self, finding: Finding) -> bool:
+        if self._consistency.complete:  # It may have come from the cache, with no need for a context.
+            return False
+        context = self._checker.context
+        return bool(context.stuck & context.subset(map(context.spec.entry, finding.ids)))
+
     def _find(self) -> tuple[set[str], bool]:
-        checker, findings, is_complete = self._checker, list(self._conflicts), True
+        checker, findings, is_complete = self._checker, list(self._consistency.findings), True
         if checker.options.worker[0] == 0:  # The other workers begin with the triggers.
             findings += self._unrealizable_sets()
         if checker.severity("vacuity") != "off":
@@ -53,8 +61,8 @@ class Suspects:
         return () if is_off else self._checker.run("realizability", sets_only=True).findings
 
     @cached_property
-    def _conflicts(self) -> tuple[Finding, ...]:
-        return self._checker.run("consistency").findings
+    def _consistency(self) -> Result:
+        return self._checker.run("consistency")
 
     @cached_property
     def _survey(self) -> _DeadTriggerSurvey:
@@ -89,10 +97,12 @@ class _DeadTriggerSurvey:
         context, started_with = self._context, len(self._waiting)
         while self._waiting:
             entry = self._waiting[-1]
-            # An undecided part shares no variable with an entry that has a finding, so it is no matter here.
+            # An undecided part is left out, and `marked_in` says so of the findings within it.
             scope = context.universal & ~context.stuck
             try:
-                if scope & context.subset([entry]) and (dead := check_triggers(context, entry, scope, clock)):
+                if not context.oracle.pool.linked_to(entry.lowering.variables, context.stuck) and (
+                    dead := check_triggers(context, entry, scope, clock)
+                ):
                     self._findings += [Finding("dead-trigger", ids, entry.id) for ids in _main_causes(dead)]
                     self._is_complete &= bool(dead.findings)
             except UndecidedError as error:
