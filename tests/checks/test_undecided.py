@@ -67,6 +67,12 @@ def test_linked_entries_are_checked_unless_the_answer_depends_on_the_number(stuc
         assert analysis.vacuity("R2").outcome == analysis.vacuity("R5").outcome == "undecided"
 
 
+def test_a_trigger_counts_though_its_rule_is_true_anyway(stuck_on_the_first):
+    stuck_on_the_first()
+    with analysis_of("G(x & !a)", "G(a -> a | b)") as analysis:
+        assert analysis.vacuity("R2").outcome == "undecided"
+
+
 def test_a_pass_beside_an_undecided_part_is_not_kept(stuck_on_the_first, monkeypatch, tmp_path):
     spec, options = spec_of("G x & F !x", "G(a -> X b)"), Options(cache_dir=tmp_path)
     stuck_on_the_first()

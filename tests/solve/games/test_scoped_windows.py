@@ -38,7 +38,7 @@ def test_counters_give_the_winner_that_a_flag_for_each_step_gives(seed, monkeypa
             rng.choice(
                 [
                     sentence("m", "c", within(rng.randint(4, 6), "!x")),
-                    "G(!m & Y m -> !x)",
+                    "G(!m -> !x)",
                     "G(!c & !m -> X !x)",
                 ]
             ),

@@ -19,7 +19,7 @@ def test_shorter_windows_only_ever_help_the_favoured_player(seed, monkeypatch):
 
     def rule(trigger, response):
         window = f"{rng.choice('FG')}[{rng.randint(0, 1)}..{rng.randint(4, 6)}]"
-        return f"G({trigger} -> {window} {rng.choice(['', '!'])}{response})"
+        return f"{rng.choice(['G', '', ''])}({trigger} -> {window} {rng.choice(['', '!'])}{response})"
 
     for _ in range(10):
         game = whole_game(game_of("a b", "x", rule("a", "x"), rule("b", "x"), assume=[rule("a", "b")]))
