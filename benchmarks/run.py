@@ -11,12 +11,17 @@ import platform
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pytest_reqsanity
 
 from . import paper_method, realizability, workloads
+from .counting import CASES
+from .sentences import dialysis_machine
 from .timing import Run, fastest, floor, gate
+
+_WITHOUT_AUTO = ("-m", "not realizability")
 
 
 def _show(work: str, run: Run, reference: Run, of: str) -> None:
@@ -27,39 +32,66 @@ def _show(work: str, run: Run, reference: Run, of: str) -> None:
     )
 
 
-def scale(folder: Path) -> None:
-    path = folder / "plant.req.yaml"
-    document = workloads.plant(1000)
+def _scale(name: str, workload: Callable[[int], workloads.Document], folder: Path) -> None:
+    path = folder / f"{name}.req.yaml"
+    document = workload(1000)
     workloads.write(document, path)
-    edits = iter(range(506, 1000, 50))
+    editable = (entry for entry in document["requirements"][500:] if "F[0.." in entry["ltl"])
 
     def edited() -> Run:
-        entry = document["requirements"][next(edits)]
+        entry = next(editable)
         entry["ltl"] = entry["ltl"].replace("F[0..", "F[1..")
         workloads.write(document, path)
-        return gate(path)
+        return gate(path, *_WITHOUT_AUTO)
 
     runs = fastest(
         {
             "floor": lambda: floor(2 * len(document["requirements"]) + 1, folder),
-            "cold, without auto": lambda: gate(path, "--cache-clear", "-m", "not realizability"),
-            "unchanged, without auto": lambda: gate(path, "-m", "not realizability"),
-            "cold": lambda: gate(path, "--cache-clear"),
-            "unchanged": lambda: gate(path),
+            "with auto": lambda: gate(path, "--cache-clear"),
+            "cold": lambda: gate(path, "--cache-clear", *_WITHOUT_AUTO),
+            "unchanged": lambda: gate(path, *_WITHOUT_AUTO),
             "one formula edited": edited,
-            "cold, -n 2": lambda: gate(path, "--cache-clear", "-n2"),
-            "cold, signal coverage": lambda: gate(path, "--cache-clear", "--reqsanity-fail-under=signals=0"),
         }
     )
     print(f"floor: {runs['floor'].seconds:.2f} s")
-    for work in ("cold", "unchanged", "one formula edited", "cold, without auto", "unchanged, without auto"):
-        _show(f"1,000 requirements, {work}", runs[work], runs["floor"], "floor")
-    for work in ("cold, -n 2", "cold, signal coverage"):
-        _show(f"1,000 requirements, {work}", runs[work], runs["cold"], "1,000, cold")
-    workloads.write(workloads.plant(10_000), path)
-    large = gate(path, "--cache-clear")
-    _show("10,000 requirements, cold", large, runs["cold"], "1,000, cold")
-    _show("10,000 requirements, cold, -n 2", gate(path, "--cache-clear", "-n2"), large, "10,000, cold")
+    for work in ("cold", "one formula edited", "unchanged"):
+        _show(f"{name} of 1,000, {work}", runs[work], runs["floor"], "floor")
+    added = runs["with auto"]._replace(seconds=runs["with auto"].seconds - runs["cold"].seconds)
+    _show(f"{name} of 1,000, what realizability adds", added, runs["floor"], "floor")
+    workloads.write(workload(10_000), path)
+    _show(f"{name} of 10,000, cold", gate(path, "--cache-clear", *_WITHOUT_AUTO), runs["cold"], "1,000, cold")
+
+
+def scale(folder: Path) -> None:
+    _scale("plant", workloads.plant, folder)
+    measure = _cold(workloads.plant(1000), folder / "small.req.yaml")
+    covered = partial(measure, "--reqsanity-fail-under=signals=0")
+    runs = fastest(
+        {"cold": measure, "with signal coverage": covered, "with -n 2": partial(measure, "-n2")}, rounds=3
+    )
+    for work in ("with signal coverage", "with -n 2"):
+        _show(f"plant of 1,000, {work}", runs[work], runs["cold"], "without")
+
+
+def modes(folder: Path) -> None:
+    _scale("train", workloads.train, folder)
+
+
+def sentences(folder: Path) -> None:
+    usual, double = (_cold(dialysis_machine(size), folder / f"{size}.req.yaml") for size in (130, 260))
+    runs = fastest({"floor": lambda: floor(2000, folder), "130": usual}, rounds=3)
+    _show("130 sentences with scopes, reals and waits", runs["130"], runs["floor"], "floor of 2,000")
+    runs = fastest({"one": double, "two": partial(double, "-n2")}, rounds=2)
+    _show("260 such sentences, with -n 2", runs["two"], runs["one"], "one process")
+
+
+def counting(folder: Path) -> None:
+    measures = {
+        name: _cold(case.document, folder / f"{n}.req.yaml") for n, (name, case) in enumerate(CASES.items())
+    }
+    runs = fastest({"floor": lambda: floor(2000, folder), **measures}, rounds=2)
+    for name in measures:
+        _show(name, runs[name], runs["floor"], "floor of 2,000")
 
 
 def deadlines(folder: Path) -> None:
@@ -87,13 +119,16 @@ def dense(folder: Path) -> None:
         _show(work, runs[work], runs["floor"], "floor of 2,000")
 
 
-def _cold(document: workloads.Document, path: Path) -> Callable[[], Run]:
+def _cold(document: workloads.Document, path: Path) -> Callable[..., Run]:
     workloads.write(document, path)
-    return lambda: gate(path, "--cache-clear")
+    return partial(gate, path, "--cache-clear")
 
 
 SECTIONS = {
     "scale": scale,
+    "modes": modes,
+    "sentences": sentences,
+    "counting": counting,
     "deadlines": deadlines,
     "dense": dense,
     "paper": lambda folder: paper_method.report(),

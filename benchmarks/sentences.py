@@ -8,6 +8,7 @@ from __future__ import annotations
 import random
 import re
 from collections.abc import Callable
+from itertools import combinations, pairwise
 from typing import Any
 
 from .workloads import Document
@@ -73,7 +74,13 @@ def dialysis_machine(size: int = 130, seed: int = 1) -> Document:
     def only(mode: str) -> str:
         return " & ".join(each if each == mode else f"!{each}" for each in _MODES)
 
-    rules = [sentence(None, "power_key & !halted", at_next("booting"))]
+    rules = [
+        "booting & (!sensing W purge)",
+        f"G({' & '.join(f'!({one} & {other})' for one, other in combinations(_MODES, 2))})",
+        sentence(None, "power_key & !halted", at_next("booting")),
+        sentence("priming", "priming", after(40, "priming_done")),
+    ]
+    rules += [f"G(!{mode} & X {mode} -> {before} | rinsing)" for before, mode in pairwise(_MODES)]
     for mode, following in zip(_MODES, (*_MODES[1:], "standby"), strict=True):
         rules.append(sentence(mode, f"{mode}_done & !fault", at_next(only(following))))
         rules.append(sentence(mode, "fault", at_next(f"halted & !{mode}")))

@@ -53,7 +53,11 @@ def gate(path: Path, *options: str) -> Run:
     report = path.with_name("report.json")
     run = _pytest(path, f"--reqsanity-json={report}", *options)
     (spec,) = json.loads(report.read_text())["specs"]
-    undecided = sum(check["outcome"] == "undecided" for check in spec["checks"])
+    # `auto` skips where it has no verdict.
+    undecided = sum(
+        check["outcome"] == "undecided" or (check["outcome"] == "skipped" and not check["complete"])
+        for check in spec["checks"]
+    )
     return run._replace(solver_calls=spec["stats"]["solver_calls"], undecided=undecided)
 
 

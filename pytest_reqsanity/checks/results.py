@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import MISSING, asdict, dataclass, fields
 from typing import Any, Literal, TypeAlias
 
 from pytest_reqsanity.solve.runtime.stats import Stats as Stats
@@ -100,6 +100,8 @@ class Result:
 
 
 _DEFAULTS = {field.name: field.default for field in fields(Result)}
+#: A result with no more fields than these, as a pass is, holds only text.
+_REQUIRED = sum(default is MISSING for default in _DEFAULTS.values())
 
 
 def to_plain(result: Result) -> dict[str, Any]:
@@ -112,7 +114,7 @@ def to_plain(result: Result) -> dict[str, Any]:
 
 def from_plain(plain: dict[str, Any]) -> Result:
     """Undoes `to_plain`, also after JSON has turned the tuples into lists."""
-    values = _with_tuples(plain)
+    values = plain if len(plain) == _REQUIRED else _with_tuples(plain)
     if "findings" in values:
         values["findings"] = tuple(
             Finding(**each | {"trace": each["trace"] and StepTable(**each["trace"])})

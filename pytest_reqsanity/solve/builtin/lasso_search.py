@@ -43,6 +43,8 @@ class NoLasso(NamedTuple):
 
 
 class LassoSearch:
+    _may_lengthen_for_a_base = True
+
     def __init__(self, region: Region, solvers: LassoSolvers, prover: Prover) -> None:
         self._region, self._solvers, self._prover = region, solvers, prover
         prefix, period = solvers.bases[0].shape([*region.free, *region.pinned])
@@ -101,7 +103,11 @@ class LassoSearch:
             self._region.widen(others)
         elif not pinned or self._region.mending:
             return False
-        elif self.length < self._solvers.longest_base:
+        elif (
+            self._may_lengthen_for_a_base
+            and self.length < self._solvers.longest_base
+            and any(map(self._region.is_dear, pinned))
+        ):
             self.length *= 2
         else:
             self._region.widen(pinned)
@@ -121,6 +127,8 @@ class LassoSearch:
 
 class TimedSearch(LassoSearch):
     """The same among timed lassos, for behaviours that wait or count."""
+
+    _may_lengthen_for_a_base = False
 
     def __init__(self, region: Region, solvers: LassoSolvers, prover: Prover) -> None:
         super().__init__(region, solvers, prover)
@@ -142,11 +150,17 @@ class TimedSearch(LassoSearch):
 
     def try_next_length(self, clock: Clock) -> Witness | NoLasso:
         """Bits come first. Where they prove hard, they and arithmetic take turns."""
-        for share in (0.4, 1):
+        region, seconds, stalls = self._region, clock.remaining, 0
+        while stalls < 2:
+            before = len(region.parts), len(region.free)
             try:
-                return super().try_next_length(clock.slice(clock.remaining * (share if self._in_bits else 1)))
+                return super().try_next_length(clock.slice(seconds * (0.4 if self._in_bits else 0.6)))
             except OutOfTimeError:
-                self._in_bits = not self._in_bits and not self._region.recurrent
+                if before == (len(region.parts), len(region.free)):
+                    stalls += 1
+                    self._in_bits = not self._in_bits and not region.recurrent
+                else:  # It is getting on, and a region can only grow so often.
+                    clock.extend(seconds / 2)
                 clock.check()
         raise OutOfTimeError
 

@@ -41,8 +41,11 @@ from .region import Region
 _FIRST_SECONDS = 0.05
 #: The search's turn is as long as those of this many methods.
 _SEARCH_WEIGHT = 4
+_TIMED_ROUNDS = 3
 #: Each base is a choice for every search, and must be judged again after an edit.
 _MOST_BASES = 64
+#: Every search that needs another course of a hub tries lassos as long as the bases.
+_LONGEST_BASE = 16
 
 
 class Portfolio:
@@ -59,8 +62,9 @@ class Portfolio:
         pool = self._pool
         if self._solvers.bases[-1] is not pool.bases[-1].trace:
             self._solvers = LassoSolvers(pool.bases)
-        answer = _Turns(Region(pool, subset, goal), self._solvers, self._prover, clock).until_answered()
-        if isinstance(answer, Core) or goal is TRUE or pool.hubs.isdisjoint(answer.trace.signals):
+        region = Region(pool, subset, goal)
+        answer = _Turns(region, self._solvers, self._prover, clock).until_answered()
+        if isinstance(answer, Core) or goal is TRUE or region.freed_hubs.isdisjoint(answer.trace.signals):
             return answer
         return self._on_a_new_base(answer, clock.slice(clock.remaining / 2)) or answer
 
@@ -80,7 +84,7 @@ class Portfolio:
         """Changing a hub was dear, and later questions are likely to need the same change."""
         pool = self._pool
         whole = witness.trace.as_patch_on(pool.base.trace)
-        if len(pool.bases) >= _MOST_BASES or sum(whole.shape(whole.signals)) > SHORT_LASSO:
+        if len(pool.bases) >= _MOST_BASES or sum(whole.shape(whole.signals)) > _LONGEST_BASE:
             return None
         course = frozenset(each for each in whole.signals.items() if each[0] in pool.hubs)
         mended = None if course in self._beyond_mending else self.mended(witness, clock)
@@ -88,7 +92,7 @@ class Portfolio:
             self._beyond_mending.add(course)
             return None
         base = mended.trace.as_patch_on(pool.base.trace)
-        if sum(base.shape(base.signals)) > SHORT_LASSO:
+        if sum(base.shape(base.signals)) > _LONGEST_BASE:
             return None
         pool.add_base(Witness(base, mended.violated))
         undone = {variable: witness.trace.signal(variable) for variable in mended.trace.signals}
@@ -122,7 +126,14 @@ class _Turns:
         for round_number in count():
             self._clock.check()
             seconds = _FIRST_SECONDS * 2 ** min(round_number, 30)
-            if witness := self._search_turn(self._search, seconds) or self._timed_turn(seconds):
+            # Where a wait is in the way, a long plain lasso is the last resort.
+            is_postponed = (
+                round_number < _TIMED_ROUNDS
+                and self._search.length > SHORT_LASSO // 2
+                and TimedSearch.suits(self._suspects)
+            )
+            witness = None if is_postponed else self._search_turn(self._search, seconds)
+            if witness := witness or self._timed_turn(seconds):
                 return witness
             outcome = self._prover_turn(seconds)
             if isinstance(outcome, Witness | Core):

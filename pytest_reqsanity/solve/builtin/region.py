@@ -42,6 +42,8 @@ class Region:
         #: The conjuncts in play, each with the number of a formula that has it, or None for the goal.
         self.parts: dict[Formula, int | None] = dict.fromkeys(conjuncts(goal))
         self.free: dict[Variable, None] = {}
+        #: Those that were dear when they were freed.
+        self.freed_hubs: set[Variable] = set()
         self.recurrent = goal.outline.recurrent
         self.size = len(goal.outline.nodes)
         # A change to a hub touches many formulas, so it stays pinned until the solver needs it.
@@ -87,6 +89,13 @@ class Region:
         while len(self.free) < target and (others := self.without_hubs(self.pinned)):
             self._release(others)
 
+    def is_dear(self, variable: Variable) -> bool:
+        """Whether it is a hub, with far more formulas than are in play already."""
+        is_hub = variable in self.pool.hubs
+        return is_hub and (
+            self.mending is not None or len(self.pool.mentions[variable]) > 3 * len(self._taken)
+        )
+
     def without_hubs(self, variables: Iterable[Variable]) -> list[Variable]:
         return [variable for variable in variables if variable not in self.pool.hubs]
 
@@ -105,6 +114,8 @@ class Region:
         for variable in fresh:
             self.free[variable] = None
             self.pinned.pop(variable, None)
+        dear = set(filter(self.is_dear, self.pool.hubs.intersection(fresh)))
+        self.freed_hubs |= dear
         for variable in fresh:
-            if variable not in self.pool.hubs:  # a hub's formulas come in when a trace breaks them
+            if variable not in dear:  # whose formulas come in when a trace breaks them
                 self.take(self.pool.mentions.get(variable, ()))

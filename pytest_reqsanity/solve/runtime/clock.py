@@ -45,6 +45,10 @@ class Clock:
         attempt._latest_end = self._end
         return attempt
 
+    def extend(self, seconds: float) -> None:
+        """Like `prolong`, by so many seconds."""
+        self._end = min(self._end + seconds, self._latest_end)
+
     def prolong(self, factor: float) -> None:
         """Gives a promising attempt more time, within the clock that it is a slice of."""
         self._end = min(self._started + factor * self._seconds, self._latest_end)

@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from pytest_reqsanity import Trace, holds
 from pytest_reqsanity.solve.games import long_windows
 from pytest_reqsanity.solve.games.game import Player
 from pytest_reqsanity.solve.games.solving import is_realizable
@@ -31,6 +32,13 @@ def test_shorter_windows_only_ever_help_the_favoured_player(seed, monkeypatch):
             )
         assert hard != game != easy
         assert is_realizable(hard, 60) <= is_realizable(game, 60) <= is_realizable(easy, 60)
+        for _ in range(40):
+            share = rng.random()
+            trace = Trace.from_steps(
+                {each: [rng.random() < share for _ in range(9)] for each in game.variables}, 8
+            )
+            for versions in zip(hard.guarantees, game.guarantees, easy.guarantees, strict=True):
+                assert sorted(truths := [holds(each, trace) for each in versions]) == truths
 
 
 @pytest.mark.parametrize("seed", SEEDS)
