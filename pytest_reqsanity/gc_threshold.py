@@ -1,4 +1,4 @@
-"""Makes Python's garbage collector run less often while the loader or the checks are at work.
+"""Makes Python's garbage collector do less while the loader or the checks are at work, and after.
 
 Formulas and evidence are many small objects that all stay alive, so scanning them again and again is
 wasted.

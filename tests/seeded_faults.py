@@ -50,7 +50,7 @@ FAULTS = [
     ("a floating window that knows the past", "solve/bounded/window.py", "anchored = False", "anchored = True"),
     ("an induction without its base case", "solve/bounded/window.py", ", (anchored, at_start | {early: formula})", ""),
     ("a core reported unshrunk", "checks/lattice.py", "while core != needed:", "while False:"),
-    ("a missing lasso taken for a proof", "solve/builtin/portfolio.py", "self._suspects = found.conjuncts or self._suspects", "return Core(self._region.owners(found.conjuncts))"),
+    ("a missing lasso taken for a proof", "solve/builtin/turns.py", "self._suspects = found.conjuncts or self._suspects", "return Core(self._region.owners(found.conjuncts))"),
     ("a hub's formulas left unchecked", "solve/pool.py", "self._violated_by(hubs, base) if hubs else ", ""),
     ("a pass kept though its surroundings changed", "checks/kept_passes.py", "self._digest(own, changes, clock) == digest", "True"),
     ("a kept pass blind to the base", "cache/keys.py", "signal(each)) for each in near", "signal(each)) for each in ()"),

@@ -39,6 +39,7 @@ class TimedLasso(Lasso):
         self, length: int, longest_bound: int | None, growth: Growth | None, bases: Sequence[Trace]
     ) -> None:
         """With no `longest_bound`, the arithmetic solver does the counting. It must, if there is `growth`."""
+        # Each start costs every count a comparison, and spare stretches can idle on either side of it.
         super().__init__(
             length,
             range(1, length),
