@@ -67,6 +67,7 @@ class _Solving:
         self._game, self._wants_play, self._versions = game, wants_play, Versions(game)
         #: Why the last attempt that gave up did so.
         self._refusal: UndecidedError | None = None
+        self._diagrams_can_finish = False
 
     def solve(self, clock: Clock) -> _Win:
         """Raises UndecidedError if there is no verdict."""
@@ -120,6 +121,7 @@ class _Solving:
             region = WinningRegion(Arena(encoding, list(assumptions), list(guarantees), diagrams, clock))
             winner = Player.ENVIRONMENT if region.environment_wins() else Player.SYSTEM
             if winner is version.favours and not self._versions.leaves_no_doubt(version):
+                self._diagrams_can_finish = True
                 return None
             if winner is Player.SYSTEM or not self._wants_play:
                 return _Win(winner)
@@ -127,6 +129,8 @@ class _Solving:
             return _Win(winner, Counterstrategy(region).counterplay())
 
     def _by_spot(self, clock: Clock) -> _Win | None:
+        if self._diagrams_can_finish and self._versions.obligations_are_exact:
+            return None  # The doubt is about numbers, and it would have the same.
         import_spot()
         return in_a_fork("Spot", partial(self._by_parity_games, clock), clock)
 

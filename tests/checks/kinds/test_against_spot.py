@@ -81,7 +81,14 @@ class BruteForce:
         op, _, body = self.formulas[name]
         if op != "G" or body[0] != "->":
             return None
-        return minimal_sets(self.universal, lambda subset: self.clash(subset, f"F({spot_text(body[2])})"))
+        outer = inner = spot_text(body[2])
+        while (body := body[3])[0] == "->":
+            inner += f" & {spot_text(body[2])}"
+        causes = (
+            minimal_sets(self.universal, lambda subset, each=each: self.clash(subset, f"F({each})"))
+            for each in (outer, inner)
+        )
+        return next(filter(None, causes), [])
 
 
 @pytest.mark.parametrize("seed", SEEDS)
