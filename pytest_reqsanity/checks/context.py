@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from pytest_reqsanity.cache.store import Cache
@@ -16,7 +17,7 @@ from pytest_reqsanity.solve.subsets import members, subset_of
 from pytest_reqsanity.solve.verdicts import Answer, Core
 from pytest_reqsanity.specification.model import Entry, Specification
 
-from .lattice import Lattice
+from .lattice import Lattice, Order
 from .options import Options
 from .remarks import ConsistencyUnknown, Say
 
@@ -42,6 +43,8 @@ class Context:
         self.oracle = self._new_oracle([entry.constraint for entry in self.entries])
         self._quarantine: Quarantine | None = None
         self._tried_quarantine = False
+        #: It does not change when entries are moved or renamed, except among equal formulas.
+        self.simplicity = Order(len(self.entries), partial(_simplicity, self.entries))
         self._consistent: dict[int, bool] = {}
         #: Subsets on whose consistency a check has spent its time.
         self._hopeless: dict[int, UndecidedError] = {}
@@ -165,11 +168,11 @@ class Context:
             partial(self.decide, goal=goal, clock=clock),
             universe,
             partial(self._nearest_first, universe, goal),
+            self.simplicity,
         )
 
     def simplest_first(self, numbers: Iterable[int]) -> list[int]:
-        """An order that does not change when entries are moved or renamed, except among equal formulas."""
-        return sorted(numbers, key=lambda number: self._simplicity[number])
+        return sorted(numbers, key=lambda number: self.simplicity.ranks[number])
 
     def linked_to(self, goal: Formula, subset: int) -> int:
         """The part of the subset that shares variables with the goal, directly or through other members."""
@@ -184,16 +187,13 @@ class Context:
                 remaining &= ~part
                 yield part
 
-    @cached_property
-    def _simplicity(self) -> dict[int, int]:
-        formulas = self.oracle.pool.formulas
-        keys = [
-            (len(f.outline.nodes), f.digest, entry.id)
-            for f, entry in zip(formulas, self.entries, strict=True)
-        ]
-        return {number: rank for rank, number in enumerate(sorted(range(len(keys)), key=keys.__getitem__))}
-
     def _nearest_first(self, universe: int, goal: Formula) -> Iterator[int]:
-        for layer in self.oracle.pool.layers(goal.variables, universe):
-            yield from self.simplest_first(layer)
-        yield from self.simplest_first(members(universe & ~self.linked_to(goal, universe)))
+        pool = self.oracle.pool
+        yield pool.mentioning(goal.variables) & universe  # With a hub, listing them would take long.
+        yield from map(subset_of, islice(pool.layers(goal.variables, universe), 1, None))
+        yield universe & ~self.linked_to(goal, universe)
+
+
+def _simplicity(entries: list[Entry], number: int) -> tuple[int, bytes, str]:
+    entry = entries[number]
+    return len(entry.constraint.outline.nodes), entry.constraint.digest, entry.id

@@ -13,7 +13,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Protocol
+from functools import cached_property
+from itertools import count, islice
+from typing import Any, Protocol
 
 from pytest_reqsanity.solve.native.sat import SatSolver
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -33,12 +35,31 @@ class Satisfied(Protocol):
 Ask = Callable[[int], Core | Satisfied]
 
 
+class Order:
+    """An order of all members, which is worked out when the first finding needs it."""
+
+    def __init__(self, count: int, key: Callable[[int], Any]) -> None:
+        self._count, self._key = count, key
+        self._before: dict[int, int] = {}
+
+    @cached_property
+    def ranks(self) -> dict[int, int]:
+        return {member: rank for rank, member in enumerate(sorted(range(self._count), key=self._key))}
+
+    def before(self, member: int) -> int:
+        if member not in self._before:
+            self._before[member] = subset_of(islice(self.ranks, self.ranks[member]))
+        return self._before[member]
+
+
 @dataclass(frozen=True)
 class Lattice:
     ask: Ask
     universe: int
-    #: The members, the most welcome in an explanation first. It is read only as far as findings reach.
-    preference: Callable[[], Iterable[int]]
+    #: The universe in subsets, the most welcome in an explanation first. Read only as far as findings reach.
+    tiers: Callable[[], Iterable[int]]
+    #: The preference within a tier.
+    order: Order
     #: Members that `ask` holds fixed, and that belong to every set found.
     fixed: int = 0
     #: Tells the minimal sets that count as findings from those that do not.
@@ -107,19 +128,20 @@ def _fill(listing: Listing, lattices: Iterable[Lattice], limit: int, clock: Cloc
 
 class _Ranking:
     def __init__(self, lattice: Lattice) -> None:
-        self._unranked = iter(lattice.preference())
-        self._order: list[int] = []
-        self._ranks: dict[int, int] = {}
+        self._unread, self._order = iter(lattice.tiers()), lattice.order
+        self._tiers: list[int] = []
 
-    def rank(self, member: int) -> int:
-        while member not in self._ranks:
-            self._order.append(next(self._unranked))
-            self._ranks[self._order[-1]] = len(self._order) - 1
-        return self._ranks[member]
+    def rank(self, member: int) -> tuple[int, int]:
+        for number in count():
+            if number == len(self._tiers):
+                self._tiers.append(next(self._unread))
+            if self._tiers[number] >> member & 1:
+                break
+        return number, self._order.ranks[member]
 
     def preferred_to(self, member: int) -> int:
-        rank = self.rank(member)
-        return subset_of(self._order[:rank])
+        number, _ = self.rank(member)
+        return sum(self._tiers[:number]) | self._tiers[number] & self._order.before(member)
 
 
 def _shrink(ask: Ask, ranking: _Ranking, seed: int, core: int) -> int:

@@ -19,7 +19,7 @@ from pytest_reqsanity.logic.formula import FALSE, TRUE, Formula
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.oracle import Oracle
 from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.subsets import members, subset_of
+from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.solve.verdicts import Answer, Core
 
 
@@ -67,8 +67,7 @@ class Quarantine:
         self._variables = {
             each for number in members(self.entries) for each in pool.formulas[number].variables
         }
-        mentioning = subset_of(number for each in self._variables for number in pool.mentions[each])
-        self._neighbours = mentioning & universal & ~self.entries
+        self._neighbours = pool.mentioning(self._variables) & universal & ~self.entries
         formulas = list(pool.formulas)
         for number in members(self._neighbours):
             formulas[number] = nf.rewrite(formulas[number], partial(_false_if_it_tests, self._variables))

@@ -40,9 +40,10 @@ class Pool:
         for index, formula in enumerate(formulas):
             for variable in formula.variables:
                 self.mentions.setdefault(variable, []).append(index)
+        self._mentioning: dict[Variable, int] = {}
         self.by_name = {variable.name: variable for variable in self.mentions}
         self.hubs = {variable for variable, users in self.mentions.items() if len(users) > HUB_DEGREE}
-        self._on_hubs_alone = subset_of(
+        self.on_hubs_alone = subset_of(
             index
             for hub in self.hubs
             for index in self.mentions[hub]
@@ -56,7 +57,7 @@ class Pool:
         The rules of the hubs alone are excepted, since many questions leave one of those out.
         """
         self.base = Witness(base.trace.flattened(), base.violated)
-        self.required = wanted & ~base.violated & ~self._on_hubs_alone
+        self.required = wanted & ~base.violated & ~self.on_hubs_alone
         self.bases = [self.base]
         self._numbers: dict[Trace | None, int] = {self.base.trace: 0}
         self._after_hub_change: dict[tuple[Trace, frozenset[tuple[Variable, Signal]]], int] = {}
@@ -106,6 +107,14 @@ class Pool:
             elif violated and violated >> index & 1:
                 violated ^= 1 << index
         return violated
+
+    def mentioning(self, variables: Iterable[Variable]) -> int:
+        subset = 0
+        for variable in variables:
+            if variable not in self._mentioning:
+                self._mentioning[variable] = subset_of(self.mentions.get(variable, ()))
+            subset |= self._mentioning[variable]
+        return subset
 
     def linked_to(self, variables: Iterable[Variable], subset: int) -> int:
         """The part of the subset that mentions these, directly or through other members."""

@@ -6,10 +6,17 @@ from collections.abc import Iterable, Iterator
 
 
 def subset_of(indices: Iterable[int]) -> int:
-    subset = 0
-    for index in indices:
-        subset |= 1 << index
-    return subset
+    listed = list(indices)
+    if len(listed) < 64:
+        subset = 0
+        for index in listed:
+            subset |= 1 << index
+        return subset
+    # Each `|` would copy the whole number.
+    digits = bytearray(b"0") * (max(listed) + 1)
+    for index in listed:
+        digits[~index] = ord("1")
+    return int(digits, 2)
 
 
 def members(subset: int) -> Iterator[int]:

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from pytest_reqsanity import UndecidedError
-from pytest_reqsanity.checks.lattice import Lattice, list_minimal_sets
+from pytest_reqsanity.checks.lattice import Lattice, Order, list_minimal_sets
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.subsets import subset_of
 from pytest_reqsanity.solve.verdicts import Core, Witness
@@ -29,7 +29,7 @@ def lattice(conflicts, rng, asked, budget=None):
             return Core(rng.choice(inside) | subset & rng.getrandbits(SIZE))
         return Witness(None, EVERYTHING & ~subset)
 
-    return Lattice(ask, EVERYTHING, lambda: range(SIZE))
+    return Lattice(ask, EVERYTHING, lambda: [EVERYTHING], Order(SIZE, int))
 
 
 @pytest.mark.parametrize("seed", range(30))

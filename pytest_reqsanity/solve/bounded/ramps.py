@@ -2,8 +2,8 @@
 
 A number's unknowns are its value at the end of each stretch, and its slope there. A long stretch's slope is
 one of a few that the formulas suggest, which keeps the arithmetic linear. A comparison holds all along a
-line if it holds at both ends, and on every turn if the drift leads away from its limit. This is loop
-acceleration (Boigelot and Wolper, "Symbolic Verification with Periodic Sets").
+line if it holds at both ends, and on every turn if the drift leads away from its limit. This is known as loop
+acceleration.
 """
 
 from __future__ import annotations

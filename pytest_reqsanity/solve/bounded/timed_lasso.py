@@ -3,8 +3,7 @@
 A behaviour that must outlast a long bound mostly waits, and one that counts mostly does the same again. So
 each position of this lasso is a *stretch* of steps, whose number the solver chooses, and a true literal says
 that its node holds at all of them. The encoding's size then follows the number of changes, and not the
-bounds. Compare Kindermann, Junttila and Niemelä, "Bounded Model Checking of an MITL Fragment for Timed
-Automata".
+bounds.
 
 The unbounded operators cannot tell how long a stretch is, so they keep their clauses. A bounded one hands a
 count of steps from each stretch to the next, forward or backward. Where that is in doubt it asks for too

@@ -117,5 +117,7 @@ class Region:
         dear = set(filter(self.is_dear, self.pool.hubs.intersection(fresh)))
         self.freed_hubs |= dear
         for variable in fresh:
-            if variable not in dear:  # whose formulas come in when a trace breaks them
+            if variable not in dear:
                 self.take(self.pool.mentions.get(variable, ()))
+        if dear:  # Of their other formulas, only those come in that a trace breaks.
+            self.take(members(self.pool.on_hubs_alone & self.pool.mentioning(dear)))

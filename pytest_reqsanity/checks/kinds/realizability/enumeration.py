@@ -121,7 +121,7 @@ class Enumeration:
     def _list(self, universes: Iterable[int], clock: Clock) -> str:
         """Adds the minimal sets within these subsets, and says why some may be missing."""
         lattices = (
-            Lattice(partial(self._ask, clock=clock), each, self._context.simplest_first(members(each)).copy)
+            Lattice(partial(self._ask, clock=clock), each, [each].copy, self._context.simplicity)
             for each in universes
         )
         try:
