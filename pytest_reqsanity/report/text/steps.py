@@ -104,7 +104,7 @@ def _slopes(before: tuple[str, ...], after: tuple[str, ...], steps: int) -> dict
 def _repetition(first: int, last: int, growth: Sequence[tuple[str, str]]) -> str:
     repeats = f"Step {last} repeats" if first == last else f"Steps {first} to {last} repeat"
     changes = [
-        f"`{one_line(name)}` {'falls' if amount.startswith('-') else 'grows'} by {amount.removeprefix('-')}"
+        f"{one_line(name)} {'falls' if amount.startswith('-') else 'grows'} by {amount.removeprefix('-')}"
         for name, amount in growth
     ]
     return f"{repeats} for ever{f', but each time {some_of(changes)}' if changes else ''}."

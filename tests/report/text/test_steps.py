@@ -66,9 +66,7 @@ def test_a_loop_says_how_its_numbers_grow():
     with analysis_of("G(n == prev(n, 0) + 2)", "G(x == prev(x, 1) - 0.5)") as analysis:
         table = analysis.example()
     assert (table.growth, table.loop_start) == ((("n", "2"), ("x", "-0.5")), 0)
-    assert (
-        step_table(table)[-1] == "Step 0 repeats for ever, but each time `n` grows by 2 and `x` falls by 0.5."
-    )
+    assert step_table(table)[-1] == "Step 0 repeats for ever, but each time n grows by 2 and x falls by 0.5."
 
 
 def test_a_program_gets_every_step_unless_it_asks_otherwise():
