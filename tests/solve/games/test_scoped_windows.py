@@ -60,3 +60,16 @@ def test_a_long_wait_in_a_scope_is_decided_to_the_step(pause, realizable):
     assumed = [f"G(c -> G[1..{pause}] !c)"]
     spec = game_of("m c", "x", sentence("m", "c", after(60, "x")), assume=assumed)
     assert is_realizable(whole_game(spec), 60) == realizable
+
+
+@pytest.mark.parametrize(
+    ("rules", "realizable"),
+    [
+        (["G[0..8] x", "X[8] !x"], False),
+        (["G[0..8] x", "X[9] !x"], True),
+        (["F[0..8] x", *(f"X[{step}] !x" for step in range(8))], True),
+        (["F[0..8] x", *(f"X[{step}] !x" for step in range(9))], False),
+    ],
+)
+def test_a_counter_ends_at_the_step_that_its_window_does(rules, realizable):
+    assert is_realizable(whole_game(game_of("a", "x", *rules)), 60) == realizable

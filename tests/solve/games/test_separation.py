@@ -3,10 +3,12 @@
 import os
 import random
 from contextlib import suppress
+from types import SimpleNamespace
 
 import pytest
 
 from pytest_reqsanity import UndecidedError
+from pytest_reqsanity.solve.games import separation
 from pytest_reqsanity.solve.games.encoding import Encoding
 from pytest_reqsanity.solve.games.game import Game, Player
 from pytest_reqsanity.solve.games.parity import system_can_break_assumptions
@@ -36,7 +38,10 @@ def test_diagrams_and_parity_games_agree(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_an_answer_on_previous_values_is_that_of_the_same_game_over_booleans(seed):
+@pytest.mark.parametrize("on_grid", [True, False])
+def test_an_answer_on_previous_values_is_that_of_the_same_game_over_booleans(seed, on_grid, monkeypatch):
+    if not on_grid:  # as for numbers with no limits
+        monkeypatch.setattr(separation, "Grid", lambda formulas, is_blurred: SimpleNamespace(is_exact=False))
     rng, bit = random.Random(seed), {"type": "int", "min": 0, "max": 1}
     over_booleans = {
         "i > prev(i)": "i & !prev(i)",
@@ -55,3 +60,9 @@ def test_an_answer_on_previous_values_is_that_of_the_same_game_over_booleans(see
             assert can_break_assumptions(assumed_game({"i": bit}, {"o": bit}, formula), 60) == expected, (
                 formula
             )
+
+
+def test_a_number_that_can_be_driven_to_its_limit_is_not_called_safe():
+    game = assumed_game({"i": {"type": "real", "max": 3}}, "o", "G(o -> X(i == prev(i) + 1))")
+    with pytest.raises(UndecidedError):
+        can_break_assumptions(game, 60)
