@@ -180,12 +180,7 @@ class Context:
 
     def independent_parts(self, subset: int) -> Iterator[int]:
         """The subset, split into parts that share no variable."""
-        remaining = subset
-        for number in self.simplest_first(members(subset)):
-            if remaining >> number & 1:
-                part = self.linked_to(self.entries[number].constraint, subset) | 1 << number
-                remaining &= ~part
-                yield part
+        return self.oracle.pool.parts_around(self.simplest_first(members(subset)), subset)
 
     def _nearest_first(self, universe: int, goal: Formula) -> Iterator[int]:
         pool = self.oracle.pool

@@ -13,7 +13,7 @@ from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 from .domains import atom_holds
-from .formula import Atom, Summand
+from .formula import Atom
 from .signals import Signal, joint_shape
 from .variables import Number
 
@@ -60,7 +60,7 @@ def unrolled(bits: int, length: int, period: int, wanted: int) -> int:
 
 @lru_cache(maxsize=1 << 10)
 def _truth_of_sum(atom: Atom, signals: tuple[Signal, ...]) -> Truth:
-    summands = list(zip(atom.summands or [Summand(atom.variable, 0, 1)], signals, strict=True))
+    summands = list(zip(atom.terms, signals, strict=True))
 
     def total(step: int) -> Any:
         return sum(factor * own.at(max(step - delay, 0)) for (_, delay, factor), own in summands)

@@ -42,6 +42,11 @@ class Atom(NamedTuple):
         return tuple(summand.variable for summand in self.summands) or (self.variable,)
 
     @property
+    def terms(self) -> tuple[Summand, ...]:
+        """What is compared with the limit, as a sum even if it is one number."""
+        return self.summands or (Summand(self.variable, 0, 1),)
+
+    @property
     def lookback(self) -> int:
         """How many steps ago its oldest value is read. The summands are in that order."""
         return self.summands[-1].delay if self.summands else 0
@@ -250,6 +255,10 @@ def any_of(operands: Iterable[Formula]) -> Formula:
 
 def implies(condition: Formula, consequence: Formula) -> Formula:
     return any_of([negate(condition), consequence])
+
+
+def choose(condition: Formula, then: Formula, otherwise: Formula) -> Formula:
+    return any_of([all_of([condition, then]), all_of([negate(condition), otherwise])])
 
 
 def iff(left: Formula, right: Formula) -> Formula:

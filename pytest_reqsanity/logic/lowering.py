@@ -240,7 +240,7 @@ def _previous(node: Expr, current: _Meaning, initial: _Meaning) -> _Meaning:
 
 def _choice(node: Expr, condition: Formula, then: _Meaning, otherwise: _Meaning) -> _Meaning:
     if isinstance(then, Formula):
-        return any_of([all_of([condition, then]), all_of([negate(condition), _as_formula(node, otherwise)])])
+        return nf.choose(condition, then, _as_formula(node, otherwise))
     cases = _guarded(condition, _as_cases(node, then)) + _guarded(
         negate(condition), _as_cases(node, otherwise)
     )

@@ -97,7 +97,7 @@ def cell_of(axis: Axis, delay: int) -> Cell:
     last = axis.high - axis.low
     is_first, is_last = bits_at_most([(raw, 1)], 0), bits_at_most([(raw, -1)], -last)
     if last + 1 < 1 << len(raw):
-        raw = [_choose(is_last, TRUE if last >> power & 1 else FALSE, bit) for power, bit in enumerate(raw)]
+        raw = [nf.choose(is_last, TRUE if last >> power & 1 else FALSE, bit) for power, bit in enumerate(raw)]
     least, most = axis.number.minimum, axis.number.maximum
     opens_down = axis.is_blurred and (least is None or least < axis.low * axis.unit)
     opens_up = axis.is_blurred and (most is None or most > axis.high * axis.unit)
@@ -106,11 +106,7 @@ def cell_of(axis: Axis, delay: int) -> Cell:
 
 
 def bits_at_most(terms: Sequence[tuple[Sequence[Formula], int]], limit: int) -> Formula:
-    return sum_at_most(terms, limit, _choose, (FALSE, TRUE))
-
-
-def _choose(condition: Formula, then: Formula, otherwise: Formula) -> Formula:
-    return nf.any_of([nf.all_of([condition, then]), nf.all_of([nf.negate(condition), otherwise])])
+    return sum_at_most(terms, limit, nf.choose, (FALSE, TRUE))
 
 
 def axes_for(atoms: Sequence[Atom], group: int, is_blurred: Callable[[Variable], bool]) -> list[Axis]:

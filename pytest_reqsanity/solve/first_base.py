@@ -40,13 +40,8 @@ class FirstBase:
         self, pool: Pool, cache: Cache, stats: Stats, engine_name: str, ask: Callable[[int, Clock], Answer]
     ) -> None:
         """`ask` tells whether a subset is consistent."""
-        self._pool, self._cache, self._stats, self._engine_name, self._ask = (
-            pool,
-            cache,
-            stats,
-            engine_name,
-            ask,
-        )
+        self._pool, self._cache, self._stats = pool, cache, stats
+        self._engine_name, self._ask = engine_name, ask
         self._wanted = 0
         self._is_started = self._has_conflict = False
         #: The parts that are not settled.
@@ -104,7 +99,7 @@ class FirstBase:
     def _broken_parts(self, clock: Clock) -> list[int]:
         """Where there are several, one question about all the plain ones mostly leaves none."""
         pool = self._pool
-        parts = pool.parts_around(pool.base.violated & self._wanted, self._wanted)
+        parts = list(pool.parts_around(members(pool.base.violated & self._wanted), self._wanted))
         if len(parts) > 1:
             with suppress(UndecidedError):
                 self._satisfy(self._plain(sum(parts)), clock.slice(clock.remaining / 8))

@@ -17,7 +17,7 @@ from math import ceil, floor, lcm
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Atom, Formula, Summand
+from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.signals import signal
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
@@ -69,7 +69,7 @@ class Grid:
 
     def _least_sum_passes(self, atom: Atom, sign: int) -> Formula:
         """Whether the least that the sum can be in the cells is within the limit, both times the sign."""
-        summands = atom.summands or (Summand(atom.variable, 0, 1),)
+        summands = atom.terms
         scale = lcm(*(self.axes[each.variable].unit.denominator for each in summands))
         room = Fraction(sign * atom.limit * scale)
         terms: list[tuple[Sequence[Formula], int]] = []

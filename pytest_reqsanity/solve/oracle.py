@@ -110,13 +110,9 @@ class Oracle:
     def _ask_for_base(self, subset: int, clock: Clock) -> Answer:
         """Only cores are kept and recalled, since the base is about to change under any patch."""
         known = self._knowledge(TRUE)
-        for record in known.unread:
-            self._read_core(known, record)
-        known.unread = [record for record in known.unread if read_core(record) is None]
-        for core in known.cores:
-            if found := _within(core, subset):
-                self._stats.inferred += 1
-                return found
+        known.unread = [record for record in known.unread if self._read_core(known, record) is None]
+        if found := self._known_core(known, subset):
+            return found
         self._stats.solver_calls += 1
         answer = self._engine.decide(subset, TRUE, clock)
         if isinstance(answer, Core):
@@ -135,15 +131,20 @@ class Oracle:
             if not witness.violated & subset:
                 self._stats.inferred += 1
                 return witness
-        for core in known.cores:
-            if found := _within(core, subset):
-                self._stats.inferred += 1
-                return found
+        if found := self._known_core(known, subset):
+            return found
         while known.unread:
             clock.check()
             if stored := self._read(known, known.unread.pop(), subset, goal, clock):
                 self._stats.cache_hits += 1
                 return stored
+        return None
+
+    def _known_core(self, known: _Knowledge, subset: int) -> Core | None:
+        for core in known.cores:
+            if found := _within(core, subset):
+                self._stats.inferred += 1
+                return found
         return None
 
     def _read(

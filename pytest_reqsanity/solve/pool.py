@@ -19,7 +19,7 @@ from pytest_reqsanity.logic.signals import Signal
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 
-from .subsets import members, subset_of
+from .subsets import subset_of
 from .verdicts import Witness
 
 #: A variable that more formulas than this mention is a hub, such as a global mode.
@@ -120,14 +120,14 @@ class Pool:
         """The part of the subset that mentions these, directly or through other members."""
         return subset_of(index for layer in self.layers(variables, subset) for index in layer)
 
-    def parts_around(self, some: int, subset: int) -> list[int]:
-        """Of the subset's parts that share no variable, those that have some of these members."""
-        parts = []
-        while some:
-            index = next(members(some))
-            parts.append(self.linked_to(self.formulas[index].variables, subset) | 1 << index)
-            some &= ~parts[-1]
-        return parts
+    def parts_around(self, indices: Iterable[int], subset: int) -> Iterator[int]:
+        """Of the subset's parts that share no variable, those that have these members, in their order."""
+        remaining = subset
+        for index in indices:
+            if remaining >> index & 1:
+                part = self.linked_to(self.formulas[index].variables, subset) | 1 << index
+                remaining &= ~part
+                yield part
 
     def layers(self, variables: Iterable[Variable], subset: int) -> Iterator[list[int]]:
         """The subset's formulas that share a variable with these, then their neighbours, and so on."""

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from pytest_reqsanity.logic.formula import Atom, Formula, Summand
+from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.signals import Signal, signal_of_runs
 from pytest_reqsanity.logic.variables import Number, Variable, simplest, variable
 from pytest_reqsanity.solve.native.sat import YES
@@ -79,7 +79,7 @@ class Ramps:
 
     def row(self, atom: Atom, sign: int) -> list[int]:
         """Literals that imply the atom, or for a negative sign its negation, all along each stretch."""
-        solver, summands = self._solver, atom.summands or (Summand(atom.variable, 0, 1),)
+        solver, summands = self._solver, atom.terms
         self.steadiness(atom.variables)
         relation = "<" if atom.strict else "<="
         drifts: _Terms = [(_drift(number), 0, sign * factor) for number, _, factor in summands]

@@ -15,7 +15,7 @@ from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.atoms import Reading, at_most
 from pytest_reqsanity.logic.domains import are_whole, limits
-from pytest_reqsanity.logic.formula import Atom, Formula, Summand
+from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Number, Variable
 
 from .game import Game
@@ -67,8 +67,7 @@ def _without(output: Variable, equation: Atom, node: Formula) -> Formula:
     atom = node.atom
     if atom is None or output not in atom.variables:
         return node
-    summands = atom.summands or (Summand(output, 0, 1),)
-    factors: dict[Reading, Number] = {(number, delay): factor for number, delay, factor in summands}
+    factors: dict[Reading, Number] = {(number, delay): factor for number, delay, factor in atom.terms}
     test = _replaced(output, equation, factors, atom.limit, atom.strict)
     return test if node.op is ops.ATOM else nf.negate(test)
 

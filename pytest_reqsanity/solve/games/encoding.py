@@ -190,7 +190,7 @@ def _selected(bits: Sequence[Variable], options: list[Formula]) -> Formula:
     for bit in reversed(bits):
         test = nf.literal(Atom(bit))
         options = [
-            low if low is high else nf.any_of([nf.all_of([nf.negate(test), low]), nf.all_of([test, high])])
+            low if low is high else nf.choose(test, high, low)
             for low, high in zip(options[::2], options[1::2], strict=True)
         ]
     return options[0]

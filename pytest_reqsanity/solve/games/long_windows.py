@@ -15,6 +15,7 @@ from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import Formula
 
 from .game import Game, Player
+from .obligations import looks_ahead
 
 #: For a window that is one of several choices, and for any other.
 _LONG, _VERY_LONG = 8, 30
@@ -40,15 +41,14 @@ def without_long_windows(game: Game, favours: Player) -> Game:
 def _is_dear(formula: Formula) -> bool:
     if not _LONG <= formula.outline.longest_bound < _VERY_LONG:
         return any(_is_long(node) for node in formula.outline.operations)
-    looks_ahead, waits, has_long = set[Formula](), set[Formula](), set[Formula]()
+    waits, has_long = set[Formula](), set[Formula]()
     for node in formula.outline.nodes:
         is_choice = node.op is ops.OR and sum(arg in waits for arg in node.args) > 1
         if (is_choice and not has_long.isdisjoint(node.args)) or (
-            _is_long(node) and node.args[0] in looks_ahead
+            _is_long(node) and looks_ahead(node.args[0])
         ):
             return True
         for kind, is_one in (
-            (looks_ahead, node.op.is_future),
             (waits, node.op.is_future and not node.op.is_shift),
             (has_long, _is_long(node)),
         ):

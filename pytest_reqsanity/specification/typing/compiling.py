@@ -117,7 +117,8 @@ class Compiler:
             entry = replace(entry, expr=parsed.trees[0])
         try:
             # Only terms can fail, and a run whose results are all known never needs the normal form.
-            _ = self._may_fail_to_lower and entry.lowering
+            if self._may_fail_to_lower:
+                _ = entry.lowering
         except FormulaError as error:
             self._report(parsed, error)
             return entry

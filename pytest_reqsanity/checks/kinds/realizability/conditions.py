@@ -68,7 +68,7 @@ def _comparison(atom: Atom, relation: str) -> str:
     """With the negative terms on the right: `x < y + 1` rather than `x - y < 1`."""
     left: list[str] = []
     right: list[str] = []
-    for variable, _, factor in atom.summands or [(atom.variable, 0, 1)]:
+    for variable, _, factor in atom.terms:
         scale = "" if abs(factor) == 1 else f"{abs(factor)} * "
         (left if factor > 0 else right).append(scale + format_name(variable.name))
     limit = format_number(atom.limit)
