@@ -94,3 +94,18 @@ def test_an_output_may_be_replaced_by_its_definition(seed):
             rules,
             assumption,
         )
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_guessed_definition_is_a_system_that_copies_its_input(seed):
+    rng = random.Random(seed)
+    for _ in range(6):
+        (rule, _), assumption = random_rules(rng)
+        rules = [rule, f"o - i <= {rng.randint(-1, 1)}"]
+        game = whole_game(game_of({"i": SMALL}, {"o": SMALL}, *map(ltl, rules), assume=[ltl(assumption)]))
+        guessed = with_outputs_defined(game, by_guess=True)
+        assert not guessed.outputs
+        wins = is_realizable(guessed, 60)
+        assert wins <= system_wins(rules, assumption), (rules, assumption)
+        if with_outputs_defined(game).outputs:  # no rule defines it, so the guess stands
+            assert wins == system_wins(rules, assumption, replies=lambda i: [i]), (rules, assumption)
