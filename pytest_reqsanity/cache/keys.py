@@ -129,7 +129,7 @@ def suggestions(
 
     def content(entry: Entry) -> tuple[str, ...]:
         assert entry.expr is not None
-        return entry.group, entry.quantifier, entry.pattern, format_expr(entry.expr)
+        return entry.group, entry.quantifier, entry.pattern, entry.fretish, format_expr(entry.expr)
 
     roles = sorted((signal.signature, name in spec.inputs) for name, signal in spec.variables.items())
     entries = sorted((*content(each), each.constraint.digest) for each in spec.entries if each.is_formalised)
@@ -140,17 +140,17 @@ def suggestions(
 def results(engine: str, spec: Specification, max_findings: int | None) -> bytes:
     """For complete results on exactly this specification, each under a `result_name`.
 
-    The texts, the types and the definitions fix the normal forms, so those need not be worked out.
+    The texts, the types and the vocabulary fix the normal forms, so those need not be worked out.
     """
     entries: list[tuple[str, ...]] = [
-        (each.id, each.group, each.quantifier, each.ltl, each.pattern)
+        (each.id, each.group, each.quantifier, each.ltl, each.pattern, each.fretish)
         for each in spec.entries
         if each.is_formalised
     ]
     if spec.entries is not spec.compiled_entries:  # a hook has put them together
         entries += [(each.constraint.digest.hex(),) for each in spec.entries if each.is_formalised]
-    described = entries, _types(spec.variables.values()), list(spec.definitions.items()), max_findings
-    return cache_key("results", engine, ascii(described))
+    described = entries, _types(spec.variables.values()), max_findings
+    return cache_key("results", vocabulary(engine, spec), ascii((described, list(spec.definitions))))
 
 
 def result_name(kind: str, subject: str | None, *settings: object) -> str:
@@ -160,12 +160,12 @@ def result_name(kind: str, subject: str | None, *settings: object) -> str:
 
 def vocabulary(engine: str, spec: Specification) -> bytes:
     """A part of other keys: what the words of any entry stand for."""
-    return cache_key(ascii(sorted(spec.definitions.items())), engine)
+    return cache_key(ascii(sorted(spec.definitions.items())), str(spec.step), engine)
 
 
 def kept_pass(vocabulary_key: bytes, kind: str, entry: Entry, names: Iterable[str]) -> bytes:
     """For an entry's passes, each with the `surroundings` that it had. `names` are the entry's variables."""
-    described = kind, entry.group, entry.ltl, entry.pattern, sorted(names)
+    described = kind, entry.group, entry.ltl, entry.pattern, entry.fretish, sorted(names)
     return cache_key("kept pass", vocabulary_key, entry.constraint.digest, ascii(described))
 
 

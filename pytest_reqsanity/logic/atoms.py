@@ -11,7 +11,7 @@ from .domains import are_whole, fixed_outcome
 from .formula import FALSE, TRUE, Atom, Formula, Summand, literal, negate, stepped
 from .variables import Number, Variable, simplest
 
-#: A variable, and how many steps ago it is read.
+#: A variable, and how many steps ago it is read: -1 is the next step.
 Reading = tuple[Variable, int]
 
 
@@ -48,7 +48,9 @@ def at_most(factors: Mapping[Reading, Number], limit: Number, strict: bool = Fal
             for (variable, delay), weight in zip(readings, weights, strict=True)
         )
         test = literal(Atom(first, limit=limit, strict=strict, summands=summands))
-    return stepped(ops.YESTERDAY, negate(test) if flipped else test, shared_delay)
+    return stepped(
+        ops.YESTERDAY if shared_delay > 0 else ops.NEXT, negate(test) if flipped else test, abs(shared_delay)
+    )
 
 
 def _test(atom: Atom) -> Formula:

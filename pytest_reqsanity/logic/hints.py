@@ -8,42 +8,18 @@ from __future__ import annotations
 
 import unicodedata
 
+from .durations import read_duration, unit_of
 from .lexer import MAX_EXPONENT, MAX_NUMBER_LENGTH, is_operator_run, is_word, read_number
-from .notation import INFIX, PREFIX, UNARY_TEMPORAL
+from .notation import FUNCTIONS, INFIX, PREFIX, UNARY_TEMPORAL
 
-_MEMBERSHIP = (
-    "there are no sets; write `x in {a, b}` as `(x == a | x == b)`, "
-    "and `x not in {a, b}` as `(x != a & x != b)`"
-)
-_REMAINDER = "there is no remainder, since arithmetic is linear; list the values, as in `(n == 0 | n == 8)`"
-_NEXT = (
-    "write `next(c)` of a condition as `(X c)`, with the brackets; for a number or a value, compare one "
-    "step later and look back, as in `X(n == prev(n) + 1)` for `next(n) == n + 1`"
-)
+_MEMBERSHIP = "a set follows `in` or `not in`, as in `x in {a, b}`"
+_DURATIONS = "a duration stands in a bound, as in `F[0..5 s]`, or is a definition"
 #: For words that other notations put before their operand.
 _PREFIXES = {
-    "next": _NEXT,
-    **{
-        word: f"write `{word} a` as `{spelling}(a)`, with all that it covers in the brackets"
-        for word, spelling in [
-            ("always", "G"),
-            ("globally", "G"),
-            ("eventually", "F"),
-            ("never", "G !"),
-            ("once", "O"),
-            ("historically", "H"),
-        ]
-    },
+    "next": "write `next(t)`, with the brackets",
+    "globally": "write `globally a` as `always(a)`, with all that it covers in the brackets",
     "if": "write `if a then b` as `(a -> b)`",
 }
-#: For words that other notations put between their operands.
-_INFIXES = {
-    "in": _MEMBERSHIP,
-    "mod": _REMAINDER,
-    "until": "for `until` write `U`",
-    "since": "for `since` write `S`",
-}
-_SYMBOLS = {"{": _MEMBERSHIP, "}": _MEMBERSHIP, "∈": _MEMBERSHIP, "∉": _MEMBERSHIP, "%": _REMAINDER}
 #: Between or beside two names, these are operators of some other language, and no part of a name.
 _FOREIGN_OPERATORS = frozenset(
     ["is", "not", "then", "else", "div", "rem", "unless", "before", "after", "within", "for", "when", "while"]
@@ -53,10 +29,10 @@ _FOREIGN_OPERATORS = frozenset(
 def for_missing_operator(before: str, token: str, following: str) -> str:
     """Advice on two operands in a row, or nothing."""
     word = following.lower() if token.lower() == "not" else token.lower()
-    if advice := _INFIXES.get(word) or _PREFIXES.get(before.lower()):
+    if advice := _MEMBERSHIP if word == "in" else _PREFIXES.get(before.lower()):
         return advice
     if read_number(before) is not None:
-        return "numbers have no units, and a product needs `*`"
+        return f"numbers have no units, and {_DURATIONS if unit_of(token) else 'a product needs `*`'}"
     if _FOREIGN_OPERATORS & {before.lower(), token.lower()}:
         return ""
     if before.isalpha() and (before.upper() in PREFIX or is_operator_run(before.upper())):
@@ -66,7 +42,7 @@ def for_missing_operator(before: str, token: str, following: str) -> str:
     if set(before) <= UNARY_TEMPORAL:
         return f"if `{before}` means operators, write `{' '.join(before)}`"
     if is_word(before) and token == "(":
-        return "the only functions are abs, prev and ite"
+        return f"the functions are {', '.join(sorted(FUNCTIONS))}"
     if is_word(before) and is_word(token):
         return f"if `{before} {token}` is the name of one signal, put it in double quotes"
     return ""
@@ -74,14 +50,19 @@ def for_missing_operator(before: str, token: str, following: str) -> str:
 
 def describe_stray(token: str) -> str:
     if token[0] == "[":
-        return "a bound must follow its operator, as in `F[0..5]`; a name with `[` goes in double quotes"
+        return (
+            "a bound must follow its operator, as in `F[0..5]`, and an index is a number that touches "
+            "its name, as in `valve[2]`; any other name with `[` goes in double quotes"
+        )
+    if read_duration(token):
+        return f"`{token}` cannot stand here: numbers have no units, and {_DURATIONS}"
     if token[0].isascii() and token[0].isdigit():
         return (
             f"`{token}` is neither a name nor a number; numbers have no units, at most "
             f"{MAX_NUMBER_LENGTH} digits, and an exponent of at most {MAX_EXPONENT}"
         )
-    if token in _SYMBOLS:
-        return f"`{token}` cannot stand in a formula: {_SYMBOLS[token]}"
+    if token in "{}∈∉":
+        return f"`{token}` cannot stand here: {_MEMBERSHIP}"
     if token in "'‘’`":
         return f"{token} cannot stand in a formula; names are quoted with double quotes"
     if token == "#":

@@ -101,8 +101,9 @@ def unquote(token: str, start: int) -> str:
 
 
 def split_bound(token: str) -> list[str]:
-    """The numbers or names in a token such as `[0..LATEST]`."""
-    return [normal_name(part.strip().strip('"“”')) for part in re.split(r"\.\.\.?|[,:…]", token[1:-1])]
+    """The numbers, names or durations in a token such as `[0..LATEST]`. `[<=5]` starts at 0."""
+    content = re.sub(r"^\s*(<=|≤)", "0..", token[1:-1])
+    return [normal_name(part.strip().strip('"“”')) for part in re.split(r"\.\.\.?|[,:…]", content)]
 
 
 def read_number(text: str) -> Number | None:

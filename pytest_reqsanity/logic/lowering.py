@@ -2,7 +2,7 @@
 
 Each written operator becomes its textbook definition in the few of the normal form. A term becomes a list
 of cases, each a guard with a linear sum or an enumeration's value. At any step exactly one guard holds, so
-a comparison is the disjunction of its cases. That turns `abs`, `ite` and `prev` into plain comparisons.
+a comparison is the disjunction of its cases. That turns `abs`, `ite`, `prev` and `mod` into plain ones.
 """
 
 from __future__ import annotations
@@ -14,8 +14,10 @@ from typing import NamedTuple, TypeAlias
 from . import formula as nf
 from . import operators as ops
 from .atoms import Reading, at_most, has_value, is_true
+from .domains import finite_range
 from .formula import FALSE, FIRST_STEP, TRUE, Formula, all_of, any_of, binary, negate, stepped
 from .notation import ARITHMETIC, COMPARISONS
+from .printer import format_name
 from .syntax import Expr, FormulaError, postorder
 from .variables import Number, Variable
 
@@ -39,9 +41,9 @@ class _Sum(NamedTuple):
         factors = {reading: factor * scale for reading, factor in self.factors.items() if scale}
         return _Sum(factors, self.constant * scale)
 
-    def delayed(self) -> _Sum:
+    def delayed(self, steps: int) -> _Sum:
         return _Sum(
-            {(name, delay + 1): factor for (name, delay), factor in self.factors.items()}, self.constant
+            {(name, delay + steps): factor for (name, delay), factor in self.factors.items()}, self.constant
         )
 
     def is_negative(self, or_zero: bool = False) -> Formula:
@@ -94,6 +96,8 @@ def _lower_node(node: Expr, args: list[_Meaning]) -> _Meaning:
         return _comparison(node, *args)
     if op == "prev":
         return _previous(node, args[0], args[-1])
+    if op == "next":
+        return _following(node, args[0])
     if op == "ite":
         return _choice(node, _as_formula(node, args[0]), args[1], args[2])
     if op in ARITHMETIC:
@@ -140,12 +144,12 @@ def _unary(node: Expr, body: Formula) -> Formula:
     if node.op == "not":
         return negate(body)
     if node.op in _SHIFTS:
-        return stepped(_SHIFTS[node.op], body, node.bounds[0] if node.bounds else 1)
+        return stepped(_SHIFTS[node.op], body, int(node.bounds[0]) if node.bounds else 1)
     if node.bounds is None:
         op, left = _UNBOUNDED[node.op]
         return binary(op, left, body)
     shift, window = _WINDOWS[node.op]
-    first, last = node.bounds
+    first, last = map(int, node.bounds)
     return stepped(shift, stepped(window, body, last - first), first)
 
 
@@ -174,7 +178,7 @@ def _until_or_since(node: Expr, left: Formula, right: Formula) -> Formula:
     unbounded = binary(ops.UNTIL if node.op == "U" else ops.SINCE, left, right)
     if node.bounds is None:
         return unbounded
-    first, last = node.bounds
+    first, last = map(int, node.bounds)
     shift, some = _WINDOWS["F" if node.op == "U" else "O"]
     # The nearest step with `right` serves the plain operator and the deadline alike.
     on_time = all_of([unbounded, stepped(some, right, last - first)])
@@ -205,6 +209,8 @@ def _compare(node: Expr, left: _Sum | str, right: _Sum | str) -> Formula:
 def _arithmetic(node: Expr, args: list[_Cases]) -> _Cases:
     if len(args) == 2:
         pairs = _pairs(node, *args)
+        if node.op == "mod":
+            return _remainders(node, [(guard, _as_sum(node, a), _as_sum(node, b)) for guard, a, b in pairs])
         return [(guard, _combine(node, _as_sum(node, a), _as_sum(node, b))) for guard, a, b in pairs]
     cases: _Cases = []
     for guard, term in args[0]:
@@ -212,6 +218,42 @@ def _arithmetic(node: Expr, args: list[_Cases]) -> _Cases:
         flips = TRUE if node.op == "neg" else number.is_negative()
         cases += [(all_of([guard, flips]), number.times(-1)), (all_of([guard, negate(flips)]), number)]
     return _possible(node, cases)
+
+
+def _remainders(node: Expr, pairs: list[tuple[Formula, _Sum, _Sum]]) -> _Cases:
+    """A case for each quotient that the types allow, which keeps the arithmetic linear."""
+    cases: _Cases = []
+    for guard, number, divisor in pairs:
+        modulus = divisor.constant
+        if divisor.factors or modulus.denominator != 1 or modulus <= 0:
+            raise FormulaError(node, "`mod` needs a constant on its right: a whole number over 0")
+        least, most = _extremes(node, number)
+        first, last = int(least // modulus), int(most // modulus)
+        if len(cases) + last - first >= MAX_CASES:
+            raise FormulaError(
+                node,
+                f"the left side of this `mod` spans more than {MAX_CASES} multiples of {modulus}; "
+                "narrow its limits, or keep the remainder in a variable of its own",
+            )
+        for quotient in range(first, last + 1):
+            rest = number.plus(_Sum({}, -quotient * modulus))
+            fits = [negate(rest.is_negative()), rest.plus(_Sum({}, -modulus)).is_negative()]
+            cases.append((all_of([guard, *fits]), rest))
+    return _possible(node, cases)
+
+
+def _extremes(node: Expr, number: _Sum) -> tuple[Number, Number]:
+    """The least and the greatest value of a sum that is always whole."""
+    least = most = number.constant
+    for (variable, _), factor in number.factors.items():
+        if (values := finite_range(variable)) is None:
+            example = f"{format_name(variable.name)}: {{type: int, min: 0, max: 255}}"
+            raise FormulaError(node, f"`mod` needs an int with a `min` and a `max`, as in `{example}`")
+        ends = factor * values[0], factor * values[-1]
+        least, most = least + min(ends), most + max(ends)
+    if any(each.denominator != 1 for each in (number.constant, *number.factors.values())):
+        raise FormulaError(node, "`mod` needs a whole number on its left, and this may be a fraction")
+    return least, most
 
 
 def _combine(node: Expr, left: _Sum, right: _Sum) -> _Sum:
@@ -232,10 +274,19 @@ def _previous(node: Expr, current: _Meaning, initial: _Meaning) -> _Meaning:
     if isinstance(current, Formula):
         return any_of([stepped(ops.YESTERDAY, current), all_of([FIRST_STEP, _as_formula(node, initial)])])
     cases: _Cases = [
-        (stepped(ops.YESTERDAY, guard), term if isinstance(term, str) else term.delayed())
+        (stepped(ops.YESTERDAY, guard), term if isinstance(term, str) else term.delayed(1))
         for guard, term in _as_cases(node, current)
     ]
     return _possible(node, cases + _guarded(FIRST_STEP, _as_cases(node, initial)))
+
+
+def _following(node: Expr, current: _Meaning) -> _Meaning:
+    if isinstance(current, Formula):
+        return stepped(ops.NEXT, current)
+    return [
+        (stepped(ops.NEXT, guard), term if isinstance(term, str) else term.delayed(-1))
+        for guard, term in _as_cases(node, current)
+    ]
 
 
 def _choice(node: Expr, condition: Formula, then: _Meaning, otherwise: _Meaning) -> _Meaning:

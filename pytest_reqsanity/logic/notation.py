@@ -3,7 +3,7 @@
 `lowering` gives each its meaning in the fewer operators of the normal form, which `operators` lists.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -38,6 +38,8 @@ class Notation(NamedTuple):
     dual: str = ""
     bound: Bound = Bound.NONE
     groups_left: bool = False
+    #: An everyday word for it, in any letter case. It stays a name wherever a name can stand.
+    word: str = ""
 
     @property
     def symbol(self) -> str:
@@ -51,20 +53,20 @@ NOTATION = {
     "xor": Notation("xor ^ ⊕", 2, 2, Family.CONNECTIVE, groups_left=True),
     "or": Notation("| || or \\/ ∨", 2, 3, Family.CONNECTIVE),
     "and": Notation("& && and /\\ ∧", 2, 4, Family.CONNECTIVE),
-    "U": Notation("U", 2, 5, Family.FUTURE, bound=Bound.RANGE),
+    "U": Notation("U", 2, 5, Family.FUTURE, bound=Bound.RANGE, word="until"),
     "W": Notation("W", 2, 5, Family.FUTURE),
     "R": Notation("R V", 2, 5, Family.FUTURE),
     "M": Notation("M", 2, 5, Family.FUTURE),
-    "S": Notation("S", 2, 5, Family.PAST, bound=Bound.RANGE),
+    "S": Notation("S", 2, 5, Family.PAST, bound=Bound.RANGE, word="since"),
     "T": Notation("T", 2, 5, Family.PAST),
     "not": Notation("! ~ ¬ not", 1, 6, Family.CONNECTIVE),
     "X": Notation("X ○ ◯", 1, 6, Family.FUTURE, "X", Bound.STEPS),
-    "F": Notation("F <> ◇ ◊ ⋄", 1, 6, Family.FUTURE, "G", Bound.RANGE),
-    "G": Notation("G [] □ ◻", 1, 6, Family.FUTURE, "F", Bound.RANGE),
+    "F": Notation("F <> ◇ ◊ ⋄", 1, 6, Family.FUTURE, "G", Bound.RANGE, word="eventually"),
+    "G": Notation("G [] □ ◻", 1, 6, Family.FUTURE, "F", Bound.RANGE, word="always"),
     "Y": Notation("Y", 1, 6, Family.PAST, "Z", Bound.STEPS),
     "Z": Notation("Z", 1, 6, Family.PAST, "Y", Bound.STEPS),
-    "O": Notation("O", 1, 6, Family.PAST, "H", Bound.RANGE),
-    "H": Notation("H", 1, 6, Family.PAST, "O", Bound.RANGE),
+    "O": Notation("O", 1, 6, Family.PAST, "H", Bound.RANGE, word="once"),
+    "H": Notation("H", 1, 6, Family.PAST, "O", Bound.RANGE, word="historically"),
     "==": Notation("== =", 2, 7, Family.COMPARISON, "!="),
     "!=": Notation("!= ≠", 2, 7, Family.COMPARISON, "=="),
     "<": Notation("<", 2, 7, Family.COMPARISON, ">="),
@@ -75,12 +77,13 @@ NOTATION = {
     "-": Notation("-", 2, 8, Family.ARITHMETIC, groups_left=True),
     "*": Notation("* ×", 2, 9, Family.ARITHMETIC, groups_left=True),
     "/": Notation("/", 2, 9, Family.ARITHMETIC, groups_left=True),
+    "mod": Notation("%", 2, 9, Family.ARITHMETIC, groups_left=True, word="mod"),
     "neg": Notation("-", 1, 10, Family.ARITHMETIC),
 }
 
 
 class Function(NamedTuple):
-    arities: tuple[int, ...]
+    arities: Container[int]
     usages: tuple[str, ...]
 
 
@@ -88,7 +91,16 @@ FUNCTIONS = {
     "abs": Function((1,), ("abs(x)",)),
     "prev": Function((1, 2), ("prev(x)", "prev(x, initial)")),
     "ite": Function((3,), ("ite(c, a, b)",)),
+    "next": Function((1,), ("next(x)",)),
+    # `shorthands` writes these out.
+    **{name: Function((1,), (f"{name}(c)",)) for name in ("rose", "fell")},
+    **{name: Function((1,), (f"{name}(x)",)) for name in ("changed", "stable")},
+    **{name: Function(range(2, 1000), (f"{name}(a, b)",)) for name in ("min", "max")},
 }
+#: These give the value of an operand, and so work on any type.
+SELECTORS = frozenset({"prev", "next", "ite"})
+#: Each stands before a set, as in `x in {a, b}`. A spelling is a sequence of tokens.
+MEMBERSHIP = {"in": (("in",), ("∈",)), "not in": (("not", "in"), ("∉",))}
 
 
 def _those(test: Callable[[Notation], bool]) -> frozenset[str]:
@@ -100,6 +112,11 @@ def _by_spelling(arity: int) -> dict[str, str]:
     return {spelling: op for op, notation in rows for spelling in notation.spellings.split()}
 
 
+def _by_word(arity: int) -> dict[str, str]:
+    return {each.word: op for op, each in NOTATION.items() if each.word and each.arity == arity}
+
+
+PREFIX_WORDS, INFIX_WORDS = _by_word(1) | {"never": "never"}, _by_word(2)
 PREFIX, INFIX = _by_spelling(1), _by_spelling(2)
 POWER = {op: notation.power for op, notation in NOTATION.items()}
 CONNECTIVES = _those(lambda each: each.family is Family.CONNECTIVE)

@@ -1,15 +1,16 @@
-"""From text to a syntax tree, by operator precedence (Dijkstra's shunting yard).
+"""From a formula's text to its syntax tree.
 
-Finished operands wait on one stack, and operators on another until a looser one or a bracket comes. The
-parser always knows whether an operand or an operator is due, which is what its errors tell. Nothing
-recurses, so the depth of a formula does not matter.
+The parser always knows whether an operand or an operator is due, which is what its errors tell. That also
+lets `always`, `until` and the other everyday words be names: each is an operator only where a name could
+not stand.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container
-from typing import TypeAlias
+from collections.abc import Container
 
+from .bounds import MAX_BOUND, Constants, read_bounds, read_steps
+from .durations import read_duration, unit_of
 from .hints import describe_stray, for_missing_operator
 from .lexer import (
     OPENING_QUOTES,
@@ -18,44 +19,53 @@ from .lexer import (
     is_word,
     normal_name,
     read_number,
-    split_bound,
     tokenize,
     unquote,
 )
-from .notation import COMPARISONS, FUNCTIONS, INFIX, NOTATION, POWER, PREFIX, Bound
+from .notation import (
+    COMPARISONS,
+    FUNCTIONS,
+    INFIX,
+    INFIX_WORDS,
+    MEMBERSHIP,
+    NOTATION,
+    POWER,
+    PREFIX,
+    PREFIX_WORDS,
+    Bound,
+)
+from .precedence import Bounds, Pending, PrecedenceParser
 from .syntax import Expr
 
 __all__ = ["MAX_BOUND", "FormulaSyntaxError", "parse"]
 
-MAX_BOUND = 10_000_000
-
-
-_Bounds: TypeAlias = tuple[int, int] | None
-#: An operator that waits for its operands: power, op, arity, bounds and offset. A bracket has power 0.
-_Pending: TypeAlias = tuple[int, str, int, _Bounds, int]
+_ENDS = ("", ")", ",", "}")
+_AT_MOST = ("<=", "≤")
+_CHAINED = "comparisons cannot be chained; join them with `&`, as in `1 < x & x < 5`"
 
 
 def parse(
-    text: str, *, declared: Container[str] = (), constant: Callable[[str], int | None] = lambda name: None
+    text: str,
+    *,
+    declared: Container[str] = (),
+    constant: Constants = lambda name: None,
+    has_durations: bool = False,
 ) -> Expr:
     """The tree of a formula or a term, with its names unresolved.
 
     A word in `declared` is a name wherever a name can stand, even if it looks like an operator.
-    `constant` gives the value of a name in a bound. A node's span leaves out the brackets round it.
+    `constant` gives the steps of a name or a duration in a bound. With `has_durations`, a duration may also
+    stand for a number. A node's span leaves out the brackets round it.
     """
-    return _Parser(text, declared, constant).parse()
+    return _Parser(text, declared, constant, has_durations).parse()
 
 
-class _Parser:
-    def __init__(self, text: str, declared: Container[str], constant: Callable[[str], int | None]) -> None:
-        self.tokens = tokenize(text)
+class _Parser(PrecedenceParser):
+    def __init__(self, text: str, declared: Container[str], constant: Constants, has_durations: bool) -> None:
+        super().__init__(tokenize(text))
         self.declared = declared
         self.constant = constant
-        #: The index of the token after the one in hand.
-        self.next = 0
-        #: Finished trees, each with its span including brackets.
-        self.operands: list[tuple[Expr, int, int]] = []
-        self.pending: list[_Pending] = [(0, "", 0, None, 0)]
+        self.has_durations = has_durations
 
     def parse(self) -> Expr:
         wants_operand = True
@@ -64,8 +74,8 @@ class _Parser:
             self.next += 1
             if wants_operand:
                 wants_operand = self._before_operand(token, start)
-            elif token == ")":
-                self._close(start)
+            elif token in (")", "}"):
+                self._close(token, start + 1)
             elif token == ",":
                 self._next_argument()
                 wants_operand = True
@@ -74,18 +84,20 @@ class _Parser:
                 wants_operand = True
             else:
                 break
-        self._reduce(0)
+        self.reduce(0)
         _, opener, _, _, start = self.pending[-1]
+        if opener in MEMBERSHIP:
+            raise FormulaSyntaxError("this set is never closed; add `}`", start, self.operands[-1][2])
         if opener:
             raise FormulaSyntaxError("this bracket is never closed; add `)`", start, start + len(opener))
         return self.operands[0][0]
 
     def _before_operand(self, token: str, start: int) -> bool:
         """Takes a token where an operand must begin. Returns whether one is still wanted."""
-        if token == "(" or (token in FUNCTIONS and self._peek() == "("):
+        if token == "(" or (token in FUNCTIONS and self.peek() == "("):
             self.next += token != "("
-            self.pending.append((0, token, 1, None, start))
-        elif token == "-" and (number := read_number("-" + self._peek())) is not None:
+            self.pending.append(Pending(0, token, 1, None, start))
+        elif token == "-" and (number := read_number("-" + self.peek())) is not None:
             digits, offset = self.tokens[self.next]
             self.next += 1
             end = offset + len(digits)
@@ -93,34 +105,63 @@ class _Parser:
             return False
         elif ops := self._prefix_operators(token):
             for offset, op in enumerate(ops[:-1]):
-                self.pending.append((POWER[op], op, 1, None, start + offset))
-            op = ops[-1]
-            self.pending.append((POWER[op], op, 1, self._bounds(op), start + len(ops) - 1))
+                self.pending.append(Pending(POWER[op], op, 1, None, start + offset))
+            row = "G" if ops[-1] == "never" else ops[-1]
+            self.pending.append(Pending(POWER[row], ops[-1], 1, self._bounds(row), start + len(ops) - 1))
         else:
             leaf = self._leaf(token, start)
             self.operands.append((leaf, start, leaf.end))
             return False
         return True
 
-    def _peek(self) -> str:
-        return self.tokens[self.next][0]
-
     def _prefix_operators(self, token: str) -> tuple[str, ...]:
         if token in PREFIX:
             ops: tuple[str, ...] = (PREFIX[token],)
         elif is_operator_run(token):
             ops = tuple(token)
+        elif op := PREFIX_WORDS.get(token.lower()):
+            return (op,) if self._is_operator(is_everyday_word=True) else ()
         else:
             return ("not",) if token in ("NOT", "Not") and self._operand_follows() else ()
-        return ops if token not in self.declared or not token.isalpha() or self._operand_follows() else ()
+        if token in self.declared and token.isalpha():
+            return ops if self._is_operator(is_everyday_word=False) else ()
+        return ops
 
-    def _operand_follows(self) -> bool:
+    def _is_operator(self, is_everyday_word: bool) -> bool:
+        """For a word in hand that could also be a name."""
+        following, after = self.peek(), self.peek(1)
+        if following in _AT_MOST:
+            opens_a_term = after in ("(", "NOT", "Not", *PREFIX) or is_operator_run(after)
+            return not opens_a_term and self._begins_operand(1 + self._bare_bound_length())
+        name, extra = self.indexed_name()
+        if extra and (is_everyday_word or (name in self.declared and not self._operand_follows(extra))):
+            return False
+        if is_everyday_word and following in INFIX and (after == "-" or after in self.declared):
+            return False
+        return self._operand_follows()
+
+    def _operand_follows(self, ahead: int = 0) -> bool:
         """Whether the next token could not follow a name, so that the word in hand is an operator."""
-        token = self._peek()
+        token = self.peek(ahead)
         if token.isalpha() and token in INFIX and token in self.declared:
-            after = self.tokens[self.next + 1][0]
-            return after in ("", ")", ",") or (after in INFIX and not after.isupper())
-        return token not in ("", ")", ",") and _infix_operator(token) is None
+            after = self.peek(ahead + 1)
+            return after in _ENDS or (after in INFIX and not after.isupper())
+        if token.lower() in INFIX_WORDS:
+            return not self._begins_operand(ahead + 1)
+        return token not in _ENDS and _infix_operator(token) is None and not self._membership(ahead)
+
+    def _begins_operand(self, ahead: int) -> bool:
+        token = self.peek(ahead)
+        return token not in _ENDS and _infix_operator(token) is None
+
+    def _membership(self, ahead: int) -> tuple[str, int] | None:
+        """The operator that starts there, and how many tokens it has with its `{`."""
+        words = [self.peek(ahead + each).lower() for each in range(3)]
+        for op, spellings in MEMBERSHIP.items():
+            for spelling in spellings:
+                if words[: len(spelling) + 1] == [*spelling, "{"]:
+                    return op, len(spelling) + 1
+        return None
 
     def _leaf(self, token: str, start: int) -> Expr:
         end = start + len(token)
@@ -130,130 +171,118 @@ class _Parser:
                     return Expr(token.lower(), (), None, None, start, end)
                 if token in INFIX:
                     raise self._missing_operand(token)
+            if self.peek()[:1] == "[":
+                token, end = self.take_name()
             return Expr("name", (), normal_name(token), None, start, end)
         if token and token[0] in OPENING_QUOTES:
             return Expr("name", (), unquote(token, start), None, start, end)
-        if (number := read_number(token)) is not None:
-            return Expr("number", (), number, None, start, end)
-        if token[:1].isdigit() and token in self.declared:
+        number = read_number(token)
+        if number is None and token[:1].isdigit() and token in self.declared:
             return Expr("name", (), token, None, start, end)
-        raise self._missing_operand(token)
+        if self.has_durations and (duration := self._duration(token, start)):
+            return duration
+        if number is None:
+            raise self._missing_operand(token)
+        return Expr("number", (), number, None, start, end)
+
+    def _duration(self, token: str, start: int) -> Expr | None:
+        if unit_of(self.peek()) and read_number(token) is not None:
+            token = f"{token} {self.peek()}"
+            self.next += 1
+        if read_duration(token) is None:
+            return None
+        last, offset = self.tokens[self.next - 1]
+        end = offset + len(last)
+        return Expr("number", (), read_steps(token, start, end, self.constant), None, start, end)
 
     def _infix(self, token: str, start: int) -> None:
-        op = _infix_operator(token)
-        if op is None:
-            raise self._missing_operator(token)
-        power = POWER[op]
-        self._reduce(power - 1 if NOTATION[op].groups_left else power)
-        _, waiting, arity, _, _ = self.pending[-1]
-        if op == waiting and op in ("and", "or"):
-            self.pending[-1] = (power, op, arity + 1, None, start)
-        elif op in COMPARISONS and waiting in COMPARISONS:
-            raise self._error("comparisons cannot be chained; join them with `&`, as in `1 < x & x < 5`")
+        op = _infix_operator(token) or INFIX_WORDS.get(token.lower())
+        membership = None if op else self._membership(-1)
+        if membership or op in COMPARISONS:
+            self.reduce(POWER["=="])
+            before = self.operands[-1]
+            is_bare_set = (
+                before[0].written and before[0].written.op in MEMBERSHIP and before[0].end == before[2]
+            )
+            if self.pending[-1].op in COMPARISONS or is_bare_set:
+                raise self.error(_CHAINED)
+        if membership:
+            self.next += membership[1] - 1
+            self.open_set(membership[0], POWER["=="])
+        elif op:
+            self.push_infix(op, POWER[op], NOTATION[op].groups_left, start, self._bounds(op))
         else:
-            self.pending.append((power, op, 2, self._bounds(op), start))
+            raise self._missing_operator(token)
 
-    def _reduce(self, above: int) -> None:
-        """Applies the waiting operators that bind tighter than `above`."""
-        pending, operands = self.pending, self.operands
-        while pending[-1][0] > above:
-            _, op, arity, bounds, start = pending.pop()
-            last, _, end = operands.pop()
-            if arity == 1:
-                args: tuple[Expr, ...] = (last,)
-            elif arity == 2:
-                first, start, _ = operands.pop()
-                args = (first, last)
-            else:
-                start = operands[1 - arity][1]
-                args = (*[operand[0] for operand in operands[1 - arity :]], last)
-                del operands[1 - arity :]
-            operands.append((Expr(op, args, None, bounds, start, end), start, end))
-
-    def _close(self, offset: int) -> None:
-        self._reduce(0)
-        _, opener, arity, _, start = self.pending.pop()
-        end = offset + 1
-        if not opener:
-            raise self._error("this bracket closes nothing; remove it, or add `(` before it")
-        if opener == "(":
-            self.operands[-1] = (self.operands[-1][0], start, end)
-            return
-        if arity not in FUNCTIONS[opener].arities:
+    def _close(self, bracket: str, end: int) -> None:
+        self.reduce(0)
+        _, opener, arity, _, start = self.pending[-1]
+        if not opener and bracket == ")":
+            raise self.error("this bracket closes nothing; remove it, or add `(` before it")
+        if (opener in MEMBERSHIP) != (bracket == "}"):
+            raise self.error("a set must end with `}`" if bracket == ")" else describe_stray(bracket))
+        if opener in FUNCTIONS and arity not in FUNCTIONS[opener].arities:
             usage = "` or `".join(FUNCTIONS[opener].usages)
             raise FormulaSyntaxError(f"wrong number of arguments; write `{usage}`", start, end)
-        args = tuple(operand[0] for operand in self.operands[-arity:])
-        self.operands[-arity:] = [(Expr(opener, args, None, None, start, end), start, end)]
+        self.close(end)
 
     def _next_argument(self) -> None:
-        self._reduce(0)
-        _, opener, arity, _, start = self.pending[-1]
-        if opener not in FUNCTIONS:
-            raise self._error(
+        self.reduce(0)
+        if self.pending[-1].op in ("", "("):
+            raise self.error(
                 "a comma cannot stand here; write `&` for 'and' and `|` for 'or', "
                 "a point in a decimal, and nothing between thousands"
             )
-        self.pending[-1] = (0, opener, arity + 1, None, start)
+        self.count_argument()
 
-    def _bounds(self, op: str) -> _Bounds:
-        token = self.tokens[self.next][0]
-        if token[:1] != "[" or token == "[]":
+    def _bounds(self, op: str) -> Bounds:
+        token, start = self.tokens[self.next]
+        if token in _AT_MOST and NOTATION[op].bound is Bound.RANGE and self.peek(1):
+            length = self._bare_bound_length()
+            if self.peek(1 + length) in _ENDS:
+                return None  # It is more likely a name that is compared, and the error will say so.
+            token = f"[<={' '.join(self.peek(1 + each) for each in range(length))}]"
+            self.next += length
+        elif token[:1] != "[" or token == "[]":
             return None
+        last, offset = self.tokens[self.next]
         self.next += 1
         if token == "[":
-            raise self._error("this bound is never closed; add `]`")
-        parts, bound = split_bound(token), NOTATION[op].bound
-        if bound is Bound.NONE:
-            raise self._error("only F, G, U, O, H, S, X, Y and Z take a bound")
-        if bound is Bound.STEPS and len(parts) != 1:
-            raise self._error(f"`{op}` takes one number of steps, as in `{op}[3]`")
-        if bound is Bound.RANGE and len(parts) != 2:
-            raise self._error(f"`{op}` takes a first and a last step, as in `{op}[0..5]`")
-        first, last = self._steps(parts[0]), self._steps(parts[-1])
-        if first > last:
-            raise self._error(f"this bound is empty, because {first} is after {last}")
-        return first, last
+            raise self.error("this bound is never closed; add `]`")
+        return read_bounds(op, token, start, offset + len(last), self.constant)
 
-    def _steps(self, text: str) -> int:
-        if not text:
-            raise self._error("a number is missing from this bound")
-        steps = read_number(text)
-        if steps is None:
-            steps = self.constant(text)
-        if not isinstance(steps, int) or steps < 0:
-            raise self._error(
-                f"`{text}` is not a whole number of steps, 0 or more, nor a constant defined as one"
-            )
-        if steps > MAX_BOUND:
-            raise self._error(f"a bound may be at most {MAX_BOUND:,} steps; choose a longer step")
-        return steps
-
-    def _error(self, message: str, back: int = 1) -> FormulaSyntaxError:
-        token, start = self.tokens[self.next - back]
-        return FormulaSyntaxError(message, start, start + len(token))
+    def _bare_bound_length(self) -> int:
+        """How many tokens after `<=` give the time. In `F<=5 s` and `F<=5 min(a, b) > 0` it has no unit."""
+        if read_number(self.peek(1)) is None or not unit_of(self.peek(2)):
+            return 1
+        (unit, start), (following, offset) = self.tokens[self.next + 2 : self.next + 4]
+        is_part_of_a_term = offset == start + len(unit) and (
+            following[:1] == "[" or (following == "(" and unit in FUNCTIONS)
+        )
+        return 2 if self._operand_follows(3) and not is_part_of_a_term else 1
 
     def _missing_operand(self, token: str) -> FormulaSyntaxError:
         before = self.tokens[self.next - 2][0] if self.next > 1 else ""
-        if token and token not in INFIX and token not in (")", ","):
-            return self._error(describe_stray(token))
+        if token and token not in INFIX and token not in _ENDS:
+            return self.error(describe_stray(token))
         if token.isalpha():
-            return self._error(f"`{token}` is an operator, and lacks its left side{_as_a_name(token)}")
+            return self.error(f"`{token}` is an operator, and lacks its left side{_as_a_name(token)}")
         if before.isalpha():
-            return self._error(f"`{before}` is an operator, and nothing follows it{_as_a_name(before)}", 2)
+            return self.error(f"`{before}` is an operator, and nothing follows it{_as_a_name(before)}", 2)
         if token:
-            return self._error(f"a name, a number or a formula is missing before `{token}`")
+            return self.error(f"a name, a number or a formula is missing before `{token}`")
         if before:
-            return self._error(f"something must follow `{before}`", 2)
-        return self._error("the formula is empty")
+            return self.error(f"something must follow `{before}`", 2)
+        return self.error("the formula is empty")
 
     def _missing_operator(self, token: str) -> FormulaSyntaxError:
         before = self.tokens[self.next - 2][0]
         starts_operand = token in PREFIX or token[0] in OPENING_QUOTES + "(" or is_word(token)
         if not starts_operand and read_number(token) is None:
-            return self._error(describe_stray(token))
-        advice = for_missing_operator(before, token, self._peek())
+            return self.error(describe_stray(token))
+        advice = for_missing_operator(before, token, self.peek())
         cause = f"an operator is missing between `{before}` and `{token}`"
-        return self._error(f"{cause}; {advice}" if advice else cause)
+        return self.error(f"{cause}; {advice}" if advice else cause)
 
 
 def _infix_operator(token: str) -> str | None:

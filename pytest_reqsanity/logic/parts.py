@@ -40,7 +40,7 @@ def find_parts(root: Expr, lowering: Lowering) -> list[Part]:
             else:
                 polarity = polarities[node]
             polarities[arg] = polarities.get(arg, 0) | polarity
-            times[arg] = node if node.op in TEMPORAL else times[node]
+            times[arg] = node if node.op in TEMPORAL or node.op == "next" else times[node]
 
     copies: dict[Formula, list[Expr]] = {}
     tested_at: dict[object, set[Expr]] = {}

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from .durations import format_steps
 from .lexer import is_operator_run, is_word
-from .notation import COMPARISONS, INFIX, NOTATION, POWER, PREFIX, UNARY_TEMPORAL, Bound
+from .notation import COMPARISONS, INFIX, MEMBERSHIP, NOTATION, POWER, PREFIX, UNARY_TEMPORAL, Bound
 from .syntax import Expr
 from .variables import format_number
 
@@ -36,6 +39,8 @@ def format_expr(expr: Expr, *, expand: bool = False, brackets: bool = False) -> 
             output.append(item)
         elif item.alias is not None and not expand:
             output.append(format_name(item.alias))
+        elif item.written is not None:
+            stack.append(item.written)
         elif item.args:
             stack.extend(reversed(_pieces(item, expand, brackets)))
         else:
@@ -47,7 +52,7 @@ def _leaf(node: Expr) -> str:
     if node.op == "number":
         digits = format_number(node.value)
         return f"({digits})" if "/" in digits else _shortened(digits)
-    if node.op in ("true", "false"):
+    if node.value is None:
         return node.op
     return format_name(node.value.name if node.op == "variable" else node.value)
 
@@ -64,18 +69,27 @@ def _shortened(digits: str) -> str:
 
 
 def _pieces(node: Expr, expand: bool, brackets: bool) -> list[Expr | str]:
+    if node.op in MEMBERSHIP:
+        subject = node.args[0]
+        is_enclosed = (subject.alias is None or expand) and 0 < _power(subject) <= POWER["=="]
+        opening: list[Expr | str] = ["(", subject, ")"] if is_enclosed else [subject]
+        return [*opening, f" {node.op} {{", *_listed(node.args[1:]), "}"]
     if node.op not in POWER:
-        return [f"{node.op}(", *[piece for arg in node.args for piece in (", ", arg)][1:], ")"]
+        # FRETish's functions take their bounds first, and may leave out a lower one of 0.
+        steps = [
+            format_steps(each) for each in (node.bounds or ())[bool(node.bounds and not node.bounds[0]) :]
+        ]
+        return [f"{node.op}(", *_listed([*steps, *node.args]), ")"]
     notation = NOTATION[node.op]
     symbol = notation.symbol
     if node.bounds is not None:
-        first, last = node.bounds
+        first, last = map(format_steps, node.bounds)
         symbol += f"[{first}]" if notation.bound is Bound.STEPS else f"[{first}..{last}]"
     pieces: list[Expr | str] = []
     for position, arg in enumerate(node.args):
         if arg.alias is not None and not expand:
             enclosed = False
-        elif arg.op in POWER:
+        elif _power(arg):
             enclosed = brackets or _needs_brackets(node, position)
         else:
             enclosed = node.op == "neg" and arg.op == "number"
@@ -88,9 +102,19 @@ def _pieces(node: Expr, expand: bool, brackets: bool) -> list[Expr | str]:
     return pieces
 
 
+def _listed(items: Sequence[Expr | str]) -> list[Expr | str]:
+    return [piece for item in items for piece in (", ", item)][1:]
+
+
+def _power(node: Expr) -> int:
+    """How tightly it binds as it is printed. 0 for a leaf or a call."""
+    op = (node.written or node).op
+    return POWER["=="] if op in MEMBERSHIP else POWER.get(op, 0)
+
+
 def _needs_brackets(parent: Expr, position: int) -> bool:
     child = parent.args[position]
-    outer, inner = POWER[parent.op], POWER[child.op]
+    outer, inner = POWER[parent.op], _power(child)
     if outer == _UNARY:
         return inner != _UNARY
     if outer > _UNARY:
@@ -112,4 +136,4 @@ def seems_to_govern(node: Expr) -> bool:
 
 def _is_literal(node: Expr) -> bool:
     atom = node.args[0] if node.op == "not" else node
-    return atom.op in COMPARISONS or atom.op not in POWER
+    return _power(atom) in (0, POWER["=="])

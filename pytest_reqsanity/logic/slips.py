@@ -23,7 +23,7 @@ def find_slip(nodes: Iterable[Expr]) -> Slip | None:
     Brackets show in the spans: an operand without them starts or ends where its parent does.
     """
     for node in nodes:
-        if node.op not in CONNECTIVES or node.op == "not":
+        if node.op not in CONNECTIVES or node.op == "not" or node.written:
             continue
         first, last = node.args[0], node.args[-1]
         if first.start == node.start and seems_to_govern(node):

@@ -22,6 +22,7 @@ class Expr:
     - "variable": `value` is a Variable
     - "value": `value` is the name of an enumeration's value
     - "prev": a term or a formula one step ago; a second argument stands in at the first step
+    - "next": a term or a formula at the next step
     - "ite": condition, then, else
 
     A node that is reached by several paths is one occurrence in the author's text. That is how a
@@ -38,6 +39,8 @@ class Expr:
     end: int = 0
     #: The definition that this node is the expansion of.
     alias: str | None = None
+    #: The shorthand that this node is the long form of. Its arguments are nodes below this one.
+    written: Expr | None = None
 
 
 class FormulaError(Exception):
@@ -80,5 +83,25 @@ def substitute(root: Expr, replacements: dict[Expr, Expr]) -> Expr:
     rebuilt = dict(replacements)
     for node in postorder(root, stop_at=replacements.__contains__):
         if node not in rebuilt and any(arg in rebuilt for arg in node.args):
-            rebuilt[node] = replace(node, args=tuple(rebuilt.get(arg, arg) for arg in node.args), alias=None)
+            args = tuple(rebuilt.get(arg, arg) for arg in node.args)
+            rebuilt[node] = replace(node, args=args, alias=None, written=None)
     return rebuilt.get(root, root)
+
+
+def levelwise(*trees: Expr) -> list[Expr]:
+    """Each node before its arguments. It is quicker than `postorder`, for trees that share no node."""
+    nodes = list(trees)
+    for node in nodes:
+        nodes += node.args
+    return nodes
+
+
+def copy_tree(root: Expr, place: Expr | None = None) -> Expr:
+    """A copy that shares no node. With `place`, every node gets its span."""
+    copies: dict[Expr, Expr] = {}
+    for node in reversed(levelwise(root)):
+        args = tuple([copies[arg] for arg in node.args])
+        span = place or node
+        short = node.written and replace(node.written, args=tuple(copies[arg] for arg in node.written.args))
+        copies[node] = Expr(node.op, args, node.value, node.bounds, span.start, span.end, node.alias, short)
+    return copies[root]

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from .notation import ARITHMETIC, COMPARISONS, FUNCTIONS, FUTURE, PAST, UNARY_TEMPORAL
+from .durations import TimedSteps
+from .notation import ARITHMETIC, COMPARISONS, FUNCTIONS, FUTURE, PAST, SELECTORS, UNARY_TEMPORAL
 from .slips import Slip, shown
 from .syntax import Expr, postorder, substitute
 from .triggers import find_triggers, looks_ahead
@@ -15,7 +16,7 @@ def find_first_step_slip(root: Expr, is_forbidden: bool) -> Slip | None:
     """A formula that binds the first step alone, and is no plain initial condition."""
     if root.op in FUTURE and root.op != "X":
         return None
-    now = postorder(root, stop_at=lambda node: node.op in FUTURE)
+    now = postorder(root, stop_at=lambda node: node.op in FUTURE or node.op == "next")
     if any(map(_marks_the_start, now)):
         return None
     parts = root.args if root.op == "and" else (root,)
@@ -26,7 +27,7 @@ def find_first_step_slip(root: Expr, is_forbidden: bool) -> Slip | None:
     cover = "F" if is_forbidden else "G"
     meant = Expr(cover, (root,))
     if past := next((node for node in reversed(now) if node.op in PAST or node.op == "prev"), None):
-        cause = f"`{past.op}` looks back from the first step only, and nothing comes before that"
+        cause = f"`{_as_typed(past, now)}` looks back from the first step only, and nothing comes before that"
         meant = mirrored if mirrored is not root else meant
     elif is_forbidden and not looks_ahead(root) and any(node.op == "variable" for node in now):
         cause = "this is forbidden at the first step only"
@@ -39,6 +40,11 @@ def find_first_step_slip(root: Expr, is_forbidden: bool) -> Slip | None:
         f"{cause}; you probably mean `{shown(meant)}`. "
         f"If you do mean the first step, put it in `{cover}[0..0](...)`",
     )
+
+
+def _as_typed(operator: Expr, nodes: list[Expr]) -> str:
+    """The shorthand that the operator comes from, if any, as `prev` comes from `changed`."""
+    return next((node.written.op for node in nodes if node.written and operator in node.args), operator.op)
 
 
 def _marks_the_start(node: Expr) -> bool:
@@ -77,7 +83,10 @@ def loosely_bound(nodes: Iterable[Expr]) -> list[Expr]:
     return [
         node
         for node in nodes
-        if node.op in UNARY_TEMPORAL and node.args[0].op in COMPARISONS and node.args[0].end == node.end
+        if node.op in UNARY_TEMPORAL
+        and node.args[0].op in COMPARISONS
+        and node.args[0].end == node.end
+        and node.args[0].written is None
     ]
 
 
@@ -97,6 +106,26 @@ def find_shift_slip(root: Expr, operators: Iterable[Expr]) -> Slip | None:
     return None
 
 
+def find_unit_slip(root: Expr) -> Slip | None:
+    """A duration in a comparison with a real, which more likely holds seconds than a count of steps."""
+    for comparison in postorder(root):
+        if comparison.op in COMPARISONS:
+            nodes = [
+                node
+                for side in comparison.args
+                for node in postorder(side, stop_at=lambda each: each.op in COMPARISONS)
+            ]
+            real = next((each for each in nodes if each.op == "variable" and each.value.kind == "real"), None)
+            timed = next((each for each in nodes if isinstance(each.value, TimedSteps)), None)
+            if real and timed:
+                return Slip(
+                    timed,
+                    f"`{shown(timed)}` stands for its {timed.value:d} steps here, and `{shown(real)}` has no "
+                    "unit; if it counts steps, declare it an `int`; if not, compare it with a plain number",
+                )
+    return None
+
+
 def _narrowed(operator: Expr) -> Expr | None:
     comparison = operand = operator.args[0]
     while operand.args and operand.alias is None and operand.start == comparison.start:
@@ -104,7 +133,7 @@ def _narrowed(operator: Expr) -> Expr | None:
             break
         operand = operand.args[0]
     own = {node.value for node in postorder(operand) if node.op == "variable"}
-    rest = postorder(comparison, stop_at=lambda node: node is operand or node.op == "prev")
+    rest = postorder(comparison, stop_at=lambda node: node is operand or node.op in ("prev", "next"))
     others = [node for node in rest if node.op == "variable" and node is not operand]
     # `X mode == run` and `X speed <= limit` are usual. `X n == n + 1` cannot be meant as it is read.
     is_bracketed = operand.start > comparison.start
@@ -120,7 +149,7 @@ def _narrowed(operator: Expr) -> Expr | None:
 
 
 def _is_condition(node: Expr) -> bool:
-    while node.op in ("prev", "ite"):
+    while node.op in SELECTORS:
         node = node.args[-1]
     if node.op == "variable":
         return bool(node.value.kind == "bool")

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .notation import COMPARISONS, FUTURE
+from .notation import COMPARISONS, FUTURE, SELECTORS
 from .syntax import Expr, postorder, substitute
 
 
@@ -39,7 +39,7 @@ class _Part(NamedTuple):
         node = self.node
         if self.is_positive:
             return node
-        if node.alias is None and node.op in ("not", "!="):
+        if node.alias is None and node.written is None and node.op in ("not", "!="):
             return node.args[0] if node.op == "not" else Expr("==", node.args)
         return Expr("not", (node,))
 
@@ -52,6 +52,7 @@ class _Rule(NamedTuple):
     waits: bool = False
 
 
+_AHEAD = FUTURE | {"next"}
 #: The operators under which every operand must hold, for a node and for its negation.
 _DEMANDING = {True: ("G", "X", "and"), False: ("F", "X", "or")}
 
@@ -82,7 +83,7 @@ def _demands(root: Expr) -> list[_Part]:
     found, stack = [], [_Part(root, True)]
     while stack:
         node, is_positive = part = _without_nots(stack.pop())
-        if node.op in _DEMANDING[is_positive]:
+        if node.op in _DEMANDING[is_positive] and not node.written:
             stack += [_Part(arg, is_positive) for arg in reversed(node.args)]
         else:
             found.append(part)
@@ -119,7 +120,7 @@ def find_guards(root: Expr, is_positive: bool) -> list[Expr]:
     while stack:
         part = _without_nots(stack.pop())
         node = part.node
-        if part in seen or node.op in COMPARISONS or node.op in ("xor", "<->", "ite", "prev"):
+        if part in seen or node.op in COMPARISONS or node.op in ("xor", "<->", *SELECTORS):
             continue
         seen.add(part)
         guards += [each.opposite.expr for each in _excuses(part) if not looks_ahead(each.node)]
@@ -163,12 +164,13 @@ def _banned_while_waiting(part: _Part) -> _Part | None:
 def _choices(part: _Part) -> list[_Part]:
     """The operands of a disjunction, one of which must hold."""
     node, is_positive = part
-    if node.op != ("or" if is_positive else "and"):
+    # A shorthand is one condition to its author, whatever its long form.
+    if node.op != ("or" if is_positive else "and") or node.written:
         return []
     found, stack = [], [node]
     while stack:
         each = stack.pop()
-        if each.op == node.op:
+        if each.op == node.op and not each.written:
             stack += reversed(each.args)
         else:
             found.append(_Part(each, is_positive))
@@ -182,7 +184,7 @@ def _is_denial(part: _Part) -> bool:
         node, is_positive = _without_nots(stack.pop())
         if is_positive and node.op in ("and", "or"):
             stack += [_Part(arg, True) for arg in node.args]
-        elif is_positive != (node.op == "!="):
+        elif is_positive != (node.op == "!=" and (node.written or node).op != "changed"):
             return False
     return True
 
@@ -198,4 +200,4 @@ def _conjunction(conditions: list[Expr]) -> Expr:
 
 
 def looks_ahead(root: Expr) -> bool:
-    return any(node.op in FUTURE for node in postorder(root, stop_at=lambda node: node.op in FUTURE))
+    return any(node.op in _AHEAD for node in postorder(root, stop_at=lambda node: node.op in _AHEAD))

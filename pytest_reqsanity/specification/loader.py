@@ -80,6 +80,7 @@ def _draft_of(spec: Specification, infers_types: bool) -> Draft:
         checks=dict(spec.checks),
         coverage=dict(spec.coverage),
         infers_types=infers_types,
+        step=spec.step,
     )
 
 
@@ -102,6 +103,7 @@ def _compile(draft: Draft, base: Specification, resolves: bool = True) -> Specif
         variables=variables,
         inputs=frozenset(draft.inputs),
         checks=draft.checks,
+        step=draft.step,
         coverage=draft.coverage,
         warnings=(*base.warnings, *(warning for warning in warnings if warning.message not in known)),
         definitions={name: node.value for name, node in draft.definitions.items() if node},

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.logic.formula import Formula, negate
 from pytest_reqsanity.logic.lowering import Lowering
 from pytest_reqsanity.logic.syntax import Expr, postorder
@@ -62,6 +63,13 @@ class Entry:
     expr: Expr | None = None
     #: A sentence's scope and condition, outermost first. They replace the trigger of its expansion.
     sentence_triggers: tuple[Trigger, ...] = ()
+    #: The sentence, if it is written in FRETish.
+    fretish: str = ""
+
+    @property
+    def language(self) -> str:
+        """The key that holds its formula or sentence."""
+        return "fretish" if self.fretish else "pattern" if self.pattern else "ltl"
 
     @property
     def is_formalised(self) -> bool:
@@ -128,6 +136,8 @@ class Specification:
     files: tuple[Path, ...] = ()
     #: The entries as they were compiled from their texts, with these variables and definitions.
     compiled_entries: tuple[Entry, ...] = field(default=(), repr=False)
+    #: How long one step lasts, if the file says.
+    step: Duration | None = None
 
     @cached_property
     def _by_id(self) -> dict[str, Entry]:

@@ -123,7 +123,16 @@ def test_spans_include_inner_brackets_only():
         ("a & | b", "|", "missing before"),
         ("door open", "open", "double quotes"),
         ("g(a)", "(", "`G`"),
-        ("a until b", "until", "`U`"),
+        ("x in {a, b", "x in {a, b", "add `}`"),
+        ("x in {}", "}", "missing before"),
+        ("(x in {a)", ")", "end with `}`"),
+        ("x in {a} == b", "==", "chained"),
+        ("a == x in {a}", "in", "chained"),
+        ("valve[n]", "[n]", "`valve[2]`"),
+        ("min(a)", "min(a)", "min(a, b)"),
+        ("F[0..5 parsec] a", "[0..5 parsec]", "the units are"),
+        ("F[<=] a", "[<=]", "missing"),
+        ("X[2..] a", "[2..]", "X[3]"),
         ("gear == R", "R", '"R"'),
         ("1 < x <= 5", "<=", "chained"),
         ("x > 1,5", ",", "point"),
@@ -180,6 +189,20 @@ def test_likely_slips(text, reading):
 def test_any_text_gives_a_tree_or_a_located_error():
     rng = random.Random(1)
     pieces = [*'ab(()) FGXUYT!&|-<>=[].,"“”\\/*1ée\u0301\0', "->", "[0..2]", "[N]", "prev(", "ite(", " and "]
+    pieces += [
+        " in {",
+        "}",
+        "next(",
+        "rose(",
+        "min(",
+        "always ",
+        "never ",
+        " until ",
+        " mod ",
+        "<=5 ",
+        "[1]",
+        "[2..]",
+    ]
     parsed = 0
     for _ in range(30_000):
         text = "".join(rng.choices(pieces, k=rng.randint(1, 7)))

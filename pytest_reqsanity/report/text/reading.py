@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pytest_reqsanity.logic.durations import TimedSteps, format_steps
 from pytest_reqsanity.logic.notation import COMPARISONS
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.syntax import Expr, postorder
@@ -32,6 +33,14 @@ _WORDINGS = {
     "M": "{1} up to and including a step at which {0}, which must happen",
     "S": "{0} ever since a step at which {1}",
     "T": "{1} from the last step at which {0}, or else from the start",
+}
+_SHORTHANDS = {
+    "rose": "{0} has just become true",
+    "fell": "{0} has just become false",
+    "changed": "{0} has just changed",
+    "stable": "{0} is as at the step before",
+    "in": "{0} is one of {1}",
+    "not in": "{0} is none of {1}",
 }
 _BOUNDED = {
     "X": "{0} {last} later",
@@ -72,10 +81,13 @@ def _from_the_start(expr: Expr, phrases: dict[Expr, str]) -> str:
 def _is_plain(node: Expr) -> bool:
     if node.op == "not" and node.alias is None:
         return node.args[0].op == "variable" or node.args[0].alias is not None
-    return node.alias is not None or node.op not in (*_WORDINGS, "and", "or")
+    return node.alias is not None or node.written is not None or node.op not in (*_WORDINGS, "and", "or")
 
 
 def _plain(node: Expr) -> str:
+    if node.alias is None and node.written and node.written.op in _SHORTHANDS:
+        subject, *members = map(_term, node.written.args)
+        return _SHORTHANDS[node.written.op].format(subject, ", ".join(members))
     if node.alias is None:
         if node.op == "not":
             return f"{_term(node.args[0])} is false"
@@ -95,5 +107,15 @@ def _compound(node: Expr, phrases: dict[Expr, str]) -> str:
     if node.bounds is None:
         return _WORDINGS[node.op].format(*parts)
     first, steps = node.bounds
-    last = f"{steps} step{'' if steps == 1 else 's'}"
-    return _BOUNDED[node.op].format(*parts, last=last, window=f"{first} to {last}")
+    last = length_of(steps)
+    opening = (
+        length_of(first)
+        if first and isinstance(first, TimedSteps) != isinstance(steps, TimedSteps)
+        else format_steps(first)
+    )
+    return _BOUNDED[node.op].format(*parts, last=last, window=f"{opening} to {last}")
+
+
+def length_of(steps: int) -> str:
+    """In the unit that its author chose."""
+    return steps.written if isinstance(steps, TimedSteps) else f"{steps} step{'' if steps == 1 else 's'}"

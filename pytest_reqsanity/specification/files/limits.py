@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from math import prod
 
+from pytest_reqsanity.logic.domains import finite_range
 from pytest_reqsanity.logic.lowering import MAX_CASES
-from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS, CONNECTIVES
+from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS, CONNECTIVES, SELECTORS
 from pytest_reqsanity.logic.syntax import Expr, FormulaError, postorder
 
 #: For one file, and for a specification with all that it includes.
@@ -29,6 +30,7 @@ MAX_EFFORT = 20_000_000
 MAX_ERRORS = 1_000
 
 _CASE_EFFORT = 100
+_LIKELY_QUOTIENTS = 256
 _FLATTENED = CONNECTIVES | {"+", "-"}
 
 
@@ -57,9 +59,9 @@ def lowering_effort(root: Expr) -> int:
             bits[node] = node.value.numerator.bit_length() + node.value.denominator.bit_length() - 1
         elif node.op == "variable":
             cases[node] = len(node.value.values) or 1
-        elif node.op in ARITHMETIC or node.op in COMPARISONS or node.op in ("prev", "ite"):
+        elif node.op in ARITHMETIC or node.op in COMPARISONS or node.op in SELECTORS:
             # Only one of a choice's alternatives enters a sum.
-            bits[node] = (max if node.op in ("prev", "ite") else sum)(bits[arg] for arg in node.args)
+            bits[node] = (max if node.op in SELECTORS else sum)(bits[arg] for arg in node.args)
             if bits[node] > MAX_NUMBER_BITS:
                 raise FormulaError(node, "the numbers here have over 1,200 digits together; use shorter ones")
             count = _count_cases(node, [cases[arg] for arg in node.args])
@@ -72,9 +74,19 @@ def lowering_effort(root: Expr) -> int:
     return effort
 
 
+def _count_quotients(node: Expr) -> int:
+    number, modulus = node.args
+    if number.op != "variable" or modulus.op != "number" or modulus.value < 1:
+        return _LIKELY_QUOTIENTS
+    values = finite_range(number.value) or range(1)
+    return min(int((values.stop - values.start) // modulus.value) + 1, MAX_CASES)
+
+
 def _count_cases(node: Expr, counts: list[int]) -> int:
     if node.op == "abs":
         return 2 * counts[0]
+    if node.op == "mod":
+        return prod(counts) * _count_quotients(node)
     if node.op == "ite":
         return counts[1] + counts[2]
     if node.op == "prev":

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias, get_args
 
+from pytest_reqsanity.logic.durations import UNITS_IN_WORDS, Duration, read_duration
 from pytest_reqsanity.logic.lexer import normal_name, read_number
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Kind, Number, Variable, variable
 from pytest_reqsanity.specification.model import (
@@ -26,6 +27,7 @@ from .yaml_reader import QUOTE_ADVICE, UNUSED_ANCHOR
 TOP_KEYS = (
     "name",
     "include",
+    "step",
     "variables",
     "definitions",
     *GROUPS,
@@ -61,6 +63,9 @@ class Draft:
     checks: dict[str, Severity] = field(default_factory=dict)
     coverage: dict[str, float] = field(default_factory=dict)
     infers_types: bool = True
+    step: Duration | None = None
+    #: Where `step` was first given, rightly or not.
+    step_node: Node | None = None
     by_id: dict[str, Entry] = field(default_factory=dict)
 
     def read(self, document: Document) -> None:
@@ -69,6 +74,8 @@ class Draft:
         for key, node in document.items():
             if key == "variables":
                 self.read_variables(node)
+            elif key == "step" and not node.is_empty:
+                self._read_step(node)
             elif key == "definitions":
                 self._read_definitions(node)
             elif key in GROUPS:
@@ -86,6 +93,24 @@ class Draft:
                     problems.error(node, f"a threshold is a number from 0 to 100, such as 87.5, not `{text}`")
                 else:
                     self.coverage[metric] = float(percent)
+
+    def _read_step(self, node: Node) -> None:
+        first = self.step_node = self.step_node or node
+        text = self.problems.exact(node, "`step`")
+        step = read_duration(text or "")
+        if text and (step is None or step.amount <= 0):
+            self.problems.error(
+                node,
+                f"`step` is a length of time over zero, such as `10 ms`, not `{text}`; "
+                f"the units are {UNITS_IN_WORDS}",
+            )
+        elif step and self.step and step.seconds != self.step.seconds:
+            # Unlike a setting, it cannot be replaced: that would change what counts of steps mean.
+            place = first.source.location(first.start)
+            message = f"`step` is already {self.step}, at {place.path.name}:{place.line}"
+            self.problems.error(node, f"{message}; all the files of a specification share one step")
+        else:
+            self.step = step or self.step
 
     def read_variables(self, section: Node) -> None:
         self.infers_types = self.infers_types and section.is_empty

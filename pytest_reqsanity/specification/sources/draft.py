@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.syntax import Expr
 from pytest_reqsanity.logic.timing_slips import find_first_step_slip
@@ -62,6 +63,7 @@ class Draft:
     lost: dict[str, str] = field(default_factory=dict)
     #: What was guessed, renamed or read in the source tool's way.
     notes: list[str] = field(default_factory=list)
+    step: Duration | None = None
 
     def note(self, message: str) -> None:
         if message not in self.notes:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from pytest_reqsanity.logic.lexer import read_number
+from pytest_reqsanity.logic.shorthands import Shorthands
 from pytest_reqsanity.logic.syntax import Expr, postorder
 
 from .draft import UntranslatableError
@@ -151,7 +152,7 @@ def rewrite(root: Expr, rule: Callable[[Expr], Expr]) -> Expr:
     """Applies the rule to each node, after its arguments."""
     done: dict[Expr, Expr] = {}
     for node in postorder(root):
-        done[node] = rule(replace(node, args=tuple(done[arg] for arg in node.args)))
+        done[node] = rule(replace(node, args=tuple(done[arg] for arg in node.args), written=None))
     return done[root]
 
 
@@ -165,13 +166,11 @@ def common_meaning(node: Expr) -> Expr:
             return Expr("number", value=-number)
         case Expr(op="call", value="abs" | "absInt" | "absReal", args=(_,)):
             return Expr("abs", node.args)
-        case Expr(op="call", value="min" | "minInt" | "minReal", args=(_, _)):
-            return Expr("ite", (Expr("<=", node.args), *node.args))
-        case Expr(op="call", value="max" | "maxInt" | "maxReal", args=(_, _)):
-            return Expr("ite", (Expr(">=", node.args), *node.args))
+        case Expr(op="call", value="min" | "minInt" | "minReal" | "max" | "maxInt" | "maxReal", args=(_, _)):
+            return Shorthands().write_out(Expr(node.value[:3], node.args))
         case Expr(op="call"):
             raise UntranslatableError(f"it calls the function `{node.value}`, which the file does not define")
-        case Expr(op="^" | "mod" | "div"):
+        case Expr(op="^" | "div"):
             raise UntranslatableError(f"it uses `{node.op}`, and only linear arithmetic is supported")
     return node
 

@@ -48,6 +48,8 @@ def write_yaml(draft: Draft, origin: str) -> Document:
     for comment in (origin, *draft.notes):
         document.add_comment(comment)
     document.add(_dump({"name": printable(draft.name)}))
+    if draft.step:
+        document.add(f"step: {draft.step}")
     if draft.variables:
         document.add("\nvariables:")
     for name, signal in draft.variables.items():

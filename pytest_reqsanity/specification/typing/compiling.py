@@ -5,15 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 
 from pytest_reqsanity.logic.lowering import lower
-from pytest_reqsanity.logic.syntax import Expr, FormulaError, names_in, postorder
-from pytest_reqsanity.logic.timing_slips import find_first_step_slip, find_shift_slip
+from pytest_reqsanity.logic.syntax import Expr, FormulaError, copy_tree, names_in, postorder
+from pytest_reqsanity.logic.timing_slips import find_first_step_slip, find_shift_slip, find_unit_slip
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.files.limits import MAX_EFFORT, MAX_VALUES, lowering_effort
 from pytest_reqsanity.specification.files.nodes import Node
 from pytest_reqsanity.specification.files.sections import Draft
 from pytest_reqsanity.specification.model import Entry
 
-from .expansion import Expander, Parsed, copy_tree
+from .expansion import Expander, Parsed
 from .resolving import CONDITION, NUMBER, Resolver, Type, describe_glued, glued_reading, outcomes
 
 # A smaller formula without terms is cheap to lower, whatever its shape.
@@ -24,7 +24,7 @@ class Compiler:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._problems = draft.problems
-        self._expander = Expander(draft.variables, draft.definitions, draft.problems)
+        self._expander = Expander(draft)
         self._variables = dict(draft.variables)
         self._resolver = Resolver(self._variables, draft.definitions, draft.problems.hint)
         #: Names whose own errors have been reported. Formulas that use them are not checked further.
@@ -42,8 +42,7 @@ class Compiler:
         """The entries with their trees. Without `resolves`, only syntax is checked."""
         self._expander.read_definitions()
         formulas = [
-            self._expander.read(entry.id, node, is_sentence=bool(entry.pattern)) if node else None
-            for entry, node in drafts
+            self._expander.read(entry.id, node, entry.language) if node else None for entry, node in drafts
         ]
         if not resolves:
             return []
@@ -124,6 +123,8 @@ class Compiler:
             return entry
         for tree in parsed.trees if parsed.loose_operators else ():
             self._warn_of_shifts(parsed, tree)
+        if self._expander.has_durations and (slip := find_unit_slip(entry.expr or parsed.trees[0])):
+            self._warn(parsed, *slip)
         # A formula that has a slip in its brackets is mended by moving those.
         is_open = entry.is_universal and not (parsed.sentence or parsed.has_slip)
         if is_open and (slip := find_first_step_slip(parsed.trees[0], entry.group == "forbidden")):

@@ -7,14 +7,15 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from pytest_reqsanity.logic.durations import TimedSteps, count_steps, read_duration
 from pytest_reqsanity.logic.lexer import split_bound, tokenize
 from pytest_reqsanity.logic.parser import FormulaSyntaxError, parse
 from pytest_reqsanity.logic.slips import find_slip
-from pytest_reqsanity.logic.syntax import Expr, FormulaError
+from pytest_reqsanity.logic.syntax import Expr, FormulaError, copy_tree, levelwise
 from pytest_reqsanity.logic.timing_slips import loosely_bound
-from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.files.limits import (
     MAX_FORMULA_NODES,
     MAX_NESTING,
@@ -23,7 +24,7 @@ from pytest_reqsanity.specification.files.limits import (
     check_nesting,
 )
 from pytest_reqsanity.specification.files.nodes import Node
-from pytest_reqsanity.specification.files.problems import Problems
+from pytest_reqsanity.specification.files.sections import Draft
 
 from .resolving import outcomes
 
@@ -35,6 +36,7 @@ _OPERATIONS: dict[str, Callable[..., Fraction]] = {
     "-": operator.sub,
     "*": operator.mul,
     "/": operator.truediv,
+    "mod": operator.mod,
     "neg": operator.neg,
     "abs": operator.abs,
 }
@@ -61,15 +63,17 @@ class Parsed:
 
 
 class Expander:
-    def __init__(
-        self, variables: Mapping[str, Variable | None], texts: Mapping[str, Node | None], problems: Problems
-    ) -> None:
-        self._variables = variables
-        self._texts = texts
-        self._problems = problems
+    def __init__(self, draft: Draft) -> None:
+        self._variables = variables = draft.variables
+        self._texts = texts = draft.definitions
+        self._problems = draft.problems
+        self._step = draft.step
+        self._has_faulty_step = draft.step is None and draft.step_node is not None
         self._values = {value for each in variables.values() if each for value in each.values}
         self._declared = {*variables, *texts, *self._values}
         self._total_size = 0
+        #: Whether some definition is a duration.
+        self.has_durations = False
         #: The definitions that have been read, each after those that it uses. None after an error.
         self.definitions: dict[str, Parsed | None] = {}
 
@@ -94,12 +98,35 @@ class Expander:
 
     def _read_definition(self, name: str) -> None:
         node = self._texts[name]
-        parsed = self.read(f"the definition of `{name}`", node) if node else None
+        parsed = self.read(f"the definition of `{name}`", node, "definition") if node else None
         if parsed and parsed.trees:
             parsed.constant = _whole_value(parsed.trees[0])
+            self._keep_duration(parsed)
         self.definitions[name] = parsed if parsed and parsed.trees else None
 
+    def _keep_duration(self, definition: Parsed) -> None:
+        """Marks a constant that is made of durations, so that it is shown as one."""
+        timed = [node for node in levelwise(*definition.trees) if isinstance(node.value, TimedSteps)]
+        typed = [node for node in timed if read_duration(definition.node.value[node.start : node.end])]
+        if timed and self._step and definition.constant is not None:
+            self.has_durations = True
+            definition.constant = TimedSteps(definition.constant)
+            is_plain = definition.trees[0] is timed[0]
+            definition.constant.written = (
+                timed[0].value.written if is_plain else str(self._step.times(definition.constant))
+            )
+        elif typed:
+            message = (
+                "a definition with a duration in it must be a constant that comes to a whole number of steps"
+            )
+            self._problems.error(
+                definition.node, f"{definition.owner}: {message}", (typed[0].start, typed[0].end)
+            )
+            definition.trees = ()
+
     def _constant(self, name: str) -> int | None:
+        if name not in self._texts and (duration := read_duration(name)):
+            return count_steps(duration, self._step)
         definition = self.definitions.get(name)
         return definition.constant if definition else None
 
@@ -108,11 +135,13 @@ class Expander:
         node = self._texts[name]
         if node is None:
             return []
-        needs = [part for token, _ in tokenize(node.value) if token[:1] == "[" for part in split_bound(token)]
+        tokens = [token for token, _ in tokenize(node.value)]
+        needs = [part for token in tokens if token[:1] == "[" for part in split_bound(token)]
+        needs += [bound for sign, bound in pairwise(tokens) if sign in ("<=", "≤")]
         # An unread constant stops the parse. A real error is reported when the definition is read.
         with suppress(FormulaSyntaxError):
-            tree = parse(node.value, declared=self._declared, constant=self._constant)
-            needs += [use.value for use in self._uses(_nodes((tree,)))]
+            tree = parse(node.value, declared=self._declared, constant=self._constant, has_durations=True)
+            needs += [use.value for use in self._uses(levelwise(tree))]
         return [name for name in reversed(needs) if name in self._texts and name not in self.definitions]
 
     def _report_cycle(self, names: list[str]) -> None:
@@ -122,23 +151,30 @@ class Expander:
             node, f"these definitions go round in a circle: {' -> '.join([*names, names[0]])}"
         )
 
-    def read(self, owner: str, node: Node, *, is_sentence: bool = False) -> Parsed:
+    def read(self, owner: str, node: Node, language: str = "ltl") -> Parsed:
+        """`language` is an entry's key, or "definition"."""
         parsed = Parsed(owner, node)
 
         def constant(name: str) -> int | None:
-            if name in self._texts:
+            # A faulty `step` counts as an unsound definition: its own error is enough.
+            if name in self._texts or (self._has_faulty_step and read_duration(name)):
                 parsed.uses[name] = None
             return self._constant(name)
 
         try:
-            if is_sentence:
+            if language == "pattern":
                 from pytest_reqsanity.specification.languages.patterns import parse_sentence
 
                 parsed.sentence = parse_sentence(node.value, declared=self._declared, constant=constant)
                 trees = parsed.sentence.conditions
             else:
-                trees = (parse(node.value, declared=self._declared, constant=constant),)
-            nodes = _nodes(trees)
+                has_durations = language == "definition"
+                trees = (
+                    parse(
+                        node.value, declared=self._declared, constant=constant, has_durations=has_durations
+                    ),
+                )
+            nodes = levelwise(*trees)
             if slip := find_slip(nodes):
                 self._problems.warn(node, f"{owner}: {slip.message}", (slip.expr.start, slip.expr.end))
                 parsed.has_slip = True
@@ -171,6 +207,7 @@ class Expander:
             copy = copy_tree(definition.trees[0], use)
             use.alias = use.value
             use.op, use.args, use.value, use.bounds = copy.op, copy.args, copy.value, copy.bounds
+            use.written = copy.written
         if parsed.size > MAX_NESTING:
             for tree in trees:
                 check_nesting(tree)
@@ -190,34 +227,16 @@ class Expander:
         return uses
 
 
-def copy_tree(root: Expr, place: Expr | None = None) -> Expr:
-    """A copy that shares no node. With `place`, every node gets its span."""
-    copies: dict[Expr, Expr] = {}
-    for node in reversed(_nodes((root,))):
-        args = tuple([copies[arg] for arg in node.args])
-        span = place or node
-        copies[node] = Expr(node.op, args, node.value, node.bounds, span.start, span.end, node.alias)
-    return copies[root]
-
-
-def _nodes(trees: tuple[Expr, ...]) -> list[Expr]:
-    """Level by level, which is quicker than `postorder` where no node is shared."""
-    nodes = list(trees)
-    for node in nodes:
-        nodes += node.args
-    return nodes
-
-
 def _too_large(what: str, limit: int) -> str:
     return f"with definitions written out, {what} has more than {limit:,} operators and names; split it"
 
 
 def _whole_value(root: Expr) -> int | None:
     values: dict[Expr, Fraction] = {}
-    for node in reversed(_nodes((root,))):
+    for node in reversed(levelwise(root)):
         if node.op == "number":
             value = Fraction(node.value)
-        elif node.op in _OPERATIONS and (node.op != "/" or values[node.args[1]]):
+        elif node.op in _OPERATIONS and (node.op not in ("/", "mod") or values[node.args[1]]):
             value = _OPERATIONS[node.op](*[values[arg] for arg in node.args])
         else:
             return None

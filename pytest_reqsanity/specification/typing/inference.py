@@ -83,7 +83,7 @@ def _settle_subjects(equations: Sequence[Equation]) -> None:
         for node in [each for each in equation.objects if each.value in compared_with]:
             # This object is a subject somewhere, so it may be a variable.
             is_mutual = node is right and left.op == "name" and left.value in compared_with[right.value]
-            follows_prev = node is right and left.op == "prev"
+            follows_prev = node is right and left.op in ("prev", "next")
             if is_mutual and (chosen := _more_compared(left, right, compared_with)):
                 equation.subjects, equation.objects = [chosen], [right if chosen is left else left]
             elif is_mutual or follows_prev or node.value in own:
@@ -132,7 +132,7 @@ def _families(equations: Sequence[Equation]) -> dict[str, _Family]:
             family.values.update(node.value for node in equation.objects)
             family.meets_a_condition |= equation.has_condition
             if len(equation.subjects) > 1 and equation.has_subjects_on_both_sides:
-                family.span = max(family.span, equation.delay + 1)
+                family.span = max(family.span, equation.span)
     return families
 
 

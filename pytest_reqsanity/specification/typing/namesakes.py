@@ -18,7 +18,7 @@ class _Use(NamedTuple):
     node: Expr
     variable: Variable
     is_whole_side: bool
-    #: It stands in `prev`, where a value would make no sense.
+    #: It stands in `prev` or `next`, where a value would make no sense.
     is_delayed: bool
 
 
@@ -65,7 +65,7 @@ def _uses(equation: Expr, variables: Mapping[str, Variable | None]) -> list[_Use
     stack = [(side, False) for side in reversed(equation.args)]
     while stack:
         node, is_delayed = stack.pop()
-        if node.op == "prev":
+        if node.op in ("prev", "next"):
             stack += [*((initial, is_delayed) for initial in node.args[1:]), (node.args[0], True)]
         elif node.op == "ite":
             stack += [(branch, is_delayed) for branch in reversed(node.args[1:])]

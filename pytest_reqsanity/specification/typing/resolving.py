@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from typing import NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic.lexer import is_operator_run, read_number
-from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS
+from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS, SELECTORS
 from pytest_reqsanity.logic.printer import format_name
 from pytest_reqsanity.logic.syntax import Expr, FormulaError
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Number, Variable, format_number
@@ -23,11 +23,11 @@ NUMERIC_OPERANDS = ARITHMETIC | (COMPARISONS - {"==", "!="})
 
 
 def outcomes(term: Expr) -> list[Expr]:
-    """The nodes that a term may take its value from, looking through `prev` and `ite`."""
+    """The nodes that a term may take its value from, looking through `prev`, `next` and `ite`."""
     found, stack = [], [term]
     while stack:
         node = stack.pop()
-        if node.op in ("prev", "ite"):
+        if node.op in SELECTORS:
             stack.extend(reversed(node.args[node.op == "ite" :]))
         else:
             found.append(node)
@@ -101,7 +101,7 @@ class Resolver:
                     else:
                         self._resolve_leaf(node, wanted, text)
                     continue
-                if op in ("prev", "ite"):
+                if op in SELECTORS:
                     stack += zip(
                         node.args, (CONDITION if op == "ite" else wanted, wanted, wanted), strict=False
                     )
@@ -222,7 +222,7 @@ class Resolver:
         elif isinstance(found, Variable) and wanted != NUMBER:
             advice = f"; compare it, as in `{format_name(found.name)} == {format_name(found.values[0])}`"
         elif isinstance(found, Variable):
-            advice = "; its values have no order, so list those that you mean, as in `x == a | x == b`"
+            advice = "; its values have no order, so list those that you mean, as in `x in {a, b}`"
         elif name and wanted == CONDITION:
             advice = f"; compare it, as in `{format_name(name)} > 0`"
         return FormulaError(node, f"{subject} is {actual}, but {needed} is needed here{advice}")

@@ -27,8 +27,14 @@ class Equation:
     has_number: bool = False
     has_condition: bool = False
     has_enumeration: bool = False
-    #: How many steps it looks back.
+    #: How many steps away it looks.
     delay: int = 0
+    has_next: bool = False
+
+    @property
+    def span(self) -> int:
+        """At most so many steps meet in it. One side may look as far ahead as the other looks back."""
+        return self.delay * (1 + self.has_next) + 1
 
     @property
     def names(self) -> list[str]:
@@ -54,7 +60,7 @@ class Uses:
             if node.op == "name":
                 if wanted:
                     (self.as_numbers if wanted == NUMBER else self.as_conditions).add(node.value)
-            elif node.op == "prev":
+            elif node.op in ("prev", "next"):
                 queue += [(arg, wanted) for arg in node.args]
             elif node.op == "ite":
                 queue += zip(node.args, (CONDITION, wanted, wanted), strict=True)
@@ -70,7 +76,8 @@ class Uses:
         queue = [(left, True, 0), (right, False, 0)]
         for node, is_subject, delay in queue:
             equation.delay = max(equation.delay, delay)
-            if node.op == "prev":
+            equation.has_next |= node.op == "next"
+            if node.op in ("prev", "next"):
                 earlier, *initial = node.args
                 queue += [(earlier, True, delay + 1), *((each, False, delay) for each in initial)]
             elif node.op == "ite":

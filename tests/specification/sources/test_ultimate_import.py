@@ -27,7 +27,7 @@ def test_keeps_declarations_constants_and_sentences(tmp_path):
     ("body", "formula"),
     [
         ('"!a == a" holds', "G((!a) == a)"),
-        ('"a ==> max(n, LOW) ≥ 1" holds', "G(a -> ite(n >= LOW, n, LOW) >= 1)"),
+        ('"a ==> max(n, LOW) ≥ 1" holds', "G(a -> max(n, LOW) >= 1)"),
         ('"n / 2.0 > 1" holds', "G(n / 2 > 1)"),
         ('"a" holds at least every 2 msec', "G F[0..2000] a"),
         ('"a" holds at least every "5.0" time units', "G F[0..5] a"),

@@ -17,7 +17,7 @@ def variables_in(expr: Expr) -> set[Variable]:
 
 
 def is_timeless(expr: Expr) -> bool:
-    return not any(node.op in TEMPORAL for node in postorder(expr))
+    return not any(node.op in TEMPORAL or node.op == "next" for node in postorder(expr))
 
 
 def atoms_in(expr: Expr) -> list[Expr]:
@@ -58,7 +58,7 @@ def opposite(expr: Expr) -> Expr:
         expr = expr.args[0]
     if expr.alias is None and expr.op == "not":
         result = expr.args[0]
-    elif expr.alias is None and expr.op in COMPARISONS:
+    elif expr.alias is None and expr.written is None and expr.op in COMPARISONS:
         result = replace(expr, op=NOTATION[expr.op].dual)
     else:
         result = Expr("not", (expr,))

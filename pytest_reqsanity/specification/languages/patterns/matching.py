@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
+from pytest_reqsanity.logic.durations import unit_of
+from pytest_reqsanity.logic.lexer import read_number
 from pytest_reqsanity.logic.parser import FormulaSyntaxError
 
 from .catalogue import CONDITION_SLOTS, NUMBER_SLOTS, PATTERNS, SCOPES, Pattern
@@ -38,6 +40,7 @@ class _Attempt:
     position: int = 0
     slots: dict[str, tuple[int, int]] = field(default_factory=dict)
     keywords_found: int = 0
+    may_omit_steps: bool = False
     #: What was needed where the wording stopped fitting.
     expected: str = ""
 
@@ -50,7 +53,7 @@ class _Attempt:
             elif part in CONDITION_SLOTS:
                 self.expected = self._condition(part, before_and=following == "and")
             elif part in NUMBER_SLOTS:
-                self.expected = self._number(part)
+                self.expected = self._number(part, is_a_time=following == "steps")
             else:
                 self.expected = self._keyword(part)
             if self.expected:
@@ -82,7 +85,9 @@ class _Attempt:
                 self.position += len(spelling)
                 self.keywords_found += 1
                 return ""
-        return "`steps` or `time units`" if keyword == "steps" else f"`{keyword}`"
+        if keyword == "steps":
+            return "" if self.may_omit_steps else "`steps`, `time units` or a unit such as `ms`"
+        return f"`{keyword}`"
 
     def _condition(self, slot: str, before_and: bool) -> str:
         end = condition_end(self.words, self.position, self.declared)
@@ -97,11 +102,15 @@ class _Attempt:
             end = ands[0]
         return self._fill(slot, end) if end > self.position else "a condition"
 
-    def _number(self, slot: str) -> str:
+    def _number(self, slot: str, is_a_time: bool) -> str:
         word = self.words[self.position] if self.position < len(self.words) else None
         if word is None or word.key in ("steps", "time", "times", "-", "."):
             return "a whole number"
-        return self._fill(slot, self.position + 1)
+        following = self.words[self.position + 1].text if self.position + 1 < len(self.words) else ""
+        has_unit = is_a_time and unit_of(following) is not None
+        # A constant may be a duration, which needs no `steps` after it.
+        self.may_omit_steps = has_unit or read_number(_bare(word.text)) is None
+        return self._fill(slot, self.position + 1 + has_unit)
 
     def _repeat(self, slot: str) -> str:
         earlier = self.text[slice(*self.slots[slot])]

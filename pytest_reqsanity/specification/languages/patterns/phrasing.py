@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from pytest_reqsanity.logic.durations import TimedSteps, format_steps
 from pytest_reqsanity.logic.notation import TEMPORAL
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.syntax import Expr, postorder
@@ -16,11 +17,13 @@ from .words import condition_end, split_words
 def format_sentence(sentence: Sentence) -> str:
     def fill(slot: re.Match[str]) -> str:
         content = sentence.slots[slot[0]]
-        return str(content) if isinstance(content, int) else _format_condition(content)
+        return format_steps(content) if isinstance(content, int) else _format_condition(content)
 
     wording = f"{SCOPES[sentence.scope]}, {sentence.pattern.wording}."
     for slot, content in sentence.slots.items():
-        if content == 1:
+        if isinstance(content, TimedSteps):
+            wording = wording.replace(f"{slot} steps", slot)
+        elif content == 1:
             wording = re.sub(rf"\b({slot} (step|time))s", r"\1", wording)
     return re.sub(r"\b[A-Z]\b", fill, wording)
 

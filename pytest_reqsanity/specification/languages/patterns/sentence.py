@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
-from typing import TypeAlias
 
+from pytest_reqsanity.logic.bounds import Constants as Constants
+from pytest_reqsanity.logic.durations import DurationError, TimedSteps
 from pytest_reqsanity.logic.lexer import OPENING_QUOTES, is_word, normal_name, read_number, tokenize, unquote
+from pytest_reqsanity.logic.notation import INFIX_WORDS, PREFIX_WORDS
 from pytest_reqsanity.logic.parser import MAX_BOUND, FormulaSyntaxError, parse
 from pytest_reqsanity.logic.syntax import Expr, postorder
 from pytest_reqsanity.logic.triggers import Trigger
@@ -21,8 +24,6 @@ from .words import SINGLE_QUOTES
 #: Each further occurrence nests two more operators.
 MAX_OCCURRENCES = 50
 _CONNECTIVES = frozenset({"and", "or", "not", "xor", "implies", "iff"})
-
-Constants: TypeAlias = Callable[[str], int | None]
 
 
 @dataclass(frozen=True)
@@ -109,8 +110,10 @@ def parse_condition(text: str, declared: Container[str], constant: Constants) ->
         parts = content.split()
         if not all(is_word("_" + part) for part in parts) or _CONNECTIVES & {part.lower() for part in parts}:
             return False
+        # Here the everyday words are no operators, so that "never ready" is one name.
+        plain = [f'"{part}"' if part.lower() in PREFIX_WORDS | INFIX_WORDS else part for part in parts]
         try:
-            parse(content, declared=declared, constant=constant)
+            parse(" ".join(plain), declared=declared, constant=constant)
         except FormulaSyntaxError:
             return True
         return False
@@ -126,12 +129,17 @@ def parse_condition(text: str, declared: Container[str], constant: Constants) ->
 
 
 def _number(text: str, start: int, end: int, pattern: Pattern, constant: Constants) -> int:
-    written = text[start:end].strip("\"“”„'‘’() ")
+    written = re.sub("[\"“”„'‘’()]", "", text[start:end]).strip()
     is_count = pattern.name == "bounded existence"
     number: Number | None = COUNTING_WORDS.get(written.casefold()) if is_count else None
     if number is None:
         value = read_number(written)
-        number = constant(normal_name(written)) if value is None else value
+        try:
+            number = constant(normal_name(written)) if value is None else value
+        except DurationError as error:
+            raise FormulaSyntaxError(str(error), start, end) from None
+    if is_count and isinstance(number, TimedSteps):
+        raise FormulaSyntaxError("expected a count here, not a duration", start, end)
     most = MAX_OCCURRENCES if is_count else MAX_BOUND
     if not isinstance(number, int) or not pattern.least <= number <= most:
         raise FormulaSyntaxError(

@@ -93,7 +93,11 @@ def test_conditions_know_their_place():
             "After Q until R, it is never the case that P",
         ),
         ("After a until, it is never the case that b holds", "it", "expected a condition"),
-        ("It is always the case that a holds at least every 3 seconds", "seconds", "`steps` or `time units`"),
+        (
+            "It is always the case that a holds at least every 3 laps",
+            "laps",
+            "`steps`, `time units` or a unit",
+        ),
         ("It is always the case that a holds at least every 0.5 steps", "0.5", "whole number"),
         ("It is always the case that once a becomes satisfied it holds for at least 0 steps", "0", "from 1"),
         ("Transitions to states in which a holds occur at most 51 times", "51", "to 50"),

@@ -1,0 +1,118 @@
+"""Parsing by operator precedence (Dijkstra's shunting yard), for any language of expressions.
+
+Finished operands wait on one stack, and operators on another until a looser one or a bracket comes.
+Nothing recurses, so the depth of a formula does not matter. A subclass reads the tokens.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple, TypeAlias
+
+from .lexer import FormulaSyntaxError, Token, is_word
+from .shorthands import Shorthands
+from .syntax import Expr
+
+#: A last step of None leaves the bound open, as in `G[2..]`.
+Bounds: TypeAlias = tuple[int, int | None] | None
+
+_INDEX = re.compile(r"\[\s*[0-9]+\s*\]")
+_SHORTHANDS = frozenset({"never", "rose", "fell", "changed", "stable", "min", "max", "in", "not in"})
+
+
+class Pending(NamedTuple):
+    """An operator that waits for its operands; or, with power 0, a bracket, a call or a set."""
+
+    power: int
+    op: str
+    arity: int
+    bounds: Bounds
+    start: int
+
+
+class PrecedenceParser:
+    def __init__(self, tokens: list[Token]) -> None:
+        self.tokens = tokens
+        #: The index of the token after the one in hand.
+        self.next = 0
+        #: Finished trees, each with its span including brackets.
+        self.operands: list[tuple[Expr, int, int]] = []
+        self.pending = [Pending(0, "", 0, None, 0)]
+        self.shorthands = Shorthands()
+
+    def peek(self, ahead: int = 0) -> str:
+        position = self.next + ahead
+        return self.tokens[position][0] if position < len(self.tokens) else ""
+
+    def error(self, message: str, back: int = 1) -> FormulaSyntaxError:
+        token, start = self.tokens[self.next - back]
+        return FormulaSyntaxError(message, start, start + len(token))
+
+    def push_infix(self, op: str, power: int, groups_left: bool, start: int, bounds: Bounds = None) -> None:
+        self.reduce(power - 1 if groups_left else power)
+        waiting = self.pending[-1]
+        if op == waiting.op and op in ("and", "or"):
+            self.pending[-1] = Pending(power, op, waiting.arity + 1, None, start)
+        else:
+            self.pending.append(Pending(power, op, 2, bounds, start))
+
+    def reduce(self, above: int) -> None:
+        """Applies the waiting operators that bind tighter than `above`."""
+        pending, operands = self.pending, self.operands
+        while pending[-1][0] > above:
+            _, op, arity, bounds, start = pending.pop()
+            last, _, end = operands.pop()
+            if arity == 1:
+                args: tuple[Expr, ...] = (last,)
+            else:
+                start = min(start, operands[1 - arity][1])
+                args = (*[operand[0] for operand in operands[1 - arity :]], last)
+                del operands[1 - arity :]
+            operands.append((self.build(op, args, bounds, start, end), start, end))
+
+    def close(self, end: int) -> None:
+        """Ends the innermost bracket, call or set, whose operands must have been reduced."""
+        _, op, arity, _, start = self.pending.pop()
+        if op == "(":
+            self.operands[-1] = (self.operands[-1][0], start, end)
+        else:
+            args = tuple(operand[0] for operand in self.operands[-arity:])
+            self.operands[-arity:] = [(self.build(op, args, None, start, end), start, end)]
+
+    def count_argument(self) -> None:
+        self.pending[-1] = self.pending[-1]._replace(arity=self.pending[-1].arity + 1)
+
+    def open_set(self, op: str, power: int) -> None:
+        """After `in {`. The members become further operands, beside the one that stands before."""
+        self.reduce(power)
+        self.pending.append(Pending(0, op, 2, None, self.operands[-1][1]))
+
+    def build(self, op: str, args: tuple[Expr, ...], bounds: Bounds, start: int, end: int) -> Expr:
+        closed = (bounds[0], bounds[1]) if bounds and bounds[1] is not None else None
+        node = Expr(op, args, None, closed, start, end)
+        if op in _SHORTHANDS:
+            node = self.shorthands.write_out(node)
+        return self.shorthands.from_step(node, bounds[0]) if bounds and not closed else node
+
+    def indexed_name(self) -> tuple[str, int]:
+        """The word in hand with all that touches it in `bus[2].level`, and the count of further tokens."""
+        name, start = self.tokens[self.next - 1]
+        end, extra = start + len(name), 0
+        while True:
+            token, offset = self.tokens[self.next + extra]
+            if offset == end and _INDEX.fullmatch(token):
+                name, end, extra = name + "".join(token.split()), end + len(token), extra + 1
+            elif offset == end and extra and token == ".":
+                field, offset = self.tokens[self.next + extra + 1]
+                if offset != end + 1 or not is_word(field):
+                    return name, extra
+                name, end, extra = f"{name}.{field}", offset + len(field), extra + 2
+            else:
+                return name, extra
+
+    def take_name(self) -> tuple[str, int]:
+        """The `indexed_name`, and where it ends."""
+        name, extra = self.indexed_name()
+        self.next += extra
+        token, start = self.tokens[self.next - 1]
+        return name, start + len(token)
