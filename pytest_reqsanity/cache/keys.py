@@ -22,6 +22,7 @@ from pytest_reqsanity.logic.variables import Variable
 from .records import trace_record
 
 if TYPE_CHECKING:
+    from pytest_reqsanity.logic.durations import Duration
     from pytest_reqsanity.specification.model import Entry, Specification
 
 #: The rooms whose code decides what a record holds. Results hold sentences, so their wording counts.
@@ -105,10 +106,11 @@ def situation(
     ids: Sequence[str],
     definitions: Mapping[Formula, str],
     triggers: Iterable[Formula],
+    step: Duration | None,
 ) -> bytes:
     """For the explanation of a lost game."""
     names = sorted((name, formula.digest) for formula, name in definitions.items())
-    return cache_key("situation", game_key, ascii((ids, names, _types(variables))), _digests(triggers))
+    return cache_key("situation", game_key, ascii((ids, names, _types(variables), step)), _digests(triggers))
 
 
 def _types(variables: Iterable[Variable]) -> list[tuple[str, tuple[str, ...]]]:

@@ -7,6 +7,8 @@ A check writes no English. Where a result needs a sentence, the check hands a re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
+from pytest_reqsanity.logic.durations import Duration
+
 #: From a remark to its words.
 Say: TypeAlias = Callable[[object], str]
 
@@ -65,6 +67,7 @@ class StuckOn(NamedTuple):
 class LongBound(NamedTuple):
     entry_id: str
     steps: int
+    step: Duration | None = None
 
 
 class MoreTimeMayHelp(NamedTuple):

@@ -32,9 +32,9 @@ class Finding:
     ids: tuple[str, ...] = ()
     #: The trigger, the atom or the signal that the finding is about, as its author would write it.
     part: str = ""
-    #: What `part` is: "trigger", "scope" or "condition".
+    #: What `part` is: "trigger", "scope" or "condition". For `no-effect` in FRETish: the part it stands in.
     noun: str = ""
-    #: For a sentence's condition: what opens the scope within which it cannot happen.
+    #: For a sentence's condition, or a trigger in its response: the limits within which it cannot happen.
     scope: str = ""
     #: For `no-effect`: the stronger formula that the set implies.
     stronger: str = ""
@@ -70,6 +70,8 @@ class Suggestion:
     reading: str = ""
     #: The same as a pattern sentence, where one fits.
     pattern: str = ""
+    #: The sentence, if the candidate was offered in FRETish.
+    fretish: str = ""
 
 
 @dataclass(frozen=True)

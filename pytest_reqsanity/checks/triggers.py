@@ -8,6 +8,7 @@ from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.syntax import Expr
 from pytest_reqsanity.logic.triggers import Trigger
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.specification.clauses import Clauses
 from pytest_reqsanity.specification.model import Entry
 
 from .context import Context
@@ -35,9 +36,24 @@ def firing(trigger: Trigger) -> Formula:
 
 def describe_trigger(entry: Entry, trigger: Trigger) -> tuple[str, str, str]:
     """A finding's `part`, `noun` and `scope`."""
+    if entry.clauses:
+        return _describe_clause(entry.clauses, trigger)
     outermost = entry.triggers[0]
     is_scoped = trigger is not outermost and outermost.noun == "scope"
     return _conditions(trigger), trigger.noun, _conditions(outermost) if is_scoped else ""
+
+
+def _describe_clause(clauses: Clauses, trigger: Trigger) -> tuple[str, str, str]:
+    if trigger.noun == "scope":
+        return clauses.scope_text, "scope", ""
+    limits = [clauses.scope_text]
+    if trigger.noun == "trigger":
+        # It stands in the response, so it counts only at the steps where that is due.
+        if clauses.condition:
+            limits.append(f"{'when' if clauses.is_edge else 'whenever'} {format_expr(clauses.condition)}")
+        if clauses.timing not in ("always", "eventually"):
+            limits.append(clauses.timing_text)
+    return _conditions(trigger), trigger.noun, " ".join(filter(None, limits))
 
 
 def _conditions(trigger: Trigger) -> str:

@@ -33,7 +33,7 @@ def remedy_for(context: Context, result: Result, culprits: int) -> str:
     else:
         slowest = max(entries, key=lambda entry: entry.constraint.outline.longest_bound, default=None)
         if culprits and slowest and (steps := slowest.constraint.outline.longest_bound) >= _LONG_BOUND:
-            remarks.append(LongBound(slowest.id, steps))
+            remarks.append(LongBound(slowest.id, steps, context.spec.step))
         if OUT_OF_TIME in result.reason:
             remarks.append(MoreTimeMayHelp())
     return " ".join(map(context.say, remarks))

@@ -41,7 +41,6 @@ __all__ = ["MAX_BOUND", "FormulaSyntaxError", "parse"]
 
 _ENDS = ("", ")", ",", "}")
 _AT_MOST = ("<=", "≤")
-_CHAINED = "comparisons cannot be chained; join them with `&`, as in `1 < x & x < 5`"
 
 
 def parse(
@@ -148,20 +147,11 @@ class _Parser(PrecedenceParser):
             return after in _ENDS or (after in INFIX and not after.isupper())
         if token.lower() in INFIX_WORDS:
             return not self._begins_operand(ahead + 1)
-        return token not in _ENDS and _infix_operator(token) is None and not self._membership(ahead)
+        return token not in _ENDS and _infix_operator(token) is None and not self.membership(ahead)
 
     def _begins_operand(self, ahead: int) -> bool:
         token = self.peek(ahead)
         return token not in _ENDS and _infix_operator(token) is None
-
-    def _membership(self, ahead: int) -> tuple[str, int] | None:
-        """The operator that starts there, and how many tokens it has with its `{`."""
-        words = [self.peek(ahead + each).lower() for each in range(3)]
-        for op, spellings in MEMBERSHIP.items():
-            for spelling in spellings:
-                if words[: len(spelling) + 1] == [*spelling, "{"]:
-                    return op, len(spelling) + 1
-        return None
 
     def _leaf(self, token: str, start: int) -> Expr:
         end = start + len(token)
@@ -197,15 +187,9 @@ class _Parser(PrecedenceParser):
 
     def _infix(self, token: str, start: int) -> None:
         op = _infix_operator(token) or INFIX_WORDS.get(token.lower())
-        membership = None if op else self._membership(-1)
+        membership = None if op else self.membership(-1)
         if membership or op in COMPARISONS:
-            self.reduce(POWER["=="])
-            before = self.operands[-1]
-            is_bare_set = (
-                before[0].written and before[0].written.op in MEMBERSHIP and before[0].end == before[2]
-            )
-            if self.pending[-1].op in COMPARISONS or is_bare_set:
-                raise self.error(_CHAINED)
+            self.check_unchained(POWER["=="], 1)
         if membership:
             self.next += membership[1] - 1
             self.open_set(membership[0], POWER["=="])

@@ -10,6 +10,7 @@ import re
 from typing import NamedTuple, TypeAlias
 
 from .lexer import FormulaSyntaxError, Token, is_word
+from .notation import COMPARISONS, MEMBERSHIP
 from .shorthands import Shorthands
 from .syntax import Expr
 
@@ -72,15 +73,32 @@ class PrecedenceParser:
 
     def close(self, end: int) -> None:
         """Ends the innermost bracket, call or set, whose operands must have been reduced."""
-        _, op, arity, _, start = self.pending.pop()
+        _, op, arity, bounds, start = self.pending.pop()
         if op == "(":
             self.operands[-1] = (self.operands[-1][0], start, end)
         else:
             args = tuple(operand[0] for operand in self.operands[-arity:])
-            self.operands[-arity:] = [(self.build(op, args, None, start, end), start, end)]
+            self.operands[-arity:] = [(self.build(op, args, bounds, start, end), start, end)]
 
     def count_argument(self) -> None:
         self.pending[-1] = self.pending[-1]._replace(arity=self.pending[-1].arity + 1)
+
+    def membership(self, ahead: int) -> tuple[str, int] | None:
+        """The `in` or `not in` that starts there, and how many tokens it has with its `{`."""
+        words = [self.peek(ahead + each).lower() for each in range(3)]
+        for op, spellings in MEMBERSHIP.items():
+            for spelling in spellings:
+                if words[: len(spelling) + 1] == [*spelling, "{"]:
+                    return op, len(spelling) + 1
+        return None
+
+    def check_unchained(self, power: int, back: int) -> None:
+        """Before a comparison, whose token is so far back."""
+        self.reduce(power)
+        before, _, end = self.operands[-1]
+        is_bare_set = before.written and before.written.op in MEMBERSHIP and before.end == end
+        if is_bare_set or self.pending[-1].op in COMPARISONS:
+            raise self.error("comparisons cannot be chained; join them with `&`, as in `1 < x & x < 5`", back)
 
     def open_set(self, op: str, power: int) -> None:
         """After `in {`. The members become further operands, beside the one that stands before."""

@@ -85,6 +85,7 @@ class SpecFile(pytest.File):
         loaded = load_specification(self.path, root=root if self.path.is_relative_to(root) else None)
         spec = self._amended(loaded)
         record.name, record.warnings = spec.name, _problems(spec.warnings, places)
+        record.step = spec.step
         record.has_formulas = any(entry.is_formalised for entry in spec.entries)
 
         settings = self._runner.settings

@@ -11,6 +11,7 @@ import pytest
 
 from pytest_reqsanity.api.analysis import Analysis
 from pytest_reqsanity.checks.options import Options
+from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.report.baseline import Baseline
 from pytest_reqsanity.report.records import Check, EntryRecord, SpecRecord
@@ -43,7 +44,9 @@ class FileReport:
     def _mention(self, entries: Iterable[Entry]) -> None:
         """Makes the entries known to the reports."""
         fresh = [
-            _entry_record(each, self.runner.places.theirs(each.location.path), self.runner.wants_html)
+            _entry_record(
+                each, self.runner.places.theirs(each.location.path), self.runner.wants_html, self.record.step
+            )
             for each in entries
             if each.id not in self.record.entries
         ]
@@ -88,8 +91,13 @@ class FileChecks:
         return findings[0].ids if findings else ()
 
 
-def _entry_record(entry: Entry, path: str, with_reading: bool) -> EntryRecord:
-    expr = entry.expr
+def _entry_record(entry: Entry, path: str, with_reading: bool, step: Duration | None) -> EntryRecord:
+    expr, english = entry.expr, ""
+    if entry.clauses:
+        from pytest_reqsanity.report.text.fretish import reading_of_clauses
+
+        # Its author never saw its formula.
+        expr, english = None, reading_of_clauses(entry.clauses, step)
     return EntryRecord(
         entry.id,
         entry.group,
@@ -97,8 +105,9 @@ def _entry_record(entry: Entry, path: str, with_reading: bool) -> EntryRecord:
         path,
         entry.location.line,
         entry.text,
-        entry.ltl or (format_expr(expr) if expr else ""),
+        entry.ltl or entry.fretish or (format_expr(expr) if expr else ""),
         entry.pattern,
         entry.tags,
         format_expr(expr, expand=True, brackets=True) if expr and with_reading else "",
+        english,
     )

@@ -128,7 +128,7 @@ class BrokenFileItem(SpecItem):
 
 class UnformalisedItem(SpecItem):
     def decide(self) -> Check:
-        reason = f"{self.subject} is not formalised yet: it has no `ltl` or `pattern`, so nothing checks it."
+        reason = f"{self.subject} is not formalised yet: it has no formula or sentence, so nothing checks it."
         return self.placed(Result("spec", self.subject, "skipped", reason=reason))
 
 

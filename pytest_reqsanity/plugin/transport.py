@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from pytest_reqsanity.checks.results import Result, Stats, StepTable, from_plain, to_plain
+from pytest_reqsanity.logic.durations import read_duration
 from pytest_reqsanity.report.records import Check, EntryRecord, Problem, SpecRecord
 
 Message = dict[str, Any]
@@ -20,7 +21,8 @@ class Outbox:
     def __init__(self, spec: SpecRecord) -> None:
         self._path = _plain(spec.path)
         self._message: Message = {
-            "header": _plain((spec.name, spec.planned, spec.has_formulas, spec.errors, spec.warnings))
+            "header": _plain((spec.name, spec.planned, spec.has_formulas, spec.errors, spec.warnings)),
+            "step": str(spec.step or ""),
         }
 
     def add_files(self, fingerprints: dict[str, str]) -> None:
@@ -55,6 +57,7 @@ class Outbox:
 def unpack(message: Message, spec: SpecRecord, duration: float) -> None:
     if "header" in message:
         spec.name, spec.planned, spec.has_formulas, errors, warnings = message["header"]
+        spec.step = read_duration(message["step"])
         spec.errors = tuple(Problem(*error) for error in errors)
         spec.warnings = tuple(Problem(*warning) for warning in warnings)
     for values in message.get("entries", ()):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.results import Finding, Result, Stats, StepTable
+from pytest_reqsanity.logic.durations import Duration
 
 FAILING = ("failed", "undecided")
 
@@ -20,12 +21,14 @@ class EntryRecord(NamedTuple):
     path: str
     line: int
     text: str = ""
-    #: As typed; or, for a pattern, the formula that the sentence stands for.
+    #: As typed, which may be in FRETish; or, for a pattern, the formula that the sentence stands for.
     formula: str = ""
     pattern: str = ""
     tags: tuple[str, ...] = ()
     #: With every bracket, and definitions expanded. Only the HTML report asks for it.
     reading: str = ""
+    #: What a FRETish sentence means, in plain words.
+    english: str = ""
 
 
 class Problem(NamedTuple):
@@ -129,6 +132,8 @@ class SpecRecord:
     examples: dict[str, StepTable] = field(default_factory=dict)
     #: The baseline's findings that are gone, in a few words each.
     fixed: tuple[str, ...] = ()
+    #: How long one step lasts, if the file says.
+    step: Duration | None = None
 
     @property
     def checks(self) -> list[Check]:

@@ -85,7 +85,7 @@ def _draft_of(spec: Specification, infers_types: bool) -> Draft:
 
 
 def _text_of(entry: Entry) -> Node | None:
-    text = entry.pattern or entry.ltl
+    text = entry.fretish or entry.pattern or entry.ltl
     return given_text(text, entry.location) if text else None
 
 

@@ -15,6 +15,7 @@ from pytest_reqsanity.logic.syntax import Expr, postorder
 from pytest_reqsanity.logic.triggers import Trigger, find_triggers
 from pytest_reqsanity.logic.variables import Variable
 
+from .clauses import Clauses
 from .errors import Diagnostic, Location
 
 Group: TypeAlias = Literal["assumptions", "requirements", "forbidden"]
@@ -23,6 +24,8 @@ Severity: TypeAlias = Literal["error", "warn", "off", "auto"]
 #: The entries that a check applies to: all that have a formula, or only those that are `is_rule`.
 EntrySelection: TypeAlias = Literal["all", "rules"]
 
+#: The keys that can hold an entry's formula or sentence.
+LANGUAGES = ("ltl", "pattern", "fretish")
 GROUPS: tuple[Group, ...] = ("assumptions", "requirements", "forbidden")
 
 
@@ -52,7 +55,7 @@ class Entry:
     quantifier: Quantifier = "forall"
     #: The prose.
     text: str = ""
-    #: The formula as typed; or the sentence, for a pattern. Both are empty if it is not formalised.
+    #: The formula as typed; or the sentence, for a pattern. Both are empty for FRETish, and for prose alone.
     ltl: str = ""
     pattern: str = ""
     tags: tuple[str, ...] = ()
@@ -65,6 +68,8 @@ class Entry:
     sentence_triggers: tuple[Trigger, ...] = ()
     #: The sentence, if it is written in FRETish.
     fretish: str = ""
+    #: That sentence's parts.
+    clauses: Clauses | None = field(default=None, repr=False)
 
     @property
     def language(self) -> str:
@@ -97,7 +102,7 @@ class Entry:
     @cached_property
     def triggers(self) -> tuple[Trigger, ...]:
         """What must happen for the entry to apply. Where there are several, each includes those before."""
-        if self.pattern or self.expr is None or self.group == "forbidden":
+        if self.language != "ltl" or self.expr is None or self.group == "forbidden":
             return self.sentence_triggers
         return find_triggers(self.expr)
 
@@ -107,6 +112,8 @@ class Entry:
         assert self.expr is not None
         has_trigger = self.triggers and self.group != "forbidden"
         responses = self.triggers[-1].responses if has_trigger else (self.expr,)
+        if self.clauses and not has_trigger:
+            responses = (self.clauses.response,)
         return {node.value for part in responses for node in postorder(part) if node.op == "variable"}
 
 

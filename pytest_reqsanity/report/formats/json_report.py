@@ -42,6 +42,7 @@ def _specification(spec: SpecRecord, root: Path) -> dict[str, Any]:
     return {
         "path": relative(spec.path, root),
         "name": spec.name,
+        **({"step": str(spec.step)} if spec.step else {}),
         "outcome": spec.verdict,
         "not_run": spec.not_run,
         "stats": asdict(spec.stats),

@@ -106,7 +106,7 @@ def _details(cause: Cause, spec: SpecRecord, root: Path) -> list[str]:
         lines += ["In the first set:"] if result.findings[1:] else []
         lines += _SENTENCE_BREAK.split(sentence(first.message))
         if first.trace:
-            lines += indented(step_table(first.trace))
+            lines += indented(step_table(first.trace, step=spec.step))
     lines += cause.consequences
     failures = sum(check.is_failing for check in cause.checks)
     if cause.consequences and failures > 1:
@@ -124,7 +124,7 @@ def _more(total: int, most: int | None, noun: str, plural: str = "") -> Iterator
 def _examples(spec: SpecRecord, verbosity: int) -> Iterator[Line]:
     order = dict.fromkeys(["", *(check.result.subject for check in spec.checks if verbosity > 1)])
     for entry_id in order:
-        if entry_id in spec.examples and (table := step_table(spec.examples[entry_id])):
+        if entry_id in spec.examples and (table := step_table(spec.examples[entry_id], step=spec.step)):
             which = (
                 f"in which {one_line(entry_id)} applies" if entry_id else "that satisfies the specification"
             )

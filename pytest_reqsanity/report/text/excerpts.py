@@ -27,7 +27,7 @@ def role(entry: EntryRecord) -> str:
 
 
 def entry_table(entries: Iterable[EntryRecord], root: Path) -> list[str]:
-    """Each entry's place and id, beside its prose, its sentence and its formula."""
+    """Each entry's place and id, beside its prose, its sentence, and its formula or its reading."""
     rows = [(_place(entry, root), one_line(entry.id), entry) for entry in entries]
     place_width = max((display_width(place) for place, _, _ in rows), default=0)
     id_width = max((display_width(name) for _, name, _ in rows), default=0)
@@ -39,6 +39,8 @@ def entry_table(entries: Iterable[EntryRecord], root: Path) -> list[str]:
         details = [one_line(text) for text in (entry.text, entry.pattern, formula) if text] or [""]
         if role(entry):
             details[-1] += f"   ({role(entry)})"
+        if entry.english:
+            details.append(one_line(entry.english))
         lines.append(f"{pad(place, place_width)}  {pad(name, id_width)}  {details[0]}")
         lines += [" " * (place_width + id_width + 4) + detail for detail in details[1:]]
     return lines
@@ -73,10 +75,12 @@ def located(problem: Problem, root: Path, label: str = "") -> list[str]:
 def suggested_entry(suggestion: Suggestion, entry_id: str) -> list[str]:
     """YAML to paste under the group that the suggestion names."""
     lines = [f"- id: {entry_id}"]
-    if suggestion.reading and not suggestion.pattern:
+    if suggestion.reading and not (suggestion.pattern or suggestion.fretish):
         lines.append(f"  text: {_scalar(suggestion.reading)}")
     if suggestion.quantifier != "forall":
         lines.append(f"  quantifier: {suggestion.quantifier}")
+    if suggestion.fretish:
+        return [*lines, f"  fretish: {_scalar(suggestion.fretish)}"]
     if suggestion.pattern:
         return [*lines, f"  pattern: {_scalar(suggestion.pattern)}"]
     return [*lines, f"  ltl: {_scalar(suggestion.ltl)}"]

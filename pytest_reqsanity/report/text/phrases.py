@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
+from pytest_reqsanity.logic.durations import Duration
+
 from .escaping import one_line
 
 
@@ -34,6 +36,11 @@ def relative(path: str, root: Path) -> str:
 
 def count(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def timed(words: str, steps: int, step: Duration | None) -> str:
+    """Words for a number of steps, with the time that those take, if a step has a length."""
+    return f"{words} ({step.times(steps)})" if step and steps else words
 
 
 def listing(names: Sequence[str], most: int | None = None, joiner: str = "and") -> str:

@@ -6,7 +6,7 @@ from functools import singledispatch
 
 from pytest_reqsanity.checks import remarks
 
-from .phrases import some_of
+from .phrases import some_of, timed
 
 NO_VERDICT = "There is no verdict: "
 
@@ -76,7 +76,8 @@ def _stuck_on(remark: remarks.StuckOn) -> str:
 
 @words.register
 def _long_bound(remark: remarks.LongBound) -> str:
-    return f"{remark.entry_id} has a bound of {remark.steps:,} steps; a longer step would shorten it."
+    bound = timed(f"{remark.steps:,} steps", remark.steps, remark.step)
+    return f"{remark.entry_id} has a bound of {bound}; a longer step would shorten it."
 
 
 @words.register

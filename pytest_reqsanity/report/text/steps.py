@@ -7,6 +7,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from pytest_reqsanity.checks.results import StepTable
+from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.variables import Number, format_number
 
 from .escaping import one_line
 from .phrases import count, display_width, pad, some_of
@@ -28,6 +30,13 @@ class Excerpt(NamedTuple):
     loop_column: int | None
     #: How it goes on, and what is left out.
     caption: str
+    #: If a step has a length: "time (ms)", and for each column "0" or "30-9980".
+    times: tuple[str, list[str]] | None = None
+
+    @property
+    def heads(self) -> list[tuple[str, list[str]]]:
+        """The rows that say when."""
+        return [("step", self.steps), *([self.times] if self.times else [])]
 
 
 class _Column(NamedTuple):
@@ -36,7 +45,7 @@ class _Column(NamedTuple):
     values: list[str]
 
 
-def excerpt(table: StepTable, most_rows: int, most_columns: int) -> Excerpt:
+def excerpt(table: StepTable, most_rows: int, most_columns: int, step: Duration | None = None) -> Excerpt:
     rows, growth = list(table.rows), dict(table.growth)
     if len(rows) > most_rows:
         # Signals that change say the most.
@@ -56,14 +65,19 @@ def excerpt(table: StepTable, most_rows: int, most_columns: int) -> Excerpt:
     if len(rows) < len(table.rows):
         remarks.append(f"Not shown: {count(len(table.rows) - len(rows), 'more signal')}.")
     return Excerpt(
-        [str(first) if first == last else f"{first}-{last}" for first, last, _ in columns],
+        _spans(columns, 1),
         [
             (one_line(name), [one_line(each.values[row]) for each in columns])
             for row, (name, _) in enumerate(rows)
         ],
         next((number for number, each in enumerate(columns) if each.first == table.loop_start), None),
         " ".join(remarks),
+        step and (f"time ({step.unit})", _spans(columns, step.amount)),
     )
+
+
+def _spans(columns: Sequence[_Column], scale: Number) -> list[str]:
+    return ["-".join(format_number(end * scale) for end in dict.fromkeys(each[:2])) for each in columns]
 
 
 def _folded(table: StepTable, points: Sequence[tuple[str, ...]]) -> Iterator[_Column]:
@@ -110,11 +124,13 @@ def _repetition(first: int, last: int, growth: Sequence[tuple[str, str]]) -> str
     return f"{repeats} for ever{f', but each time {some_of(changes)}' if changes else ''}."
 
 
-def step_table(table: StepTable, most_rows: int = 16, most_columns: int = 12) -> list[str]:
-    shown = excerpt(table, most_rows, most_columns)
+def step_table(
+    table: StepTable, most_rows: int = 16, most_columns: int = 12, *, step: Duration | None = None
+) -> list[str]:
+    shown = excerpt(table, most_rows, most_columns, step)
     if not shown.steps:
         return []
-    grid = [["step", *shown.steps], *([name, *values] for name, values in shown.rows)]
+    grid = [[name, *values] for name, values in (*shown.heads, *shown.rows)]
     if shown.loop_column is not None:
         for cells in grid:
             cells.insert(shown.loop_column + 1, "|")

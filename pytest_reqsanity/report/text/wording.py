@@ -74,7 +74,7 @@ class Wording:
         if len(findings) == 1:
             if named:
                 paragraphs.append([self._introduction(findings[0]), *table(named)])
-            return [*paragraphs, *_details(findings[0])]
+            return [*paragraphs, *_details(findings[0], spec)]
 
         first_known = len(findings) - len(check.known)
         sets = [self.set_heading]
@@ -82,7 +82,7 @@ class Wording:
             sets.append(
                 f"  {index + 1}. {self.set_line(finding)}{'  (known)' if index >= first_known else ''}"
             )
-            for lines in _details(finding):
+            for lines in _details(finding, spec):
                 sets += indented(lines, 5)
         if subject is None or len(named) <= _ENTRIES_SHOWN:
             return [*paragraphs, sets, ["The entries:", *table(named)] if named else []]
@@ -135,17 +135,20 @@ def how_to_waive(check: Check) -> str:
 def dead_trigger(finding: Finding) -> str:
     """That the finding's trigger cannot happen, as a clause."""
     part = f"its {finding.noun or 'trigger'} {quoted(finding.part)}" if finding.part else "its trigger"
-    return f"{part} can never happen{' within its scope' if finding.scope else ''}"
+    if finding.noun == "scope" and finding.part.lower().startswith("only "):
+        return f"there is never a step outside {part}"
+    where = " where its response is due" if finding.noun == "trigger" else " within its scope"
+    return f"{part} can never happen{where if finding.scope else ''}"
 
 
-def _details(finding: Finding) -> list[list[str]]:
+def _details(finding: Finding, spec: SpecRecord) -> list[list[str]]:
     paragraphs = []
     if finding.stronger:
         paragraphs.append([f"The stronger {quoted(finding.stronger, 300)} holds anyway."])
     if finding.message:
         paragraphs.append([sentence(finding.message)])
     if finding.trace:
-        paragraphs.append(indented(step_table(finding.trace)))
+        paragraphs.append(indented(step_table(finding.trace, step=spec.step)))
     if finding.assumption:
         offer = Suggestion(finding.assumption, "assumptions", "forall", 0)
         paragraphs.append(

@@ -29,6 +29,7 @@ MAX_NUMBER_BITS = 4_000
 MAX_EFFORT = 20_000_000
 MAX_ERRORS = 1_000
 
+_MAX_EXPANDED_NODES = 10 * MAX_FORMULA_NODES
 _CASE_EFFORT = 100
 _LIKELY_QUOTIENTS = 256
 _FLATTENED = CONNECTIVES | {"+", "-"}
@@ -41,6 +42,16 @@ def check_nesting(root: Expr) -> None:
         if not level:
             return
     raise FormulaError(root, f"this nests more than {MAX_NESTING:,} deep; split it into several entries")
+
+
+def check_expansion(root: Expr, place: Expr) -> None:
+    """For a sentence's formula, which shares nodes. The printer would spell out every use of each."""
+    size: dict[Expr, int] = {}
+    for node in postorder(root):
+        size[node] = 1 + sum(size[arg] for arg in node.args)
+        if size[node] > _MAX_EXPANDED_NODES:
+            message = f"written out, this has more than {_MAX_EXPANDED_NODES:,} operators and names; split it"
+            raise FormulaError(place, message)
 
 
 def lowering_effort(root: Expr) -> int:

@@ -23,6 +23,7 @@ _TIGHT_COMMENT = re.compile(r" *(#[^\s#]\S*)")
 _CURLY_QUOTED = re.compile("[“„]([^“”]*)[“”]|‘([^‘’]*)’")
 _SYNONYMS = {
     **dict.fromkeys(["formula", "property"], "ltl"),
+    **dict.fromkeys(["fret", "fulltext"], "fretish"),
     **dict.fromkeys(["description", "prose"], "text"),
     **dict.fromkeys(["float", "double", "number"], "real"),
     **{"integer": "int", "boolean": "bool", "minimum": "min", "maximum": "max", "false": "off"},

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from pytest_reqsanity.specification.errors import SpecificationError
-from pytest_reqsanity.specification.model import GROUPS
+from pytest_reqsanity.specification.model import GROUPS, LANGUAGES
 
 from .decoding import read_text
 from .limits import MAX_BYTES
@@ -15,14 +15,14 @@ from .sections import TOP_KEYS, TYPES
 from .yaml_reader import YamlReader
 
 _TELLING_LINE = re.compile(
-    r"^(?:requirements|assumptions|forbidden):\s*-\s+(?:id|text|pattern):|\bltl[\"']?:"
+    r"^(?:requirements|assumptions|forbidden):\s*-\s+(?:id|text|pattern):|\b(?:ltl|fretish)[\"']?:"
     r"|^variables:\s+\S+:\s+(?:\{type: )?(?:bool|int|real)\b",
     re.MULTILINE | re.IGNORECASE,
 )
 
 
 _ENTRY_LINE = re.compile(
-    r"\bltl[\"']?\s*:|\bpattern[\"']?\s*:\W*(?:globally|before|after|between)\b", re.IGNORECASE
+    r"\b(?:ltl|fretish)[\"']?\s*:|\bpattern[\"']?\s*:\W*(?:globally|before|after|between)\b", re.IGNORECASE
 )
 _GROUP_OF_ITEMS = re.compile(
     r"^(?:requirements|assumptions|forbidden):(?:\s|#.*\n)*[-\[]\s*\{?\s*(?:id|text)\b",
@@ -38,9 +38,7 @@ def resembles_specification(text: str) -> bool:
 
 def is_specification(documents: list[Node]) -> bool:
     """For a file that is to be checked. In doubt it is one, so that a mistake cannot hide it."""
-    return bool(
-        _keys(documents) & {"include", *GROUPS} or _keys(_descendants(documents)) & {"ltl", "pattern"}
-    )
+    return bool(_keys(documents) & {"include", *GROUPS} or _keys(_descendants(documents)) & set(LANGUAGES))
 
 
 def belongs_to_another_tool(path: Path) -> bool:
@@ -92,7 +90,7 @@ def may_be_included(document: Node, file_name: str) -> bool:
         return False
     sections = {key.value.lower(): value for key, value in document.pairs()}
     entries = [entry for group in GROUPS if group in sections for entry in _descendants([sections[group]])]
-    if "ltl" in _keys(_descendants([document])) or _keys(entries) & {"id", "pattern"}:
+    if _keys(_descendants([document])) & {"ltl", "fretish"} or _keys(entries) & {"id", "pattern"}:
         return True
     known = sections.keys() & set(TOP_KEYS)
     is_named_as_ours = file_name.startswith("_") or ".req." in file_name

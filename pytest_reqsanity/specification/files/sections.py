@@ -11,6 +11,7 @@ from pytest_reqsanity.logic.lexer import normal_name, read_number
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Kind, Number, Variable, variable
 from pytest_reqsanity.specification.model import (
     GROUPS,
+    LANGUAGES,
     CheckKeys,
     Entry,
     Group,
@@ -36,8 +37,8 @@ TOP_KEYS = (
     "candidates",
     "meta",
 )
-ENTRY_KEYS = ("id", "text", "ltl", "pattern", "quantifier", "tags", "waive", "meta")
-CANDIDATE_KEYS = ("id", "text", "ltl", "pattern", "meta")
+ENTRY_KEYS = ("id", "text", *LANGUAGES, "quantifier", "tags", "waive", "meta")
+CANDIDATE_KEYS = ("id", "text", *LANGUAGES, "meta")
 VARIABLE_KEYS = ("type", "values", "role", "min", "max")
 TYPES: tuple[Kind, ...] = ("bool", "int", "real")
 ROLES = ("input", "output")
@@ -173,8 +174,8 @@ class Draft:
         if "waive" in fields:
             details["waivers"] = self._waivers(fields["waive"], is_rule(group, details.get("quantifier")))
         entry, formula = self._entry(entry_id or "this entry", group, node, fields, details)
-        if not entry.text and "ltl" not in fields and "pattern" not in fields and all_keys_known:
-            problems.error(node, f"{entry.id} says nothing; give it `ltl`, `pattern` or `text`")
+        if not entry.text and fields.keys().isdisjoint(LANGUAGES) and all_keys_known:
+            problems.error(node, f"{entry.id} says nothing; give it `ltl`, `pattern`, `fretish` or `text`")
         self.entries.append((entry, formula))
         if entry_id and len(entry_id) > MAX_ID_LENGTH:
             problems.error(fields["id"], f"an id may have at most {MAX_ID_LENGTH} characters")
@@ -203,8 +204,8 @@ class Draft:
             fields = self.problems.fields(node, "a candidate", CANDIDATE_KEYS)
         else:
             fields = {"ltl": node}
-        if "ltl" not in fields and "pattern" not in fields:
-            self.problems.error(node, "a candidate needs `ltl` or `pattern`")
+        if fields.keys().isdisjoint(LANGUAGES):
+            self.problems.error(node, "a candidate needs `ltl`, `pattern` or `fretish`")
         if len(self.candidates) >= MAX_ENTRIES:
             self.problems.stop(node, f"a specification may have at most {MAX_ENTRIES:,} candidates")
         name = self.problems.prose(fields.get("id"), "the id") or f"candidate-{len(self.candidates) + 1}"
@@ -213,9 +214,9 @@ class Draft:
     def _entry(
         self, entry_id: str, group: Group, node: Node, fields: Document, details: dict[str, Any]
     ) -> tuple[Entry, Node | None]:
-        if "ltl" in fields and "pattern" in fields:
-            self.problems.error(fields["pattern"], f"{entry_id} has both `ltl` and `pattern`; keep one")
-        key = "ltl" if "ltl" in fields else "pattern"
+        key, *others = [each for each in LANGUAGES if each in fields] or ["ltl"]
+        for other in others:
+            self.problems.error(fields[other], f"{entry_id} has both `{key}` and `{other}`; keep one")
         formula = self._formula(fields[key], f"`{key}`") if key in fields else None
         if formula:
             details[key] = formula.value.strip()

@@ -31,6 +31,7 @@ class DraftEntry:
     is_assumption: bool = False
     ltl: str = ""
     pattern: str = ""
+    fretish: str = ""
     #: What the formula or the sentence is made of.
     parts: tuple[Expr, ...] = ()
     #: Why there is no formula.
@@ -48,7 +49,8 @@ class DraftEntry:
         self.ltl, self.parts, self.text = format_expr(formula), (formula,), self.source
 
     def give_up(self, reason: str) -> None:
-        self.ltl, self.pattern, self.parts, self.text, self.reason = "", "", (), self.source, reason
+        self.ltl = self.pattern = self.fretish = ""
+        self.parts, self.text, self.reason = (), self.source, reason
 
 
 @dataclass

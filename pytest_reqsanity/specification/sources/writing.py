@@ -85,8 +85,8 @@ def _declaration(signal: Signal) -> object:
 
 
 def _fields(entry: DraftEntry) -> dict[str, object]:
-    text = entry.text or ("" if entry.ltl or entry.pattern else "(no text)")
-    written = {"id": entry.id, "text": text, "pattern": entry.pattern, "ltl": entry.ltl}
+    formal = {"pattern": entry.pattern, "fretish": entry.fretish, "ltl": entry.ltl}
+    written = {"id": entry.id, "text": entry.text or ("" if any(formal.values()) else "(no text)"), **formal}
     fields: dict[str, object] = {key: printable(value) for key, value in written.items() if value}
     if entry.meta:
         fields["meta"] = {key: printable(value) for key, value in entry.meta.items()}

@@ -8,7 +8,12 @@ from pytest_reqsanity.logic.lowering import lower
 from pytest_reqsanity.logic.syntax import Expr, FormulaError, copy_tree, names_in, postorder
 from pytest_reqsanity.logic.timing_slips import find_first_step_slip, find_shift_slip, find_unit_slip
 from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.specification.files.limits import MAX_EFFORT, MAX_VALUES, lowering_effort
+from pytest_reqsanity.specification.files.limits import (
+    MAX_EFFORT,
+    MAX_VALUES,
+    check_expansion,
+    lowering_effort,
+)
 from pytest_reqsanity.specification.files.nodes import Node
 from pytest_reqsanity.specification.files.sections import Draft
 from pytest_reqsanity.specification.model import Entry
@@ -112,9 +117,16 @@ class Compiler:
         if parsed.sentence:
             expr, triggers = parsed.sentence.expand(parsed.trees)
             entry = replace(entry, expr=expr, sentence_triggers=triggers)
+        elif parsed.clauses:
+            from pytest_reqsanity.specification.languages.fretish import expand
+
+            expr, triggers, clauses = expand(parsed.clauses)
+            entry = replace(entry, expr=expr, sentence_triggers=triggers, clauses=clauses)
         else:
             entry = replace(entry, expr=parsed.trees[0])
         try:
+            if entry.expr and entry.clauses and entry.clauses.calls:
+                check_expansion(entry.expr, entry.clauses.response)
             # Only terms can fail, and a run whose results are all known never needs the normal form.
             if self._may_fail_to_lower:
                 _ = entry.lowering
@@ -126,7 +138,7 @@ class Compiler:
         if self._expander.has_durations and (slip := find_unit_slip(entry.expr or parsed.trees[0])):
             self._warn(parsed, *slip)
         # A formula that has a slip in its brackets is mended by moving those.
-        is_open = entry.is_universal and not (parsed.sentence or parsed.has_slip)
+        is_open = entry.is_universal and entry.language == "ltl" and not parsed.has_slip
         if is_open and (slip := find_first_step_slip(parsed.trees[0], entry.group == "forbidden")):
             self._warn(parsed, *slip)
         return entry

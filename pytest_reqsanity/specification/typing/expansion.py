@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import operator
+from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -16,6 +18,7 @@ from pytest_reqsanity.logic.parser import FormulaSyntaxError, parse
 from pytest_reqsanity.logic.slips import find_slip
 from pytest_reqsanity.logic.syntax import Expr, FormulaError, copy_tree, levelwise
 from pytest_reqsanity.logic.timing_slips import loosely_bound
+from pytest_reqsanity.specification.clauses import Clauses
 from pytest_reqsanity.specification.files.limits import (
     MAX_FORMULA_NODES,
     MAX_NESTING,
@@ -52,6 +55,7 @@ class Parsed:
     #: The formula, or the sentence's conditions. Empty after an error.
     trees: tuple[Expr, ...] = ()
     sentence: Sentence | None = None
+    clauses: Clauses | None = None
     #: The definitions that it names.
     uses: dict[str, None] = field(default_factory=dict)
     size: int = 0
@@ -76,6 +80,13 @@ class Expander:
         self.has_durations = False
         #: The definitions that have been read, each after those that it uses. None after an error.
         self.definitions: dict[str, Parsed | None] = {}
+
+    @cached_property
+    def _owners(self) -> dict[str, str]:
+        """For each value that is nothing else, and belongs to one enumeration: that variable."""
+        pairs = [(value, name) for name, each in self._variables.items() if each for value in each.values]
+        uses = Counter([*self._variables, *self._texts, *(value for value, _ in pairs)])
+        return {value: name for value, name in pairs if uses[value] == 1}
 
     def read_definitions(self) -> None:
         """Depth first, so that each is read after those that it uses."""
@@ -167,6 +178,13 @@ class Expander:
 
                 parsed.sentence = parse_sentence(node.value, declared=self._declared, constant=constant)
                 trees = parsed.sentence.conditions
+            elif language == "fretish":
+                from pytest_reqsanity.specification.languages.fretish import Names, read_sentence
+
+                parsed.clauses = read_sentence(
+                    node.value, Names(self._declared, constant, self._owners)
+                ).clauses
+                trees = tuple(parsed.clauses.parts.values())
             else:
                 has_durations = language == "definition"
                 trees = (
@@ -175,7 +193,8 @@ class Expander:
                     ),
                 )
             nodes = levelwise(*trees)
-            if slip := find_slip(nodes):
+            # FRETish has a precedence of its own.
+            if not parsed.clauses and (slip := find_slip(nodes)):
                 self._problems.warn(node, f"{owner}: {slip.message}", (slip.expr.start, slip.expr.end))
                 parsed.has_slip = True
             parsed.loose_operators = loosely_bound(nodes)

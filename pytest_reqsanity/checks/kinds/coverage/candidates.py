@@ -125,7 +125,15 @@ def _in_order(candidates: Iterable[Candidate]) -> list[Candidate]:
         origin, entry = candidate
         assert entry.expr is not None
         size = len(postorder(entry.expr, stop_at=lambda node: node.alias is not None))
-        return origin, size, entry.group == "forbidden", len(entry.ltl), entry.ltl, entry.pattern
+        return (
+            origin,
+            size,
+            entry.group == "forbidden",
+            len(entry.ltl),
+            entry.ltl,
+            entry.pattern,
+            entry.fretish,
+        )
 
     chosen: dict[object, Candidate] = {}
     for candidate in sorted(candidates, key=preference):

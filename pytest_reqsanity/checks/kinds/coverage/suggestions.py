@@ -128,6 +128,8 @@ def _as_suggestion(entry: Entry, share: Fraction, say: Say) -> Suggestion:
     assert entry.expr is not None
     # A sentence may expand to another formula of the same meaning, which `paths` can score differently.
     is_demand = entry.is_universal and entry.group == "requirements"
-    pattern = pattern_for(entry) if is_demand else entry.pattern
-    reading = entry.pattern or say(Reading(entry.expr))
-    return Suggestion(entry.ltl, entry.group, entry.quantifier, as_percent(share), reading, pattern)
+    pattern = pattern_for(entry) if is_demand and not entry.fretish else entry.pattern
+    reading = entry.pattern or entry.fretish or say(Reading(entry.expr))
+    return Suggestion(
+        entry.ltl, entry.group, entry.quantifier, as_percent(share), reading, pattern, entry.fretish
+    )

@@ -107,5 +107,7 @@ def _must_stay_possible(entry: Entry) -> list[Formula]:
     if entry.group == "forbidden":
         return []
     # A candidate that was offered as a sentence may be pasted as that or as its formula.
-    forms = [entry, replace(entry, pattern="")] if entry.pattern and entry.ltl else [entry]
+    forms = (
+        [entry, replace(entry, pattern="", fretish="")] if entry.language != "ltl" and entry.ltl else [entry]
+    )
     return [firing(trigger) for form in forms for trigger in form.triggers]

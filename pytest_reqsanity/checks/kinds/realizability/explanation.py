@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from pytest_reqsanity.cache import keys
+from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.examples import format_value
-from pytest_reqsanity.checks.remarks import Say
 from pytest_reqsanity.checks.results import Finding, StepTable
 from pytest_reqsanity.checks.triggers import firing
 from pytest_reqsanity.logic import formula as nf
@@ -52,7 +52,7 @@ class Explainer:
             {firing(each) for name in finding.ids for each in context.spec.entry(name).triggers},
             key=lambda trigger: trigger.digest,
         )
-        key = keys.situation(game.key, game.variables, ids, definitions, triggers)
+        key = keys.situation(game.key, game.variables, ids, definitions, triggers, context.spec.step)
         if record := context.recall(key):
             return _read(finding, record)
         printer = ConditionPrinter(definitions)
@@ -60,7 +60,7 @@ class Explainer:
             play = self._games.counterplay(game, clock)
             if play is None:
                 raise UndecidedError(context.say(NoCounterplay()))
-            finding = _told(finding, game, play, ids, printer, context.say)
+            finding = _told(finding, game, play, ids, printer, context)
             offer = find_assumption(self._games, game, play, printer, clock)
             if offer and self._spares(triggers, offer.formula, subset, clock):
                 finding = replace(finding, assumption=offer.text)
@@ -92,11 +92,17 @@ class Explainer:
 
 
 def _told(
-    finding: Finding, game: Game, play: Counterplay, ids: list[str], printer: ConditionPrinter, say: Say
+    finding: Finding,
+    game: Game,
+    play: Counterplay,
+    ids: list[str],
+    printer: ConditionPrinter,
+    context: Context,
 ) -> Finding:
+    say = context.say
     columns = {variable: [step.values[variable] for step in play.steps] for variable in game.variables}
     if play.loop_start is None:
-        message = say(_dead_end(game, play, ids, printer))
+        message = say(_dead_end(game, play, ids, printer)._replace(step=context.spec.step))
     else:
         trace = Trace.from_steps(columns, play.loop_start)
         unmet = [name for name, each in zip(ids, game.guarantees, strict=True) if not confirms(each, trace)]

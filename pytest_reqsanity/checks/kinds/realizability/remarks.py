@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
+from pytest_reqsanity.logic.durations import Duration
+
 #: Formulas that all hold at one step. That of a negation starts with `!`.
 Tests: TypeAlias = tuple[str, ...]
 
@@ -88,6 +90,7 @@ class DeadEnd(NamedTuple):
     #: Whether it may matter that the steps are the first ones.
     at_start_only: bool
     clash: Clash | None
+    step: Duration | None = None
 
 
 class EndlessPlay(NamedTuple):

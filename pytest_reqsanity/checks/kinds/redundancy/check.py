@@ -110,5 +110,5 @@ def _dead_guard(context: Context, entry: Entry, subset: int, clock: Clock) -> st
             # An entry that bans the condition outright just repeats the subset.
             and not context.rules_out(0, all_of([happens, entry.constraint]), clock)
         ):
-            return format_expr(guard)
+            return entry.clauses.format(guard) if entry.clauses else format_expr(guard)
     return ""

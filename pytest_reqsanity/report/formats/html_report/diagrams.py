@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from itertools import groupby, pairwise
 
 from pytest_reqsanity.checks.results import Result, StepTable
+from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.report.text.phrases import count, display_width, percent
 from pytest_reqsanity.report.text.steps import ELLIPSIS, excerpt
 
@@ -18,14 +19,15 @@ _MOST_SIGNALS, _MOST_STEPS = 30, 24
 _MOST_SETS, _MOST_ENTRIES = 40, 40
 
 
-def timing_diagram(table: StepTable) -> Markup:
-    shown = excerpt(table, _MOST_SIGNALS, _MOST_STEPS)
+def timing_diagram(table: StepTable, duration: Duration | None = None) -> Markup:
+    shown = excerpt(table, _MOST_SIGNALS, _MOST_STEPS, duration)
     if not shown.steps:
         return Markup()
-    labels = [*shown.steps, *(value for _, values in shown.rows for value in values)]
+    lines = [*shown.heads, *shown.rows]
+    labels = [value for _, values in lines for value in values]
     step = round(max(map(display_width, labels)) * _CHARACTER) + 22
-    left = round(max(display_width(name) for name, _ in [*shown.rows, ("step", [])]) * _CHARACTER) + 14
-    right, bottom = left + step * len(shown.steps), _ROW * (len(shown.rows) + 1)
+    left = round(max(display_width(name) for name, _ in lines) * _CHARACTER) + 14
+    right, bottom = left + step * len(shown.steps), _ROW * len(lines)
 
     shapes = []
     if shown.loop_column is not None:
@@ -33,12 +35,14 @@ def timing_diagram(table: StepTable) -> Markup:
         shapes.append(tag("rect", x=start, y=0, width=right - start, height=bottom + 18, class_="loop"))
         shapes.append(tag("text", "↺ loop", x=start + 4, y=bottom + 12, class_="loop-label"))
     grid = "".join(f"M{left + step * column} 4V{bottom}" for column in range(len(shown.steps) + 1))
-    shapes += [tag("path", d=grid, class_="grid"), tag("text", "step", x=0, y=16, class_="dim")]
-    shapes += [
-        tag("text", label, x=left + step * column + step // 2, y=16, class_="dim mid")
-        for column, label in enumerate(shown.steps)
-    ]
-    for row, (name, values) in enumerate(shown.rows, 1):
+    shapes.append(tag("path", d=grid, class_="grid"))
+    for row, (name, values) in enumerate(shown.heads):
+        shapes.append(tag("text", name, x=0, y=_ROW * row + 16, class_="dim"))
+        shapes += [
+            tag("text", label, x=left + step * column + step // 2, y=_ROW * row + 16, class_="dim mid")
+            for column, label in enumerate(values)
+        ]
+    for row, (name, values) in enumerate(shown.rows, len(shown.heads)):
         top = _ROW * row + 2
         shapes += [tag("text", name, x=0, y=top + 13), *_wave(values, left, top, step)]
     words = "; ".join(f"{name}: {', '.join(values)}" for name, values in shown.rows)

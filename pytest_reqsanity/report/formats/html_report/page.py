@@ -116,7 +116,10 @@ class _Section:
         if notes:
             yield tag("h3", "Notes"), tag("ul", notes)
         if "" in spec.examples:
-            yield tag("h3", "A behaviour that satisfies the specification"), timing_diagram(spec.examples[""])
+            yield (
+                tag("h3", "A behaviour that satisfies the specification"),
+                timing_diagram(spec.examples[""], spec.step),
+            )
         if spec.entries:
             yield tag("h3", "Entries"), self._entries()
 
@@ -135,7 +138,7 @@ class _Section:
                 label = tag("b", f"Set {number}: ") if len(result.findings) > 1 else None
                 content.append(tag("p", label, prose(sentence(finding.message))))
             if finding.trace:
-                content.append(timing_diagram(finding.trace))
+                content.append(timing_diagram(finding.trace, self.spec.step))
             if finding.assumption:
                 content.append(tag("p", "This assumption would remove it: ", tag("code", finding.assumption)))
         content += [tag("p", text) for text in cause.consequences]
@@ -228,6 +231,8 @@ class _Section:
             says.append(tag("div", tag("code", entry.formula)))
         if entry.reading and entry.reading != entry.formula:
             says.append(tag("div", "Read as ", tag("code", entry.reading), class_="dim"))
+        if entry.english:
+            says.append(tag("div", prose(entry.english), class_="dim"))
         example = self.spec.examples.get(entry.id)
         return tag(
             "tr",
@@ -235,7 +240,9 @@ class _Section:
             tag(
                 "td",
                 says,
-                _folded("A behaviour in which it applies", timing_diagram(example)) if example else None,
+                _folded("A behaviour in which it applies", timing_diagram(example, self.spec.step))
+                if example
+                else None,
             ),
             tag("td", [join(badge, " ") for badge in badges]),
             id=self._rows[entry.id],

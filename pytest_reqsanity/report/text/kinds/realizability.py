@@ -8,8 +8,9 @@ from typing import ClassVar
 
 from pytest_reqsanity.checks.kinds.realizability import remarks
 from pytest_reqsanity.checks.results import Finding
+from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.report.records import Check, SpecRecord
-from pytest_reqsanity.report.text.phrases import listing, some_of
+from pytest_reqsanity.report.text.phrases import listing, some_of, timed
 from pytest_reqsanity.report.text.remarks import NO_VERDICT, words
 from pytest_reqsanity.report.text.wording import IDS_IN_A_HEADLINE, ClashWording
 
@@ -149,18 +150,18 @@ def _endless_play(remark: remarks.EndlessPlay) -> str:
 
 @words.register
 def _dead_end(remark: remarks.DeadEnd) -> str:
-    lead = _situation(remark.steps, remark.at_start_only) if remark.general else ""
+    lead = _situation(remark.steps, remark.at_start_only, remark.step) if remark.general else ""
     lead = lead or (f"{_REACTS} At the end of the play shown" if remark.reacts else "With the inputs shown")
     clash = remark.clash
     if clash is None:
         return f"{lead}, {_cannot_be_met(remark.ids)} from then on, whatever the outputs are."
-    told = _clash(clash) + (f", {_later(clash.delay)}" if clash.delay else "")
+    told = _clash(clash) + (f", {_later(clash.delay, remark.step)}" if clash.delay else "")
     if len(clash.ids) == len(remark.ids):
         return f"{lead}, {told}."
     return f"{lead}, {_cannot_be_met(remark.ids)}. For example, {told}."
 
 
-def _situation(steps: Sequence[remarks.Tests], at_start_only: bool) -> str:
+def _situation(steps: Sequence[remarks.Tests], at_start_only: bool, step: Duration | None) -> str:
     stretches = [(each, len(list(run))) for each, run in groupby(steps)]
     phrases: list[str] = []
     gap = 0
@@ -168,11 +169,11 @@ def _situation(steps: Sequence[remarks.Tests], at_start_only: bool) -> str:
         if not condition:
             gap += length
             continue
-        phrase = _holding(condition) + (f" for {length} steps in a row" if length > 1 else "")
+        phrase = _holding(condition) + (f" for {_steps(length, step)} in a row" if length > 1 else "")
         if phrases:
-            phrase = f"{_later(gap + 1)} {phrase}"
+            phrase = f"{_later(gap + 1, step)} {phrase}"
         elif gap or at_start_only:
-            phrase = f"{f'{_steps(gap)} after' if gap else 'at'} the start {phrase}"
+            phrase = f"{f'{_steps(gap, step)} after' if gap else 'at'} the start {phrase}"
         phrases.append(phrase)
         gap = 0
     return f"When {', and '.join(phrases)}" if 0 < len(phrases) <= _MOST_STRETCHES else ""
@@ -204,9 +205,9 @@ def _cannot_be_met(ids: Sequence[str]) -> str:
     return f"{some_of(sorted(ids))} cannot {('be', 'both be', 'all be')[min(len(ids), 3) - 1]} met"
 
 
-def _steps(count: int) -> str:
-    return "one step" if count == 1 else f"{count} steps"
+def _steps(count: int, step: Duration | None) -> str:
+    return timed("one step" if count == 1 else f"{count} steps", count, step)
 
 
-def _later(count: int) -> str:
-    return f"{_steps(count)} later"
+def _later(count: int, step: Duration | None) -> str:
+    return f"{_steps(count, step)} later"

@@ -31,7 +31,8 @@ class VacuityWording(Wording):
     def describe(self, finding: Finding, subject: str, spec: SpecRecord) -> str:
         because = f", because of {listing(finding.ids, IDS_IN_A_HEADLINE)}" if finding.ids else ""
         if finding.type == "no-effect":
-            return f"In {one_line(subject)}, {quoted(finding.part)} has no effect{because}."
+            where = f"the {finding.noun} of " if finding.noun else ""
+            return f"In {where}{one_line(subject)}, {quoted(finding.part)} has no effect{because}."
         return f"{one_line(subject)} never applies: {dead_trigger(finding)}{because}."
 
     def advice(self, check: Check) -> str:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 
 from pytest_reqsanity.logic.syntax import Expr, names_in, postorder
+from pytest_reqsanity.specification.languages.fretish.expressions import FIRST_STEP
 from pytest_reqsanity.specification.languages.patterns.segment import no, op
 from pytest_reqsanity.specification.sources.draft import UntranslatableError
 from pytest_reqsanity.specification.sources.expressions import (
@@ -19,8 +20,8 @@ from pytest_reqsanity.specification.sources.expressions import (
 )
 from pytest_reqsanity.specification.sources.tidying import tidy
 
-#: FRET's name for "this is the first step". It becomes a definition.
-FIRST_STEP = "FTP"
+from .fret_exports import Record, field
+
 #: These stop at the edge of the requirement's scope. FRET expands each in one tense only.
 _SCOPE_BOUND = frozenset({"persisted", "occurred", "prevOcc", "persists", "occurs", "nextOcc"})
 _WINDOWS = {"persisted": "H", "occurred": "O", "persists": "G", "occurs": "F"}
@@ -113,7 +114,8 @@ def _read(text: str, is_scoped: bool, on_infinite_traces: Callable[[Expr], Expr]
 
 
 def read_assignment(text: str) -> Expr:
-    return rewrite(read_expression(text, _LUSTRE), _meaning)
+    """It may still hold `div`, which `remainders` takes out."""
+    return rewrite(read_expression(text, _LUSTRE), lambda node: node if node.op == "div" else _meaning(node))
 
 
 def _meaning(node: Expr) -> Expr:
@@ -150,3 +152,46 @@ def _window(function: str, steps: list[Expr], body: Expr) -> Expr:
         # Nothing has persisted for longer than the trace has run.
         return op("and", formula, Expr("Y", (Expr("true"),), bounds=(last, last)))
     return formula
+
+
+#: From the most to the least direct.
+_FORMULAS = {
+    "ftInfAUExpanded": read_future,
+    "ftExpanded": read_future,
+    "ft": read_future,
+    "ptExpanded": read_past,
+    "pt": read_past,
+}
+_ENDLESS_SCOPES = ("after", "onlyBefore")
+
+
+def stored_formula(semantics: Record, sentence: str) -> Expr | None:
+    """The best of the formulas that FRET has stored for a sentence. None if it has none."""
+    if field(semantics, "probability") not in ("", "null"):
+        raise UntranslatableError("it is probabilistic")
+    scope = semantics.get("scope")
+    scope_type = field(scope, "type") if isinstance(scope, dict) else ""
+    is_scoped = scope_type not in ("", "null")
+    if field(semantics, "timing") == "finally" and (not is_scoped or scope_type in _ENDLESS_SCOPES):
+        raise UntranslatableError(
+            "`finally` speaks of the end of its scope, and this scope never ends, so it demands nothing"
+        )
+    errors = []
+    for key, read in _FORMULAS.items():
+        # In place of a formula FRET may leave a remark, or a template that it never filled.
+        text = field(semantics, key)
+        if not text or "$" in text or (read is read_past and field(semantics, "timing") == "finally"):
+            continue
+        try:
+            formula = read(text, is_scoped=is_scoped)
+        except UntranslatableError as error:
+            errors.append(error)
+            continue
+        if formula.op == "true" and not re.search(r"(?i)\btrue\W*$", sentence):
+            raise UntranslatableError(
+                "its formula is `true` on behaviours that never end, so it demands nothing"
+            )
+        return formula
+    if errors:
+        raise errors[0]
+    return None

@@ -1,0 +1,206 @@
+"""What a FRETish sentence demands: `G(trigger -> duty)`.
+
+The scope gives the *active* steps, and a *stretch* is an unbroken run of them. The condition gives the
+trigger, and the timing the duty, which lasts no longer than the stretch. FRET's own formulas say the same
+on endless behaviours, but spell the scope out many times and hide the trigger.
+
+A duty starts at an active step. So the first step that is not active shows that its stretch is over, and no
+duty need look ahead for the stretch's last step.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.triggers import Trigger, find_triggers
+from pytest_reqsanity.specification.clauses import ENDLESS_SCOPES, Clauses, Timing
+from pytest_reqsanity.specification.languages.patterns.segment import Segment, no, op
+
+from .expressions import FIRST_STEP
+
+_WINDOWS = {"persisted": "H", "occurred": "O", "persists": "G", "occurs": "F"}
+#: Under `only`, each timing gives way to this one, and the response is denied.
+_OPPOSITES: dict[Timing, Timing] = {
+    "always": "eventually",
+    "eventually": "always",
+    "within": "for",
+    "for": "within",
+    "until": "before",
+    "before": "until",
+}
+#: For a timing that wants the response at some step: the one that covers all those steps.
+_THROUGHOUT: dict[Timing, Timing] = {"eventually": "always", "within": "for", "before": "until"}
+
+
+class Meaning(NamedTuple):
+    formula: Expr
+    #: The scope's, the condition's, and those within the response, as far as it has them.
+    triggers: tuple[Trigger, ...]
+    clauses: Clauses
+
+
+def expand(clauses: Clauses) -> Meaning:
+    """The trees must be resolved."""
+    rule = _Rule(clauses)
+    timing, response = clauses.timing, clauses.response
+    if timing == "never":
+        timing, response = "always", no(response)
+    if not clauses.scope.startswith("only"):
+        formula = rule.demanding(timing, response)
+    elif timing == "after":
+        formula = rule.demanding("not after", response)
+    else:
+        formula = rule.demanding(_OPPOSITES.get(timing, timing), no(response))
+    triggers = rule.triggers()
+    return Meaning(formula, triggers, replace(clauses, calls=rule.calls))
+
+
+class _Rule:
+    def __init__(self, clauses: Clauses) -> None:
+        self.clauses = clauses
+        self.calls: dict[Expr, Expr] = {}
+        self._written_out: dict[Expr, Expr] = {}
+
+    @cached_property
+    def active(self) -> Expr | None:
+        """None if every step is."""
+        if self.clauses.mode is None:
+            return None
+        mode = self._write_out(self.clauses.mode, is_scope=True)
+        has_ended = op("and", no(mode), op("Y", mode))
+        return {
+            "in": mode,
+            "not in": no(mode),
+            "before": op("H", no(mode)),
+            "after": op("O", has_ended),
+            "only in": no(mode),
+            "only before": op("O", mode),
+            "only after": op("H", no(has_ended)),
+        }[self.clauses.scope]
+
+    @cached_property
+    def stretch(self) -> Segment:
+        return Segment(no(self.active) if self.active and self.clauses.scope not in ENDLESS_SCOPES else None)
+
+    @cached_property
+    def start(self) -> Expr:
+        return _rising(self.active) if self.active else op("Z", Expr("false"))
+
+    @cached_property
+    def end(self) -> Expr:
+        """Holds at a stretch's last step."""
+        return (
+            op("and", self.active, op("X", self.stretch.end))
+            if self.active and self.stretch.end
+            else Expr("false")
+        )
+
+    @cached_property
+    def called_for(self) -> Expr | None:
+        """Holds at the active steps that meet the condition."""
+        condition = self.clauses.condition and self._write_out(self.clauses.condition)
+        return op("and", self.active, condition) if self.active and condition else self.active or condition
+
+    def demanding(self, timing: str, typed_response: Expr) -> Expr:
+        response, has_condition = self._write_out(typed_response), self.clauses.condition is not None
+        if self.called_for is None:
+            return self._duty(timing, response)
+        if timing == "always":
+            # It lasts to the stretch's end, so to start it again would add nothing.
+            return op(
+                "G", op("->", self.called_for, self._duty(timing, response) if has_condition else response)
+            )
+        trigger = self.called_for if has_condition and not self.clauses.is_edge else _rising(self.called_for)
+        return op("G", op("->", trigger, self._duty(timing, response)))
+
+    def _duty(self, timing: str, response: Expr) -> Expr:
+        stretch, steps = self.stretch, self.clauses.steps
+        stop = self._write_out(self.clauses.stop) if self.clauses.stop else Expr("false")
+        match timing:
+            case "immediately":
+                return response
+            case "next":
+                return op("X", stretch.or_over(response))
+            case "always":
+                return stretch.always(response)
+            case "eventually":
+                return stretch.eventually(response)
+            case "within":
+                return stretch.within(steps, response)
+            case "for":
+                return stretch.throughout(steps, response)
+            case "after":
+                return op("and", stretch.throughout(steps, no(response)), stretch.within(steps + 1, response))
+            case "not after":
+                return op("or", stretch.within(steps, response), stretch.throughout(steps + 1, no(response)))
+            case "until":
+                return stretch.unless(response, stop)
+            case "before":
+                return stretch.unless(no(stop), op("and", response, no(stop)))
+            case "finally":
+                return stretch.always(op("->", self.end, response))
+        raise NotImplementedError(timing)
+
+    def triggers(self) -> tuple[Trigger, ...]:
+        clauses, found = self.clauses, []
+        if clauses.mode and self.active:
+            found.append(Trigger((clauses.mode,), op("G", no(self.active)), (clauses.response,), "scope"))
+        if clauses.condition and self.called_for:
+            # If it ever holds, there is a first time, so `when` and `whenever` are dead alike.
+            never = op("G", no(self.called_for))
+            found.append(Trigger((clauses.condition,), never, (clauses.response,), "condition"))
+        if clauses.timing not in ("never", "after") and not clauses.scope.startswith("only"):
+            timing = _THROUGHOUT.get(clauses.timing, clauses.timing)
+            found += [
+                each._replace(never_fires=self.demanding(timing, each.never_fires))
+                for each in find_triggers(clauses.response)
+            ]
+        return tuple(found)
+
+    def _write_out(self, root: Expr, is_scope: bool = False) -> Expr:
+        """The tree with FRET's functions in temporal operators."""
+        done = self._written_out
+        for node in postorder(root, stop_at=done.__contains__):
+            if node in done:
+                continue
+            args = tuple(done[arg] for arg in node.args)
+            if node.op == FIRST_STEP:
+                long = op("Z", Expr("false"))
+            elif node.op in (*_WINDOWS, "prevOcc", "nextOcc"):
+                long = _without_edges(node, *args) if is_scope else self._up_to_the_edge(node, *args)
+            else:
+                long = node if args == node.args else replace(node, args=args, written=None)
+            if long is not node:
+                self.calls[long] = node
+            done[node] = long
+        return done[root]
+
+    def _up_to_the_edge(self, call: Expr, *args: Expr) -> Expr:
+        is_past = call.op in ("persisted", "occurred", "prevOcc")
+        edge, until, shift = (self.start, "S", "Y") if is_past else (self.end, "U", "X")
+        if call.bounds is None:
+            event, then = args
+            is_missed = op(until, op("and", no(event), no(edge)), op("and", event, no(then)))
+            return op("or", edge, no(op(shift, is_missed)))
+        if call.op in ("occurred", "occurs"):
+            if self.active is None:
+                return _without_edges(call, *args)
+            return Expr(until, (no(edge), *args), bounds=call.bounds)
+        held, last = _without_edges(call, *args), call.bounds[1]
+        return op("and", held, Expr(held.op, (no(edge),), bounds=(0, last - 1))) if last else held
+
+
+def _without_edges(call: Expr, *args: Expr) -> Expr:
+    if call.bounds is not None:
+        return Expr(_WINDOWS[call.op], args, bounds=call.bounds)
+    event, then = args
+    until, shift = ("S", "Y") if call.op == "prevOcc" else ("U", "X")
+    return op(shift, op(until, no(event), op("and", event, then)))
+
+
+def _rising(condition: Expr) -> Expr:
+    """Unlike `rose`, it can hold at the first step."""
+    return op("and", condition, op("Z", no(condition)))
