@@ -1,6 +1,6 @@
 """A project as FRET's users write one: scoped sentences over modes and reals, with long waits.
 
-Each sentence is spelt out as the importer gets it from FRET, with its scope repeated many times.
+Each sentence comes in FRETish, or spelt out as FRET does it, with its scope repeated many times.
 """
 
 from __future__ import annotations
@@ -9,39 +9,60 @@ import random
 import re
 from collections.abc import Callable
 from itertools import combinations, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from .workloads import Document
-
-#: From "the scope ends here" to what must hold from the trigger on. With no scope, that is empty.
-_Timing = Callable[[str], str]
 
 _MODES = ("booting", "checking", "standby", "priming", "dialysis", "rinsing")
 _PHASES = ("drawing", "dwelling", "returning", "venting")
 
 
+class _Timing(NamedTuple):
+    #: What follows `shall`.
+    words: str
+    #: From "the scope ends here" to what must hold from the trigger on. With no scope, that is empty.
+    spelt_out: Callable[[str], str]
+
+
+class _Expansion(str):
+    """A formula that knows the sentence which it stands for."""
+
+    fretish: str
+
+
 def immediately(response: str) -> _Timing:
-    return lambda end: response
+    return _Timing(f"immediately satisfy {response}", lambda end: response)
 
 
 def at_next(response: str) -> _Timing:
-    return lambda end: _either(f"X({response})", end)
+    return _Timing(f"at the next timepoint satisfy {response}", lambda end: _either(f"X({response})", end))
 
 
 def eventually(response: str) -> _Timing:
-    return lambda end: f"(!{end} U ({response}))" if end else f"F({response})"
+    return _Timing(
+        f"eventually satisfy {response}", lambda end: f"(!{end} U ({response}))" if end else f"F({response})"
+    )
 
 
 def until(stop: str, response: str) -> _Timing:
-    return lambda end: _either(f"(({response}) W ({stop}))", end and f"({end} R ({response}))")
+    return _Timing(
+        f"until {stop} satisfy {response}",
+        lambda end: _either(f"(({response}) W ({stop}))", end and f"({end} R ({response}))"),
+    )
 
 
 def within(steps: int, response: str) -> _Timing:
-    return lambda end: _either(f"F[0..{steps}] ({response})", end and f"F[0..{steps - 1}] {end}")
+    return _Timing(
+        f"within {steps} ticks satisfy {response}",
+        lambda end: _either(f"F[0..{steps}] ({response})", end and f"F[0..{steps - 1}] {end}"),
+    )
 
 
 def throughout(steps: int, response: str) -> _Timing:
-    return lambda end: _either(f"G[0..{steps}] ({response})", end and f"({end} R ({response}))")
+    return _Timing(
+        f"for {steps} ticks satisfy {response}",
+        lambda end: _either(f"G[0..{steps}] ({response})", end and f"({end} R ({response}))"),
+    )
 
 
 def _either(demand: str, excuse: str) -> str:
@@ -49,10 +70,17 @@ def _either(demand: str, excuse: str) -> str:
 
 
 def after(steps: int, response: str) -> _Timing:
-    return lambda end: f"({throughout(steps, f'!({response})')(end)} & {within(steps + 1, response)(end)})"
+    absent, due = throughout(steps, f"!({response})").spelt_out, within(steps + 1, response).spelt_out
+    return _Timing(f"after {steps} ticks satisfy {response}", lambda end: f"({absent(end)} & {due(end)})")
 
 
 def sentence(scope: str | None, condition: str, timing: _Timing) -> str:
+    formula = _Expansion(_spelt_out(scope, condition, timing.spelt_out))
+    formula.fretish = f"{f'while {scope} ' if scope else ''}when {condition} the machine shall {timing.words}"
+    return formula
+
+
+def _spelt_out(scope: str | None, condition: str, timing: Callable[[str], str]) -> str:
     """The condition is an event: it counts at the scope's first step, and each time that it comes true."""
     rises = f"!({condition}) & X({condition})"
     if scope is None:
@@ -63,7 +91,7 @@ def sentence(scope: str | None, condition: str, timing: _Timing) -> str:
     return f"G(!({scope}) & X({scope}) -> X({inside})) & (({scope}) -> {inside})"
 
 
-def dialysis_machine(size: int = 130, seed: int = 1) -> Document:
+def dialysis_machine(size: int = 130, seed: int = 1, *, in_fretish: bool = False) -> Document:
     rng = random.Random(seed)
     reals: list[str] = []
 
@@ -109,7 +137,11 @@ def dialysis_machine(size: int = 130, seed: int = 1) -> Document:
             sentence(f"{mode} & {rng.choice(_PHASES)}", f"{name}_horn", until(f"{name}_key", "!pump_on")),
             sentence(None, f"{name}_lost & {rng.choice(_MODES)}", at_next(rng.choice(["fault", "purge"]))),
         ]
-    requirements = [{"id": f"D{number}", "ltl": rule} for number, rule in enumerate(rules[:size], 1)]
+    requirements = [{"id": f"D{number}", "ltl": str(rule)} for number, rule in enumerate(rules[:size], 1)]
     words = {word for entry in requirements for word in re.findall(r"[a-z]\w+", entry["ltl"])}
     variables: dict[str, Any] = {word: "real" if word in reals else "bool" for word in sorted(words)}
+    for entry, rule in zip(requirements, rules, strict=False):
+        if in_fretish and isinstance(rule, _Expansion):
+            entry["fretish"] = rule.fretish
+            del entry["ltl"]
     return {"variables": variables, "requirements": requirements}

@@ -49,6 +49,9 @@ _DUTIES = {
 
 
 def reading_of_clauses(clauses: Clauses, step: Duration | None) -> str:
+    """Nothing for a plain invariant, which says just what it seems to."""
+    if clauses.timing in ("always", "never") and not (clauses.scope or clauses.condition):
+        return ""
     is_only, can_end = clauses.scope.startswith("only"), clauses.scope not in ENDLESS_SCOPES
     is_lasting = clauses.timing in (("eventually",) if is_only else ("always", "never"))
     steps = count(clauses.steps, "step")
@@ -65,7 +68,7 @@ def reading_of_clauses(clauses: Clauses, step: Duration | None) -> str:
     if clauses.condition:
         condition = _named(clauses.condition, "the condition")
         if not clauses.is_edge:
-            phrases.append(f"at every step with {condition}")
+            phrases.append(f"at every step where {condition} holds")
         elif is_lasting:
             phrases.append(f"once {condition} holds")
         else:
@@ -79,7 +82,7 @@ def reading_of_clauses(clauses: Clauses, step: Duration | None) -> str:
     text = ", ".join([*phrases, f"{_named(clauses.response, 'the response')} {duty}"])
     if not clauses.timing_text and not is_only:
         text += ": with no timing, there is no deadline"
-    return f"{text[0].upper()}{text[1:]}."
+    return f"Read as: {text}."
 
 
 def _named(part: Expr, noun: str) -> str:

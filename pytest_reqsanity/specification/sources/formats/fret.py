@@ -141,7 +141,7 @@ class _Component:
             "so set it to the system's real period if that is shorter. A tick is one step."
         )
         differing = [
-            f"{entry.id} ({duration} is {steps:d} here, and {format_number(duration.amount)} there)"
+            f"{entry.id} ({duration}: {steps:d} here, {format_number(duration.amount)} there)"
             for entry, own in self._durations.items()
             for duration in dict.fromkeys(own)
             if duration.amount > 0 and (steps := count_steps(duration, step)) != duration.amount
