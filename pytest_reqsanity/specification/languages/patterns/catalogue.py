@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 from pytest_reqsanity.logic.syntax import Expr
 
-from .segment import Segment, no, op, window
+from .segment import Segment, ahead, no, op, window
 
 CONDITION_SLOTS = frozenset("PSTZQR")
 NUMBER_SLOTS = frozenset("NM")
@@ -60,6 +60,19 @@ def _lasting(during: Segment, p: Expr, steps: int, *rest: object) -> Expr:
     return window("G", 0, steps - 1, during.inside(p))
 
 
+def _pulse(during: Segment, p: Expr, steps: int, *rest: object) -> Expr:
+    """Holds one step before `p` becomes true for at most this long."""
+    return op("and", no(p), op("X", op("and", p, during.until(p, no(p), (0, steps)))))
+
+
+def _lasting_then(during: Segment, p: Expr, steps: int, s: Expr, *rest: object) -> Expr:
+    return op("and", _lasting(during, p, steps + 1), ahead(steps, s))
+
+
+def _then_lasting(during: Segment, p: Expr, s: Expr, steps: int, *rest: object) -> Expr:
+    return op("and", p, op("X", _lasting(during, s, steps)))
+
+
 def _bounded_existence(during: Segment, p: Expr, times: int) -> Expr:
     demand = during.never(p)
     for _ in range(times):
@@ -84,13 +97,47 @@ def _once(during: Segment, p: Expr, response: Expr) -> Expr:
 
 
 def _afterwards(during: Segment, p: Expr, steps: int, response: Expr) -> Expr:
-    return during.whenever(_lasting(during, p, steps), window("F", steps, steps, response))
+    return during.whenever(_lasting(during, p, steps), ahead(steps, response))
+
+
+def _sustained(during: Segment, p: Expr, steps: int, s: Expr) -> Expr:
+    return _afterwards(during, p, steps, during.or_over(s))
+
+
+def _first_run(during: Segment, s: Expr, delay: int, length: int) -> Expr:
+    """The first `s` comes within the delay, and lasts this long."""
+    return Expr("U", (no(s), during.throughout(length - 1, s)), bounds=(0, delay))
+
+
+def _lasting_response(during: Segment, p: Expr, s: Expr, delay: int, length: int) -> Expr:
+    # As in bounded invariance, the step of P does not count towards the length.
+    later = op("and", no(s), _first_run(during, s, delay, length))
+    return during.whenever(p, op("or", during.throughout(length, s), later))
+
+
+def _delayed_invariant(during: Segment, p: Expr, s: Expr, steps: int) -> Expr:
+    stays = op("->", s, op("X", during.or_over(op("->", p, s))))
+    return during.whenever(p, op("and", during.within(steps, s), stays))
+
+
+def _after_pulse(during: Segment, p: Expr, steps: int, s: Expr) -> Expr:
+    return during.whenever(_pulse(during, p, steps), op("X", op("W", p, op("and", no(p), s))))
+
+
+def _on_entry(during: Segment, p: Expr, steps: int, s: Expr, response: Expr) -> Expr:
+    return during.whenever(_lasting_then(during, p, steps, s), ahead(steps, response))
+
+
+def _after_sequel(during: Segment, p: Expr, s: Expr, steps: int, t: Expr) -> Expr:
+    response = during.unless(t, op("and", t, no(s)))
+    return during.whenever(_then_lasting(during, p, s, steps), ahead(steps + 1, response))
 
 
 _ALWAYS = "it is always the case that"
 _IF = f"{_ALWAYS} if P holds, then"
 _IF_FOLLOWED = f"{_ALWAYS} if P holds and is succeeded by S, then"
 _IF_LASTING = f"{_ALWAYS} if P holds for at least N steps, then"
+_AFTER_LASTING = f"{_ALWAYS} after P holds for at least N steps"
 _ONCE = f"{_ALWAYS} once P becomes satisfied,"
 
 PATTERNS = (
@@ -199,18 +246,73 @@ PATTERNS = (
         lambda during, p, s, n: _once(during, p, during.within(n, s)),
         _rising,
     ),
-    Pattern(
-        "sustained condition",
-        f"{_IF_LASTING} S holds afterwards",
-        lambda during, p, n, s: _afterwards(during, p, n, during.or_over(s)),
-        _lasting,
-        least=1,
-    ),
+    Pattern("sustained condition", f"{_IF_LASTING} S holds afterwards", _sustained, _lasting, least=1),
     Pattern(
         "sustained condition and response",
         f"{_IF_LASTING} S holds afterwards for at least M steps",
         lambda during, p, n, s, m: _afterwards(during, p, n, during.throughout(m - 1, s)),
         _lasting,
+        least=1,
+    ),
+    Pattern(
+        "sustained condition and deadline",
+        f"{_IF_LASTING} S holds after at most M steps",
+        lambda during, p, n, s, m: _afterwards(during, p, n, during.within(m, s)),
+        _lasting,
+        least=1,
+    ),
+    Pattern(
+        "sustained sequel",
+        f"{_ALWAYS} if P holds succeeded by S for at least N steps, then T holds afterwards",
+        _after_sequel,
+        _then_lasting,
+        least=1,
+    ),
+    Pattern("entry condition", f"{_AFTER_LASTING}, then S holds", _sustained, _lasting, least=1),
+    Pattern(
+        "triggered entry condition",
+        f"{_AFTER_LASTING} and S holds, then T holds",
+        _on_entry,
+        _lasting_then,
+    ),
+    Pattern(
+        "triggered entry condition and deadline",
+        f"{_AFTER_LASTING} and S holds, then T holds after at most M steps",
+        lambda during, p, n, s, t, m: _on_entry(during, p, n, s, during.within(m, t)),
+        _lasting_then,
+    ),
+    Pattern(
+        "delayed universality",
+        f"{_ALWAYS} P holds after at most N steps",
+        lambda during, p, n: during.after(n, during.always(p)),
+    ),
+    Pattern("delayed invariant", f"{_IF} S holds as well after at most N steps", _delayed_invariant, _first),
+    Pattern(
+        "lasting response",
+        f"{_IF} S holds after at most N steps for at least M steps",
+        _lasting_response,
+        _first,
+        least=1,
+    ),
+    Pattern(
+        "edge invariance",
+        f"{_ONCE} S holds for at least N steps",
+        lambda during, p, s, n: _once(during, p, during.throughout(n - 1, s)),
+        _rising,
+        least=1,
+    ),
+    Pattern(
+        "lasting edge response",
+        f"{_ONCE} S holds after at most N steps for at least M steps",
+        lambda during, p, s, n, m: _once(during, p, _first_run(during, s, n, m)),
+        _rising,
+        least=1,
+    ),
+    Pattern(
+        "pulse response",
+        f"{_ALWAYS} once P becomes satisfied and holds for at most N steps, then S holds afterwards",
+        _after_pulse,
+        _pulse,
         least=1,
     ),
 )

@@ -22,6 +22,10 @@ def window(name: str, first: int, last: int, body: Expr) -> Expr:
     return Expr("X", (body,), bounds=None if first == 1 else (first, first)) if first else body
 
 
+def ahead(steps: int, body: Expr) -> Expr:
+    return window("F", steps, steps, body)
+
+
 @dataclass(frozen=True)
 class Segment:
     """The steps from now up to, but not including, the first at which `end` holds.
@@ -53,8 +57,8 @@ class Segment:
     def later(self, goal: Expr) -> Expr:
         return op("X", self.eventually(goal))
 
-    def until(self, condition: Expr, goal: Expr) -> Expr:
-        return op("U", self.inside(condition), self.inside(goal))
+    def until(self, condition: Expr, goal: Expr, bounds: tuple[int, int] | None = None) -> Expr:
+        return Expr("U", (self.inside(condition), self.inside(goal)), bounds=bounds)
 
     def unless(self, condition: Expr, release: Expr) -> Expr:
         return op("W", condition, self.or_over(release))
@@ -62,6 +66,11 @@ class Segment:
     def within(self, steps: int, goal: Expr) -> Expr:
         """A deadline lapses when the segment ends first."""
         return window("F", 0, steps, self.or_over(goal))
+
+    def after(self, steps: int, demand: Expr) -> Expr:
+        """Nothing is asked if the segment ends first."""
+        delayed = ahead(steps, demand)
+        return delayed if self.end is None else op("or", window("F", 0, steps, self.end), delayed)
 
     def throughout(self, steps: int, condition: Expr) -> Expr:
         """Now and at the next `steps` steps, or for as many of them as the segment lasts."""

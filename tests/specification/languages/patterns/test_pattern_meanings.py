@@ -2,6 +2,7 @@
 
 import random
 import re
+from pathlib import Path
 
 import pytest
 
@@ -40,6 +41,17 @@ SEGMENTS = {
     "edge response": ([". p p ps p p p", "p p p p"], [". p . . s"]),
     "sustained condition": (["p p s .", "p . ."], ["ps ps . s", "p p ps ."]),
     "sustained condition and response": (["p p s s .", "p . ."], ["p p s . s", "p p . s"]),
+    "sustained condition and deadline": (["p p . . s .", "p . ."], ["p ps . . . s"]),
+    "sustained sequel": (["p s s t .", "p s . s s .", "p s s st t ."], ["p s s . t", "p s s st ."]),
+    "entry condition": (["p p s .", "p . ."], ["ps ps . s", "p p ps ."]),
+    "triggered entry condition": (["p p pst p .", "ps ps s ."], ["p p ps t", "p p p ps ."]),
+    "triggered entry condition and deadline": (["p p ps . t .", "ps ps s ."], ["pt pt ps . . t"]),
+    "delayed universality": ([". . p p"], ["p p . p", ". . p . p"]),
+    "delayed invariant": (["p p ps ps .", "p . s ."], ["p . . s", "ps p s ."]),
+    "lasting response": (["p . s s .", "ps s s ."], ["p . . s s", "p s . s s", "ps s . s s"]),
+    "edge invariance": ([". ps s .", ". ps ps p", "p ."], [". p s s", ". ps . s"]),
+    "lasting edge response": ([". p . s s .", ". ps ps p", "p ."], [". p . . s s", ". ps . s s"]),
+    "pulse response": ([". p p s .", ". p p p .", "p ."], [". ps . s", ". p p ."]),
 }
 
 
@@ -141,9 +153,8 @@ def test_a_sentence_that_is_never_set_off_holds(scope, name):
     parsed = sentence(scope, name)
     expr, triggers = parsed.expand(parsed.conditions)
     assert {node for node in postorder(expr) if not node.args} == set(parsed.conditions)
-    nouns = ["scope"] * (scope != "globally") + ["condition"] * (
-        " if " in parsed.pattern.wording or " once " in parsed.pattern.wording
-    )
+    has_condition = bool(re.search("that (if|once|after) P", parsed.pattern.wording))
+    nouns = ["scope"] * (scope != "globally") + ["condition"] * has_condition
     assert [trigger.noun for trigger in triggers] == nouns
     chain = [*(boolean(trigger.never_fires) for trigger in triggers), boolean(expr)]
     rng = random.Random(2)
@@ -170,3 +181,14 @@ def test_triggers_tell_the_scope_from_the_condition(scope, name, text, never_fir
     parsed = sentence(scope, name)
     _, triggers = parsed.expand(parsed.conditions)
     assert [satisfies(text, trigger.never_fires) for trigger in triggers] == never_fire
+
+
+@pytest.mark.parametrize("name", PATTERN_NAMED)
+def test_the_manual_gives_the_formula(name):
+    page = (Path(__file__).parents[4] / "docs" / "patterns.md").read_text(encoding="utf-8")
+    [printed] = re.findall(rf"(?im)^\| {name} \| [^|]+ \| `([^`]+)`", page)
+    text = re.sub(r"\b[NM]([+-]1)?(?=\])", lambda bound: str(2 + int(bound[1] or 0)), printed)
+    ours, shown = boolean(formula("globally", name)), boolean(parse(text.replace("\\|", "|")))
+    rng = random.Random(5)
+    traces = [trace(random_trace(rng)) for _ in range(150)]
+    assert [holds(ours, each) for each in traces] == [holds(shown, each) for each in traces]
