@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.lexer import read_number
 from pytest_reqsanity.logic.parser import FormulaSyntaxError
 from pytest_reqsanity.logic.syntax import Expr
-from pytest_reqsanity.logic.variables import format_number
+from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERN_NAMED, PATTERNS, Pattern
 from pytest_reqsanity.specification.languages.patterns.matching import match_sentence
 from pytest_reqsanity.specification.languages.patterns.phrasing import format_sentence
 from pytest_reqsanity.specification.languages.patterns.sentence import (
@@ -19,10 +19,13 @@ from pytest_reqsanity.specification.languages.patterns.sentence import (
     parse_sentence,
 )
 
-from .draft import DraftEntry, UntranslatableError
+from .draft import Draft, DraftEntry, UntranslatableError
 from .expressions import PLAIN_CHARACTERS, Grammar, common_meaning, read_expression, rewrite
+from .timing import Timing
 
 SCOPE_WORD = r"(?:globally|before|between|after(?!\s+at\s+most))\b"
+#: After these, even a scope's word continues the sentence.
+_GOES_ON = re.compile(r"(?:[:\],]|\b(?:that|hold))$", re.IGNORECASE)
 
 
 class Statement(NamedTuple):
@@ -39,7 +42,7 @@ def split_statements(text: str, comment: str, opening: str, whole: str) -> Itera
     for line, remark in _lines(text.translate(PLAIN_CHARACTERS), comment):
         for part in filter(None, re.split(rf"(?<=\.) (?={opening})", line, flags=re.IGNORECASE)):
             is_over = lines and (lines[-1].endswith(".") or is_whole.fullmatch(lines[0]))
-            if is_over or (lines and opens.match(part) and not lines[-1].endswith((":", "]", ","))):
+            if is_over or (lines and opens.match(part) and not _GOES_ON.search(lines[-1])):
                 yield Statement(" ".join(lines), tuple(before))
                 # A declaration has no place for comments, so they go on to the next entry.
                 lines, before = [], before if is_whole.fullmatch(lines[0]) else []
@@ -65,50 +68,68 @@ def _lines(text: str, comment: str) -> Iterator[tuple[str, str]]:
         yield " ".join(line.split()), " ".join(next(remark_lines, "").strip().strip("#/*").split())
 
 
-def in_steps(text: str, units: Mapping[str, int]) -> str:
-    """The sentence with each duration that has one of these units given in steps."""
-
-    def convert(found: re.Match[str]) -> str:
-        number = read_number(found[2])
-        return found[0] if number is None else f"{found[1]} {format_number(number * units[found[3]])} steps"
-
-    return re.sub(rf'\b(most|least|than|every) "?([\d.]+)"? ?({"|".join(units)})\b', convert, text)
+def set_step(draft: Draft, timing: Timing) -> None:
+    draft.step = timing.step
+    if timing.is_halved:
+        draft.note('The step is half as long as the durations need, to leave room for "less than".')
 
 
-def read_sentence(text: str, grammar: Grammar, constant: Constants) -> Sentence:
+def read_sentence(
+    text: str,
+    grammar: Grammar,
+    constant: Constants,
+    meaning: Callable[[Expr], Expr] = common_meaning,
+    own_patterns: Sequence[Pattern] = (),
+) -> Sentence:
     """The sentence, with its conditions read by the source tool's grammar."""
 
     def read_condition(condition: str) -> Expr:
         plain = condition.strip()
         if re.fullmatch(r'"[^"]*"', plain):
             plain = plain[1:-1]
-        return rewrite(read_expression(plain, grammar), common_meaning)
+        return rewrite(read_expression(plain, grammar), meaning)
 
     # These tools have no temporal operators, so `X` and `GF` are names.
     names = set(re.findall(r"\b[A-Z]+\b", text)) - {"NOT"}
     try:
-        return fill_slots(text, match_sentence(text, names), read_condition, constant)
+        match = match_sentence(text, names, (*PATTERNS, *own_patterns))
+        sentence = fill_slots(text, match, read_condition, constant)
     except FormulaSyntaxError as error:
         place = f"at `{text[error.start : error.end]}`: " if error.end > error.start else ""
         raise UntranslatableError(place + error.message) from None
+    # The tool may have another wording for one of ours.
+    return replace(sentence, pattern=PATTERN_NAMED.get(match.pattern.name, match.pattern))
 
 
-def set_sentence(
-    entry: DraftEntry, sentence: Sentence, declared: Container[str], constant: Constants
-) -> bool:
+def with_pattern(sentence: Sentence, name: str, **slots: Expr) -> Sentence:
+    """Another pattern in the same scope."""
+    limits = {slot: content for slot, content in sentence.slots.items() if slot in "QR"}
+    return Sentence(sentence.scope, PATTERN_NAMED[name], {**limits, **slots})
+
+
+def as_rule(sentence: Sentence, event: Expr, response: Expr) -> Sentence:
+    """In the same scope. Unlike one formula, this tells vacuity which part is the condition."""
+    return with_pattern(sentence, "invariant", P=event, S=response)
+
+
+def set_sentence(entry: DraftEntry, sentence: Sentence, declared: Container[str], timing: Timing) -> bool:
     """Keeps the source's own words if they mean the same here, and returns whether they do."""
-    entry.parts, entry.pattern = sentence.conditions, format_sentence(sentence)
+    words = timing.respelt(entry.source)
     try:
-        ours = parse_sentence(entry.source, declared=declared, constant=constant)
-        slots = {
-            slot: content if isinstance(content, int) else rewrite(content, common_meaning)
-            for slot, content in ours.slots.items()
-        }
-        is_same = format_sentence(Sentence(ours.scope, ours.pattern, slots)) == entry.pattern
+        is_same = _plainly(parse_sentence(words, declared=declared, constant=timing.steps)) == _plainly(
+            sentence
+        )
     except FormulaSyntaxError:
         is_same = False
-    if is_same:
-        entry.pattern = entry.source
-    else:
+    entry.parts, entry.pattern = sentence.conditions, words if is_same else format_sentence(sentence)
+    if entry.pattern != entry.source:
         entry.text = entry.source
     return is_same
+
+
+def _plainly(sentence: Sentence) -> str:
+    slots = {
+        slot: content if isinstance(content, int) else rewrite(content, common_meaning)
+        for slot, content in sentence.slots.items()
+    }
+    return format_sentence(replace(sentence, slots=slots))

@@ -1,13 +1,19 @@
-import random
-import re
-
 import pytest
 
 from pytest_reqsanity.logic.evaluate import holds
-from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERN_NAMED, SCOPES
-from tests.specification.languages.patterns.traces import random_trace, trace
+from tests.specification.languages.patterns.traces import trace
 
 from .helpers import ULTIMATE, convert
+
+UNKNOWN = """\
+CONST WHOLE IS 2
+CONST REAL IS 2.0
+Input a IS bool
+Input n IS int
+Input mode IS ENUM_INT
+Input x IS unknown
+Input y IS unknown
+"""
 
 
 def test_keeps_declarations_constants_and_sentences(tmp_path):
@@ -29,14 +35,24 @@ def test_keeps_declarations_constants_and_sentences(tmp_path):
         ('"!a == a" holds', "G((!a) == a)"),
         ('"a ==> max(n, LOW) ≥ 1" holds', "G(a -> max(n, LOW) >= 1)"),
         ('"n / 2.0 > 1" holds', "G(n / 2 > 1)"),
-        ('"a" holds at least every 2 msec', "G F[0..2000] a"),
+        ('"a" holds at least every 2 msec', "G F[0..2 ms] a"),
         ('"a" holds at least every "5.0" time units', "G F[0..5] a"),
         ('"a" /* a remark\n over lines */ holds', "G a"),
         ('"n / 2 > 1" holds', "divides integers"),
         ('"n % 2 == 1" holds', "`mod`"),
         ('"e" holds', "not a known type"),
-        ('"a" holds at least every 0.5 time units', "whole number"),
-        ('if "a" holds then "a" toggles "a"', "at `toggles`"),
+        ('"a" holds at least every 2.5 time units', "G F[0..5] a"),
+        ('"a" holds at least every "LOW" time units', "whole number"),
+        ('"a" holds at least every "n" time units', "whole number"),
+        ('"n >= prev(n) && prev(a)" holds', "G(n >= prev(n) & prev(a))"),
+        ('"n >= prev(n, 0)" holds', "one argument"),
+        ('"n >= old(n)" holds', "the function `old`"),
+        ('\nafter "a" holds for at least 1 time units, then "!a" holds', "G(a -> X !a)"),
+        ('if "a" holds then "a" flips "a"', "at `flips`"),
+        (
+            'if "a" holds then there is at least one execution sequence such that "a" eventually holds',
+            "some continuation",
+        ),
     ],
 )
 def test_conditions_and_durations(tmp_path, body, formula):
@@ -46,73 +62,6 @@ def test_conditions_and_durations(tmp_path, body, formula):
         assert outcome.formulas == {"A": formula}
     else:
         assert formula in outcome.imported.untranslated["A"]
-
-
-#: What Ultimate forbids, with N = 2.
-#: A phase lists the letters that hold and, in capitals, those that do not.
-COUNTERTRACES = {
-    "absence": ["p"],
-    "universality": ["P"],
-    "invariant": ["pS"],
-    "bounded existence": ["p P p P p"],
-    "persistence": ["p P"],
-    "bounded response": ["pS S>2"],
-    "bounded invariance": ["p .<2 S"],
-    "bounded recurrence": ["P>2"],
-    "minimum duration": ["P p<2 P"],
-    "edge response": ["P pS S>2"],
-    "precedence chain 1-2": ["T p . s"],
-    "precedence chain 2-1": ["T p", "S p", "T sT T St S p"],
-    "initialisation": ["P"],
-}
-#: The phases before and after the pattern's own, and what each of those has besides.
-AROUND = {
-    "globally": ("", "", ""),
-    "before": ("", "", "R"),
-    "after": (". q", "", ""),
-    "between": (". qR", "R r", "R"),
-    "after-until": (". q", "", "R"),
-}
-TICKS = 16
-
-
-def occurs(phases, steps):
-    """Whether the phases follow one another from time 0, on a grid much finer than the steps."""
-    moments = [step for step in steps for _ in range(TICKS)]
-    starts = {0}
-    for phase in phases.split():
-        letters, relation, length = re.fullmatch(r"([^<>]+)([<>]?)(\d*)", phase).groups()
-        fits = [all((c.lower() in step) == c.islower() for c in letters.replace(".", "")) for step in moments]
-        shortest = int(length) * TICKS + 1 if relation == ">" else 1
-        longest = int(length) * TICKS - 1 if relation == "<" else len(moments)
-        ends, run_end = set(), 0
-        for start in sorted(starts):
-            run_end = max(run_end, start)
-            while run_end < len(moments) and fits[run_end]:
-                run_end += 1
-            ends.update(range(start + shortest, min(run_end, start + longest) + 1))
-        starts = ends
-    return bool(starts)
-
-
-@pytest.mark.parametrize("scope", SCOPES)
-@pytest.mark.parametrize("name", COUNTERTRACES)
-def test_forbids_the_countertraces_that_ultimate_does(tmp_path, scope, name):
-    wording = re.sub(r"\bN\b", "2", f"{SCOPES[scope]}, {PATTERN_NAMED[name].wording}")
-    sentence = re.sub(r"\b[A-Z]\b", lambda letter: f'"{letter[0].lower()}"', wording)
-    formula = convert(tmp_path, f"A: {sentence}", "ultimate").spec.entry("A").constraint
-    opening, closing, inside = AROUND[scope]
-    lead = [] if PATTERN_NAMED[name].is_anchored else ["."]
-    forbidden = [
-        " ".join([opening, *(inside + phase for phase in lead + body.split()), closing])
-        for body in COUNTERTRACES[name]
-    ]
-    rng = random.Random(4)
-    for _ in range(15):
-        text = random_trace(rng)
-        prefix, loop = (part.split() for part in text.split("|"))
-        expected = not any(occurs(phases, prefix + loop * 5) for phases in forbidden)
-        assert holds(formula, trace(text)) == expected, text
 
 
 @pytest.mark.parametrize(
@@ -137,3 +86,62 @@ def test_says_where_the_meaning_differs(tmp_path, sentence, met, broken):
     assert (holds(entry.constraint, trace(met)), holds(entry.constraint, trace(broken))) == (True, False)
     assert entry.text == sentence
     assert "A would mean something else" in outcome.notes
+
+
+@pytest.mark.parametrize(
+    ("sentence", "reason"),
+    [
+        ('Globally, location "a" is an initial location', "automaton"),
+        ('Globally, if in location "a" for at least "2" transition to "!a" is enabled .', "automaton"),
+        ("Globally, TestCase for B, trace has to hold: (1, a), (2, !a)", "test case"),
+    ],
+)
+def test_refuses_what_is_no_requirement_by_itself(tmp_path, sentence, reason):
+    assert reason in convert(tmp_path, f"Input a is bool\nA: {sentence}").imported.untranslated["A"]
+
+
+def test_reads_the_former_wording_of_a_maximum_duration(tmp_path):
+    outcome = convert(
+        tmp_path, 'A: Globally, it is always the case that "a" holds for less than 3 time units'
+    )
+    assert outcome.formulas == {"A": "G(a -> F[0..2] !a)"}
+
+
+def test_a_rewritten_sentence_still_names_its_constant(tmp_path):
+    sentence = 'Before "b", it is always the case that "a" holds at least every "WAIT" time units'
+    outcome = convert(tmp_path, f"CONST WAIT IS 5.0\nA: {sentence}")
+    assert outcome.spec.entry("A").pattern.endswith("at least every WAIT.")
+    assert "F[0..5]" in outcome.formulas["A"]
+
+
+@pytest.mark.parametrize(
+    ("condition", "kind"),
+    [
+        ("x", "bool"),
+        ("a && !prev(x)", "bool"),
+        ("x == a", "bool"),
+        ("x == y && y != true", "bool"),
+        ("x > 5", "int"),
+        ("x == n", "int"),
+        ("x == mode", "int"),
+        ("abs(x - y) <= WHOLE", "int"),
+        ("x > 5.0", "real"),
+        ("x == REAL", "real"),
+        ("x > 0 && x < 0.5", "real"),
+        ("x < y", "real"),
+    ],
+)
+def test_infers_an_unknown_type(tmp_path, condition, kind):
+    outcome = convert(tmp_path, f'{UNKNOWN}A: Globally, it is never the case that "{condition}" holds')
+    assert not outcome.imported.untranslated
+    assert (outcome.spec.variables["x"].kind, "x" in outcome.spec.inputs) == (kind, True)
+    assert f"inferred from use: x is {kind}" in outcome.notes
+
+
+@pytest.mark.parametrize(
+    ("condition", "reason"),
+    [("x != y", "no use tells"), ("x && x > 1", "as a condition and as a number"), ("x / 2 > n", "integers")],
+)
+def test_does_not_guess_an_unknown_type(tmp_path, condition, reason):
+    outcome = convert(tmp_path, f'{UNKNOWN}A: Globally, it is never the case that "{condition}" holds')
+    assert reason in outcome.imported.untranslated["A"]

@@ -52,8 +52,7 @@ def _followed(during: Segment, p: Expr, s: Expr, *rest: object) -> Expr:
 
 
 def _rising(during: Segment, p: Expr, *rest: object) -> Expr:
-    """Holds one step before `p` becomes true."""
-    return op("and", no(p), op("X", during.inside(p)))
+    return during.rising(p)
 
 
 def _lasting(during: Segment, p: Expr, steps: int, *rest: object) -> Expr:
@@ -93,7 +92,7 @@ def _constrained_chain(during: Segment, p: Expr, s: Expr, t: Expr, z: Expr) -> E
 
 
 def _once(during: Segment, p: Expr, response: Expr) -> Expr:
-    return during.whenever(_rising(during, p), op("X", response))
+    return during.whenever(during.rising(p), op("X", response))
 
 
 def _afterwards(during: Segment, p: Expr, steps: int, response: Expr) -> Expr:

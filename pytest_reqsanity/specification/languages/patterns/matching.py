@@ -129,12 +129,12 @@ def _bare(text: str) -> str:
     return re.sub(r"""[\s"“”„'‘’()]""", "", text)
 
 
-def match_sentence(text: str, declared: Container[str] = ()) -> Match:
+def match_sentence(text: str, declared: Container[str] = (), patterns: Sequence[Pattern] = PATTERNS) -> Match:
     """Raises FormulaSyntaxError with the place and the nearest valid form."""
     words = split_words(text)
     scope, opening = _match_scope(text, words, declared)
     attempts = {}
-    for pattern in PATTERNS:
+    for pattern in patterns:
         attempt = attempts[pattern] = _Attempt(text, words, declared, opening.position, dict(opening.slots))
         if not opening.expected and attempt.fits(pattern.wording) and attempt.is_finished():
             return Match(scope, pattern, attempt.slots)
@@ -145,7 +145,7 @@ def match_sentence(text: str, declared: Container[str] = ()) -> Match:
         wording = pattern.wording.replace(",", "").split()
         return attempts[pattern].keywords_found, SequenceMatcher(None, wording, keys).ratio()
 
-    nearest = max(PATTERNS, key=nearness)
+    nearest = max(patterns, key=nearness)
     raise _mismatch(
         opening if opening.expected else attempts[nearest], f"{SCOPES[scope]}, {nearest.wording}."
     )

@@ -32,7 +32,13 @@ def _format_condition(condition: Expr) -> str:
     text = format_expr(condition)
     words = split_words(text)
     could_be_wording = words[0].key in ("if", "once", "initially", "transitions")
-    return f"({text})" if could_be_wording or condition_end(words, 0, ()) < len(words) else text
+    # A variable called `Z` or `O` would otherwise end the condition at that operator.
+    is_open = could_be_wording or _is_temporal(condition) or condition_end(words, 0, ()) < len(words)
+    return f"({text})" if is_open else text
+
+
+def _is_temporal(condition: Expr) -> bool:
+    return any(node.op in TEMPORAL for node in postorder(condition))
 
 
 def sentence_for(expr: Expr) -> str | None:
@@ -42,7 +48,7 @@ def sentence_for(expr: Expr) -> str | None:
         return None
     scope, name, slots = found
     sentence = Sentence(scope, PATTERN_NAMED[name], slots)
-    if any(node.op in TEMPORAL for condition in sentence.conditions for node in postorder(condition)):
+    if any(map(_is_temporal, sentence.conditions)):
         return None
     return format_sentence(sentence)
 

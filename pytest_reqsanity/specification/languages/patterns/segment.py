@@ -42,6 +42,10 @@ class Segment:
     def or_over(self, condition: Expr) -> Expr:
         return condition if self.end is None else op("or", condition, self.end)
 
+    def rising(self, condition: Expr) -> Expr:
+        """Holds one step before the condition becomes true."""
+        return op("and", no(condition), op("X", self.inside(condition)))
+
     def always(self, condition: Expr) -> Expr:
         return op("G", condition) if self.end is None else op("W", condition, self.end)
 

@@ -6,6 +6,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.logic.parser import parse
 from pytest_reqsanity.logic.syntax import Expr, names_in
 from pytest_reqsanity.specification.languages.patterns.sentence import Sentence
@@ -13,16 +14,17 @@ from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry, Sign
 from pytest_reqsanity.specification.sources.expressions import Grammar, levels, rewrite
 from pytest_reqsanity.specification.sources.statements import (
     SCOPE_WORD,
-    in_steps,
+    as_rule,
     read_sentence,
     set_sentence,
+    set_step,
     split_statements,
 )
+from pytest_reqsanity.specification.sources.timing import Timing
 from pytest_reqsanity.specification.sources.undeclared import declare_missing
 
 _DECLARATION = r"(\w+) is an (input|output) variable ?\.?"
 _ID = r"\[ ?(?:(?:req)?id ?= ?)?([^\]]+?) ?\]"
-_SECONDS = {"s": 1, "m": 60, "h": 3600}
 #: `and`, `or` and `xor` share one level, and `not` takes in all that follows it.
 _GRAMMAR = Grammar(
     levels("", "and or xor AND:and OR:or XOR:xor", "=:== == != < <= > >="),
@@ -30,32 +32,40 @@ _GRAMMAR = Grammar(
 )
 
 
-def _until_closed(rule: str, unclosed: str) -> dict[str, str]:
+#: By pattern, SpecPro's formulas in the scope "After Q", each as a rule whose triggers are Q and then P.
+#: The letters are the sentence's.
+_AFTER_Q = {
+    "precedence": "F q -> (F(q & F p) -> F(q & (!p W s)))",
+    "precedence chain 1-2": "q -> (F(p & X F s) -> (!p U t))",
+    "precedence chain 2-1": "q -> (F p -> (!p U (s & !p & X(!p U t))))",
+}
+
+
+def _rules(condition: str, closed: str, unclosed: str) -> dict[str, tuple[str, str]]:
+    """`closed` is the response in a scope that ends, and `unclosed` in one that does not."""
+    either = f"({condition} -> ({closed})) U (r | G({condition} -> {unclosed}))"
     return {
-        "before": f"F r -> (({rule}) U r)",
-        "between": f"G(q & F r -> (({rule}) U r))",
-        "after-until": f"G(q -> (({rule}) U (r | G({unclosed}))))",
+        "before": (condition, closed),
+        "between": (condition, closed),
+        "after-until": (condition, closed if closed == unclosed else either),
     }
 
 
-_TWO_STIMULI = "s & X(!r U t) -> X(!r U (t & F p))"
-#: By pattern and scope, SpecPro's formulas where they differ from ours. The letters are the sentence's.
-_OWN_FORMULAS = {
-    "precedence": {"after": "G !q | F(q & (!p W s))"},
-    "precedence chain 1-2": {"after": "G !q | (!q U (q & F(p & X F s) -> (!p U t)))"},
-    "precedence chain 2-1": {"after": "G !q | (!q U (q & F p -> (!p U (s & !p & X(!p U t)))))"},
+_SECOND_STIMULUS = "X(!r U (t & F p))"
+#: By pattern and scope, the condition and the response where SpecPro's differ from ours.
+_OWN_RULES = {
     "response chain 1-2": {
-        "after": "G(q -> G(p -> s & X F t))",
-        **_until_closed("p -> (!r U (s & !r & X(!r U t)))", "p -> s & X F t"),
+        "after": ("p", "s & X F t"),
+        **_rules("p", "!r U (s & !r & X(!r U t))", "s & X F t"),
     },
     "response chain 2-1": {
-        "globally": "G(s & X F t -> X F(t & F p))",
-        "after": "G(q -> G(s & X F t -> X(!t U (t & F p))))",
-        **_until_closed(_TWO_STIMULI, _TWO_STIMULI),
+        "globally": ("s & X F t", "X F(t & F p)"),
+        "after": ("s & X F t", "X(!t U (t & F p))"),
+        **_rules("s & X(!r U t)", _SECOND_STIMULUS, _SECOND_STIMULUS),
     },
     "constrained chain": {
-        "after": "G(q -> G(p -> s & !z & X(!z U t)))",
-        **_until_closed("p -> (!r U (s & !r & !z & X((!r & !z) U t)))", "p -> s & !z & X(!z U t)"),
+        "after": ("p", "s & !z & X(!z U t)"),
+        **_rules("p", "!r U (s & !r & !z & X((!r & !z) U t))", "s & !z & X(!z U t)"),
     },
 }
 
@@ -70,11 +80,12 @@ def read_specpro(text: str, path: Path) -> list[Draft]:
             continue
         label = re.match(_ID, statement.text, re.IGNORECASE)
         source = statement.text[label.end() :].strip() if label else statement.text
-        entry = DraftEntry(label[1] if label else f"R{len(draft.entries) + 1}", source)
-        entry.comments = statement.comments
-        draft.entries.append(entry)
+        name = label[1] if label else f"R{len(draft.entries) + 1}"
+        draft.entries.append(DraftEntry(name, source, comments=statement.comments))
+    timing = _choose_step(draft)
+    for entry in draft.entries:
         try:
-            _translate(entry, draft)
+            _translate(entry, draft, timing)
         except UntranslatableError as error:
             entry.give_up(str(error))
     # This is no guess: SpecPro, too, takes whatever is compared to be a real number.
@@ -86,20 +97,30 @@ def read_specpro(text: str, path: Path) -> list[Draft]:
     return [draft]
 
 
-def _translate(entry: DraftEntry, draft: Draft) -> None:
-    timed = in_steps(entry.source, _SECONDS)
-    if timed != entry.source:
-        draft.note("Durations are in steps here. One step is taken to be one second.")
-    sentence = read_sentence(timed, _GRAMMAR, lambda name: None)
-    if template := _OWN_FORMULAS.get(sentence.pattern.name, {}).get(sentence.scope):
-        entry.set_formula(_filled(template, sentence))
+def _choose_step(draft: Draft) -> Timing:
+    timing = Timing([entry.source for entry in draft.entries], {}, Duration(1, "s"), {"m": "min"})
+    if timing.step:
+        draft.note(f"One step lasts {timing.step}, and signals change only from one step to the next.")
+    elif timing.steps_per_time_unit != 1:
+        draft.note(f"One time unit is now {timing.steps_per_time_unit} steps.")
+    if timing.mixes_units:
+        draft.note("Beside durations with units, a time unit is taken to be one second.")
+    set_step(draft, timing)
+    return timing
+
+
+def _translate(entry: DraftEntry, draft: Draft, timing: Timing) -> None:
+    sentence = read_sentence(timing.respelt(entry.source), _GRAMMAR, timing.steps)
+    name, slots = sentence.pattern.name, sentence.slots
+    if sentence.scope == "after" and name in _AFTER_Q:
+        entry.set_formula(_filled(_AFTER_Q[name], sentence))
     else:
-        if sentence.pattern.name == "precedence chain 2-1":
+        if rule := _OWN_RULES.get(name, {}).get(sentence.scope):
+            sentence = as_rule(sentence, *(_filled(part, sentence) for part in rule))
+        elif name == "precedence chain 2-1":
             # SpecPro wants S first, whatever "was preceded by" says.
-            slots = sentence.slots
             sentence = replace(sentence, slots={**slots, "S": slots["T"], "T": slots["S"]})
-        is_kept = set_sentence(entry, sentence, names_in(*sentence.conditions), lambda name: None)
-        if is_kept or timed != entry.source:
+        if set_sentence(entry, sentence, names_in(*sentence.conditions), timing):
             return
     draft.note(f"{entry.id} would mean something else here, so it is rewritten to keep SpecPro's meaning.")
 

@@ -3,97 +3,177 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.logic.lexer import read_number
 from pytest_reqsanity.logic.syntax import Expr
 from pytest_reqsanity.logic.variables import Kind
+from pytest_reqsanity.specification.languages.patterns.sentence import Sentence
 from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry, Signal, UntranslatableError
-from pytest_reqsanity.specification.sources.expressions import Grammar, levels, refuse_integer_division
+from pytest_reqsanity.specification.sources.expressions import (
+    Grammar,
+    common_meaning,
+    levels,
+    refuse_integer_division,
+)
 from pytest_reqsanity.specification.sources.statements import (
     SCOPE_WORD,
-    in_steps,
     read_sentence,
     set_sentence,
+    set_step,
     split_statements,
 )
+from pytest_reqsanity.specification.sources.timing import Timing
 from pytest_reqsanity.specification.sources.undeclared import declare_and_say
 
-from .ultimate_meaning import as_ultimate_reads
+from .ultimate_meaning import FORMER_PATTERNS, as_ultimate_reads
+from .ultimate_types import Uses
 
 _DECLARATION = r"(input|output|internal|const) (\S+) is (- ?\S+?|\S+?) ?\.?"
 _ID = r'([^\s:"]+) ?:'
 _COMMENT = r"//.*|/\*(?s:.*?)(?:\*/|\Z)"
-_KINDS: dict[str, Kind] = {"bool": "bool", "int": "int", "real": "real"}
-#: Ultimate's time unit is the microsecond.
-_UNITS = dict.fromkeys(["usec", "us", "µsec", "µs"], 1) | {"msec": 1000, "ms": 1000, "sec": 1_000_000}
+#: Hanfor's enumerations are numbers, with a constant for each value.
+_KINDS: dict[str, Kind] = {
+    "bool": "bool",
+    "int": "int",
+    "real": "real",
+    "enum_int": "int",
+    "enum_real": "real",
+}
 _GRAMMAR = Grammar(
     levels("<==>:<->", "==>:->", "||:or", "&&:and", "== != < <= > >=", "+ -", "* / %:mod"),
     {"!": ("not", 9), "-": ("neg", 9)},
 )
+_WITHOUT_COUNTERPART = {
+    r"\bthere is at least one execution sequence\b": (
+        "it asks that some continuation exists, and a formula here speaks of one behaviour at a time"
+    ),
+    r"\bif in location\b|\bis an initial location\b": (
+        "it is part of an automaton, whose sentences have no meaning one by one"
+    ),
+    r"\btestcase for\b": "it is a test case for another sentence, and no requirement",
+}
+
+
+@dataclass
+class _Types:
+    #: Of variables and constants. To Ultimate, `5.0` is a real.
+    known: dict[str, Kind] = field(default_factory=dict)
+    unknown: list[str] = field(default_factory=list)
 
 
 def read_ultimate(text: str, path: Path) -> list[Draft]:
-    draft = Draft(path.stem)
-    draft.note(
-        "Ultimate's time is continuous, and ours is in steps. One time unit is now one step, and signals "
-        "change only from one step to the next, so a verdict that depends on shorter times can differ."
-    )
-    integers: set[str] = set()
+    draft, types = Draft(path.stem), _Types()
     opening = rf"{SCOPE_WORD}|[^\s:\"]+ ?:|(?:input|output|internal|const) "
     for statement in split_statements(text, _COMMENT, opening, _DECLARATION):
         if declaration := re.fullmatch(_DECLARATION, statement.text, re.IGNORECASE):
-            _declare(draft, integers, declaration[1].lower(), declaration[2], declaration[3].lower())
+            _declare(draft, types, declaration[1].lower(), declaration[2], declaration[3].lower())
             continue
         label = re.match(_ID, statement.text)
         source = statement.text[label.end() :].strip() if label else statement.text
         draft.entries.append(DraftEntry(label[1] if label else "", source, comments=statement.comments))
+    timing = _choose_step(draft)
+    sentences = {}
     for entry in draft.entries:
         try:
-            _translate(entry, draft, integers)
+            sentences[entry] = _read(entry.source, timing)
+        except UntranslatableError as error:
+            entry.give_up(str(error))
+    _infer_unknown(draft, types, [part for each in sentences.values() for part in each.conditions])
+    integers = {name for name, kind in types.known.items() if kind == "int"}
+    for entry, sentence in sentences.items():
+        try:
+            _translate(entry, sentence, draft, timing, integers)
         except UntranslatableError as error:
             entry.give_up(str(error))
     declare_and_say(draft)
     return [draft]
 
 
-def _declare(draft: Draft, integers: set[str], category: str, name: str, content: str) -> None:
+def _declare(draft: Draft, types: _Types, category: str, name: str, content: str) -> None:
     if name in draft.variables or name in draft.definitions:
         draft.note(f"`{name}` is declared more than once. The first declaration stands.")
         return
     number = read_number(content.replace(" ", ""))
-    if content == "int" or re.fullmatch(r"[- ]*\d+", content):
-        integers.add(name)
     if category != "const" and content in _KINDS:
         draft.variables[name] = Signal(_KINDS[content], is_input=category == "input")
+        types.known[name] = _KINDS[content]
+    elif category != "const" and content == "unknown":
+        draft.variables[name] = Signal("real", is_input=category == "input")
+        types.unknown.append(name)
     elif category == "const" and content in ("true", "false"):
         draft.definitions[name] = Expr(content)
+        types.known[name] = "bool"
     elif category == "const" and number is not None:
         draft.definitions[name] = Expr("number", value=number)
+        types.known[name] = "int" if re.fullmatch(r"[- ]*\d+", content) else "real"
     else:
         draft.lost[name] = f"`{content}` is not a known {'value' if category == 'const' else 'type'}"
 
 
-def _translate(entry: DraftEntry, draft: Draft, integers: set[str]) -> None:
-    def constant(name: str) -> int | None:
-        value = draft.definitions[name].value if name in draft.definitions else None
-        return value if isinstance(value, int) else None
-
-    timed = in_steps(entry.source, _UNITS)
-    if timed != entry.source:
+def _choose_step(draft: Draft) -> Timing:
+    constants = {name: body.value for name, body in draft.definitions.items() if body.op == "number"}
+    own_units = {"\u00b5sec": "us", "\u03bcsec": "us"}
+    timing = Timing([entry.source for entry in draft.entries], constants, Duration(1, "us"), own_units)
+    count = timing.steps_per_time_unit
+    scale = f"One time unit is now {'one step' if count == 1 else f'{count} steps'}"
+    draft.note(
+        "Ultimate's time is continuous, and ours is in steps. "
+        f"{f'One step lasts {timing.step}' if timing.step else scale}, and signals change only from one step "
+        "to the next, so a verdict that depends on shorter times can differ."
+    )
+    if timing.mixes_units:
         draft.note(
             "As in Ultimate, a time unit is a microsecond where a duration is in seconds or parts of one."
         )
-    sentence = read_sentence(timed, _GRAMMAR, constant)
+    set_step(draft, timing)
+    return timing
+
+
+def _read(source: str, timing: Timing) -> Sentence:
+    for words, reason in _WITHOUT_COUNTERPART.items():
+        if re.search(words, source, re.IGNORECASE):
+            raise UntranslatableError(reason)
+    return read_sentence(timing.respelt(source), _GRAMMAR, timing.steps, _meaning, FORMER_PATTERNS)
+
+
+def _meaning(node: Expr) -> Expr:
+    if (node.op, node.value) != ("call", "prev"):
+        return common_meaning(node)
+    if len(node.args) != 1:
+        raise UntranslatableError("`prev` takes one argument in Ultimate")
+    # There, too, a variable stands in for its own past at the start.
+    return Expr("prev", node.args)
+
+
+def _infer_unknown(draft: Draft, types: _Types, conditions: list[Expr]) -> None:
+    if not types.unknown:
+        return
+    uses = Uses(conditions, types.known)
+    inferred = []
+    for name in types.unknown:
+        try:
+            types.known[name] = draft.variables[name].kind = uses.kind_of(name)
+            inferred.append(f"{name} is {types.known[name]}")
+        except UntranslatableError as error:
+            draft.lost[name] = str(error)
+    if inferred:
+        draft.note(
+            f"Types that are `unknown` are inferred from use: {', '.join(inferred)}. Check `variables`."
+        )
+
+
+def _translate(
+    entry: DraftEntry, sentence: Sentence, draft: Draft, timing: Timing, integers: set[str]
+) -> None:
     for condition in sentence.conditions:
         refuse_integer_division(condition, integers)
     meaning = as_ultimate_reads(sentence)
-    if isinstance(meaning, Expr):
-        entry.set_formula(meaning)
-    else:
-        set_sentence(entry, meaning, draft.variables, constant)
+    set_sentence(entry, meaning, draft.variables, timing)
     if meaning is not sentence:
-        draft.note(
-            f"{entry.id or 'A sentence with no id'} would mean something else here, "
-            "so it is rewritten to keep Ultimate's meaning."
-        )
+        name = entry.id or "A sentence with no id"
+        is_former = sentence.pattern in FORMER_PATTERNS
+        problem = "has no wording here" if is_former else "would mean something else here"
+        draft.note(f"{name} {problem}, so it is rewritten to keep Ultimate's meaning.")

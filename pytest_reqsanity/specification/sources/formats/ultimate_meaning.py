@@ -2,62 +2,137 @@
 
 Ultimate defines a pattern by the countertraces that it forbids: sequences of phases in continuous
 time. A phase can be shorter than a step, so the next one starts in the same step or the one after.
+
+Whatever is rewritten stays a sentence, so that it keeps a scope and a condition for vacuity to ask about.
 """
 
 from __future__ import annotations
 
-from pytest_reqsanity.logic.parser import parse
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.syntax import Expr
-from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERN_NAMED
-from pytest_reqsanity.specification.languages.patterns.segment import Segment, no, op
+from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERN_NAMED, Pattern
+from pytest_reqsanity.specification.languages.patterns.segment import Segment, ahead, no, op, window
 from pytest_reqsanity.specification.languages.patterns.sentence import Sentence
-from pytest_reqsanity.specification.sources.expressions import rewrite
+from pytest_reqsanity.specification.sources.statements import as_rule, with_pattern
 from pytest_reqsanity.specification.sources.tidying import tidy
 
-#: Forbidden from the start of a scope.
-_FROM_START = {
-    "initialisation": ["!p"],
-    "precedence": ["!s; p"],
-    "precedence chain 1-2": ["!t; p; true; s"],
-    "precedence chain 2-1": ["!t; p", "!s; p", "!t; s & !t; !t; !s & t; !s; p"],
-}
-_CHAIN = ["true; p; !s", "true; p; true; s; !t"]
-#: Forbidden from the start of a scope to its end. Ultimate has these only in scopes that must end.
-_TO_END = {
-    "response chain 1-2": _CHAIN,
-    "constrained chain": [*_CHAIN, "true; p; true; s; !t; !t & z; true; t; true"],
-}
+#: What sets a sentence off, and what must hold at that step.
+_Rule = tuple[Expr, Expr]
 
 
-def as_ultimate_reads(sentence: Sentence) -> Sentence | Expr:
-    """The same sentence, another one or a formula: whichever has Ultimate's meaning."""
-    name, slots = sentence.pattern.name, sentence.slots
+def _toggle(during: Segment, p: Expr, s: Expr, t: Expr, steps: int = 0) -> _Rule:
+    released = op("X", window("G", 0, steps, during.inside(no(s))))
+    return op("and", p, s, released), op("X", ahead(steps, during.unless(t, s)))
+
+
+def _edge_invariance(during: Segment, p: Expr, s: Expr, steps: int) -> _Rule:
+    return during.rising(p), op("X", during.unless(during.throughout(steps, s), no(p)))
+
+
+def _lasting_edge_response(during: Segment, p: Expr, s: Expr, delay: int, length: int) -> _Rule:
+    each_lasts = during.throughout(delay, op("->", s, during.throughout(length, s)))
+    return during.rising(p), op("X", op("and", during.within(delay, s), during.unless(each_lasts, no(p))))
+
+
+def _long_pulse(during: Segment, p: Expr, steps: int, s: Expr) -> _Rule:
+    pulse = op("and", no(p), op("X", window("G", 0, steps - 1, during.inside(p))))
+    return pulse, op("X", during.unless(p, op("and", no(p), s)))
+
+
+def _sustained_sequel(during: Segment, p: Expr, s: Expr, steps: int, t: Expr) -> _Rule:
+    sequel = op("and", p, op("X", window("G", 0, steps - 1, s)))
+    afterwards = op("X", ahead(steps, during.unless(t, op("and", t, no(s)))))
+    return sequel, op("and", op("->", s, ahead(steps, t)), afterwards)
+
+
+#: By pattern; or by pattern and scope, where the other scopes have our meaning.
+_RULES: dict[str | tuple[str, str], Callable[..., _Rule]] = {
+    "toggle": _toggle,
+    "delayed toggle": _toggle,
+    "edge invariance": _edge_invariance,
+    "lasting edge response": _lasting_edge_response,
+    ("pulse response", "before"): _long_pulse,
+    ("sustained sequel", "globally"): _sustained_sequel,
+}
+
+_ALWAYS = "it is always the case that"
+_TOGGLES = f"{_ALWAYS} if P holds, then S toggles T"
+#: Wordings that Ultimate has dropped, and that Hanfor or older files still have.
+FORMER_PATTERNS = (
+    replace(PATTERN_NAMED["strict maximum duration"], wording=f"{_ALWAYS} P holds for less than N steps"),
+    *(
+        Pattern(name, wording, lambda during, *slots: during.whenever(*_toggle(during, *slots)))
+        for name, wording in {
+            "toggle": _TOGGLES,
+            "delayed toggle": f"{_TOGGLES} at most N steps later",
+        }.items()
+    ),
+)
+
+
+def as_ultimate_reads(sentence: Sentence) -> Sentence:
+    """The same sentence, or another that has Ultimate's meaning."""
+    name, scope, slots = sentence.pattern.name, sentence.scope, sentence.slots
     named = {slot: content for slot, content in slots.items() if isinstance(content, Expr)}
-    must_end = sentence.scope in ("before", "between")
-    if (name, sentence.scope) == ("initialisation", "globally"):
-        return sentence
-    if name in _FROM_START or (name in _TO_END and must_end):
-        return _without_countertraces(sentence.scope, name, named)
+    must_end = scope in ("before", "between")
+    if name == "initialisation":
+        return _initialisation(sentence, named)
     if name == "existence" and must_end:
         # Ultimate reads it as a response to every moment.
-        limits = {slot: named[slot] for slot in "QR" if slot in named}
-        return Sentence(
-            sentence.scope, PATTERN_NAMED["response"], {**limits, "P": Expr("true"), "S": named["P"]}
-        )
+        return with_pattern(sentence, "response", P=Expr("true"), S=named["P"])
+    if name in ("response chain 1-2", "constrained chain") and must_end:
+        return as_rule(sentence, named["P"], _answered(named))
     if name == "existence" or name.startswith(("response", "constrained")):
         return sentence
+    if name == "precedence" and "Q" not in named:
+        sentence = replace(sentence, slots={**slots, "S": op("prev", named["S"])})
+    elif name.startswith("precedence"):
+        event = named["P"]
+        if name == "precedence chain 1-2":
+            event = op("and", event, Segment(named.get("R")).eventually(named["S"]))
+        sentence = as_rule(sentence, event, _preceded(name, scope, named))
+    elif rule := _RULES.get(name) or _RULES.get((name, scope)):
+        contents = [content for slot, content in slots.items() if slot not in "QR"]
+        sentence = as_rule(sentence, *map(tidy, rule(Segment(named.get("R")), *contents)))
+    elif (name, scope) == ("sustained condition and response", "after"):
+        # Its countertrace has no phase between Q and P.
+        sentence = replace(sentence, slots={**slots, "P": _lasted_since(named["P"], _just(named["Q"]))})
+    return _in_ultimates_scope(sentence, named)
+
+
+def _in_ultimates_scope(sentence: Sentence, named: Mapping[str, Expr]) -> Sentence:
     if sentence.scope == "before":
         # The scope counts even if R never comes.
-        return Sentence("after-until", sentence.pattern, {"Q": op("Z", Expr("false")), **slots})
+        return Sentence("after-until", sentence.pattern, {"Q": op("Z", Expr("false")), **sentence.slots})
     if sentence.scope == "after-until" and not _exclude_each_other(named["Q"], named["R"]):
         # If R holds with Q and is gone at the next step, the scope opens there.
-        return Sentence(sentence.scope, sentence.pattern, {**slots, "Q": _just(named["Q"])})
+        return replace(sentence, slots={**sentence.slots, "Q": _just(named["Q"])})
     return sentence
+
+
+def _initialisation(sentence: Sentence, named: Mapping[str, Expr]) -> Sentence:
+    if "Q" not in named:
+        return _in_ultimates_scope(sentence, named)
+    opening = _opening(sentence.scope, named)
+    if sentence.scope == "after":
+        return Sentence("globally", PATTERN_NAMED["invariant"], {"P": opening, "S": named["P"]})
+    return replace(sentence, slots={**sentence.slots, "Q": opening})
+
+
+def _opening(scope: str, named: Mapping[str, Expr]) -> Expr:
+    """Holds where the first phase after Q can start."""
+    return _just(tidy(Segment(named["R"]).inside(named["Q"])) if scope == "between" else named["Q"])
 
 
 def _just(condition: Expr) -> Expr:
     return Expr("O", (condition,), bounds=(0, 1))
+
+
+def _lasted_since(phase: Expr, start: Expr) -> Expr:
+    return op("S", phase, op("and", phase, start))
 
 
 def _exclude_each_other(one: Expr, other: Expr) -> bool:
@@ -66,26 +141,36 @@ def _exclude_each_other(one: Expr, other: Expr) -> bool:
     return not {format_expr(tidy(no(part))) for part in left}.isdisjoint(map(format_expr, right))
 
 
-def _without_countertraces(scope: str, name: str, named: dict[str, Expr]) -> Expr:
-    during = Segment(named.get("R"))
-    demands = []
-    for countertrace in _FROM_START.get(name) or _TO_END[name]:
-        phases = [
-            during.inside(
-                rewrite(parse(phase), lambda node: named[node.value.upper()] if node.value else node)
-            )
-            for phase in countertrace.split(";")
-        ]
-        rest = named["R"] if name in _TO_END else phases.pop()
-        for phase in reversed(phases):
-            rest = op("U", phase, op("and", phase, Expr("F", (rest,), bounds=(0, 1))))
-        demands.append(no(rest))
-    demand = op("and", *demands)
-    if scope in ("globally", "before"):
-        return tidy(demand)
-    if scope != "between":
-        return tidy(op("G", op("->", _just(named["Q"]), demand)))
-    opening = during.inside(named["Q"])
-    # Only plain precedence asks for its first phase at the very moment of Q.
-    opening = opening if name == "precedence" else _just(opening)
-    return tidy(op("G", op("->", op("and", opening, op("F", named["R"])), demand)))
+def _preceded(name: str, scope: str, named: Mapping[str, Expr]) -> Expr:
+    """Holds at a step of the scope if what must come before P has come."""
+    # A scope that opens only once has had no R by then.
+    during = Segment(named.get("R") if "Q" in named else None)
+
+    def awaited(cause: Expr) -> Expr:
+        absent = during.inside(no(cause))
+        if "Q" not in named:
+            return op("H", absent)
+        # Only plain precedence asks for its first phase at the very moment of Q.
+        is_with_q = (name, scope) == ("precedence", "between")
+        return _lasted_since(absent, named["Q"] if is_with_q else _opening(scope, named))
+
+    s, t = named["S"], named.get("T", named["S"])
+    faults = [awaited(t)]
+    if name == "precedence chain 2-1":
+        too_early = op("S", during.inside(no(t)), op("and", s, awaited(t)))
+        faults += [awaited(s), _lasted_since(during.inside(no(s)), op("and", t, _just(too_early)))]
+    return tidy(no(_just(op("or", *faults))))
+
+
+def _answered(named: Mapping[str, Expr]) -> Expr:
+    """Holds if S comes before the scope ends, and T after every S."""
+    during, s, t = Segment(named["R"]), named["S"], named["T"]
+
+    def comes(goal: Expr) -> Expr:
+        # The last step of a scope may hold a cause and its effect.
+        return op("or", during.later(goal), op("and", goal, op("X", named["R"])))
+
+    sequel = [comes(t)]
+    if "Z" in named:
+        sequel.append(window("G", 0, 1, during.unless(no(named["Z"]), t)))
+    return tidy(op("and", comes(s), during.whenever(s, op("and", *sequel))))

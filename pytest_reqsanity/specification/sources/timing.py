@@ -1,0 +1,109 @@
+"""How long a step must be for a file's sentences, and their durations in terms of it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from pytest_reqsanity.logic.durations import (
+    Duration,
+    TimedSteps,
+    count_steps,
+    greatest_step,
+    read_duration,
+    unit_of,
+)
+from pytest_reqsanity.logic.lexer import read_number
+from pytest_reqsanity.logic.variables import Number, simplest
+
+_DURATION = re.compile(
+    r"\b(?P<limit>most|least(?! every)|than|every) "
+    r'(?:" ?(?P<quoted>[^\s"]+) ?" ?|(?P<number>[\d.]+) ?|(?P<name>[\w.]+) )'
+    r"(?P<unit>time units?|[^\W\d]+)\b",
+    re.IGNORECASE,
+)
+_BARE_UNIT = re.compile(r"time units?|steps?", re.IGNORECASE)
+#: These hold a response for one step more than their duration, as they count from the end of a step.
+_HOLD = re.compile(r"(?<!\bit holds) for at $", re.IGNORECASE)
+
+
+class Timing:
+    """For one file. `time_unit` is what a bare one is beside units, and `own_units` the tool's symbols."""
+
+    def __init__(
+        self,
+        sentences: Iterable[str],
+        constants: Mapping[str, Number],
+        time_unit: Duration,
+        own_units: Mapping[str, str],
+    ) -> None:
+        self._constants, self._time_unit, self._own_units = constants, time_unit, own_units
+        durations = {
+            found: duration
+            for sentence in sentences
+            for found in _DURATION.finditer(sentence)
+            if (duration := self._read(found))
+        }
+        bare = [found for found in durations if _BARE_UNIT.fullmatch(found["unit"])]
+        has_units = len(bare) < len(durations)
+        step = greatest_step([*durations.values(), *([] if has_units else [time_unit])]) or time_unit
+        self.is_halved = _leaves_no_room(durations, step)
+        if self.is_halved:
+            step = greatest_step([Duration(step.seconds / 2, "s")]) or step
+        #: None if no duration has a unit.
+        self.step = step if has_units else None
+        self.mixes_units = has_units and bool(bare)
+        self.steps_per_time_unit = time_unit.seconds / step.seconds
+
+    def respelt(self, sentence: str) -> str:
+        """With each duration in words that mean the same here."""
+
+        def respell(found: re.Match[str]) -> str:
+            duration = self._read(found)
+            if duration is None or (unit_of(found["unit"]) and read_number(_amount(found)) is not None):
+                return found[0]
+            if self.step:
+                return f"{found['limit']} {duration}"
+            if self.steps_per_time_unit == 1:
+                return found[0]
+            steps = duration.seconds / self._time_unit.seconds * self.steps_per_time_unit
+            return f"{found['limit']} {steps} step{'s' * (steps != 1)}"
+
+        return _DURATION.sub(respell, sentence)
+
+    def steps(self, text: str) -> int | None:
+        """For a duration or a constant. It is printed as the text was, so a constant keeps its name."""
+        if duration := read_duration(text):
+            return count_steps(duration, self.step)
+        value = self._constants.get(text)
+        if not isinstance(value, int) or not text.isidentifier():
+            return value if isinstance(value, int) else None
+        steps = TimedSteps(value)
+        steps.written = text
+        return steps
+
+    def _read(self, found: re.Match[str]) -> Duration | None:
+        written, word = _amount(found), found["unit"]
+        amount = self._constants.get(written, read_number(written))
+        if amount is None or amount < 0:
+            return None
+        if _BARE_UNIT.fullmatch(word):
+            return Duration(simplest(amount * self._time_unit.amount), self._time_unit.unit)
+        unit = self._own_units.get(word) or unit_of(word)
+        return Duration(amount, unit) if unit else None
+
+
+def _amount(found: re.Match[str]) -> str:
+    return found["quoted"] or found["number"] or found["name"]
+
+
+def _leaves_no_room(durations: Mapping[re.Match[str], Duration], step: Duration) -> bool:
+    """Whether "less than" would rule out what fits in continuous time: a pulse, or a shorter hold."""
+    holds = {Fraction(0)} | {
+        duration.seconds
+        for found, duration in durations.items()
+        if _HOLD.search(found.string, 0, found.start()) and not found.string[found.end() :].strip(" .")
+    }
+    limits = {duration.seconds for found, duration in durations.items() if found["limit"].lower() == "than"}
+    return any(limit - step.seconds in holds for limit in limits)
