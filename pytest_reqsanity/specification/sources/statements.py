@@ -25,7 +25,7 @@ from .timing import Timing
 
 SCOPE_WORD = r"(?:globally|before|between|after(?!\s+at\s+most))\b"
 #: After these, even a scope's word continues the sentence.
-_GOES_ON = re.compile(r"(?:[:\],]|\b(?:that|hold))$", re.IGNORECASE)
+_GOES_ON = re.compile(r"(?:[:\],]|\b(?:case that|does not hold))$", re.IGNORECASE)
 
 
 class Statement(NamedTuple):

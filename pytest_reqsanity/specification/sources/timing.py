@@ -77,8 +77,11 @@ class Timing:
         if duration := read_duration(text):
             return count_steps(duration, self.step)
         value = self._constants.get(text)
-        if not isinstance(value, int) or not text.isidentifier():
-            return value if isinstance(value, int) else None
+        # A constant counts time units. Where those are not steps, `respelt` has put its value in its place.
+        if not isinstance(value, int) or self.steps_per_time_unit != 1:
+            return None
+        if not text.isidentifier():
+            return value
         steps = TimedSteps(value)
         steps.written = text
         return steps

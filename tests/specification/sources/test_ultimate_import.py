@@ -48,6 +48,7 @@ def test_keeps_declarations_constants_and_sentences(tmp_path):
         ('"n >= prev(n, 0)" holds', "one argument"),
         ('"n >= old(n)" holds', "the function `old`"),
         ('\nafter "a" holds for at least 1 time units, then "!a" holds', "G(a -> X !a)"),
+        ('if "a" holds then "n > 0" enables "!a"', "G(a & n > 0 & X !(n > 0) -> X(!a W n > 0))"),
         ('if "a" holds then "a" flips "a"', "at `flips`"),
         (
             'if "a" holds then there is at least one execution sequence such that "a" eventually holds',

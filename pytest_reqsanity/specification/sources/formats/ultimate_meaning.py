@@ -29,6 +29,7 @@ def _toggle(during: Segment, p: Expr, s: Expr, t: Expr, steps: int = 0) -> _Rule
 
 
 def _edge_invariance(during: Segment, p: Expr, s: Expr, steps: int) -> _Rule:
+    """Ultimate counts from every moment of P, not only from its first."""
     return during.rising(p), op("X", during.unless(during.throughout(steps, s), no(p)))
 
 
@@ -38,6 +39,7 @@ def _lasting_edge_response(during: Segment, p: Expr, s: Expr, delay: int, length
 
 
 def _long_pulse(during: Segment, p: Expr, steps: int, s: Expr) -> _Rule:
+    """In one scope, Ultimate has "at least" where the words say "at most"."""
     pulse = op("and", no(p), op("X", window("G", 0, steps - 1, during.inside(p))))
     return pulse, op("X", during.unless(p, op("and", no(p), s)))
 
@@ -59,16 +61,17 @@ _RULES: dict[str | tuple[str, str], Callable[..., _Rule]] = {
 }
 
 _ALWAYS = "it is always the case that"
-_TOGGLES = f"{_ALWAYS} if P holds, then S toggles T"
 #: Wordings that Ultimate has dropped, and that Hanfor or older files still have.
 FORMER_PATTERNS = (
     replace(PATTERN_NAMED["strict maximum duration"], wording=f"{_ALWAYS} P holds for less than N steps"),
     *(
-        Pattern(name, wording, lambda during, *slots: during.whenever(*_toggle(during, *slots)))
-        for name, wording in {
-            "toggle": _TOGGLES,
-            "delayed toggle": f"{_TOGGLES} at most N steps later",
-        }.items()
+        Pattern(
+            name,
+            f"{_ALWAYS} if P holds, then S {verb} T{delay}",
+            lambda during, *slots: during.whenever(*_toggle(during, *slots)),
+        )
+        for name, delay in (("toggle", ""), ("delayed toggle", " at most N steps later"))
+        for verb in ("toggles", "enables")
     ),
 )
 
