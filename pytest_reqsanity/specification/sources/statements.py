@@ -71,7 +71,10 @@ def _lines(text: str, comment: str) -> Iterator[tuple[str, str]]:
 def set_step(draft: Draft, timing: Timing) -> None:
     draft.step = timing.step
     if timing.is_halved:
-        draft.note('The step is half as long as the durations need, to leave room for "less than".')
+        draft.note(
+            'The step is half as long as the durations need, or a "less than" would forbid too much '
+            "or a minimum duration nothing."
+        )
 
 
 def read_sentence(

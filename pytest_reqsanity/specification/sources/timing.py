@@ -24,8 +24,6 @@ _DURATION = re.compile(
     re.IGNORECASE,
 )
 _BARE_UNIT = re.compile(r"time units?|steps?", re.IGNORECASE)
-#: These hold a response for one step more than their duration, as they count from the end of a step.
-_HOLD = re.compile(r"(?<!\bit holds) for at $", re.IGNORECASE)
 
 
 class Timing:
@@ -48,7 +46,7 @@ class Timing:
         bare = [found for found in durations if _BARE_UNIT.fullmatch(found["unit"])]
         has_units = len(bare) < len(durations)
         step = greatest_step([*durations.values(), *([] if has_units else [time_unit])]) or time_unit
-        self.is_halved = _leaves_no_room(durations, step)
+        self.is_halved = _is_too_long(step, durations)
         if self.is_halved:
             step = greatest_step([Duration(step.seconds / 2, "s")]) or step
         #: None if no duration has a unit.
@@ -101,12 +99,18 @@ def _amount(found: re.Match[str]) -> str:
     return found["quoted"] or found["number"] or found["name"]
 
 
-def _leaves_no_room(durations: Mapping[re.Match[str], Duration], step: Duration) -> bool:
-    """Whether "less than" would rule out what fits in continuous time: a pulse, or a shorter hold."""
-    holds = {Fraction(0)} | {
-        duration.seconds
-        for found, duration in durations.items()
-        if _HOLD.search(found.string, 0, found.start()) and not found.string[found.end() :].strip(" .")
-    }
-    limits = {duration.seconds for found, duration in durations.items() if found["limit"].lower() == "than"}
+def _is_too_long(step: Duration, durations: Mapping[re.Match[str], Duration]) -> bool:
+    """Whether a sentence speaks of something shorter than a duration, and the steps have no room for that."""
+    limits, holds = set(), {Fraction(0)}
+    for found, duration in durations.items():
+        before, after = found.string[: found.end("limit")].lower(), found.string[found.end() :]
+        if before.endswith("less than"):
+            limits.add(duration.seconds)
+        elif before.endswith(" it holds for at least"):
+            # Every signal lasts for a step, so this would ask nothing.
+            if duration.seconds == step.seconds:
+                return True
+        elif before.endswith("for at least") and not after.strip(" ."):
+            holds.add(duration.seconds)
+    # A response that counts from the end of a step takes one more.
     return any(limit - step.seconds in holds for limit in limits)

@@ -91,3 +91,12 @@ def test_less_than_has_room_for_whatever_is_shorter(tmp_path, limit, hold, is_ha
     assert ("half as long" in imported.notes) == is_halved
     with Analysis(imported.spec) as analysis:
         assert analysis.vacuity("B").outcome == outcome
+
+
+@pytest.mark.parametrize(("length", "step"), [("200 msec", "100 ms"), ("1 time units", "None")])
+def test_a_minimum_duration_still_asks_something(tmp_path, length, step):
+    sentence = f'{ALWAYS} once "a" becomes satisfied, it holds for at least {length}'
+    outcome = convert(tmp_path, f"Input a is bool\nA: {sentence}")
+    assert str(outcome.spec.step) == step
+    with Analysis(outcome.spec) as analysis:
+        assert analysis.redundancy("A").outcome == "passed"
