@@ -5,6 +5,10 @@ ahead, but one step later `ended`, which is `Y mode & !mode`, says the same. So,
 
     F[0..n] a | F[0..n-1] end    is    a | X F[0..n-1] (a | ended)
     G[0..n] a | (end R a)        is    a & X(G[0..n-1] (a | ended) | (ended R (a | ended)))
+
+Sentences speak of the first step at which the scope is `over`, which needs no look ahead:
+
+    G[0..n] a | (a U over)       is    G[0..n] (a | over) | (over R (a | over))
 """
 
 from __future__ import annotations
@@ -26,7 +30,7 @@ def with_countable_windows(formula: Formula) -> Formula:
 
 def _countable(node: Formula) -> Formula:
     if node.op is ops.OR:
-        waits = [arg for arg in node.args if arg.op in (ops.WITHIN, ops.THROUGHOUT, ops.RELEASE)]
+        waits = [arg for arg in node.args if arg.op in (ops.WITHIN, ops.THROUGHOUT, ops.RELEASE, ops.UNTIL)]
         for window, excuse in permutations(waits, 2):
             if joined := _joined(window, excuse):
                 return nf.any_of([joined, *(arg for arg in node.args if arg not in (window, excuse))])
@@ -35,11 +39,13 @@ def _countable(node: Formula) -> Formula:
 
 def _joined(window: Formula, excuse: Formula) -> Formula | None:
     condition = window.args[0]
-    if (
-        window.steps <= TIMED_FROM
-        or looks_ahead(condition)
-        or (ended := _one_step_later(excuse.args[0])) is None
-    ):
+    if window.steps <= TIMED_FROM or looks_ahead(condition):
+        return None
+    if window.op is ops.THROUGHOUT and excuse.op is ops.UNTIL and excuse.args[0] is condition:
+        over = excuse.args[1]
+        either = nf.any_of([condition, over])
+        return nf.any_of([nf.stepped(window.op, either, window.steps), nf.binary(ops.RELEASE, over, either)])
+    if (ended := _one_step_later(excuse.args[0])) is None:
         return None
     either = nf.any_of([condition, ended])
     rest = nf.stepped(window.op, either, window.steps - 1)

@@ -78,7 +78,9 @@ def _detect(text: str, path: Path) -> str | None:
     if suffix == ".json" or re.match(r"\s*(\[\s*)?\{", text):
         return "fret"
     code = " ".join(re.sub(r"(?m)^\s*#.*|(?<!\S)#.*|//.*", "", text).split())
-    if re.search(r'(?i)\b(input|output|internal) \S+ is (bool|int|real)\b|["”] (eventually )?holds\b', code):
+    if re.search(
+        r'(?i)\b(input|output|internal) \S+ is (bool|int|real|unknown)\b|["”] (eventually )?holds\b', code
+    ):
         return "ultimate"
     if re.search(r"(?i)\b(the case that|eventually holds|holds occur)\b", code):
         return "specpro"

@@ -13,7 +13,7 @@ from pytest_reqsanity.logic.syntax import Expr, names_in, postorder
 from pytest_reqsanity.specification.languages.patterns.segment import op
 
 from .draft import Draft, DraftEntry, Signal, UntranslatableError
-from .expressions import rewrite
+from .expressions import refuse_integer_division, rewrite
 
 _WHOLE = frozenset({"name", "number", "+", "-", "*", "neg", "abs", "prev"})
 
@@ -26,7 +26,10 @@ class Remainders:
         self._draft, self._integers, self._others, self._constants = draft, integers, others, constants
 
     def take_out(self, tree: Expr) -> Expr:
-        """For Lustre, in which `/` rounds too if both sides are integers."""
+        """For Lustre and Boogie, in which `/` rounds too if both sides are integers."""
+
+        if not any(node.op in ("/", "mod", "div") for node in postorder(tree)):
+            return tree
 
         def replaced(node: Expr) -> Expr:
             is_rounded = node.op == "/" and all(self._is_whole(arg, self._integers) for arg in node.args)
@@ -34,7 +37,9 @@ class Remainders:
                 Expr("name", value=self.name_for(node)) if is_rounded or node.op in ("mod", "div") else node
             )
 
-        return rewrite(tree, replaced)
+        tree = rewrite(tree, replaced)
+        refuse_integer_division(tree, self._integers)
+        return tree
 
     def name_for(self, division: Expr) -> str:
         """The output that holds its value. There must be no other division in it."""

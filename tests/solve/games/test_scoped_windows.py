@@ -17,10 +17,18 @@ from tests.support.specs import spec_of
 SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "6")))
 
 
-@pytest.mark.parametrize("end", ["(m & X !m)", "m", "(X m | Y a)"])
-@pytest.mark.parametrize("timing", [within, throughout])
-def test_the_countable_form_means_the_same_on_every_short_behaviour(timing, end):
-    spec = spec_of(timing(4, "a")(end))
+ENDS = ["(m & X !m)", "m", "(X m | Y a)"]
+
+
+@pytest.mark.parametrize(
+    "window",
+    [
+        *(timing(4, "a").spelt_out(end) for timing in (within, throughout) for end in ENDS),
+        *(f"G[0..4] a | (a U {over})" for over in ENDS),
+    ],
+)
+def test_the_countable_form_means_the_same_on_every_short_behaviour(window):
+    spec = spec_of(window)
     formula, (a, m) = spec.entries[0].constraint, map(spec.variables.get, "am")
     countable = with_countable_windows(formula)
     assert countable is not formula
