@@ -79,6 +79,12 @@ def modes(folder: Path) -> None:
 
 def sentences(folder: Path) -> None:
     usual, double = (_cold(dialysis_machine(size), folder / f"{size}.req.yaml") for size in (130, 260))
+    short = _cold(dialysis_machine(in_fretish=True), folder / "fretish.req.yaml")
+    rivals = {
+        name: partial(run, "-m", "not realizability") for name, run in (("long", usual), ("short", short))
+    }
+    runs = fastest(rivals, rounds=3)
+    _show("130 sentences in FRETish, without realizability", runs["short"], runs["long"], "their expansions")
     runs = fastest({"floor": lambda: floor(2000, folder), "130": usual}, rounds=3)
     _show("130 sentences with scopes, reals and waits", runs["130"], runs["floor"], "floor of 2,000")
     runs = fastest({"one": double, "two": partial(double, "-n2")}, rounds=2)

@@ -7,9 +7,10 @@ and it is worked out by division, exactly and whatever the runs' lengths.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import islice, pairwise
+from math import gcd
 from typing import Any, NamedTuple
 
 from .domains import atom_holds
@@ -71,6 +72,10 @@ def _truth_of_sum(atom: Atom, signals: tuple[Signal, ...]) -> Truth:
     for (_, delay, _), own in summands:
         bends.update(step + delay for step in islice(own.bends(end - delay), _MOST_PIECES + 1))
     drift = sum(each.factor * own.drift * (period // own.period) for each, own in summands)
+    if atom.modulus:
+        # A remainder lies on no line, but it repeats as soon as the drift adds up to the modulus.
+        period *= atom.modulus // gcd(int(drift), atom.modulus)
+        return _truth_of_remainder(atom, total, sorted(bends), start, period)
     if end > MAX_STEPS or max(len(bends), period if drift else 0) > _MOST_PIECES:
         raise TraceTooLongError
     pieces = [
@@ -82,6 +87,26 @@ def _truth_of_sum(atom: Atom, signals: tuple[Signal, ...]) -> Truth:
         return _shortened(pieces, start, period)
     pieces += _turns(atom, [total(step) for step in range(start, end)], drift)
     return _shortened([*pieces, _Piece(drift < 0, 1)], sum(piece.steps for piece in pieces), 1)
+
+
+def _truth_of_remainder(
+    atom: Atom, total: Callable[[int], Any], bends: list[int], start: int, period: int
+) -> Truth:
+    """Up to the last bend the sum is made of lines, along each of which the truth repeats."""
+    lines = [(first, last - first, atom.modulus) for first, last in pairwise(bends)]
+    lines.append((bends[-1], start + period - bends[-1], period))
+    if (
+        start + period > MAX_STEPS
+        or len(bends) > _MOST_PIECES
+        or sum(min(each[1:]) for each in lines) > _MOST_PIECES
+    ):
+        raise TraceTooLongError
+    pieces = []
+    for first, steps, cycle in lines:
+        shown = min(steps, cycle)
+        digits = "".join("01"[atom_holds(atom, total(first + step))] for step in reversed(range(shown)))
+        pieces.append(_Piece(unrolled(int(digits or "0", 2), shown, shown, steps), steps))
+    return _shortened(pieces, start, period)
 
 
 def _turns(atom: Atom, first_turn: Sequence[Number], drift: Number) -> list[_Piece]:

@@ -48,9 +48,25 @@ def at_most(factors: Mapping[Reading, Number], limit: Number, strict: bool = Fal
             for (variable, delay), weight in zip(readings, weights, strict=True)
         )
         test = literal(Atom(first, limit=limit, strict=strict, summands=summands))
-    return stepped(
-        ops.YESTERDAY if shared_delay > 0 else ops.NEXT, negate(test) if flipped else test, abs(shared_delay)
+    return _delayed(negate(test) if flipped else test, shared_delay)
+
+
+def remainder_at_most(factors: Mapping[Reading, Number], modulus: int, limit: int) -> Formula:
+    """The weighted sum of some ints, which has whole factors, leaves a remainder of at most `limit`."""
+    readings = sorted(
+        (key for key in factors if factors[key] % modulus), key=lambda key: (key[1], key[0].name)
     )
+    if not readings or not 0 <= limit < modulus - 1:
+        return TRUE if limit >= 0 else FALSE
+    first, shared_delay = readings[0]
+    summands = tuple(
+        Summand(each, delay - shared_delay, int(factors[each, delay] % modulus)) for each, delay in readings
+    )
+    return _delayed(literal(Atom(first, limit=limit, summands=summands, modulus=modulus)), shared_delay)
+
+
+def _delayed(test: Formula, steps: int) -> Formula:
+    return stepped(ops.YESTERDAY if steps > 0 else ops.NEXT, test, abs(steps))
 
 
 def _test(atom: Atom) -> Formula:

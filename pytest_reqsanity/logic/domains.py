@@ -75,6 +75,8 @@ def atom_holds(atom: Atom, value: Any) -> bool:
         return bool(value)
     if atom.variable.kind == "enum":
         return bool(value == atom.label)
+    if atom.modulus:
+        return bool(value % atom.modulus <= atom.limit)
     return bool(value < atom.limit if atom.strict else value <= atom.limit)
 
 

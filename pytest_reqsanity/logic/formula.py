@@ -29,6 +29,7 @@ class Atom(NamedTuple):
 
     A Boolean variable is true; an enumeration equals `label`; a number is at most `limit`, or under
     it if `strict`. With `summands`, it is their sum that is compared, and `variable` is the first.
+    With a `modulus` too, it is that sum's remainder. Only such an atom is not monotone in its numbers.
     """
 
     variable: Variable
@@ -36,6 +37,7 @@ class Atom(NamedTuple):
     limit: Number = 0
     strict: bool = False
     summands: tuple[Summand, ...] = ()
+    modulus: int = 0
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -76,7 +78,7 @@ class Formula:
                 self.test = _test_of(op, atom.variable.kind, atom.label, atom.limit, atom.strict)
             summands = [(each.variable.signature, each.delay, each.factor) for each in atom.summands]
             content = ascii(
-                (atom.variable.signature, atom.label, str(atom.limit), atom.strict, summands)
+                (atom.variable.signature, atom.label, str(atom.limit), atom.strict, summands, atom.modulus)
             ).encode()
         self.digest: bytes = blake2b(b"%d,%d," % (op.number, steps) + content, digest_size=16).digest()
         self._negation: Formula | None = None

@@ -114,7 +114,9 @@ def axes_for(atoms: Sequence[Atom], group: int, is_blurred: Callable[[Variable],
     numbers = dict.fromkeys(number for atom in atoms for number in atom.variables)
     thresholds = [0, *(atom.limit for atom in atoms if not atom.summands)]
     ends = [limit for number in numbers for _, limit in limits(number)]
-    jumps = [Fraction(atom.limit, abs(each.factor)) for atom in atoms for each in atom.summands]
+    jumps = [
+        Fraction(atom.modulus or atom.limit, abs(each.factor)) for atom in atoms for each in atom.summands
+    ]
     measure = _common_measure([*thresholds, *ends, *jumps])
     if any(number.kind == "real" and not is_blurred(number) for number in numbers):
         measure /= 2  # so that a sharp axis can move, and yet keep to a strict limit

@@ -63,9 +63,32 @@ class Grid:
             )
             if node.op is ops.NOT_ATOM and is_sharp:  # so that both share their diagrams and registers
                 self._literals[node] = nf.negate(self._may_hold(nf.negate(node)))
+            elif node.atom.modulus:
+                self._literals[node] = self._remainder_passes(node.atom, node.op is ops.ATOM)
             else:
                 self._literals[node] = self._least_sum_passes(node.atom, 1 if node.op is ops.ATOM else -1)
         return self._literals[node]
+
+    def _remainder_passes(self, atom: Atom, outcome: bool) -> Formula:
+        """In a cell that stands for all that is beyond it, a remainder can be anything."""
+        cells = [(cell_of(self.axes[number], delay), factor) for number, delay, factor in atom.summands]
+        first = sum(factor * self.axes[number].low for number, _, factor in atom.summands)
+        bits = [(bit, factor << place) for cell, factor in cells for place, bit in enumerate(cell.bits)]
+        rests = [{first % atom.modulus}]
+        for _, weight in bits:
+            rests.append(rests[-1] | {(rest + weight) % atom.modulus for rest in rests[-1]})
+        passes = {rest: nf.TRUE if (rest <= atom.limit) == outcome else nf.FALSE for rest in rests.pop()}
+        for bit, weight in reversed(bits):
+            passes = {
+                rest: nf.choose(bit, passes[(rest + weight) % atom.modulus], passes[rest])
+                for rest in rests.pop()
+            }
+        return nf.any_of(
+            [
+                *passes.values(),
+                *(edge for cell, _ in cells for edge in (cell.is_below_all, cell.is_above_all)),
+            ]
+        )
 
     def _least_sum_passes(self, atom: Atom, sign: int) -> Formula:
         """Whether the least that the sum can be in the cells is within the limit, both times the sign."""

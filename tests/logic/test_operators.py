@@ -13,7 +13,7 @@ from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.report.text.reading import reading_of
 from tests.support.specs import analysis_of, spec_of
 
-VARIABLES = {"a": "bool", "b": "bool", "m": {"type": "int", "min": -9, "max": 9}, "n": "int"}
+VARIABLES = {"a": "bool", "b": "bool", "m": "int", "n": "int"}
 BOUNDS = {Bound.NONE: [""], Bound.STEPS: ["", "[2]"], Bound.RANGE: ["", "[0..2]"]}
 
 

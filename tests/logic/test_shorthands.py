@@ -8,7 +8,7 @@ from pytest_reqsanity import Trace, holds
 from pytest_reqsanity.logic.parser import FormulaSyntaxError, parse
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.report.text.reading import reading_of
-from tests.specification.helpers import document, load, only_error, underlined
+from tests.specification.helpers import load
 from tests.support.specs import analysis_of, id_sets, spec_of
 
 VARIABLES = {
@@ -172,26 +172,6 @@ def test_a_long_form_gives_no_trigger_that_its_author_did_not_write(formula):
 def test_the_reading_names_the_short_form():
     reading = reading_of(entry_of("G(rose(a) -> mode in {run, halt})").expr)
     assert reading == "Whenever `a` has just become true, `mode` is one of `run`, `halt`."
-
-
-@pytest.mark.parametrize(
-    ("term", "words"),
-    [
-        ("x mod 2", "`x: {type: int, min: 0, max: 255}`"),
-        ("free % 2", "an int with a `min` and a `max`"),
-        ("n mod n", "a constant on its right"),
-        ("n mod -2", "over 0"),
-        ("n mod 1.5", "a whole number over 0"),
-        ("n / 2 mod 2", "may be a fraction"),
-        ("wide mod 2", "narrow its limits"),
-    ],
-)
-def test_a_remainder_that_is_not_linear_is_refused(term, words):
-    head = (
-        "variables: {x: real, free: int, n: {type: int, min: 0, max: 9}, wide: {type: int, min: 0, max: 1e9}}"
-    )
-    error = only_error(document(f"G({term} == 0)", head=head))
-    assert (underlined(error), words in error.message) == (term, True)
 
 
 def test_nested_shorthands_cannot_grow_without_limit():

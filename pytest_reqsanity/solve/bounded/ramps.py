@@ -33,8 +33,9 @@ class Growth(NamedTuple):
     def of(cls, formulas: Iterable[Formula]) -> Growth:
         tests = (node.atom for formula in formulas for node, _ in formula.outline.tests)
         atoms = {atom for atom in tests if atom and atom.summands}
+        linear = [atom for atom in atoms if not atom.modulus]
         rates = {Fraction(atom.limit, atom.summands[0].factor) for atom in atoms if atom.lookback}
-        factors = {abs(each.factor) for atom in atoms if not atom.lookback for each in atom.summands}
+        factors = {abs(each.factor) for atom in linear if not atom.lookback for each in atom.summands}
         scaled = {each for rate in rates for factor in factors for each in (rate * factor, rate / factor)}
         # `n > prev(n) + 1` and `n >= prev(n) + 2` are one atom, so the next whole number is as likely.
         beside = {each for rate in rates for each in (-rate, rate + 1, rate - 1)}
@@ -81,23 +82,38 @@ class Ramps:
         """Literals that imply the atom, or for a negative sign its negation, all along each stretch."""
         solver, summands = self._solver, atom.terms
         self.steadiness(atom.variables)
+        if atom.modulus:
+            return self._remainder_row(atom, sign)
         relation = "<" if atom.strict else "<="
         drifts: _Terms = [(_drift(number), 0, sign * factor) for number, _, factor in summands]
         lasts = solver.comparison(drifts, "<=", 0)
         row = solver.fresh_row(len(self._extra))
         for step, literal in enumerate(row):
             last: _Terms = [(number, step, factor) for number, _, factor in summands]
-            back: _Terms = [
-                (_slope(number), earlier, -factor)
-                for number, delay, factor in summands
-                for earlier in range(step, max(step - delay, 0), -1)
-            ]
+            back = _back(atom, step)
             solver.add([-literal, sign * solver.comparison(last + back, relation, atom.limit)])
             solver.add([-literal, -self._recurs[step], lasts])
             if step:
                 first: _Terms = [(number, step - 1, factor) for number, _, factor in summands]
                 first += [(_slope(number), step, factor) for number, _, factor in summands]
                 solver.add([-literal, sign * solver.comparison(first + back, relation, atom.limit)])
+        return row
+
+    def _remainder_row(self, atom: Atom, sign: int) -> list[int]:
+        """A remainder stays as it is if the slope, or the drift, is a multiple of the modulus."""
+        solver, summands = self._solver, atom.summands
+        lasts = solver.comparison(
+            [(_drift(number), 0, factor) for number, _, factor in summands], "=", 0, atom.modulus
+        )
+        row = solver.fresh_row(len(self._extra))
+        for step, literal in enumerate(row):
+            last: _Terms = [(number, step, factor) for number, _, factor in summands]
+            slope: _Terms = [(_slope(number), step, factor) for number, _, factor in summands]
+            solver.add(
+                [-literal, sign * solver.comparison(last + _back(atom, step), "<=", atom.limit, atom.modulus)]
+            )
+            solver.add([-literal, -self._is_long[step], solver.comparison(slope, "=", 0, atom.modulus)])
+            solver.add([-literal, -self._recurs[step], lasts])
         return row
 
     def read(self, number: Variable, steps: Sequence[int], start: int) -> Signal:
@@ -141,6 +157,15 @@ class Ramps:
 
     def _equal(self, condition: int, terms: _Terms, total: Number = 0) -> None:
         self._solver.add([-condition, self._solver.comparison(terms, "=", total)])
+
+
+def _back(atom: Atom, step: int) -> _Terms:
+    """What takes each summand from a stretch's end back to the step at which it is read."""
+    return [
+        (_slope(number), earlier, -factor)
+        for number, delay, factor in atom.terms
+        for earlier in range(step, max(step - delay, 0), -1)
+    ]
 
 
 # No user's number has labels, so these keep made-up ones apart from theirs.

@@ -7,9 +7,10 @@ choices: if it wins there, it wins the real one. The same holds for a definition
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
@@ -23,7 +24,10 @@ from .game import Game
 
 def with_outputs_defined(game: Game, by_guess: bool = False) -> Game:
     """`by_guess`, an output also copies an input that it is compared with."""
-    while found := next(_definitions(game), None) or (next(_copies(game), None) if by_guess else None):
+    tests = [node.atom for formula in game.formulas for node, _ in formula.outline.tests]
+    # A definition is put in by linear algebra, which does not work under a remainder.
+    kept = {number for atom in tests if atom and atom.modulus for number in atom.variables}
+    while found := _first(chain(_definitions(game), _copies(game) if by_guess else ()), kept):
         output = found[0]
         signs = {"<=": 1, ">=": -1}
         # Each limit of its type becomes a guarantee, since the definition may pass it.
@@ -37,6 +41,10 @@ def with_outputs_defined(game: Game, by_guess: bool = False) -> Game:
         )
         game = Game.of(assumptions, guarantees + bounds, game.outputs)
     return game
+
+
+def _first(choices: Iterable[tuple[Variable, Atom]], kept: set[Variable]) -> tuple[Variable, Atom] | None:
+    return next(((output, atom) for output, atom in choices if output not in kept), None)
 
 
 def _definitions(game: Game) -> Iterator[tuple[Variable, Atom]]:

@@ -122,7 +122,7 @@ class Encoding:
             for each in variables
             if each in self.game.outputs or (self._favours_system and each not in self.game.variables)
         ]
-        if len(variables) > 1:
+        if len(variables) > 1 or any(atom.modulus for atom in atoms):
             moves = related_moves(variables, atoms, outputs, self._clock)
             self.exact = self.exact and moves.complete
             if moves.complete or self._favours_system:

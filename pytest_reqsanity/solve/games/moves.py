@@ -106,6 +106,8 @@ def _input_tests(
     for output in outputs:
         if len(tests) > _MOST_TESTS:
             tests, complete = [test for test in tests if output not in test.variables], False
+        if remainders := {test for test in tests if test.modulus and output in test.variables}:
+            tests, complete = [test for test in tests if test not in remainders], False
         complete = complete and _can_eliminate(output, tests)
         tests = _eliminate(output, tests, clock)
     if not complete and (every_value := _tests_for_every_value(inputs)) is not None:

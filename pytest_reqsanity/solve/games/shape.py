@@ -48,6 +48,7 @@ def shape_of(
             atoms[atom],
             atom.limit,
             atom.strict,
+            atom.modulus,
             [(numbers[each], *rest) for each, *rest in atom.summands],
         )
         for variable in related

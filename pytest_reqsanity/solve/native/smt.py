@@ -51,9 +51,12 @@ class SmtSolver(ClauseSolver):
             self._unknowns = unknowns
 
     def comparison(
-        self, summands: Sequence[tuple[Variable, int, Number]], relation: str, limit: Number
+        self, summands: Sequence[tuple[Variable, int, Number]], relation: str, limit: Number, modulus: int = 0
     ) -> int:
-        """A literal for `sum <relation> limit`, where a summand is a variable, a step and a factor."""
+        """A literal for `sum <relation> limit`, where a summand is a variable, a step and a factor.
+
+        With a `modulus`, it is the sum's remainder that is compared.
+        """
         whole = are_whole(variable for variable, _, _ in summands)
         terms = []
         for variable, step, factor in summands:
@@ -61,6 +64,7 @@ class SmtSolver(ClauseSolver):
             term = f"(to_real {name})" if variable.kind == "int" and not whole else name
             terms.append(f"(* {_numeral(factor, whole)} {term})")
         total = terms[0] if len(terms) == 1 else f"(+ {' '.join(terms)})"
+        total = f"(mod {total} {modulus})" if modulus else total
         literal = self.fresh()
         self._assert(f"(= b{literal} ({relation} {total} {_numeral(limit, whole)}))")
         return literal
@@ -69,7 +73,7 @@ class SmtSolver(ClauseSolver):
         """A numeric atom's literal, with each summand read at the given step."""
         factors = [(each.variable, each.factor) for each in atom.summands] or [(atom.variable, 1)]
         summands = [(variable, step, factor) for (variable, factor), step in zip(factors, steps, strict=True)]
-        return self.comparison(summands, "<" if atom.strict else "<=", atom.limit)
+        return self.comparison(summands, "<" if atom.strict else "<=", atom.limit, atom.modulus)
 
     def solve(self, assumptions: Sequence[int], clock: Clock) -> bool:
         clock.check()

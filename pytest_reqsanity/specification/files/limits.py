@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from math import prod
 
-from pytest_reqsanity.logic.domains import finite_range
-from pytest_reqsanity.logic.lowering import MAX_CASES
 from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS, CONNECTIVES, SELECTORS
 from pytest_reqsanity.logic.syntax import Expr, FormulaError, postorder
+from pytest_reqsanity.logic.terms import FEW_QUOTIENTS, MAX_CASES
 
 #: For one file, and for a specification with all that it includes.
 MAX_BYTES = 20_000_000
@@ -31,7 +30,6 @@ MAX_ERRORS = 1_000
 
 _MAX_EXPANDED_NODES = 10 * MAX_FORMULA_NODES
 _CASE_EFFORT = 100
-_LIKELY_QUOTIENTS = 256
 _FLATTENED = CONNECTIVES | {"+", "-"}
 
 
@@ -63,7 +61,10 @@ def lowering_effort(root: Expr) -> int:
     width: dict[Expr, int] = {}
     cases: dict[Expr, int] = {}
     bits: dict[Expr, int] = {}
-    for node in postorder(root):
+    nodes = postorder(root)
+    # A remainder that is only compared with a number is not split into its values.
+    tested = {node.args[0] for node in nodes if node.op in COMPARISONS and node.args[1].op == "number"}
+    for node in nodes:
         width[node] = sum(width[arg] for arg in node.args) if node.op in _FLATTENED else 1
         cases[node], bits[node] = 1, 0
         if node.op == "number":
@@ -76,6 +77,8 @@ def lowering_effort(root: Expr) -> int:
             if bits[node] > MAX_NUMBER_BITS:
                 raise FormulaError(node, "the numbers here have over 1,200 digits together; use shorter ones")
             count = _count_cases(node, [cases[arg] for arg in node.args])
+            if node.op == "mod" and node in tested:
+                count = cases[node.args[0]] * FEW_QUOTIENTS
             effort += count + _CASE_EFFORT * min(count - 1, MAX_CASES)
             if node.op in COMPARISONS:
                 bits[node] = 0
@@ -85,19 +88,12 @@ def lowering_effort(root: Expr) -> int:
     return effort
 
 
-def _count_quotients(node: Expr) -> int:
-    number, modulus = node.args
-    if number.op != "variable" or modulus.op != "number" or modulus.value < 1:
-        return _LIKELY_QUOTIENTS
-    values = finite_range(number.value) or range(1)
-    return min(int((values.stop - values.start) // modulus.value) + 1, MAX_CASES)
-
-
 def _count_cases(node: Expr, counts: list[int]) -> int:
     if node.op == "abs":
         return 2 * counts[0]
     if node.op == "mod":
-        return prod(counts) * _count_quotients(node)
+        modulus = node.args[1].value if node.args[1].op == "number" else MAX_CASES
+        return prod(counts) * max(FEW_QUOTIENTS, min(int(modulus), MAX_CASES))
     if node.op == "ite":
         return counts[1] + counts[2]
     if node.op == "prev":

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from pytest_reqsanity.logic.lexer import read_number
 from pytest_reqsanity.logic.shorthands import Shorthands
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.syntax import Expr, copy_tree, postorder
 
 from .draft import UntranslatableError
 
@@ -28,6 +28,7 @@ _TOKEN = re.compile(
     rf"(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?|{_WORD}(?:\.{_WORD})*|\[[^\[\]]*\]"
     r"|<==>|==>|<->|<=>|->|=>|<=|>=|==|!=|<>|&&|\|\||\S"
 )
+_LARGEST_DIVIDEND = 1000
 _GROUPS_RIGHT = frozenset({"->", "followed-by", "^"})
 
 
@@ -175,16 +176,29 @@ def common_meaning(node: Expr) -> Expr:
     return node
 
 
-def refuse_integer_division(root: Expr, integers: Container[str]) -> None:
-    """Lustre and Boogie round the quotient of two integers, and our `/` does not."""
+def with_rounding(root: Expr, integers: Container[str]) -> Expr:
+    """Lustre and Boogie round the quotient of two integers down, and our `/` does not."""
+    if not any(node.op in ("/", "div") for node in postorder(root)):
+        return root
     whole: set[Expr] = set()
-    for node in postorder(root):
+
+    def rounded(node: Expr) -> Expr:
         terms = node.args[1:] if node.op == "ite" else node.args
         if node.op == "name":
             is_whole = node.value in integers
         else:
             is_whole = isinstance(node.value, int) or (bool(terms) and whole.issuperset(terms))
-        if is_whole and node.op == "/":
-            raise UntranslatableError("it divides integers with rounding, which is not supported")
+        if node.op == "div" or (is_whole and node.op == "/"):
+            number, divisor = node.args
+            if (
+                any(each.op in ("/", "div") for each in postorder(divisor))
+                or len(postorder(number)) > _LARGEST_DIVIDEND
+            ):
+                raise UntranslatableError("it divides integers too intricately; use an internal variable")
+            # The copy keeps the count of nodes honest, since nesting doubles them.
+            node = Expr("/", (Expr("-", (number, Expr("mod", (copy_tree(number), divisor)))), divisor))
         if is_whole:
             whole.add(node)
+        return node
+
+    return rewrite(root, rounded)

@@ -13,7 +13,7 @@ from .draft import Draft, Signal
 
 
 def declare_missing(draft: Draft) -> list[str]:
-    """Declares each undeclared name as an output: Boolean if it is used as one, otherwise real."""
+    """Declares each undeclared name as an output: Boolean if used as one, int under `mod`, else real."""
     formulas = [part for entry in draft.entries for part in entry.parts]
     trees = [*formulas, *draft.definitions.values()]
     alike: dict[object, list[object]] = defaultdict(list)
@@ -48,8 +48,10 @@ def declare_missing(draft: Draft) -> list[str]:
 
     known = draft.variables.keys() | draft.definitions.keys() | draft.lost.keys()
     missing = [name for name in names_in(*trees) if name not in known]
+    remainders = [node for tree in trees for node in postorder(tree) if node.op == "mod"]
+    whole = set(names_in(*(node.args[0] for node in remainders)))
     for name in missing:
-        kind: Kind = "bool" if name in reached else "real"
+        kind: Kind = "bool" if name in reached else "int" if name in whole else "real"
         draft.variables[name] = Signal(kind)
     return missing
 
@@ -64,5 +66,5 @@ def declare_and_say(draft: Draft, with_role: Container[str] = ()) -> None:
         if names := [name for name in guessed if (name in with_role) == has_role]:
             draft.note(
                 f"The source gives no type for {', '.join(names)}. Each is taken to be bool where it is used "
-                f"as a condition and real otherwise{role}. Check `variables`."
+                f"as a condition, int under `mod`, and real otherwise{role}. Check `variables`."
             )

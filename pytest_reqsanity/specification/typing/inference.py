@@ -5,6 +5,7 @@ Most uses of a name show its type. An equation does not: in `mode == idle`, `idl
 unification, in a fixed order. The order and the guesses are this project's own.
 
 1. *Numbers* are the names in arithmetic or in an ordering, and all that is equated with one.
+   They are reals, but for those whose remainder is taken.
 2. In the other equations, the names that must be variables become the *subjects*.
 3. Subjects that meet in an equation form a *family*, which has one type.
 4. *Booleans* are the names used as conditions, the families that are compared with a condition or
@@ -57,7 +58,7 @@ def infer_types(uses: Uses) -> Inferred:
 
     found = {name: variable(name, "enum", family.labels) for name, family in families.items()}
     found |= {name: variable(name, "bool") for name in booleans}
-    found |= {name: variable(name, "real") for name in numbers}
+    found |= {name: variable(name, "int" if name in uses.as_whole_numbers else "real") for name in numbers}
     return Inferred(
         {name: found[name] for name in sorted(found) if name not in uses.declared},
         list(_doubts(equations, boolean_equations, plain_booleans, families)),

@@ -51,6 +51,8 @@ class Uses:
         #: The names that stand where only a condition can, and where only a number can.
         self.as_conditions: set[str] = set()
         self.as_numbers: set[str] = set()
+        #: Those of the numbers whose remainder is taken.
+        self.as_whole_numbers: set[str] = set()
         self.equations: list[Equation] = []
 
     def observe(self, root: Expr, wanted: str | None) -> None:
@@ -68,6 +70,8 @@ class Uses:
                 self.equations.append(self._equation(node, root))
                 queue += [(arg, None) for arg in node.args]
             else:
+                if node.op == "mod":
+                    self.as_whole_numbers.update(_summed_names(node.args[0]))
                 queue += [(arg, NUMBER if node.op in NUMERIC_OPERANDS else CONDITION) for arg in node.args]
 
     def _equation(self, comparison: Expr, root: Expr) -> Equation:
@@ -93,3 +97,15 @@ class Uses:
             else:
                 (equation.subjects if is_subject else equation.objects).append(node)
         return equation
+
+
+def _summed_names(term: Expr) -> list[str]:
+    """The names whose values make up the term. An inner `mod` sees to its own."""
+    names, stack = [], [term]
+    while stack:
+        for node in outcomes(stack.pop()):
+            if node.op == "name":
+                names.append(node.value)
+            elif node.op != "mod":
+                stack += node.args
+    return names

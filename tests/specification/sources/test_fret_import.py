@@ -69,7 +69,7 @@ def test_a_scoped_look_back_comes_from_the_past_time_formula(tmp_path):
         ({"ft": "(G (x * y > 0))"}, "multiplies two variables"),
         ({"ft": "(G (x ^ 2 > 0))"}, "linear"),
         ({"ft": "(G (sin(x) > 0))"}, "`sin`"),
-        ({"ft": "(G (n / 2 > 0))"}, "divides integers"),
+        ({"ft": "(G (2 / n > 0))"}, "linear"),
         ({"ft": "(G (a"}, "never closed"),
         ({"ft": "(LAST V (LAST -> a))", "pt": "a", "timing": "finally"}, "never ends"),
         ({"ft": "(LAST V (LAST -> a))"}, "end of a trace"),

@@ -38,8 +38,9 @@ def test_keeps_declarations_constants_and_sentences(tmp_path):
         ('"a" holds at least every 2 msec', "G F[0..2 ms] a"),
         ('"a" holds at least every "5.0" time units', "G F[0..5] a"),
         ('"a" /* a remark\n over lines */ holds', "G a"),
-        ('"n / 2 > 1" holds', "divides integers"),
-        ('"n % 2 == 1" holds', "`mod`"),
+        ('"n / 2 > 1" holds', "G((n - n % 2) / 2 > 1)"),
+        ('"n % 2 == 1" holds', "G(n % 2 == 1)"),
+        ('"2 / n == 1" holds', "only linear"),
         ('"e" holds', "not a known type"),
         ('"a" holds at least every 2.5 time units', "G F[0..5] a"),
         ('"a" holds at least every "LOW" time units', "whole number"),
@@ -141,7 +142,7 @@ def test_infers_an_unknown_type(tmp_path, condition, kind):
 
 @pytest.mark.parametrize(
     ("condition", "reason"),
-    [("x != y", "no use tells"), ("x && x > 1", "as a condition and as a number"), ("x / 2 > n", "integers")],
+    [("x != y", "no use tells"), ("x && x > 1", "as a condition and as a number")],
 )
 def test_does_not_guess_an_unknown_type(tmp_path, condition, reason):
     outcome = convert(tmp_path, f'{UNKNOWN}A: Globally, it is never the case that "{condition}" holds')

@@ -28,6 +28,7 @@ from .vocabulary import (
     distinct,
     has_label,
     is_timeless,
+    model_of,
     opposite,
     plain_atoms,
     rules_in,
@@ -90,7 +91,7 @@ def signal_candidates(
 
 def path_candidates(context: Context, offered: Sequence[Entry]) -> list[Candidate]:
     """Existential requirements and forbidden behaviours, since those widen what is described."""
-    formulas = [entry.expr for entry in context.entries if entry.expr]
+    formulas = [model_of(entry) for entry in context.entries]
     everywhere = [atom for formula in formulas for atom in atoms_in(formula)]
     uses = Counter(map(format_expr, everywhere))
     atoms = sorted(distinct(everywhere), key=lambda atom: -uses[format_expr(atom)])[:_PATH_ATOMS]
@@ -103,7 +104,7 @@ def path_candidates(context: Context, offered: Sequence[Entry]) -> list[Candidat
     for first, second in combinations(atoms, 2):
         patterns += [op("F", op("and", *pair)) for pair in product(_both_ways([first]), _both_ways([second]))]
     patterns += [_rule(cause, op("F", effect)) for cause, effect in permutations(atoms, 2)]
-    demanded = [entry.expr for entry in context.entries if entry.expr and entry.group == "requirements"]
+    demanded = [model_of(entry) for entry in context.entries if entry.group == "requirements"]
     violations = [
         op("F", op("and", trigger, opposite(response)))
         for shape in _shapes(demanded)
@@ -184,7 +185,7 @@ def _conditions_for(context: Context, signal: Variable) -> list[Expr]:
 
 def _formulas_about(context: Context, signal: Variable) -> list[Expr]:
     entries = (context.entries[number] for number in context.oracle.pool.mentions.get(signal, ()))
-    return [entry.expr for entry in entries if entry.expr]
+    return [model_of(entry) for entry in entries]
 
 
 def _atoms_about(context: Context, signal: Variable) -> list[Expr]:

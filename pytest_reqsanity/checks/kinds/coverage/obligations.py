@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.atoms import at_most, has_value, is_true
+from pytest_reqsanity.logic.atoms import at_most, has_value, is_true, remainder_at_most
 from pytest_reqsanity.logic.domains import is_constant
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Variable, variable
@@ -36,6 +36,8 @@ class Obligation(NamedTuple):
         )
 
     def _can_falsify(self, atom: Atom, truth: bool) -> bool:
+        if atom.modulus:
+            return self.signal in atom.variables
         if atom.summands:
             rises = (self.demand == "above") == truth
             return any(each.variable is self.signal and (each.factor > 0) == rises for each in atom.summands)
@@ -102,7 +104,11 @@ def _with_copy(signal: Variable, copy: Variable, node: Formula) -> Formula:
         return node
     if atom.summands:
         factors = {(copy if name is signal else name, delay): factor for name, delay, factor in atom.summands}
-        test = at_most(factors, atom.limit, atom.strict)
+        test = (
+            remainder_at_most(factors, atom.modulus, int(atom.limit))
+            if atom.modulus
+            else at_most(factors, atom.limit, atom.strict)
+        )
     else:
         test = nf.literal(atom._replace(variable=copy))
     return test if node.op is ops.ATOM else nf.negate(test)

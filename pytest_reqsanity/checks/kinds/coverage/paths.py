@@ -141,4 +141,7 @@ def _literal(literal: Formula) -> str:
         for signal, delay, factor in atom.summands
     ]
     relation = ("<" if holds else ">") + ("=" if holds != atom.strict else "")
-    return f"{' '.join(terms).removeprefix('+ ') or name} {relation} {format_number(atom.limit)}"
+    total = " ".join(terms).removeprefix("+ ") or name
+    if atom.modulus:
+        total = f"{total if len(terms) == 1 else f'({total})'} % {atom.modulus}"
+    return f"{total} {relation} {format_number(atom.limit)}"

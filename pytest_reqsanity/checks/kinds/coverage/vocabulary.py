@@ -10,6 +10,14 @@ from pytest_reqsanity.logic.notation import COMPARISONS, NOTATION, TEMPORAL, UNA
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.syntax import Expr, postorder
 from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.specification.languages.fretish import gist
+from pytest_reqsanity.specification.model import Entry
+
+
+def model_of(entry: Entry) -> Expr:
+    """The formula that candidates take after."""
+    assert entry.expr is not None
+    return gist(entry.clauses) if entry.clauses else entry.expr
 
 
 def variables_in(expr: Expr) -> set[Variable]:

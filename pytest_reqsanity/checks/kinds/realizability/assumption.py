@@ -59,7 +59,7 @@ def _ruling_out(play: Counterplay, printer: ConditionPrinter) -> Assumption | No
     happens = nf.all_of([*first, nf.stepped(ops.NEXT, nf.all_of(last), end - start)])
     text = _not(first, printer)
     if end > start:
-        later = "X" if end == start + 1 else f"X[{end - start}]"
+        later = "X" if end == start + 1 else f"X[{printer.time(end - start)}]"
         text = f"({printer.formula(first)} -> {later} {_not(last, printer)})"
     return Assumption(nf.always(nf.negate(happens)), f"G{text}" if end > start else f"G {text}")
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.domains import are_whole
+from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.logic.formula import Atom, Formula
 from pytest_reqsanity.logic.printer import format_name
 from pytest_reqsanity.logic.variables import format_number
@@ -16,9 +17,13 @@ from .remarks import Tests
 
 
 class ConditionPrinter:
-    def __init__(self, definitions: Mapping[Formula, str]) -> None:
+    def __init__(self, definitions: Mapping[Formula, str], step: Duration | None = None) -> None:
         """`definitions` are the author's names for tests."""
-        self._definitions = definitions
+        self._definitions, self._step = definitions, step
+
+    def time(self, steps: int) -> str:
+        """For a bound."""
+        return str(self._step.times(steps) if self._step else steps)
 
     def formula(self, condition: Condition) -> str:
         return " & ".join(self.tests(condition))
@@ -72,6 +77,9 @@ def _comparison(atom: Atom, relation: str) -> str:
         scale = "" if abs(factor) == 1 else f"{abs(factor)} * "
         (left if factor > 0 else right).append(scale + format_name(variable.name))
     limit = format_number(atom.limit)
+    if atom.modulus:  # Its factors are all positive.
+        total = " + ".join(left)
+        return f"{total if len(left) == 1 else f'({total})'} % {atom.modulus} {relation} {limit}"
     if right and atom.limit < 0:
         right[-1] += f" - {limit[1:]}"
     elif atom.limit or not right:

@@ -55,7 +55,7 @@ class Explainer:
         key = keys.situation(game.key, game.variables, ids, definitions, triggers, context.spec.step)
         if record := context.recall(key):
             return _read(finding, record)
-        printer = ConditionPrinter(definitions)
+        printer = ConditionPrinter(definitions, context.spec.step)
         try:
             play = self._games.counterplay(game, clock)
             if play is None:

@@ -4,7 +4,7 @@
 """
 
 from .expressions import UnsupportedError
-from .meaning import expand
+from .meaning import expand, gist
 from .sentence import Names, read_sentence
 
-__all__ = ["Names", "UnsupportedError", "expand", "read_sentence"]
+__all__ = ["Names", "UnsupportedError", "expand", "gist", "read_sentence"]

@@ -45,22 +45,43 @@ class Meaning(NamedTuple):
 def expand(clauses: Clauses) -> Meaning:
     """The trees must be resolved."""
     rule = _Rule(clauses)
+    formula, triggers = rule.demanding(*_demand(clauses)), rule.triggers()
+    return Meaning(formula, triggers, replace(clauses, calls=rule.calls))
+
+
+def gist(clauses: Clauses) -> Expr:
+    """Roughly the sentence, as its author would write a formula: with no edges, and no end to the scope.
+
+    It is only a model for suggestions, which would be unreadable if they were made from the real formula.
+    """
+    rule = _Rule(replace(clauses, scope="", mode=None), has_edges=False)
+    situation = [rule.write_out(clauses.condition)] if clauses.condition else []
+    if clauses.mode:
+        mode = rule.write_out(clauses.mode)
+        so_far = {"before": op("H", no(mode)), "only after": op("H", no(mode)), "in": mode}
+        outside = no(mode) if clauses.scope.endswith("in") else op("O", mode)
+        situation.insert(0, so_far.get(clauses.scope, outside))
+    timing, response = _demand(clauses)
+    is_invariant = timing == "always" and clauses.mode and not clauses.condition
+    duty = rule.duty("immediately" if is_invariant else timing, rule.write_out(response))
+    if not situation:
+        return duty
+    return op("G", op("->", op("and", *situation) if situation[1:] else situation[0], duty))
+
+
+def _demand(clauses: Clauses) -> tuple[str, Expr]:
+    """The timing and the response, with `never` and `only` worked in."""
     timing, response = clauses.timing, clauses.response
     if timing == "never":
         timing, response = "always", no(response)
     if not clauses.scope.startswith("only"):
-        formula = rule.demanding(timing, response)
-    elif timing == "after":
-        formula = rule.demanding("not after", response)
-    else:
-        formula = rule.demanding(_OPPOSITES.get(timing, timing), no(response))
-    triggers = rule.triggers()
-    return Meaning(formula, triggers, replace(clauses, calls=rule.calls))
+        return timing, response
+    return ("not after", response) if timing == "after" else (_OPPOSITES.get(timing, timing), no(response))
 
 
 class _Rule:
-    def __init__(self, clauses: Clauses) -> None:
-        self.clauses = clauses
+    def __init__(self, clauses: Clauses, has_edges: bool = True) -> None:
+        self.clauses, self._has_edges = clauses, has_edges
         self.calls: dict[Expr, Expr] = {}
         self._written_out: dict[Expr, Expr] = {}
 
@@ -69,7 +90,7 @@ class _Rule:
         """None if every step is."""
         if self.clauses.mode is None:
             return None
-        mode = self._write_out(self.clauses.mode, is_scope=True)
+        mode = self.write_out(self.clauses.mode, is_scope=True)
         has_ended = op("and", no(mode), op("Y", mode))
         return {
             "in": mode,
@@ -101,24 +122,24 @@ class _Rule:
     @cached_property
     def called_for(self) -> Expr | None:
         """Holds at the active steps that meet the condition."""
-        condition = self.clauses.condition and self._write_out(self.clauses.condition)
+        condition = self.clauses.condition and self.write_out(self.clauses.condition)
         return op("and", self.active, condition) if self.active and condition else self.active or condition
 
     def demanding(self, timing: str, typed_response: Expr) -> Expr:
-        response, has_condition = self._write_out(typed_response), self.clauses.condition is not None
+        response, has_condition = self.write_out(typed_response), self.clauses.condition is not None
         if self.called_for is None:
-            return self._duty(timing, response)
+            return self.duty(timing, response)
         if timing == "always":
             # It lasts to the stretch's end, so to start it again would add nothing.
             return op(
-                "G", op("->", self.called_for, self._duty(timing, response) if has_condition else response)
+                "G", op("->", self.called_for, self.duty(timing, response) if has_condition else response)
             )
         trigger = self.called_for if has_condition and not self.clauses.is_edge else _rising(self.called_for)
-        return op("G", op("->", trigger, self._duty(timing, response)))
+        return op("G", op("->", trigger, self.duty(timing, response)))
 
-    def _duty(self, timing: str, response: Expr) -> Expr:
+    def duty(self, timing: str, response: Expr) -> Expr:
         stretch, steps = self.stretch, self.clauses.steps
-        stop = self._write_out(self.clauses.stop) if self.clauses.stop else Expr("false")
+        stop = self.write_out(self.clauses.stop) if self.clauses.stop else Expr("false")
         match timing:
             case "immediately":
                 return response
@@ -160,7 +181,7 @@ class _Rule:
             ]
         return tuple(found)
 
-    def _write_out(self, root: Expr, is_scope: bool = False) -> Expr:
+    def write_out(self, root: Expr, is_scope: bool = False) -> Expr:
         """The tree with FRET's functions in temporal operators."""
         done = self._written_out
         for node in postorder(root, stop_at=done.__contains__):
@@ -170,7 +191,9 @@ class _Rule:
             if node.op == FIRST_STEP:
                 long = op("Z", Expr("false"))
             elif node.op in (*_WINDOWS, "prevOcc", "nextOcc"):
-                long = _without_edges(node, *args) if is_scope else self._up_to_the_edge(node, *args)
+                long = (self._up_to_the_edge if self._has_edges and not is_scope else _without_edges)(
+                    node, *args
+                )
             else:
                 long = node if args == node.args else replace(node, args=args, written=None)
             if long is not node:

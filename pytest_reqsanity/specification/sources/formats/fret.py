@@ -12,13 +12,11 @@ from pathlib import Path
 
 from pytest_reqsanity.logic.durations import Duration, count_steps, greatest_step, read_duration
 from pytest_reqsanity.logic.lexer import FormulaSyntaxError
-from pytest_reqsanity.logic.printer import format_name
 from pytest_reqsanity.logic.syntax import names_in, postorder
 from pytest_reqsanity.logic.variables import format_number
 from pytest_reqsanity.specification.languages.fretish import Names, UnsupportedError, read_sentence
 from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry, UntranslatableError
-from pytest_reqsanity.specification.sources.expressions import PLAIN_CHARACTERS, refuse_integer_division
-from pytest_reqsanity.specification.sources.remainders import Remainders
+from pytest_reqsanity.specification.sources.expressions import PLAIN_CHARACTERS, with_rounding
 
 from .fret_exports import Record, field, read_export, semantics_of
 from .fret_formulas import stored_formula, without_html
@@ -26,7 +24,6 @@ from .fret_variables import Variables
 
 _META = {"rationale": "rationale", "comments": "comments", "parent_reqid": "parent", "status": "status"}
 _CLOCK_TIME = re.compile(r"\d\s*(hour|minute|(milli|micro)?sec(ond)?)s?\b", re.IGNORECASE)
-_MOST_REMAINDERS = 100
 
 
 def read_fret(text: str, path: Path) -> list[Draft]:
@@ -63,7 +60,6 @@ def _component_of(record: Record) -> str:
 class _Component:
     def __init__(self, draft: Draft, variables: Variables) -> None:
         self._draft, self._variables = draft, variables
-        self._remainders = Remainders(draft, variables.integers, variables.others, variables.constants())
         self._durations: dict[DraftEntry, list[Duration]] = {}
 
     def read(self, requirements: list[Record]) -> None:
@@ -80,7 +76,7 @@ class _Component:
             draft.note(
                 f"These are no FRETish as it is read here, so they have FRET's formula: {', '.join(stored)}."
             )
-        self._variables.declare(draft, self._remainders)
+        self._variables.declare(draft)
 
     def _translate(self, entry: DraftEntry, semantics: Record) -> None:
         try:
@@ -92,8 +88,7 @@ class _Component:
             if formula is None:
                 cause = f", and {error.message}" if "shall" in entry.source.lower() else ""
                 raise UntranslatableError(f"FRET has not formalised it{cause}") from None
-            refuse_integer_division(formula, self._variables.integers)
-            entry.set_formula(formula)
+            entry.set_formula(with_rounding(formula, self._variables.integers))
 
     def _keep_sentence(self, entry: DraftEntry) -> None:
         durations: list[Duration] = []
@@ -104,15 +99,9 @@ class _Component:
             return 0 if duration else None  # The step is not known yet.
 
         text = entry.source.translate(PLAIN_CHARACTERS)
-        for _ in range(_MOST_REMAINDERS):
-            parts = read_sentence(text, Names(self._variables.names, note_duration)).clauses.parts.values()
-            nodes = [node for part in parts for node in postorder(part)]
-            if (remainder := next((node for node in nodes if node.op == "mod"), None)) is None:
-                break
-            name = format_name(self._remainders.name_for(remainder))
-            text, entry.text = text[: remainder.start] + name + text[remainder.end :], entry.source
+        parts = read_sentence(text, Names(self._variables.names, note_duration)).clauses.parts.values()
         entry.fretish, entry.parts, self._durations[entry] = text, tuple(parts), durations
-        quotients = [names_in(node) for node in nodes if node.op == "/"]
+        quotients = [names_in(node) for part in parts for node in postorder(part) if node.op == "/"]
         if any(names and self._variables.integers.issuperset(names) for names in quotients):
             self._draft.note(
                 f"In {entry.id}, `/` on integers does not round here, as it may in FRET's Lustre."

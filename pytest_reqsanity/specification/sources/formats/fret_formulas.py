@@ -114,7 +114,7 @@ def _read(text: str, is_scoped: bool, on_infinite_traces: Callable[[Expr], Expr]
 
 
 def read_assignment(text: str) -> Expr:
-    """It may still hold `div`, which `remainders` takes out."""
+    """It may still hold `div`, which `with_rounding` writes out."""
     return rewrite(read_expression(text, _LUSTRE), lambda node: node if node.op == "div" else _meaning(node))
 
 

@@ -9,7 +9,7 @@ from pytest_reqsanity.logic.syntax import Expr, names_in, postorder
 from pytest_reqsanity.specification.languages.fretish.expressions import FIRST_STEP
 from pytest_reqsanity.specification.languages.patterns.segment import op
 from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry, Signal, UntranslatableError
-from pytest_reqsanity.specification.sources.remainders import Remainders
+from pytest_reqsanity.specification.sources.expressions import with_rounding
 from pytest_reqsanity.specification.sources.undeclared import declare_and_say
 
 from .fret_exports import Record, field
@@ -21,14 +21,13 @@ class Variables:
         # A project may map FRET's own name for the first step too.
         self._records = [record for record in records if _name(record) != FIRST_STEP]
         self.names = {_name(record) for record in self._records}
-        kinds = {_name(record): signal.kind for record in self._records if (signal := _signal(record))}
-        self.integers = {name for name, kind in kinds.items() if kind == "int"}
-        self.others = kinds.keys() - self.integers
+        signals = {_name(record): _signal(record) for record in self._records}
+        self.integers = {name for name, signal in signals.items() if signal and signal.kind == "int"}
 
-    def declare(self, draft: Draft, remainders: Remainders) -> None:
+    def declare(self, draft: Draft) -> None:
         """After the requirements, whose remaining names then get their types."""
         for record in self._records:
-            _declare(draft, record, remainders)
+            _declare(draft, record, self.integers)
         for name, body in draft.definitions.items():
             divisors = [node.args[1] for node in postorder(body) if node.op == "/"]
             if any(node.op == "prev" for each in divisors for node in _written_out(each, draft)):
@@ -44,13 +43,6 @@ class Variables:
         for variable, signal in draft.variables.items():
             signal.is_input = roles.get(variable) == "Input"
 
-    def constants(self) -> dict[str, int]:
-        """The internal variables that are plain whole numbers."""
-        texts = {
-            _name(each): field(each, "assignment") for each in self._records if _role(each) == "Internal"
-        }
-        return {name: int(text) for name, text in texts.items() if re.fullmatch("[0-9]{1,18}", text)}
-
 
 def _name(record: Record) -> str:
     return original_name(field(record, "variable_name"))
@@ -60,14 +52,14 @@ def _role(record: Record) -> str:
     return field(record, "idType").capitalize()
 
 
-def _declare(draft: Draft, record: Record, remainders: Remainders) -> None:
+def _declare(draft: Draft, record: Record, integers: set[str]) -> None:
     name, role, signal = _name(record), _role(record), _signal(record)
     assignment = field(record, "modeRequirement" if role == "Mode" else "assignment")
     if role == "Function":
         return
     if role in ("Internal", "Mode") and assignment:
         try:
-            body = remainders.take_out(read_assignment(assignment))
+            body = with_rounding(read_assignment(assignment), integers)
         except UntranslatableError as error:
             draft.lost[name] = str(error)
             return

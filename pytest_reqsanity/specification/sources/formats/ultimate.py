@@ -16,8 +16,8 @@ from pytest_reqsanity.specification.sources.expressions import (
     Grammar,
     common_meaning,
     levels,
+    with_rounding,
 )
-from pytest_reqsanity.specification.sources.remainders import Remainders
 from pytest_reqsanity.specification.sources.statements import (
     SCOPE_WORD,
     read_sentence,
@@ -83,11 +83,9 @@ def read_ultimate(text: str, path: Path) -> list[Draft]:
             entry.give_up(str(error))
     _infer_unknown(draft, types, [part for each in sentences.values() for part in each.conditions])
     integers = {name for name, kind in types.known.items() if kind == "int"}
-    constants = {name: body.value for name, body in draft.definitions.items() if name in integers}
-    remainders = Remainders(draft, integers, types.known.keys() - integers, constants)
     for entry, sentence in sentences.items():
         try:
-            _translate(entry, sentence, draft, timing, remainders)
+            _translate(entry, sentence, draft, timing, integers)
         except UntranslatableError as error:
             entry.give_up(str(error))
     declare_and_say(draft)
@@ -168,10 +166,10 @@ def _infer_unknown(draft: Draft, types: _Types, conditions: list[Expr]) -> None:
 
 
 def _translate(
-    entry: DraftEntry, sentence: Sentence, draft: Draft, timing: Timing, remainders: Remainders
+    entry: DraftEntry, sentence: Sentence, draft: Draft, timing: Timing, integers: set[str]
 ) -> None:
     slots = {
-        slot: each if isinstance(each, int) else remainders.take_out(each)
+        slot: each if isinstance(each, int) else with_rounding(each, integers)
         for slot, each in sentence.slots.items()
     }
     sentence = replace(sentence, slots=slots)
