@@ -11,14 +11,13 @@ from typing import NamedTuple, TypeAlias
 
 from .lexer import FormulaSyntaxError, Token, is_word
 from .notation import COMPARISONS, MEMBERSHIP
-from .shorthands import Shorthands
+from .shorthands import SHORTHANDS, Shorthands
 from .syntax import Expr
 
 #: A last step of None leaves the bound open, as in `G[2..]`.
 Bounds: TypeAlias = tuple[int, int | None] | None
 
 _INDEX = re.compile(r"\[\s*[0-9]+\s*\]")
-_SHORTHANDS = frozenset({"never", "rose", "fell", "changed", "stable", "min", "max", "in", "not in"})
 
 
 class Pending(NamedTuple):
@@ -108,7 +107,7 @@ class PrecedenceParser:
     def build(self, op: str, args: tuple[Expr, ...], bounds: Bounds, start: int, end: int) -> Expr:
         closed = (bounds[0], bounds[1]) if bounds and bounds[1] is not None else None
         node = Expr(op, args, None, closed, start, end)
-        if op in _SHORTHANDS:
+        if op in SHORTHANDS:
             node = self.shorthands.write_out(node)
         return self.shorthands.from_step(node, bounds[0]) if bounds and not closed else node
 

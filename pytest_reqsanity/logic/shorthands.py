@@ -9,6 +9,7 @@ from __future__ import annotations
 from .lexer import FormulaSyntaxError
 from .syntax import Expr, copy_tree, postorder
 
+SHORTHANDS = frozenset({"never", "rose", "fell", "changed", "stable", "min", "max", "in", "not in"})
 #: Most shorthands use an operand twice, so each level of nesting doubles the tree.
 _MOST_COPIED = 100_000
 
