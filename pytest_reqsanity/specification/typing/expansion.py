@@ -201,7 +201,10 @@ class Expander:
             self._expand(parsed, trees, nodes)
         except FormulaSyntaxError as error:
             if self._are_sound(parsed.uses):
-                self._problems.error(node, f"{owner}: {error.message}", (error.start, error.end))
+                message = error.message
+                if language in ("ltl", "pattern") and {"shall", "satisfy"} <= set(node.value.lower().split()):
+                    message = f"this looks like FRETish; put it under `fretish`, in place of `{language}`"
+                self._problems.error(node, f"{owner}: {message}", (error.start, error.end))
         except FormulaError as error:
             self._problems.error(node, f"{owner}: {error.message}", (error.expr.start, error.expr.end))
         return parsed

@@ -208,7 +208,7 @@ class Resolver:
                 f"`{word}` is not declared; write `{reading}` if you mean that, or declare the name `{word}`"
             )
             return FormulaError(node, message)
-        advice = self._hint(word, self._names) or "; add it to `variables`"
+        advice = self._hint(word, self._names) or self._hint(word, self._owners) or "; add it to `variables`"
         return FormulaError(node, f"`{word}` is not declared{advice}")
 
     def _mismatch(self, node: Expr, found: Type, wanted: Type, text: str) -> FormulaError:

@@ -50,7 +50,7 @@ class _SentenceParser(ExpressionParser):
     def sentence(self) -> Sentence:
         scope = self._scope()
         self.take(",")
-        condition = self._condition(is_scoped=bool(scope))
+        condition = self._condition()
         self.take(",")
         component = self._component(is_scoped=bool(scope), has_condition=bool(condition))
         self.take(",")
@@ -127,8 +127,8 @@ class _SentenceParser(ExpressionParser):
         after = self.peek(ahead + 2).lower()
         return self.peek(ahead + 1).lower() == "shall" and after in ("satisfy", ",", *_TIMING_WORDS)
 
-    def _condition(self, is_scoped: bool) -> dict[str, Any]:
-        if is_scoped and self.peek().lower() == "and" and self.peek(1).lower() in QUALIFIERS:
+    def _condition(self) -> dict[str, Any]:
+        if self.peek().lower() == "and" and self.peek(1).lower() in QUALIFIERS:
             self.next += 1
         whole, is_edge, joint = None, False, ""
         while qualifier := self.take(*QUALIFIERS):

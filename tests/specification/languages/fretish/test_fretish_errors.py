@@ -64,8 +64,18 @@ def test_an_error_points_to_the_word_and_says_what_could_stand_there(sentence, p
     assert words in error.message
 
 
+def test_a_misspelt_mode_is_offered_the_value():
+    error = only_error(document("in rnu pump shall satisfy a", "variables: {mode: [run, hold], a: bool}"))
+    assert (underlined(error), "did you mean `run`" in error.message) == ("rnu", True)
+
+
 def test_an_entry_has_one_language():
     assert "both `ltl` and `fretish`" in only_error(document("x shall satisfy a") + "    ltl: F a").message
+
+
+@pytest.mark.parametrize("key", ["ltl", "pattern"])
+def test_a_sentence_under_another_key_is_told_where_it_belongs(key):
+    assert "under `fretish`" in only_error(document("x shall satisfy a").replace("fretish", key)).message
 
 
 def test_a_sentence_is_typed_again_when_the_specification_grows():
