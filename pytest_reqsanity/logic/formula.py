@@ -77,9 +77,8 @@ class Formula:
             if not atom.summands:
                 self.test = _test_of(op, atom.variable.kind, atom.label, atom.limit, atom.strict)
             summands = [(each.variable.signature, each.delay, each.factor) for each in atom.summands]
-            content = ascii(
-                (atom.variable.signature, atom.label, str(atom.limit), atom.strict, summands, atom.modulus)
-            ).encode()
+            test = atom.variable.signature, atom.label, str(atom.limit), atom.strict, summands
+            content = ascii((*test, atom.modulus) if atom.modulus else test).encode()
         self.digest: bytes = blake2b(b"%d,%d," % (op.number, steps) + content, digest_size=16).digest()
         self._negation: Formula | None = None
         self._outline: Outline | None = None

@@ -1,11 +1,16 @@
 """FRET's sentences are imported as they are. `test_fret_import.py` has the formulas that stand in."""
 
 import json
+import os
+import random
+from contextlib import suppress
 
 import pytest
 
-from pytest_reqsanity import Analysis
+from pytest_reqsanity import Analysis, SpecificationError
 from pytest_reqsanity.specification.sources import import_file
+from tests.specification.files.test_input_limits import loads
+from tests.specification.languages.patterns.mutation import mutated
 from tests.support.specs import id_sets
 
 from .helpers import convert, export, requirement, signal
@@ -110,3 +115,16 @@ def test_a_components_file_for_ogma(tmp_path):
         "vent": "bool",
     }
     assert "which variables are inputs" in outcome.notes
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("REQSANITY_SEEDS", "2"))))
+def test_any_damage_gives_a_file_that_loads_or_a_located_error(tmp_path, seed):
+    rng, loaded = random.Random(seed), 0
+    for _ in range(150):
+        with suppress(SpecificationError):
+            (tmp_path / "a.json").write_bytes(mutated(COMPONENT, rng).encode("utf-8", "replace"))
+            texts = [each.text for each in import_file(tmp_path / "a.json")]
+            loaded += 1
+            for text in texts:
+                assert loads(text), text
+    assert loaded > 15
