@@ -111,8 +111,8 @@ def test_an_int_needs_no_limits(rules, conflicts):
 
 
 def test_a_lost_game_names_the_remainder():
-    spec = game_of({"n": {"type": "int"}}, "a", "G(n mod 4 == 1 -> a)", "G(n mod 2 == 1 -> !a)")
-    assert "`n % 4 == 1`" in only_finding(spec).message
+    spec = game_of({"n": {"type": "int"}}, "a", "G(n mod 4 == 1 -> a)", "G(n > 100 -> !a)")
+    assert "`n % 4 == 1` and `n > 100` hold together" in only_finding(spec).message
 
 
 def test_a_name_whose_remainder_is_taken_is_inferred_to_be_an_int():
