@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeAlias
 
-from .durations import UNITS_IN_WORDS, DurationError, format_steps
+from .durations import UNITS_IN_WORDS, DurationError, format_steps, read_duration
 from .lexer import FormulaSyntaxError, read_number, split_bound
 from .notation import NOTATION, Bound
 from .precedence import Bounds
@@ -35,10 +35,8 @@ def read_bounds(op: str, text: str, start: int, end: int, constant: Constants) -
     last = read_steps(parts[-1], start, end, constant)
     if first > last:
         raise error(f"this bound is empty, because {format_steps(first)} is after {format_steps(last)}")
-    if first and type(first) is int and type(last) is not int and read_number(parts[0]) is not None:
-        unit = format_steps(last).partition(" ")[2]
-        if not parts[-1].isidentifier():
-            raise error(f"`{first}` could mean steps or `{first} {unit}`; give each end its unit")
+    if read_number(parts[0]) and (duration := read_duration(parts[-1])):
+        raise error(f"`{first}` could mean steps or `{first} {duration.unit}`; give each end its unit")
     return first, last
 
 

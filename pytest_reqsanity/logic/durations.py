@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from fractions import Fraction
-from math import ceil, floor, gcd, lcm
+from math import ceil, floor
 from typing import NamedTuple
 
 from .lexer import read_number
-from .variables import Number, format_number, simplest
+from .variables import Number, common_measure, format_number, simplest
 
 #: In seconds, from the shortest.
 _LENGTHS: dict[str, Number] = {
@@ -106,12 +106,9 @@ def count_steps(duration: Duration, step: Duration | None) -> TimedSteps:
 
 def greatest_step(durations: Iterable[Duration]) -> Duration | None:
     """The longest step that fits into each a whole number of times. None if all are zero."""
-    lengths = [each.seconds for each in durations if each.amount]
-    if not lengths:
+    seconds = common_measure([each.seconds for each in durations])
+    if not seconds:
         return None
-    seconds = Fraction(
-        gcd(*(each.numerator for each in lengths)), lcm(*(each.denominator for each in lengths))
-    )
     choices = [Duration(seconds, "s").in_unit(unit) for unit in _LENGTHS]
     return [choices[0], *(each for each in choices if isinstance(each.amount, int))][-1]
 

@@ -123,6 +123,9 @@ CONNECTIVES = _those(lambda each: each.family is Family.CONNECTIVE)
 FUTURE = _those(lambda each: each.family is Family.FUTURE)
 PAST = _those(lambda each: each.family is Family.PAST)
 TEMPORAL = FUTURE | PAST
+#: With `next`, which also takes terms: what looks at a later step, and at any other.
+LOOKING_AHEAD = FUTURE | {"next"}
+LOOKING_AWAY = LOOKING_AHEAD | PAST
 UNARY_TEMPORAL = TEMPORAL & _those(lambda each: each.arity == 1)
 COMPARISONS = _those(lambda each: each.family is Family.COMPARISON)
 ARITHMETIC = _those(lambda each: each.family is Family.ARITHMETIC) | {"abs"}

@@ -74,7 +74,7 @@ class _Parser(PrecedenceParser):
             if wants_operand:
                 wants_operand = self._before_operand(token, start)
             elif token in (")", "}"):
-                self._close(token, start + 1)
+                self._close(token)
             elif token == ",":
                 self._next_argument()
                 wants_operand = True
@@ -162,7 +162,7 @@ class _Parser(PrecedenceParser):
                 if token in INFIX:
                     raise self._missing_operand(token)
             if self.peek()[:1] == "[":
-                token, end = self.take_name()
+                token, end = self.take_name(), self.end
             return Expr("name", (), normal_name(token), None, start, end)
         if token and token[0] in OPENING_QUOTES:
             return Expr("name", (), unquote(token, start), None, start, end)
@@ -181,9 +181,7 @@ class _Parser(PrecedenceParser):
             self.next += 1
         if read_duration(token) is None:
             return None
-        last, offset = self.tokens[self.next - 1]
-        end = offset + len(last)
-        return Expr("number", (), read_steps(token, start, end, self.constant), None, start, end)
+        return Expr("number", (), read_steps(token, start, self.end, self.constant), None, start, self.end)
 
     def _infix(self, token: str, start: int) -> None:
         op = _infix_operator(token) or INFIX_WORDS.get(token.lower())
@@ -198,17 +196,14 @@ class _Parser(PrecedenceParser):
         else:
             raise self._missing_operator(token)
 
-    def _close(self, bracket: str, end: int) -> None:
+    def _close(self, bracket: str) -> None:
         self.reduce(0)
-        _, opener, arity, _, start = self.pending[-1]
+        opener = self.pending[-1].op
         if not opener and bracket == ")":
             raise self.error("this bracket closes nothing; remove it, or add `(` before it")
         if (opener in MEMBERSHIP) != (bracket == "}"):
             raise self.error("a set must end with `}`" if bracket == ")" else describe_stray(bracket))
-        if opener in FUNCTIONS and arity not in FUNCTIONS[opener].arities:
-            usage = "` or `".join(FUNCTIONS[opener].usages)
-            raise FormulaSyntaxError(f"wrong number of arguments; write `{usage}`", start, end)
-        self.close(end)
+        self.close(FUNCTIONS)
 
     def _next_argument(self) -> None:
         self.reduce(0)
@@ -229,11 +224,10 @@ class _Parser(PrecedenceParser):
             self.next += length
         elif token[:1] != "[" or token == "[]":
             return None
-        last, offset = self.tokens[self.next]
         self.next += 1
         if token == "[":
             raise self.error("this bound is never closed; add `]`")
-        return read_bounds(op, token, start, offset + len(last), self.constant)
+        return read_bounds(op, token, start, self.end, self.constant)
 
     def _bare_bound_length(self) -> int:
         """How many tokens after `<=` give the time. In `F<=5 s` and `F<=5 min(a, b) > 0` it has no unit."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .formula import Formula, negate
 from .lowering import Lowering
-from .notation import COMPARISONS, TEMPORAL
+from .notation import COMPARISONS, LOOKING_AWAY
 from .syntax import Expr, postorder
 
 _POSITIVE, _NEGATIVE, _BOTH = 1, 2, 3
@@ -40,7 +40,7 @@ def find_parts(root: Expr, lowering: Lowering) -> list[Part]:
             else:
                 polarity = polarities[node]
             polarities[arg] = polarities.get(arg, 0) | polarity
-            times[arg] = node if node.op in TEMPORAL or node.op == "next" else times[node]
+            times[arg] = node if node.op in LOOKING_AWAY else times[node]
 
     copies: dict[Formula, list[Expr]] = {}
     tested_at: dict[object, set[Expr]] = {}

@@ -7,10 +7,11 @@ Nothing recurses, so the depth of a formula does not matter. A subclass reads th
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
 from .lexer import FormulaSyntaxError, Token, is_word
-from .notation import COMPARISONS, MEMBERSHIP
+from .notation import COMPARISONS, MEMBERSHIP, Function
 from .shorthands import SHORTHANDS, Shorthands
 from .syntax import Expr
 
@@ -44,6 +45,12 @@ class PrecedenceParser:
         position = self.next + ahead
         return self.tokens[position][0] if position < len(self.tokens) else ""
 
+    @property
+    def end(self) -> int:
+        """Of the token in hand."""
+        token, start = self.tokens[self.next - 1]
+        return start + len(token)
+
     def error(self, message: str, back: int = 1) -> FormulaSyntaxError:
         token, start = self.tokens[self.next - back]
         return FormulaSyntaxError(message, start, start + len(token))
@@ -70,9 +77,12 @@ class PrecedenceParser:
                 del operands[1 - arity :]
             operands.append((self.build(op, args, bounds, start, end), start, end))
 
-    def close(self, end: int) -> None:
-        """Ends the innermost bracket, call or set, whose operands must have been reduced."""
-        _, op, arity, bounds, start = self.pending.pop()
+    def close(self, functions: Mapping[str, Function]) -> None:
+        """Ends the innermost bracket, call or set at the token in hand. Its operands must be reduced."""
+        (_, op, arity, bounds, start), end = self.pending.pop(), self.end
+        if op in functions and arity not in functions[op].arities:
+            usage = "` or `".join(functions[op].usages)
+            raise FormulaSyntaxError(f"wrong number of arguments; write `{usage}`", start, end)
         if op == "(":
             self.operands[-1] = (self.operands[-1][0], start, end)
         else:
@@ -127,9 +137,8 @@ class PrecedenceParser:
             else:
                 return name, extra
 
-    def take_name(self) -> tuple[str, int]:
-        """The `indexed_name`, and where it ends."""
+    def take_name(self) -> str:
+        """Moves on to the end of the `indexed_name`."""
         name, extra = self.indexed_name()
         self.next += extra
-        token, start = self.tokens[self.next - 1]
-        return name, start + len(token)
+        return name

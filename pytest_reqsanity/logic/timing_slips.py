@@ -6,7 +6,16 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from .durations import TimedSteps
-from .notation import ARITHMETIC, COMPARISONS, FUNCTIONS, FUTURE, PAST, SELECTORS, UNARY_TEMPORAL
+from .notation import (
+    ARITHMETIC,
+    COMPARISONS,
+    FUNCTIONS,
+    FUTURE,
+    LOOKING_AHEAD,
+    PAST,
+    SELECTORS,
+    UNARY_TEMPORAL,
+)
 from .slips import Slip, shown
 from .syntax import Expr, postorder, substitute
 from .triggers import find_triggers, looks_ahead
@@ -16,7 +25,7 @@ def find_first_step_slip(root: Expr, is_forbidden: bool) -> Slip | None:
     """A formula that binds the first step alone, and is no plain initial condition."""
     if root.op in FUTURE and root.op != "X":
         return None
-    now = postorder(root, stop_at=lambda node: node.op in FUTURE or node.op == "next")
+    now = postorder(root, stop_at=lambda node: node.op in LOOKING_AHEAD)
     if any(map(_marks_the_start, now)):
         return None
     parts = root.args if root.op == "and" else (root,)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .notation import COMPARISONS, FUTURE, SELECTORS
+from .notation import COMPARISONS, LOOKING_AHEAD, SELECTORS
 from .syntax import Expr, postorder, substitute
 
 
@@ -52,7 +52,6 @@ class _Rule(NamedTuple):
     waits: bool = False
 
 
-_AHEAD = FUTURE | {"next"}
 #: The operators under which every operand must hold, for a node and for its negation.
 _DEMANDING = {True: ("G", "X", "and"), False: ("F", "X", "or")}
 
@@ -200,4 +199,6 @@ def _conjunction(conditions: list[Expr]) -> Expr:
 
 
 def looks_ahead(root: Expr) -> bool:
-    return any(node.op in _AHEAD for node in postorder(root, stop_at=lambda node: node.op in _AHEAD))
+    return any(
+        node.op in LOOKING_AHEAD for node in postorder(root, stop_at=lambda node: node.op in LOOKING_AHEAD)
+    )

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
+from math import gcd, lcm
 from typing import Any, Literal, TypeAlias
 
 Kind: TypeAlias = Literal["bool", "enum", "int", "real"]
@@ -66,6 +68,11 @@ def variable(
 def simplest(number: Number) -> Number:
     """An int where possible: ints hash and compare much faster than fractions."""
     return number.numerator if number.denominator == 1 else number
+
+
+def common_measure(numbers: Sequence[Number]) -> Fraction:
+    """The greatest number of which each is a whole multiple. 0 if all are."""
+    return Fraction(gcd(*(each.numerator for each in numbers)), lcm(*(each.denominator for each in numbers)))
 
 
 def format_number(number: Number) -> str:

@@ -110,4 +110,5 @@ def _entry_record(entry: Entry, path: str, with_reading: bool, step: Duration | 
         entry.tags,
         format_expr(expr, expand=True, brackets=True) if expr and with_reading else "",
         english,
+        entry.language,
     )

@@ -29,6 +29,8 @@ class EntryRecord(NamedTuple):
     reading: str = ""
     #: What a FRETish sentence means, in plain words.
     english: str = ""
+    #: The key that holds its formula or sentence.
+    language: str = "ltl"
 
 
 class Problem(NamedTuple):

@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
-from math import ceil, floor, gcd, lcm
+from math import ceil, floor
 from typing import NamedTuple
 
 from pytest_reqsanity.logic import formula as nf
@@ -21,7 +21,7 @@ from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.atoms import is_true
 from pytest_reqsanity.logic.domains import finite_range, limits
 from pytest_reqsanity.logic.formula import FALSE, TRUE, Atom, Formula
-from pytest_reqsanity.logic.variables import Number, Variable, simplest, variable
+from pytest_reqsanity.logic.variables import Number, Variable, common_measure, simplest, variable
 
 from .digits import sum_at_most
 
@@ -117,7 +117,7 @@ def axes_for(atoms: Sequence[Atom], group: int, is_blurred: Callable[[Variable],
     jumps = [
         Fraction(atom.modulus or atom.limit, abs(each.factor)) for atom in atoms for each in atom.summands
     ]
-    measure = _common_measure([*thresholds, *ends, *jumps])
+    measure = common_measure([*thresholds, *ends, *jumps]) or Fraction(1)
     if any(number.kind == "real" and not is_blurred(number) for number in numbers):
         measure /= 2  # so that a sharp axis can move, and yet keep to a strict limit
     margin = 2 * max(map(abs, jumps), default=0)
@@ -142,8 +142,3 @@ def _axis(number: Variable, group: int, measure: Fraction, span: tuple[Number, N
 def _within_limits(number: Variable, value: Number) -> Number:
     value = value if number.minimum is None else max(value, number.minimum)
     return value if number.maximum is None else min(value, number.maximum)
-
-
-def _common_measure(numbers: Sequence[Number]) -> Fraction:
-    whole = gcd(*(each.numerator for each in numbers))
-    return Fraction(whole or 1, lcm(*(each.denominator for each in numbers)))

@@ -7,7 +7,6 @@ whose set holds such a set is listed as a consequence of it.
 
 from __future__ import annotations
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -20,7 +19,6 @@ from .catalogue import wording_of
 from .explain import advice, blocking, headline
 from .phrases import count, listing, quoted
 
-_SCOPE_WORD = re.compile(r"(?i)(in|during|while|before|after|only|except|when|if|unless) ")
 _IDS_SHOWN = 8
 
 
@@ -153,19 +151,21 @@ def _killed_outright(cause: Cause) -> dict[str | None, Finding]:
 
 
 def _dead_headline(cause: Cause, spec: SpecRecord) -> str:
-    first = _dead(cause.checks[0])[0]
-    if not first.ids or not first.part or first.scope or _is_a_phrase(first):
-        return wording_of("vacuity").describe(first, cause.checks[0].result.subject or "", spec)
-    parts = dict.fromkeys(each.part for each in _killed_outright(cause).values() if not _is_a_phrase(each))
+    first, subject = _dead(cause.checks[0])[0], cause.checks[0].result.subject
+    if not first.ids or not first.part or first.scope or _is_a_phrase(first, subject, spec):
+        return wording_of("vacuity").describe(first, subject or "", spec)
+    parts = dict.fromkeys(
+        each.part for owner, each in _killed_outright(cause).items() if not _is_a_phrase(each, owner, spec)
+    )
     # That `a & b` cannot happen goes without saying, once `a` cannot.
     more = [quoted(part) for part in list(parts)[1:] if "(" in part or first.part not in part.split(" & ")]
     others = f", and neither can {listing(more, 3, 'or')}" if more else ""
     return f"{quoted(first.part)} can never happen{others}, because of {listing(first.ids, _IDS_SHOWN)}."
 
 
-def _is_a_phrase(finding: Finding) -> bool:
+def _is_a_phrase(finding: Finding, subject: str | None, spec: SpecRecord) -> bool:
     """Whether its part is a FRETish scope, such as `after boot`, which is no condition."""
-    return finding.noun == "scope" and _SCOPE_WORD.match(finding.part) is not None
+    return finding.noun == "scope" and spec.entries[subject or ""].language == "fretish"
 
 
 def _dead_advice(findings: list[Finding], subject: str) -> str:

@@ -7,13 +7,13 @@ from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from pytest_reqsanity.logic.bounds import Constants
 from pytest_reqsanity.logic.parser import FormulaSyntaxError
 from pytest_reqsanity.logic.syntax import Expr
 from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERN_NAMED, PATTERNS, Pattern
 from pytest_reqsanity.specification.languages.patterns.matching import match_sentence
 from pytest_reqsanity.specification.languages.patterns.phrasing import format_sentence
 from pytest_reqsanity.specification.languages.patterns.sentence import (
-    Constants,
     Sentence,
     fill_slots,
     parse_sentence,

@@ -72,6 +72,7 @@ def test_a_dead_scope_is_told_in_the_sentences_words(project):
     }
     project.spec({name: {"fretish": text} for name, text in rules.items()})
     checks = project.checks("-m", "vacuity")
+    assert project.report("-m", "vacuity")["specs"][0]["causes"][0]["message"].startswith("B never applies")
     assert (
         "there is never a step outside its scope `only in on`, because of ON"
         in checks["vacuity[A]"]["message"]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from pytest_reqsanity.logic.domains import resting_value
-from pytest_reqsanity.logic.notation import COMPARISONS, NOTATION, TEMPORAL, UNARY_TEMPORAL
+from pytest_reqsanity.logic.notation import COMPARISONS, LOOKING_AWAY, NOTATION, UNARY_TEMPORAL
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.syntax import Expr, postorder
 from pytest_reqsanity.logic.variables import Variable
@@ -25,7 +25,7 @@ def variables_in(expr: Expr) -> set[Variable]:
 
 
 def is_timeless(expr: Expr) -> bool:
-    return not any(node.op in TEMPORAL or node.op == "next" for node in postorder(expr))
+    return not any(node.op in LOOKING_AWAY for node in postorder(expr))
 
 
 def atoms_in(expr: Expr) -> list[Expr]:

@@ -25,28 +25,14 @@ from pytest_reqsanity.logic.syntax import Expr
 QUALIFIERS = ("when", "whenever", "if", "upon", "where", "unless")
 #: The sentence's own words. Taking one for a name would hide that a part is missing.
 KEYWORDS = frozenset(
-    {
-        *QUALIFIERS,
-        "the",
-        "shall",
-        "satisfy",
-        "then",
-        "is",
-        "and",
-        "or",
-        "xor",
-        "in",
-        "during",
-        "while",
-        "only",
-    }
-    | {"except", "before", "after", "until", "within", "for", "always", "never", "eventually", "finally"}
-    | {"immediately", "initially"}
+    {*QUALIFIERS, "the", "shall", "satisfy", "then", "is", "and", "or", "xor"}
+    | {"in", "during", "while", "only", "except", "before", "after", "until", "within", "for"}
+    | {"always", "never", "eventually", "finally", "immediately", "initially"}
 )
 #: FRET's name for the first step.
 FIRST_STEP = "FTP"
-#: These take one or two times, and then a condition.
-WINDOWS = ("persisted", "occurred", "persists", "occurs")
+#: These take one or two times, and then a condition. Each is this operator, where no scope cuts it short.
+WINDOWS = {"persisted": "H", "occurred": "O", "persists": "G", "occurs": "F"}
 
 #: From the loosest. `if c then r` and `at the next occurrence of c, r` are looser still, and have power 1.
 _LEVELS = (
@@ -107,12 +93,6 @@ class ExpressionParser(PrecedenceParser):
         word = self.peek().lower()
         self.next += word in words
         return word if word in words else ""
-
-    @property
-    def end(self) -> int:
-        """Of the token in hand."""
-        token, start = self.tokens[self.next - 1]
-        return start + len(token)
 
     def expected(self, what: str, advice: str = "") -> FormulaSyntaxError:
         """An error at the next token."""
@@ -251,7 +231,7 @@ class ExpressionParser(PrecedenceParser):
         if not is_declared and token == "LAST":
             raise self.error("`LAST` is the end of a finite trace, and behaviours here never end")
         return Expr(
-            "name", (), normal_name(self._with_per_cent_signs(self.take_name()[0])), None, start, self.end
+            "name", (), normal_name(self._with_per_cent_signs(self.take_name())), None, start, self.end
         )
 
     def _with_per_cent_signs(self, name: str) -> str:
@@ -296,10 +276,7 @@ class ExpressionParser(PrecedenceParser):
         closer = "}" if opener.op in MEMBERSHIP else ")"
         if not self.take(closer):
             raise self.expected(f"an operator{'' if opener.op == '(' else ', `,`'} or `{closer}`")
-        if opener.op in _FUNCTIONS and opener.arity not in _FUNCTIONS[opener.op].arities:
-            usage = "` or `".join(_FUNCTIONS[opener.op].usages)
-            raise FormulaSyntaxError(f"wrong number of arguments; write `{usage}`", opener.start, self.end)
-        self.close(self.end)
+        self.close(_FUNCTIONS)
         return False
 
     def build(self, op: str, args: tuple[Expr, ...], bounds: Bounds, start: int, end: int) -> Expr:

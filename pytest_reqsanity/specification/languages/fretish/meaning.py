@@ -19,9 +19,8 @@ from pytest_reqsanity.logic.triggers import Trigger, find_triggers
 from pytest_reqsanity.specification.clauses import ENDLESS_SCOPES, Clauses, Timing
 from pytest_reqsanity.specification.languages.patterns.segment import Segment, no, op
 
-from .expressions import FIRST_STEP
+from .expressions import FIRST_STEP, WINDOWS
 
-_WINDOWS = {"persisted": "H", "occurred": "O", "persists": "G", "occurs": "F"}
 #: Under `only`, each timing gives way to this one, and the response is denied.
 _OPPOSITES: dict[Timing, Timing] = {
     "always": "eventually",
@@ -58,9 +57,10 @@ def gist(clauses: Clauses) -> Expr:
     situation = [rule.write_out(clauses.condition)] if clauses.condition else []
     if clauses.mode:
         mode = rule.write_out(clauses.mode)
-        so_far = {"before": op("H", no(mode)), "only after": op("H", no(mode)), "in": mode}
-        outside = no(mode) if clauses.scope.endswith("in") else op("O", mode)
-        situation.insert(0, so_far.get(clauses.scope, outside))
+        outside, not_yet, by_now = no(mode), op("H", no(mode)), op("O", mode)
+        active = {"in": mode, "not in": outside, "before": not_yet, "after": by_now}
+        active |= {"only in": outside, "only before": by_now, "only after": not_yet}
+        situation.insert(0, active[clauses.scope])
     timing, response = _demand(clauses)
     is_invariant = timing == "always" and clauses.mode and not clauses.condition
     duty = rule.duty("immediately" if is_invariant else timing, rule.write_out(response))
@@ -190,7 +190,7 @@ class _Rule:
             args = tuple(done[arg] for arg in node.args)
             if node.op == FIRST_STEP:
                 long = op("Z", Expr("false"))
-            elif node.op in (*_WINDOWS, "prevOcc", "nextOcc"):
+            elif node.op in (*WINDOWS, "prevOcc", "nextOcc"):
                 long = (self._up_to_the_edge if self._has_edges and not is_scope else _without_edges)(
                     node, *args
                 )
@@ -218,7 +218,7 @@ class _Rule:
 
 def _without_edges(call: Expr, *args: Expr) -> Expr:
     if call.bounds is not None:
-        return Expr(_WINDOWS[call.op], args, bounds=call.bounds)
+        return Expr(WINDOWS[call.op], args, bounds=call.bounds)
     event, then = args
     until, shift = ("S", "Y") if call.op == "prevOcc" else ("U", "X")
     return op(shift, op(until, no(event), op("and", event, then)))

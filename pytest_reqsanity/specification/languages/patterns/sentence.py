@@ -7,7 +7,7 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 
-from pytest_reqsanity.logic.bounds import Constants as Constants
+from pytest_reqsanity.logic.bounds import Constants
 from pytest_reqsanity.logic.durations import DurationError, TimedSteps
 from pytest_reqsanity.logic.lexer import OPENING_QUOTES, is_word, normal_name, read_number, tokenize, unquote
 from pytest_reqsanity.logic.notation import INFIX_WORDS, PREFIX_WORDS

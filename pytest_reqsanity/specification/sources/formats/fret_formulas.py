@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 
 from pytest_reqsanity.logic.syntax import Expr, names_in, postorder
-from pytest_reqsanity.specification.languages.fretish.expressions import FIRST_STEP
+from pytest_reqsanity.specification.languages.fretish.expressions import FIRST_STEP, WINDOWS
 from pytest_reqsanity.specification.languages.patterns.segment import no, op
 from pytest_reqsanity.specification.sources.draft import UntranslatableError
 from pytest_reqsanity.specification.sources.expressions import (
@@ -24,7 +24,6 @@ from .fret_exports import Record, field
 
 #: These stop at the edge of the requirement's scope. FRET expands each in one tense only.
 _SCOPE_BOUND = frozenset({"persisted", "occurred", "prevOcc", "persists", "occurs", "nextOcc"})
-_WINDOWS = {"persisted": "H", "occurred": "O", "persists": "G", "occurs": "F"}
 #: Each character, and the letters that FRET puts between underscores in its place.
 _CODES = (
     r".DOT %PRC #HSH $DOL &AMP @ATS !BNG ?QUS -HYP *AST =EQU ^CRT +PLS ;SEM :CLN ,CMA /FSL \BSL |VBR ~TLD "
@@ -138,7 +137,7 @@ def _meaning(node: Expr) -> Expr:
             return op("Z", no(op("S", no(event), op("and", event, no(then)))))
         case Expr(op="call", value="nextOcc", args=(event, then)):
             return op("X", op("W", no(event), op("and", event, then)))
-        case Expr(op="call", args=(*steps, body)) if node.value in _WINDOWS:
+        case Expr(op="call", args=(*steps, body)) if node.value in WINDOWS:
             return _window(node.value, steps, body)
     return common_meaning(node)
 
@@ -147,7 +146,7 @@ def _window(function: str, steps: list[Expr], body: Expr) -> Expr:
     if len(steps) not in (1, 2) or not all(isinstance(step.value, int) for step in steps):
         raise UntranslatableError(f"`{function}` needs whole numbers of steps")
     first, last = [0, *(step.value for step in steps)][-2:]
-    formula = Expr(_WINDOWS[function], (body,), bounds=(first, last))
+    formula = Expr(WINDOWS[function], (body,), bounds=(first, last))
     if function == "persisted" and last:
         # Nothing has persisted for longer than the trace has run.
         return op("and", formula, Expr("Y", (Expr("true"),), bounds=(last, last)))
