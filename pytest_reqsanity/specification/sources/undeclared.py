@@ -8,6 +8,7 @@ from collections.abc import Container
 from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS
 from pytest_reqsanity.logic.syntax import Expr, names_in, postorder
 from pytest_reqsanity.logic.variables import Kind
+from pytest_reqsanity.specification.typing.uses import summed_names
 
 from .draft import Draft, Signal
 
@@ -49,7 +50,7 @@ def declare_missing(draft: Draft) -> list[str]:
     known = draft.variables.keys() | draft.definitions.keys() | draft.lost.keys()
     missing = [name for name in names_in(*trees) if name not in known]
     remainders = [node for tree in trees for node in postorder(tree) if node.op == "mod"]
-    whole = set(names_in(*(node.args[0] for node in remainders)))
+    whole = {name for node in remainders for name in summed_names(node.args[0])}
     for name in missing:
         kind: Kind = "bool" if name in reached else "int" if name in whole else "real"
         draft.variables[name] = Signal(kind)

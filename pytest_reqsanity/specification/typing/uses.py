@@ -71,7 +71,7 @@ class Uses:
                 queue += [(arg, None) for arg in node.args]
             else:
                 if node.op == "mod":
-                    self.as_whole_numbers.update(_summed_names(node.args[0]))
+                    self.as_whole_numbers.update(summed_names(node.args[0]))
                 queue += [(arg, NUMBER if node.op in NUMERIC_OPERANDS else CONDITION) for arg in node.args]
 
     def _equation(self, comparison: Expr, root: Expr) -> Equation:
@@ -99,7 +99,7 @@ class Uses:
         return equation
 
 
-def _summed_names(term: Expr) -> list[str]:
+def summed_names(term: Expr) -> list[str]:
     """The names whose values make up the term. An inner `mod` sees to its own."""
     names, stack = [], [term]
     while stack:

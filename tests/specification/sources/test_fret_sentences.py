@@ -89,6 +89,11 @@ def test_division_of_integers_in_a_sentence_is_noted(tmp_path):
     assert outcome.spec.variables["k"].kind == "int"
 
 
+def test_a_name_that_only_chooses_what_is_divided_stays_a_real(tmp_path):
+    variables = imported(tmp_path, "door shall satisfy ite(x > 0.5, k, 1) mod 2 = 0").spec.variables
+    assert (variables["x"].kind, variables["k"].kind) == ("real", "int")
+
+
 def test_sentences_with_no_semantics_are_grouped_by_their_components(tmp_path):
     path = tmp_path / "reqs.json"
     path.write_text(
