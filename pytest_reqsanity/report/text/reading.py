@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pytest_reqsanity.logic.durations import TimedSteps, format_steps
+from pytest_reqsanity.logic.durations import Duration, TimedSteps, format_steps
 from pytest_reqsanity.logic.notation import COMPARISONS
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.syntax import Expr, postorder
@@ -55,12 +55,22 @@ _BOUNDED = {
 }
 
 
-def reading_of(expr: Expr) -> str:
+def reading_of(expr: Expr, step: Duration | None = None) -> str:
+    """A sentence, for a formula that is to hold at the first step."""
+    text = _from_the_start(expr, _phrases(expr))
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def phrase_of(expr: Expr, step: Duration | None = None) -> str:
+    """A clause, for a formula that holds at a step of which the reader has just been told."""
+    return _phrases(expr)[expr]
+
+
+def _phrases(expr: Expr) -> dict[Expr, str]:
     phrases: dict[Expr, str] = {}
     for node in postorder(expr, stop_at=_is_plain):
         phrases[node] = _plain(node) if _is_plain(node) else _compound(node, phrases)
-    text = _from_the_start(expr, phrases)
-    return f"{text[0].upper()}{text[1:]}."
+    return phrases
 
 
 def _from_the_start(expr: Expr, phrases: dict[Expr, str]) -> str:
