@@ -37,10 +37,10 @@ def find_example(context: Context, entry: Entry | None, clock: Clock, folded: bo
         elif entry.triggers:
             goal = firing(entry.triggers[-1])
     answer = context.decide(scope, goal, clock)
-    return _step_table(answer.trace, variables, folded) if isinstance(answer, Witness) else None
+    return step_table_of(answer.trace, variables, folded) if isinstance(answer, Witness) else None
 
 
-def _step_table(trace: Trace, variables: Iterable[Variable], folded: bool) -> StepTable | None:
+def step_table_of(trace: Trace, variables: Iterable[Variable], folded: bool) -> StepTable | None:
     signals = {each.name: trace.signal(each) for each in sorted(variables, key=lambda each: each.name)}
     prefix, period = joint_shape(signals.values())
     length = prefix + period

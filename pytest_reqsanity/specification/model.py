@@ -40,6 +40,15 @@ class CheckKeys(NamedTuple):
     waivable: Mapping[str, EntrySelection] = {}
 
 
+class PatternParts(NamedTuple):
+    """What a pattern's sentence says, by the names of the catalogue."""
+
+    scope: str
+    name: str
+    #: Resolved conditions and numbers by their letters, in the order of the wording.
+    slots: Mapping[str, Expr | int]
+
+
 def is_rule(group: Group, quantifier: Quantifier | None) -> bool:
     """Whether such an entry is a universal assumption or requirement."""
     return group != "forbidden" and quantifier != "exists"
@@ -70,6 +79,8 @@ class Entry:
     fretish: str = ""
     #: That sentence's parts.
     clauses: Clauses | None = field(default=None, repr=False)
+    #: The parts of the sentence in `pattern`.
+    pattern_parts: PatternParts | None = field(default=None, repr=False)
 
     @property
     def language(self) -> str:

@@ -171,7 +171,7 @@ def test_a_long_form_gives_no_trigger_that_its_author_did_not_write(formula):
 
 def test_the_reading_names_the_short_form():
     reading = reading_of(entry_of("G(rose(a) -> mode in {run, halt})").expr)
-    assert reading == "Whenever `a` has just become true, `mode` is one of `run`, `halt`."
+    assert reading == "Whenever `a` becomes true, `mode` is either `run` or `halt`."
 
 
 def test_nested_shorthands_cannot_grow_without_limit():

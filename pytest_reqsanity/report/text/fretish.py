@@ -52,6 +52,14 @@ def reading_of_clauses(clauses: Clauses, step: Duration | None) -> str:
     """Nothing for a plain invariant, which says just what it seems to."""
     if clauses.timing in ("always", "never") and not (clauses.scope or clauses.condition):
         return ""
+    return f"Read as: {clause_words(clauses, step, _LONGEST_PART)}."
+
+
+def clause_words(clauses: Clauses, step: Duration | None, longest_part: int | None = None) -> str:
+    def named(part: Expr, noun: str) -> str:
+        text = format_expr(part)
+        return noun if longest_part and len(text) > longest_part else f"`{text}`"
+
     is_only, can_end = clauses.scope.startswith("only"), clauses.scope not in ENDLESS_SCOPES
     is_lasting = clauses.timing in (("eventually",) if is_only else ("always", "never"))
     steps = count(clauses.steps, "step")
@@ -62,11 +70,11 @@ def reading_of_clauses(clauses: Clauses, step: Duration | None) -> str:
         time=f"{clauses.steps.written} ({steps})"
         if isinstance(clauses.steps, TimedSteps)
         else timed(steps, clauses.steps, step),
-        stop=_named(clauses.stop, "the stop condition") if clauses.stop else "",
+        stop=named(clauses.stop, "the stop condition") if clauses.stop else "",
     )
-    phrases = [_SCOPES[clauses.scope].format(_named(clauses.mode, "the mode"))] if clauses.mode else []
+    phrases = [_SCOPES[clauses.scope].format(named(clauses.mode, "the mode"))] if clauses.mode else []
     if clauses.condition:
-        condition = _named(clauses.condition, "the condition")
+        condition = named(clauses.condition, "the condition")
         if not clauses.is_edge:
             phrases.append(f"at every step where {condition} holds")
         elif is_lasting:
@@ -79,12 +87,7 @@ def reading_of_clauses(clauses: Clauses, step: Duration | None) -> str:
         phrases.append(
             "counting from each start of the scope" if clauses.mode else "counting from the first step only"
         )
-    text = ", ".join([*phrases, f"{_named(clauses.response, 'the response')} {duty}"])
+    text = ", ".join([*phrases, f"{named(clauses.response, 'the response')} {duty}"])
     if not clauses.timing_text and not is_only:
         text += ": with no timing, there is no deadline"
-    return f"Read as: {text}."
-
-
-def _named(part: Expr, noun: str) -> str:
-    text = format_expr(part)
-    return f"`{text}`" if len(text) <= _LONGEST_PART else noun
+    return text

@@ -1,131 +1,132 @@
-"""A formula in plain English. Brackets show the grouping where words would not."""
+"""A formula, or an entry, in plain English."""
 
 from __future__ import annotations
 
-from pytest_reqsanity.logic.durations import Duration, TimedSteps, format_steps
-from pytest_reqsanity.logic.notation import COMPARISONS
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.notation import FUTURE, LOOKING_AWAY
 from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.specification.model import Entry, PatternParts
 
-_RELATIONS = {
-    "==": "is",
-    "!=": "is not",
-    "<": "is under",
-    "<=": "is at most",
-    ">": "is over",
-    ">=": "is at least",
-}
-_WORDINGS = {
-    "not": "it is not so that {0}",
-    "->": "if {0}, then {1}",
-    "<->": "{0} exactly when {1}",
-    "xor": "either {0} or {1}, but not both",
-    "X": "{0} at the next step",
-    "F": "{0} then or later",
-    "G": "{0} from then on",
-    "Y": "{0} at the step before",
-    "Z": "{0} at the step before, if there is one",
-    "O": "{0} then or earlier",
-    "H": "{0} at every step so far",
-    "U": "{0} until {1}, which must happen",
-    "W": "{0} until {1}, or else for ever",
-    "R": "{1} up to and including a step at which {0}, or else for ever",
-    "M": "{1} up to and including a step at which {0}, which must happen",
-    "S": "{0} ever since a step at which {1}",
-    "T": "{1} from the last step at which {0}, or else from the start",
-}
-_SHORTHANDS = {
-    "rose": "{0} has just become true",
-    "fell": "{0} has just become false",
-    "changed": "{0} has just changed",
-    "stable": "{0} is as at the step before",
-    "in": "{0} is one of {1}",
-    "not in": "{0} is none of {1}",
-}
-_BOUNDED = {
-    "X": "{0} {last} later",
-    "F": "{0} at some step {window} later",
-    "G": "{0} at every step {window} later",
-    "U": "{0} until {1}, which must happen {window} later",
-    "Y": "{0} {last} earlier",
-    "Z": "{0} {last} earlier, if there is such a step",
-    "O": "{0} at some step {window} earlier",
-    "H": "{0} at every step {window} earlier",
-    "S": "{0} ever since a step {window} earlier at which {1}",
+from .claims import Claim, Claims
+from .conditions import length_of
+from .fretish import clause_words
+from .grammar import Grammar, Shape, Stance
+from .phrases import count
+
+__all__ = ["length_of", "phrase_of", "reading_of", "reading_of_entry"]
+
+_TO_THE_NEXT = "from each step at which {Q} to just before the next at which {R}"
+_STRETCHES = {
+    "globally": "",
+    "after": "from the first step at which {Q}",
+    "before": "in the stretch before the first step at which {R}, if that comes",
+    "between": f"in the stretch {_TO_THE_NEXT}, if that comes",
+    "after-until": f"in the stretch {_TO_THE_NEXT}, or for ever if none comes",
 }
 
 
 def reading_of(expr: Expr, step: Duration | None = None) -> str:
     """A sentence, for a formula that is to hold at the first step."""
-    text = _from_the_start(expr, _phrases(expr))
-    return f"{text[0].upper()}{text[1:]}."
+    return _sentence(_from_the_start(expr, step))
 
 
 def phrase_of(expr: Expr, step: Duration | None = None) -> str:
     """A clause, for a formula that holds at a step of which the reader has just been told."""
-    return _phrases(expr)[expr]
+    claims = Claims()
+    return Grammar(claims, step).clause(claims.of(expr), Stance.NOW).text
 
 
-def _phrases(expr: Expr) -> dict[Expr, str]:
-    phrases: dict[Expr, str] = {}
-    for node in postorder(expr, stop_at=_is_plain):
-        phrases[node] = _plain(node) if _is_plain(node) else _compound(node, phrases)
-    return phrases
+def reading_of_entry(entry: Entry, step: Duration | None = None) -> str:
+    """What a formalised entry demands, with its group and its quantifier worked in."""
+    if entry.expr is None:
+        raise ValueError(f"{entry.id} has no formula")
+    words = _sentence_words(entry, step)
+    if entry.group != "forbidden":
+        words = words or _from_the_start(entry.expr, step)
+        return _sentence(words if entry.is_universal else f"it must be possible that {words}")
+    if not entry.is_universal:
+        return f"It must be possible that this is not so: {words or _from_the_start(entry.expr, step)}."
+    claims = Claims()
+    claim = claims.of(entry.expr)
+    if not words and claim.op == "F" and (claim.first, claim.last) == (0, None):
+        return f"It must never be that {Grammar(claims, step).clause(claim.args[0], Stance.THEN).text}."
+    return f"This must not be so: {words or _from_the_start(entry.expr, step)}."
 
 
-def _from_the_start(expr: Expr, phrases: dict[Expr, str]) -> str:
-    if expr.op not in ("G", "F") or expr.bounds or expr.alias:
-        return f"at the first step, {phrases[expr]}"
-    body = expr.args[0]
-    if body.alias is None and body.bounds is None:
-        match expr.op, body.op:
-            case "G", "->":
-                return f"whenever {phrases[body.args[0]]}, {phrases[body.args[1]]}"
-            case "G", "F":
-                return f"again and again, {phrases[body.args[0]]}"
-            case "F", "G":
-                return f"from some step on, {phrases[body.args[0]]}"
-    return f"at {'every' if expr.op == 'G' else 'some'} step, {phrases[body]}"
+def _sentence(words: str) -> str:
+    start = len(words) - len(words.lstrip("("))
+    return f"{words[:start]}{words[start].upper()}{words[start + 1 :]}."
 
 
-def _is_plain(node: Expr) -> bool:
-    if node.op == "not" and node.alias is None:
-        return node.args[0].op == "variable" or node.args[0].alias is not None
-    return node.alias is not None or node.written is not None or node.op not in (*_WORDINGS, "and", "or")
+def _from_the_start(expr: Expr, step: Duration | None, first: str = "the first step") -> str:
+    claims = Claims()
+    grammar = Grammar(claims, step)
+    members = claims.of(expr).members("and")
+    parts = [each for each in members if _is_timeless(each)]
+    if anchored := [each for each in members if not _is_timeless(each)]:
+        parts.insert(0, claims.joined("and", anchored))
+    *others, last = [_anchored(each, grammar, first) for each in parts]
+    return f"{'; '.join(others)}; and {last}" if others else last
 
 
-def _plain(node: Expr) -> str:
-    if node.alias is None and node.written and node.written.op in _SHORTHANDS:
-        subject, *members = map(_term, node.written.args)
-        return _SHORTHANDS[node.written.op].format(subject, ", ".join(members))
-    if node.alias is None:
-        if node.op == "not":
-            return f"{_term(node.args[0])} is false"
-        if node.op in COMPARISONS:
-            return f"{_term(node.args[0])} {_RELATIONS[node.op]} {_term(node.args[1])}"
-    return f"{_term(node)} is true"
+def _anchored(claim: Claim, grammar: Grammar, first: str) -> str:
+    if not _is_timeless(claim):
+        text = grammar.clause(claim, Stance.THEN).text
+        return f"{'counting from' if claim.op in FUTURE else 'at'} {first}, {text}"
+    clause = grammar.clause(claim, Stance.START)
+    opening = f"at {'every' if claim.op == 'G' else 'some'} step"
+    if claim.op not in ("F", "G") or not clause.text.startswith(opening):
+        return clause.text
+    # The time phrase covers the whole sentence, so a comma does for any brackets.
+    rest = clause.text.removeprefix(f"{opening} ")
+    return f"{opening}, {rest[1:-1] if rest.startswith('(') else rest}"
 
 
-def _term(node: Expr) -> str:
-    return format_expr(node) if node.op == "number" and node.alias is None else f"`{format_expr(node)}`"
+def _is_timeless(root: Claim) -> bool:
+    """Whether it speaks only of the behaviour as a whole, so that the first step need not be named."""
+    stack = [root]
+    while stack:
+        claim = stack.pop()
+        if claim.op in ("and", "or", "->", "<->", "xor"):
+            stack += claim.args
+        elif claim.op not in ("F", "G") or (claim.first, claim.last) != (0, None):
+            return False
+    return True
 
 
-def _compound(node: Expr, phrases: dict[Expr, str]) -> str:
-    parts = [phrases[arg] if _is_plain(arg) else f"({phrases[arg]})" for arg in node.args]
-    if node.op in ("and", "or"):
-        return f" {node.op} ".join(parts)
-    if node.bounds is None:
-        return _WORDINGS[node.op].format(*parts)
-    first, steps = node.bounds
-    last = length_of(steps)
-    opening = (
-        length_of(first)
-        if first and isinstance(first, TimedSteps) != isinstance(steps, TimedSteps)
-        else format_steps(first)
-    )
-    return _BOUNDED[node.op].format(*parts, last=last, window=f"{opening} to {last}")
+def _sentence_words(entry: Entry, step: Duration | None) -> str:
+    """For a FRETish sentence or a pattern. Nothing if its formula reads as well."""
+    if entry.clauses and (entry.clauses.scope or entry.clauses.calls):
+        return clause_words(entry.clauses, step)
+    return _pattern_words(entry.pattern_parts, step) if entry.pattern_parts else ""
 
 
-def length_of(steps: int) -> str:
-    """In the unit that its author chose."""
-    return steps.written if isinstance(steps, TimedSteps) else f"{steps} step{'' if steps == 1 else 's'}"
+def _pattern_words(parts: PatternParts, step: Duration | None) -> str:
+    # Few files have patterns, and the catalogue takes a while to build.
+    from pytest_reqsanity.specification.languages.patterns.sentence import unscoped
+
+    conditions = {slot: each for slot, each in parts.slots.items() if isinstance(each, Expr)}
+    claims = Claims()
+    grammar = Grammar(claims, step)
+    said = {slot: grammar.clause(claims.of(each), Stance.THEN).bare_if() for slot, each in conditions.items()}
+    if "Q" in said and "R" in said:
+        opening = Expr("and", (conditions["Q"], Expr("not", (conditions["R"],))))
+        said["Q"] = grammar.clause(claims.of(opening), Stance.THEN).bare_if(Shape.LIST)
+    stretch = _STRETCHES[parts.scope].format(**said)
+    if parts.name == "bounded existence":
+        runs = parts.slots["N"]
+        assert isinstance(runs, int)
+        words = f"{said['P']} in at most {count(runs, 'unbroken run')} of steps"
+        return f"{stretch}: {words}" if stretch else words
+    # A condition's own temporal operators see past the end of a stretch, and so does a pulse's response.
+    inner = [node.op for slot, each in conditions.items() if slot not in "QR" for node in postorder(each)]
+    if "R" not in conditions or parts.name == "pulse response" or not LOOKING_AWAY.isdisjoint(inner):
+        return ""
+    demand = unscoped(parts)
+    words = f"{stretch}: {_from_the_start(demand, step, 'its first step')}"
+    nodes = postorder(demand)
+    if any(node.op == "F" and node.bounds is None for node in nodes):
+        return f"{words} (only steps of the stretch count)"
+    if any(node.op == "X" or node.bounds for node in nodes):
+        return f"{words} (whatever is still due when the stretch ends lapses)"
+    return words

@@ -116,7 +116,8 @@ class Compiler:
             return entry
         if parsed.sentence:
             expr, triggers = parsed.sentence.expand(parsed.trees)
-            entry = replace(entry, expr=expr, sentence_triggers=triggers)
+            parts = parsed.sentence.parts(parsed.trees)
+            entry = replace(entry, expr=expr, sentence_triggers=triggers, pattern_parts=parts)
         elif parsed.clauses:
             from pytest_reqsanity.specification.languages.fretish import expand
 

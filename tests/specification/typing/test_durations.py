@@ -83,7 +83,9 @@ def test_a_real_that_meets_a_duration_draws_a_warning():
 def test_durations_are_printed_as_durations():
     [entry] = load("G(H[10ms..REACT] a -> F[0..TWICE] b)", head=HEAD).entries
     assert format_expr(entry.expr) == "G(H[10 ms..1.5 s] a -> F[0..3020 ms] b)"
-    assert "at some step 0 to 3020 ms later" in reading_of(entry.expr)
+    assert reading_of(entry.expr) == (
+        "Whenever at every step 10 ms to 1.5 s earlier (if any) `a` held, within 3020 ms `b` holds."
+    )
 
 
 def test_included_files_share_one_step(tmp_path):

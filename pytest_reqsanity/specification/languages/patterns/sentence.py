@@ -15,8 +15,9 @@ from pytest_reqsanity.logic.parser import MAX_BOUND, FormulaSyntaxError, parse
 from pytest_reqsanity.logic.syntax import Expr, postorder
 from pytest_reqsanity.logic.triggers import Trigger
 from pytest_reqsanity.logic.variables import Number
+from pytest_reqsanity.specification.model import PatternParts
 
-from .catalogue import CONDITION_SLOTS, Pattern
+from .catalogue import CONDITION_SLOTS, PATTERN_NAMED, Pattern
 from .matching import COUNTING_WORDS, Match, match_sentence
 from .segment import Segment, no, op
 from .words import SINGLE_QUOTES
@@ -38,9 +39,15 @@ class Sentence:
         """As parsed, with their places in the sentence."""
         return tuple(content for content in self.slots.values() if isinstance(content, Expr))
 
+    def parts(self, resolved: Sequence[Expr]) -> PatternParts:
+        return PatternParts(self.scope, self.pattern.name, {**self.slots, **self._named(resolved)})
+
+    def _named(self, resolved: Sequence[Expr]) -> dict[str, Expr]:
+        return dict(zip([slot for slot in self.slots if slot in CONDITION_SLOTS], resolved, strict=True))
+
     def expand(self, resolved: Sequence[Expr]) -> tuple[Expr, tuple[Trigger, ...]]:
         """The formula over these conditions; and the scope's trigger, then the condition's."""
-        named = dict(zip([slot for slot in self.slots if slot in CONDITION_SLOTS], resolved, strict=True))
+        named = self._named(resolved)
         contents = [named.get(slot, content) for slot, content in self.slots.items() if slot not in "QR"]
         during = Segment(named.get("R"))
         formula = self._scoped(named, self.pattern.demand(during, *contents), self.pattern.is_anchored)
@@ -78,6 +85,12 @@ class Sentence:
             # An empty segment asks nothing of the other patterns, but it makes this one fail.
             return closes[0]
         return op("and", *start, no(named["R"]), *closes)
+
+
+def unscoped(parts: PatternParts) -> Expr:
+    """The formula that the sentence would have with the scope "Globally"."""
+    contents = [content for slot, content in parts.slots.items() if slot not in "QR"]
+    return PATTERN_NAMED[parts.name].demand(Segment(), *contents)
 
 
 def parse_sentence(
