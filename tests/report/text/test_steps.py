@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from pytest_reqsanity import StepTable
-from pytest_reqsanity.checks.examples import _step_table
+from pytest_reqsanity.checks.examples import step_table_of
 from pytest_reqsanity.logic.signals import signal_of_runs
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import variable
@@ -32,7 +32,7 @@ def test_unfolding_the_columns_gives_every_value_back(seed, folded):
             variable(name, "int"): signal_of_runs(runs(rng.randint(0, 3)), runs(rng.randint(1, 2)))
             for name in "nm"
         }
-        shown = excerpt(_step_table(Trace(signals), signals, folded), 9, 9999)
+        shown = excerpt(step_table_of(Trace(signals), signals, folded), 9, 9999)
         for name, cells in shown.rows:
             values = []
             for steps, cell in zip(shown.steps, cells, strict=True):
