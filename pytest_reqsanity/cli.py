@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import argparse
 import io
+import math
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -25,6 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if arguments.command == "schema":
         sys.stdout.write(schema_text())
         return 0
+    if arguments.command == "explain":
+        return _explain(arguments.file, arguments.id, arguments.timeout)
     try:
         _import(arguments.file, arguments.out, arguments.format, arguments.force)
     except SpecificationError as error:
@@ -47,8 +51,50 @@ def _parser() -> argparse.ArgumentParser:
     importer.add_argument("--out", type=Path, metavar="DIR", required=True, help="the folder to write to")
     importer.add_argument("--format", choices=FORMATS, help="the format of FILE, if it is not detected")
     importer.add_argument("--force", action="store_true", help="overwrite files that exist")
+    summary = "show how entries are read: in English, with a behaviour that meets each and one that breaks it"
+    explainer = commands.add_parser("explain", help=summary, description=summary)
+    explainer.add_argument("file", type=Path, metavar="FILE", help="a .req.yaml file")
+    explainer.add_argument("id", nargs="?", metavar="ID", help="the entry to explain; by default, each")
+    explainer.add_argument(
+        "--timeout",
+        type=_seconds,
+        default=10.0,
+        metavar="SECONDS",
+        help="the time limit of each search for a behaviour; by default, 10",
+    )
     commands.add_parser("schema", help="print the JSON Schema of .req.yaml files, for editors")
     return parser
+
+
+def _seconds(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < (seconds := float(text)) < math.inf:
+            return seconds
+    raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
+
+
+def _explain(path: Path, entry_id: str | None, seconds: float) -> int:
+    # The other commands need no solver.
+    from pytest_reqsanity.api.explaining import UnknownEntryError, explain_entry, find_entry, warnings_for
+    from pytest_reqsanity.api.loading import load_specification
+
+    try:
+        spec = load_specification(path)
+        chosen = None if entry_id is None else find_entry(spec, entry_id)
+    except (SpecificationError, UnknownEntryError) as error:
+        _say(f"error: {error}", sys.stderr)
+        return 1
+    for warning in warnings_for(spec, chosen):
+        place = warning.location
+        _say(f"warning: {place.path}:{place.line}:{place.column}: {warning.message}", sys.stderr)
+    try:
+        for number, entry in enumerate([chosen] if chosen else spec.entries):
+            _say("\n" * bool(number) + explain_entry(spec, entry, seconds))
+            sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has seen enough, as `head` has. Python would try the pipe again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
 
 
 def _import(source: Path, folder: Path, format_name: str | None, overwrite: bool) -> None:

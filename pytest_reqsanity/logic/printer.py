@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .durations import format_steps
+from .durations import TimedSteps, format_steps
 from .lexer import is_operator_run, is_word
 from .notation import COMPARISONS, INFIX, MEMBERSHIP, NOTATION, POWER, PREFIX, UNARY_TEMPORAL, Bound
 from .syntax import Expr
@@ -84,6 +84,8 @@ def _pieces(node: Expr, expand: bool, brackets: bool) -> list[Expr | str]:
     symbol = notation.symbol
     if node.bounds is not None:
         first, last = map(format_steps, node.bounds)
+        if node.bounds[0] and not isinstance(node.bounds[0], TimedSteps):
+            last = str(int(node.bounds[1]))  # Constants can make `[2..1 s]`, which the parser refuses.
         symbol += f"[{first}]" if notation.bound is Bound.STEPS else f"[{first}..{last}]"
     pieces: list[Expr | str] = []
     for position, arg in enumerate(node.args):

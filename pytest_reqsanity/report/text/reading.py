@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.logic.notation import FUTURE, LOOKING_AWAY
 from pytest_reqsanity.logic.syntax import Expr, postorder
@@ -15,6 +17,7 @@ from .phrases import count
 
 __all__ = ["length_of", "phrase_of", "reading_of", "reading_of_entry"]
 
+_OPENING = re.compile(r"(at|counting from) (every|some|the first) step,")
 _TO_THE_NEXT = "from each step at which {Q} to just before the next at which {R}"
 _STRETCHES = {
     "globally": "",
@@ -43,13 +46,16 @@ def reading_of_entry(entry: Entry, step: Duration | None = None) -> str:
     words = _sentence_words(entry, step)
     if entry.group != "forbidden":
         words = words or _from_the_start(entry.expr, step)
-        return _sentence(words if entry.is_universal else f"it must be possible that {words}")
+        comma = "," if _OPENING.match(words) else ""
+        return _sentence(words if entry.is_universal else f"it must be possible that{comma} {words}")
     if not entry.is_universal:
         return f"It must be possible that this is not so: {words or _from_the_start(entry.expr, step)}."
     claims = Claims()
     claim = claims.of(entry.expr)
     if not words and claim.op == "F" and (claim.first, claim.last) == (0, None):
-        return f"It must never be that {Grammar(claims, step).clause(claim.args[0], Stance.THEN).text}."
+        body = claim.args[0]
+        event = claim if body.op == "G" and body.last is None else body  # "From some step on" needs both.
+        return f"It must never be that {Grammar(claims, step).clause(event, Stance.THEN).text}."
     return f"This must not be so: {words or _from_the_start(entry.expr, step)}."
 
 

@@ -130,11 +130,12 @@ def test_lengths_take_the_authors_unit_or_the_steps():
     ("group", "entry", "words"),
     [
         ("forbidden", {"ltl": "F(a & b)"}, "It must never be that `a` holds and `b` holds."),
+        ("forbidden", {"ltl": "F G a"}, "It must never be that from some step on `a` holds."),
         ("forbidden", {"ltl": "G F a"}, "This must not be so: again and again `a` holds."),
         (
             "requirements",
             {"ltl": "F a", "quantifier": "exists"},
-            "It must be possible that at some step, `a` holds.",
+            "It must be possible that, at some step, `a` holds.",
         ),
         (
             "requirements",
