@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .api.loading import parse_specification as parse_specification
     from .checks.options import Options as Options
     from .checks.results import Finding as Finding
+    from .checks.results import Repair as Repair
     from .checks.results import Result as Result
     from .checks.results import StepTable as StepTable
     from .checks.results import Suggestion as Suggestion
@@ -37,6 +38,7 @@ _HOMES = {
     "Options": "checks.options",
     "Result": "checks.results",
     "Finding": "checks.results",
+    "Repair": "checks.results",
     "Suggestion": "checks.results",
     "StepTable": "checks.results",
     "Backend": "solve.backend",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Any
 
 from pytest_reqsanity.checks import registry
@@ -46,8 +47,11 @@ class Analysis:
     def severity(self, kind: str) -> Severity:
         return self._checker.severity(kind)
 
-    def check(self, kind: str, subject: Any = None, **arguments: Any) -> Result:
-        """Any check by its name, as in `check("vacuity", "R1")` for the item `vacuity[R1]`."""
+    def check(self, kind: str, subject: Any = None, *, explain: bool = True, **arguments: Any) -> Result:
+        """Any check by its name, as in `check("vacuity", "R1")` for the item `vacuity[R1]`.
+
+        Without `explain`, the findings have no essence, story or repairs until they go through `explained`.
+        """
         declared = registry.checks().get(kind)
         if declared is None:
             raise ValueError(f"the check must be one of {', '.join(registry.checks())}, not {kind!r}")
@@ -60,7 +64,16 @@ class Analysis:
                 raise ValueError(f"the metric must be one of {metrics}, and the threshold from 0 to 100")
         elif subject not in declared.subjects(self.spec):
             raise ValueError(f"{kind} has no item for {subject!r}")
-        return self._checker.run(kind, subject, **arguments)
+        result = self._checker.run(kind, subject, **arguments)
+        return self.explained(result) if explain else result
+
+    def explained(self, result: Result, known: Collection[int] = ()) -> Result:
+        """The result with its findings explained. No time is spent on those at the `known` positions."""
+        if not any(finding.ids for finding in result.findings):
+            return result
+        from pytest_reqsanity.checks.explaining.explainer import Explainer
+
+        return self._checker.shared(Explainer).explained(result, known)
 
     def consistency(self) -> Result:
         return self.check("consistency")

@@ -79,6 +79,16 @@ def goal(engine: str, formula: Formula) -> bytes:
     return cache_key(engine, formula.digest)
 
 
+def is_possible(engine: str, formula: Formula) -> bytes:
+    """For whether the formula alone has a behaviour."""
+    return cache_key(engine, "is possible", formula.digest)
+
+
+def illustration(engine: str, formula: Formula, variables: Iterable[Variable]) -> bytes:
+    """For a table of these variables in a behaviour of the formula."""
+    return cache_key(engine, "illustration", formula.digest, ascii(_types(variables)))
+
+
 def game(assumptions: Iterable[Formula], guarantees: Iterable[Formula], outputs: Iterable[Variable]) -> bytes:
     """A part of other keys: exactly this game."""
     names = sorted(variable.name for variable in outputs)
@@ -158,6 +168,11 @@ def results(engine: str, spec: Specification, max_findings: int | None) -> bytes
 def result_name(kind: str, subject: str | None, *settings: object) -> str:
     """`settings` are whatever else the result depends on, that the key of `results` does not cover."""
     return f"{kind}{ascii(settings) if settings else ''} {subject}"
+
+
+def explanation_name(kind: str, subject: str | None, spec: Specification, *settings: object) -> str:
+    """A `result_name` for a result with its explanations. The findings are among the `settings`."""
+    return result_name(f"{kind} explained", subject, cache_key(ascii((sorted(spec.inputs), settings))).hex())
 
 
 def vocabulary(engine: str, spec: Specification) -> bytes:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, TypeAlias, TypeVar
@@ -37,6 +38,8 @@ class Checker:
         self.cache = Cache(options.cache_dir)
         self.known = KnownResults(spec, options, self.cache, self.stats)
         self._shared: dict[object, Any] = {}
+        #: For what is `shared`, and holds a solver of its own.
+        self.cleanups = ExitStack()
 
     def run(self, name: str, subject: str | None = None, **arguments: object) -> Result:
         """A check's result, with the entry's waiver and the severity applied."""
@@ -97,6 +100,7 @@ class Checker:
     def close(self) -> None:
         """Writes the cache and lets go of the solver. A later check takes them up again."""
         self._shared.clear()
+        self.cleanups.close()
         if context := vars(self).pop("context", None):
             context.close()
         self.known.save()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Container, Iterable
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from pytest_reqsanity.specification.model import Entry, EntrySelection, Severity, Specification
@@ -40,6 +40,8 @@ class CheckKind(NamedTuple):
     metrics: tuple[str, ...] = ()
     #: Or else an item for each of these subjects: by default one, for the whole file.
     subjects: Callable[[Specification], Iterable[str | None]] = lambda spec: [None]
+    #: From `Questions`, a result and one of its findings to the `Problem` that explaining works on, or None.
+    problem: Callable[..., Any] | None = None
 
     @property
     def severities(self) -> tuple[Severity, ...]:
@@ -57,12 +59,12 @@ class CheckKind(NamedTuple):
         return [Item(self.name, subject) for subject in self.subjects(spec)]
 
 
-def deferred(module: str, name: str) -> Callable[..., Result]:
+def deferred(module: str, name: str) -> Callable[..., Any]:
     """A function that is imported when it is first called, since every pytest run reads the declarations."""
     return lambda *arguments, **named: _imported(module, name)(*arguments, **named)
 
 
 @cache
-def _imported(module: str, name: str) -> Callable[..., Result]:
-    function: Callable[..., Result] = getattr(import_module(module), name)
+def _imported(module: str, name: str) -> Callable[..., Any]:
+    function: Callable[..., Any] = getattr(import_module(module), name)
     return function

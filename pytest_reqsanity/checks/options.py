@@ -19,6 +19,8 @@ class Options:
     timeout: float = 60.0
     #: Sets listed by each check. 0 lists all; None means 100 conflicts and 5 of the rest.
     max_findings: int | None = None
+    #: Seconds for explaining all the findings of a specification. 0 leaves them unexplained.
+    explain: float = 30.0
     #: Severities for the checks that the specification does not set itself.
     checks: Mapping[str, Severity] = field(default_factory=dict)
     #: Rounds of coverage suggestions. None means 3 if the figure falls short.

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import MISSING, asdict, dataclass, fields
+from collections.abc import Mapping
+from dataclasses import MISSING, asdict, dataclass, field, fields
 from typing import Any, Literal, TypeAlias
 
 from pytest_reqsanity.solve.runtime.stats import Stats as Stats
@@ -22,6 +23,20 @@ class StepTable:
     growth: tuple[tuple[str, str], ...] = ()
     #: If some steps are left out: the step of each value. In between, values stay or change evenly.
     steps: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Repair:
+    """An edit of one entry that is proved to remove a finding, and to bring no conflict or dead trigger."""
+
+    id: str
+    #: The whole new formula, as it would stand under the entry's `ltl`.
+    ltl: str
+    #: What is changed and what that achieves, in words.
+    message: str
+    #: The same as a sentence, if the entry is one and its language can say it.
+    pattern: str = ""
+    fretish: str = ""
 
 
 @dataclass(frozen=True)
@@ -51,6 +66,18 @@ class Finding:
     suspects: tuple[str, ...] = ()
     #: For `implied`: there may be further suspects, since not every trigger was decided.
     unvetted: bool = False
+    # The explanation. It depends on the time that there was for it, so it does not tell findings apart.
+    #: For each of `ids`: what the entry demands, cut down to the part that matters.
+    essence: Mapping[str, str] = field(default_factory=dict, compare=False)
+    #: Sentences that lead to the clash. Empty if no short story was found.
+    story: tuple[str, ...] = field(default=(), compare=False)
+    #: At most three, the smallest first.
+    repairs: tuple[Repair, ...] = field(default=(), compare=False)
+    #: Where the essence leaves something out: the offsets of those pieces in the entry's own text.
+    cuts: Mapping[str, tuple[tuple[int, int], ...]] = field(default_factory=dict, compare=False)
+    #: A behaviour that follows the story as far as it can, and the entry that it then breaks.
+    illustration: StepTable | None = field(default=None, compare=False)
+    broken: str = field(default="", compare=False)
 
     @property
     def supports_removal(self) -> bool:
@@ -101,7 +128,7 @@ class Result:
     remedy: str = ""
 
 
-_DEFAULTS = {field.name: field.default for field in fields(Result)}
+_DEFAULTS = {each.name: each.default for each in fields(Result)}
 #: A result with no more fields than these, as a pass is, holds only text.
 _REQUIRED = sum(default is MISSING for default in _DEFAULTS.values())
 
@@ -118,16 +145,23 @@ def from_plain(plain: dict[str, Any]) -> Result:
     """Undoes `to_plain`, also after JSON has turned the tuples into lists."""
     values = plain if len(plain) == _REQUIRED else _with_tuples(plain)
     if "findings" in values:
-        values["findings"] = tuple(
-            Finding(**each | {"trace": each["trace"] and StepTable(**each["trace"])})
-            for each in values["findings"]
-        )
+        values["findings"] = tuple(map(_finding, values["findings"]))
     if "suggestions" in values:
         values["suggestions"] = tuple(Suggestion(**each) for each in values["suggestions"])
     # Every item comes this way twice, and a frozen class's own constructor takes five times as long.
     result = object.__new__(Result)
     vars(result).update(_DEFAULTS, **values)
     return result
+
+
+def table_from_plain(plain: dict[str, Any]) -> StepTable:
+    return StepTable(**_with_tuples(plain))
+
+
+def _finding(plain: dict[str, Any]) -> Finding:
+    parts: dict[str, Any] = {key: plain[key] and StepTable(**plain[key]) for key in ("trace", "illustration")}
+    parts["repairs"] = tuple(Repair(**each) for each in plain["repairs"])
+    return Finding(**plain | parts)
 
 
 def _with_tuples(value: Any) -> Any:

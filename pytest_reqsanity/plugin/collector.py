@@ -101,6 +101,7 @@ class SpecFile(pytest.File):
         )
         options = Options(
             timeout=settings.timeout,
+            explain=settings.explain,
             max_findings=settings.max_findings,
             checks={**registry.default_severities(), **settings.checks},
             suggest=settings.suggest,

@@ -87,7 +87,7 @@ class FileChecks:
 
     @cached_property
     def first_conflict(self) -> tuple[str, ...]:
-        findings = self.analysis.consistency().findings
+        findings = self.analysis.check("consistency", explain=False).findings
         return findings[0].ids if findings else ()
 
 

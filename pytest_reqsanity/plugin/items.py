@@ -159,8 +159,12 @@ class CheckItem(SpecItem):
     def _ask(self) -> Check:
         if self.subject in registry.checks()[self.kind].metrics:
             return self._measure(self.subject)
-        check = self.placed(self._checks.analysis.check(self.kind, self.subject))
-        return self._checks.baseline.compare(check) if self._checks.baseline else check
+        analysis, baseline = self._checks.analysis, self._checks.baseline
+        check = self.placed(analysis.check(self.kind, self.subject, explain=False))
+        check = baseline.compare(check) if baseline else check
+        if not check.result.findings:
+            return check
+        return check._replace(result=analysis.explained(check.result, check.known))
 
     def _measure(self, metric: str) -> Check:
         threshold, baseline = self._checks.thresholds[metric], self._checks.baseline

@@ -28,6 +28,7 @@ _SHARED_SETTINGS = (
     "checks",
     "project_coverage",
     "timeout",
+    "explain",
     "max_findings",
     "suggest",
     "engine",

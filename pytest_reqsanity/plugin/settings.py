@@ -47,6 +47,7 @@ class Settings:
     project_coverage: Mapping[str, float]
     forced_coverage: Mapping[str, float]
     timeout: float
+    explain: float
     max_findings: int | None
     suggest: int | None
     engine: str
@@ -74,6 +75,12 @@ def _number(value: object) -> float:
 def _seconds(value: object) -> float:
     if not 0 < _number(value) < math.inf:
         raise ValueError(f"expected a number of seconds above 0, not {value!r}")
+    return _number(value)
+
+
+def _seconds_or_none(value: object) -> float:
+    if not 0 <= _number(value) < math.inf:
+        raise ValueError(f"expected a number of seconds from 0 up, not {value!r}")
     return _number(value)
 
 
@@ -151,6 +158,9 @@ class _Option(NamedTuple):
 
 _OPTIONS = {
     "timeout": _Option(_seconds, "SECONDS", "Time limit for each item. Default: 60."),
+    "explain": _Option(
+        _seconds_or_none, "SECONDS", "Time for each file's stories and repairs; 0 gives none. Default: 30."
+    ),
     "max-findings": _Option(
         _count, "N", "Sets listed for each item; 0 lists all. Default: 100 conflicts, 5 of the rest."
     ),
@@ -225,6 +235,7 @@ def read_settings(config: pytest.Config) -> Settings:
         project_coverage=project.get("coverage", {}) | project.get("fail-under", {}),
         forced_coverage=command.get("fail-under", {}),
         timeout=merged.get("timeout", 60.0),
+        explain=merged.get("explain", 30.0),
         max_findings=merged.get("max-findings"),
         suggest=merged.get("suggest"),
         engine=merged.get("engine", BUILT_IN_ENGINE),

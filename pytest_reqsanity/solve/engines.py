@@ -18,6 +18,9 @@ from .verdicts import Answer, Core, Witness
 class Engine(Protocol):
     def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer: ...
 
+    def find_behaviour(self, formula: Formula, clock: Clock) -> Trace | None:
+        """For this formula alone, with no regard to the pool. None if it is proved that there is none."""
+
     def mend(self, broken: Witness, clock: Clock) -> Witness | None:
         """A further base for the pool, with the hubs of this patch; or None."""
 
@@ -48,6 +51,10 @@ class BackendEngine:
         raise UndecidedError(
             f"the engine {self._backend.name} offered a behaviour that the evaluator rejected"
         )
+
+    def find_behaviour(self, formula: Formula, clock: Clock) -> Trace | None:
+        answer = BackendEngine(Pool([]), self._backend).decide(0, formula, clock)
+        return None if isinstance(answer, Core) else answer.trace
 
     def mend(self, broken: Witness, clock: Clock) -> None:
         return None

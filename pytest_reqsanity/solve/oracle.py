@@ -98,6 +98,12 @@ class Oracle:
             self._noted.append(answer)
         return answer
 
+    def find_behaviour(self, formula: Formula, clock: Clock) -> Trace | None:
+        """For a formula that has nothing to do with the pool. No evidence is used or kept."""
+        clock.check()
+        self._stats.solver_calls += 1
+        return self._engine.find_behaviour(formula, clock)
+
     @contextmanager
     def noting_answers(self) -> Iterator[list[Answer]]:
         """Gives a list that takes in each answer of `decide`."""

@@ -10,6 +10,7 @@ from typing import Any
 from pytest_reqsanity.gc_threshold import rare_garbage_collection
 from pytest_reqsanity.logic.lexer import normal_name
 from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.files.decoding import normalise_lines
 from pytest_reqsanity.specification.files.includes import NO_ENTRIES, Gatherer, project_root
 from pytest_reqsanity.specification.files.nodes import Node, given_data, given_text
@@ -18,7 +19,7 @@ from pytest_reqsanity.specification.files.sections import Draft
 from pytest_reqsanity.specification.typing.compiling import Compiler
 
 from .errors import Diagnostic, Location
-from .model import CheckKeys, Entry, Group, Specification
+from .model import LANGUAGES, CheckKeys, Entry, Group, Specification
 
 
 def parse_text(text: str, path: Path, root: Path | None, check_keys: CheckKeys) -> Specification:
@@ -70,6 +71,21 @@ def read_formula(spec: Specification, text: str) -> Expr:
     return expr
 
 
+def reword(spec: Specification, entry: Entry, language: str, text: str) -> tuple[Entry, int]:
+    """The entry with this text, over the specification's variables; and how many warnings that brings."""
+    draft = _draft_of(spec, infers_types=False)
+    texts: dict[str, Any] = dict.fromkeys(LANGUAGES, "") | {language: text}
+    blank = replace(entry, **texts, expr=None, sentence_triggers=(), clauses=None)
+    compiled = Compiler(draft).compile([(blank, _text_of(blank))])
+    return compiled[0], len(draft.problems.finish())
+
+
+def infer_variables(spec: Specification, changed: Entry) -> Mapping[str, Variable]:
+    """The variables that the specification would have, with this entry for the one that has its id."""
+    entries = tuple(changed if entry.id == changed.id else entry for entry in spec.entries)
+    return extend(replace(spec, entries=entries), [], "requirements", None, CheckKeys()).variables
+
+
 def _draft_of(spec: Specification, infers_types: bool) -> Draft:
     unfixed = (spec.inferred or ()) if infers_types else ()
     return Draft(
@@ -85,8 +101,7 @@ def _draft_of(spec: Specification, infers_types: bool) -> Draft:
 
 
 def _text_of(entry: Entry) -> Node | None:
-    text = entry.fretish or entry.pattern or entry.ltl
-    return given_text(text, entry.location) if text else None
+    return given_text(entry.source, entry.location) if entry.source else None
 
 
 def _compile(draft: Draft, base: Specification, resolves: bool = True) -> Specification:

@@ -88,6 +88,11 @@ class Entry:
         return "fretish" if self.fretish else "pattern" if self.pattern else "ltl"
 
     @property
+    def source(self) -> str:
+        """Its formula or sentence, as typed."""
+        return self.fretish or self.pattern or self.ltl
+
+    @property
     def is_formalised(self) -> bool:
         return self.expr is not None
 

@@ -89,6 +89,9 @@ def _finding(finding: Finding, is_known: bool) -> dict[str, Any]:
     for key in _FINDING_KEYS:
         if value := getattr(finding, key):
             record[key] = value
+    if finding.ids:
+        repairs = [{key: text for key, text in asdict(each).items() if text} for each in finding.repairs]
+        record |= {"essence": finding.essence, "story": finding.story, "repairs": repairs}
     if finding.trace:
         record["trace"] = {"values": dict(finding.trace.rows), "loop_start": finding.trace.loop_start}
     if is_known:

@@ -21,6 +21,9 @@ def say(remark: object) -> str:
     from .remarks import words
 
     # A check's remarks are defined under its name, and get their words when its wording is imported.
-    for kind in registry.checks().keys() & type(remark).__module__.split("."):
+    packages = type(remark).__module__.split(".")
+    for kind in registry.checks().keys() & packages:
         wording_of(kind)
+    if "explaining" in packages:
+        import_module(".stories", __package__)
     return words(remark)

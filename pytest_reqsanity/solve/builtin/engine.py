@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.solve.pool import Pool
 from pytest_reqsanity.solve.runtime.child import Child, borrow_child, give_back
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -26,6 +27,11 @@ class BuiltInEngine:
             self._pool.add_base(base.within(self._pool))
             self._shared_bases += 1
         return answer if isinstance(answer, Core) else answer.within(self._pool)
+
+    def find_behaviour(self, formula: Formula, clock: Clock) -> Trace | None:
+        self._child = self._child or borrow_child()
+        signals = self._child.call(clock, remote.find_behaviour, formula, clock.remaining)
+        return None if signals is None else Trace(signals)
 
     def mend(self, broken: Witness, clock: Clock) -> Witness | None:
         patch = remote.Patch.of(broken, self._pool)

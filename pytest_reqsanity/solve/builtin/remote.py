@@ -6,7 +6,7 @@ import gc
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.formula import TRUE, Formula
 from pytest_reqsanity.logic.signals import Signal
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
@@ -60,6 +60,14 @@ def decide(subset: int, goal: Formula, seconds: float) -> tuple[Patch | Core, li
     answer = _portfolio.decide(subset, goal, Clock(seconds))
     added = [Patch.of(base, _pool) for base in _pool.bases[known:]]
     return answer if isinstance(answer, Core) else Patch.of(answer, _pool), added
+
+
+def find_behaviour(formula: Formula, seconds: float) -> Mapping[Variable, Signal] | None:
+    """It leaves the pool and all that its solvers have learnt as they are."""
+    from .portfolio import Portfolio
+
+    answer = Portfolio(Pool([formula])).decide(1, TRUE, Clock(seconds))
+    return None if isinstance(answer, Core) else answer.trace.flattened().signals
 
 
 def mend(broken: Patch, seconds: float) -> Patch | None:

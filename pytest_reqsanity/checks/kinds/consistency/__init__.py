@@ -7,4 +7,5 @@ CHECK = CheckKind(
     marker="checks that a specification's entries can all hold",
     position=10,
     function=deferred(f"{__name__}.check", "run"),
+    problem=deferred(f"{__name__}.problem", "problem_of"),
 )

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.results import Finding
+from pytest_reqsanity.checks.what_if import is_possible_with
 from pytest_reqsanity.logic.formula import Formula, all_of
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -18,7 +19,6 @@ from .metric import Measurement, NotMeasurableError
 from .obligations import Obligation, breach, copy_of, obligations_of
 from .remarks import AtObligation, Lacking, Uncontrolled, Unmentioned
 from .vocabulary import variables_in
-from .what_if import is_possible_with
 
 
 class SignalMetric:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.triggers import firing
+from pytest_reqsanity.checks.what_if import is_possible_with
 from pytest_reqsanity.logic.formula import TRUE, Formula, all_of, negate
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.subsets import members
@@ -15,7 +16,6 @@ from pytest_reqsanity.specification.loader import read_formula
 from pytest_reqsanity.specification.model import Entry
 
 from .candidates import Candidate, Origin
-from .what_if import is_possible_with
 
 
 class Vetting:

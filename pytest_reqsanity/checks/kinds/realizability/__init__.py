@@ -8,4 +8,5 @@ CHECK = CheckKind(
     position=50,
     function=deferred(f"{__name__}.modes", "run"),
     severity="auto",
+    problem=deferred(f"{__name__}.problem", "problem_of"),
 )

@@ -20,7 +20,7 @@ from pytest_reqsanity.checks.lattice import Lattice, list_minimal_sets
 from pytest_reqsanity.checks.outcomes import from_listing, skipped_as_inconsistent
 from pytest_reqsanity.checks.results import Finding, Result
 from pytest_reqsanity.checks.triggers import describe_trigger, firing
-from pytest_reqsanity.logic.formula import TRUE, all_of, eventually, negate
+from pytest_reqsanity.logic.formula import TRUE, Formula, all_of, eventually, negate
 from pytest_reqsanity.logic.lowering import lower
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.triggers import find_guards
@@ -98,17 +98,22 @@ def _finding(context: Context, entry: Entry, subset: int, clock: Clock) -> Findi
 
 def _dead_guard(context: Context, entry: Entry, subset: int, clock: Clock) -> str:
     """A condition that the subset rules out, and without which the entry asks nothing."""
-    assert entry.expr is not None
-    if not entry.is_universal:
-        return ""
     violation = negate(entry.constraint)
-    for guard in find_guards(entry.expr, is_positive=entry.group != "forbidden"):
-        happens = eventually(lower(guard))
+    for words, happens in guards_of(entry):
         if (
             context.rules_out(subset, happens, clock)
             and context.rules_out(0, all_of([negate(happens), violation]), clock)
             # An entry that bans the condition outright just repeats the subset.
             and not context.rules_out(0, all_of([happens, entry.constraint]), clock)
         ):
-            return entry.clauses.format(guard) if entry.clauses else format_expr(guard)
+            return words
     return ""
+
+
+def guards_of(entry: Entry) -> Iterator[tuple[str, Formula]]:
+    """Each as its author would write it, and the behaviours in which it happens."""
+    assert entry.expr is not None
+    for guard in (
+        find_guards(entry.expr, is_positive=entry.group != "forbidden") if entry.is_universal else ()
+    ):
+        yield entry.clauses.format(guard) if entry.clauses else format_expr(guard), eventually(lower(guard))

@@ -9,4 +9,5 @@ CHECK = CheckKind(
     function=deferred(f"{__name__}.check", "run"),
     severity="error",
     entries="rules",
+    problem=deferred(f"{__name__}.problem", "problem_of"),
 )

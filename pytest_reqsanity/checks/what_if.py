@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.logic.formula import Formula, all_of
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.verdicts import Core, Witness
 
+from .context import Context
+
 
 def is_possible_with(context: Context, subset: int, goal: Formula, added: Formula, clock: Clock) -> bool:
     """Whether the subset, the goal and `added` can hold together.
 
-    A suggestion asks this of every obligation and trigger. Nearly all are far from what it changes,
-    so the behaviour that showed them possible before still does, at most after a repair.
+    A suggestion or a repair asks this of every obligation and trigger. Nearly all are far from what it
+    changes, so the behaviour that showed them possible before still does, at most after a repair.
     """
     oracle = context.oracle
     before = oracle.decide(subset, goal, clock)

@@ -1,0 +1,106 @@
+"""Where the pieces of a formula stand in its author's text, and which way each of them pulls."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable
+from enum import Flag, auto
+from itertools import pairwise
+from typing import TypeAlias
+
+from pytest_reqsanity.logic.notation import COMPARISONS, SELECTORS
+from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.specification.model import Entry
+
+Place: TypeAlias = tuple[int, int]
+# In a pattern sentence, quotes may serve as brackets.
+_CLOSING = " \t\n)'\"\u2019\u201d"
+_OPENING = " \t\n('\"\u2018\u201c\u201e"
+
+
+class Pull(Flag):
+    #: Where it is true more often, the entry demands less.
+    FOR = auto()
+    AGAINST = auto()
+    BOTH = FOR | AGAINST
+
+
+class Layout:
+    """A definition or a shorthand is one piece, and what a sentence's expansion adds is none."""
+
+    def __init__(self, entry: Entry) -> None:
+        assert entry.expr is not None
+        self.entry, self.text = entry, entry.source
+        #: From the root down.
+        self.nodes = postorder(entry.expr, stop_at=_is_one_piece)[::-1]
+        self.pulls = {entry.expr: Pull.AGAINST if entry.group == "forbidden" else Pull.FOR}
+        self.parents: dict[Expr, Expr] = {}
+        for node in self.nodes:
+            for position, arg in enumerate(() if _is_one_piece(node) else node.args):
+                pull = self.pulls[node]
+                if node.op in ("xor", "<->"):
+                    pull = Pull.BOTH
+                elif node.op in ("not", "->") and position == 0 and pull is not Pull.BOTH:
+                    pull = ~pull
+                self.pulls[arg] = self.pulls.get(arg, pull) | pull
+                self.parents.setdefault(arg, node)
+
+    def pieces(self) -> list[Expr]:
+        """The nodes that have a text of their own, from left to right."""
+        calls = self.entry.clauses.calls if self.entry.clauses else ()
+        own = [node for node in self.nodes if node.start < node.end <= len(self.text) and node not in calls]
+        return sorted(own, key=lambda node: (node.start, -node.end))
+
+    def is_spelt_out(self, node: Expr) -> bool:
+        """Whether its operands stand within it, one after the other."""
+        edges = [node.start, *(edge for arg in node.args for edge in (arg.start, arg.end)), node.end]
+        return (
+            node.alias is None
+            and node.written is None
+            and all(one <= other for one, other in pairwise(edges))
+            and all(0 < arg.end - arg.start < node.end - node.start for arg in node.args)
+        )
+
+    def lists(self) -> list[Expr]:
+        """The conjunctions and disjunctions from which an operand can be struck out."""
+        return [node for node in self.pieces() if node.op in ("and", "or") and self.is_spelt_out(node)]
+
+    def demands(self) -> list[Expr]:
+        """Those lists that demand less without an operand: of conjuncts, or of the cases of a condition."""
+        return [n for n in self.lists() if self.pulls[n] is (Pull.FOR if n.op == "and" else Pull.AGAINST)]
+
+    def joints(self, node: Expr) -> list[Place]:
+        """What stands between its operands, without their brackets."""
+        joints = []
+        for left, right in pairwise(node.args):
+            between = self.text[left.end : right.start]
+            closing = between.removesuffix(between.lstrip(_CLOSING)).rstrip()
+            opening = between.removeprefix(between.rstrip(_OPENING)).lstrip()
+            joints.append((left.end + len(closing), right.start - len(opening)))
+        return joints
+
+    def cuts(self, node: Expr, dropped: Collection[Expr]) -> list[Place]:
+        """What to strike out of a list, so that it lacks these operands."""
+        joints = self.joints(node)
+        starts, ends = [node.start, *(end for _, end in joints)], [*(start for start, _ in joints), node.end]
+        first_kept = next(position for position, arg in enumerate(node.args) if arg not in dropped)
+        return [
+            (starts[at], starts[at + 1]) if at < first_kept else (ends[at - 1], ends[at])
+            for at, arg in enumerate(node.args)
+            if arg in dropped
+        ]
+
+
+def merged(places: Iterable[Place]) -> tuple[Place, ...]:
+    """In order, and none touching another."""
+    joined: list[Place] = []
+    for start, end in sorted(places):
+        if joined and start <= joined[-1][1]:
+            start, earlier_end = joined.pop()
+            end = max(end, earlier_end)
+        joined.append((start, end))
+    return tuple(joined)
+
+
+def _is_one_piece(node: Expr) -> bool:
+    return bool(node.alias or node.written) or node.op in COMPARISONS or node.op in SELECTORS

@@ -1,0 +1,101 @@
+"""What a finding says, in the terms that explaining needs. Each check has a subclass, in its `problem`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from enum import Enum, auto
+
+from pytest_reqsanity.checks.lattice import list_minimal_sets
+from pytest_reqsanity.checks.results import Finding, Result
+from pytest_reqsanity.checks.triggers import firing
+from pytest_reqsanity.logic.formula import TRUE, Formula, all_of
+from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.specification.model import Entry
+
+from .questions import Questions
+
+
+class Supposing(Enum):
+    #: What the story starts from may or may not happen.
+    ANYTHING = auto()
+    #: That the subject is broken.
+    A_BREACH = auto()
+    #: What the environment can bring about.
+    INPUTS = auto()
+
+
+class Problem:
+    """A set of entries that rules out a goal. An edit is given as the entry that comes of it."""
+
+    goal: Formula = TRUE
+    supposing = Supposing.ANYTHING
+    #: Whether an edit counts only if the entries together then demand what they did.
+    must_keep_meaning = False
+
+    def __init__(self, questions: Questions, result: Result, finding: Finding) -> None:
+        self.questions, self.context, self.result, self.finding = (
+            questions,
+            questions.context,
+            result,
+            finding,
+        )
+        spec = self.context.spec
+        self.entries = [spec.entry(each) for each in finding.ids]
+        self.subject = None if result.subject is None else spec.entry(result.subject)
+
+    @property
+    def editable(self) -> list[Entry]:
+        return self.entries
+
+    def is_shown_by(self, formulas: Iterable[Formula]) -> bool:
+        """Whether the problem is there with these in the entries' places."""
+        return not self.questions.are_possible([self.goal, *formulas])
+
+    def suppositions(self) -> Iterator[tuple[Formula, Expr | None]]:
+        """What a story may start from, the best first; each with a tree that has its author's words."""
+        yield self.goal, self.subject.expr if self.subject else None
+
+    def is_lifted_by(self, edited: Entry) -> bool:
+        """Whether the set then no longer shows the problem. It is quick, and is asked of many edits."""
+        return not self.is_shown_by(self.constraints_with(edited))
+
+    def is_cured_by(self, edited: Entry) -> bool:
+        """Whether no other set shows it then either. The edit is known to lift it."""
+        raise NotImplementedError
+
+    def leaves_only_old_sets(self, edited: Entry) -> bool:
+        """For an edit that lifts it and does not cure it: whether all that remains was there before."""
+        return False
+
+    def constraints_with(self, edited: Entry) -> list[Formula]:
+        return [(edited if entry.id == edited.id else entry).constraint for entry in self.entries]
+
+    def others_linked_to(self, edited: Entry, goal: Formula = TRUE) -> int:
+        """The universal entries that bear on the edited one or on the goal."""
+        context = self.context
+        variables = [*context.spec.entry(edited.id).lowering.variables, *edited.lowering.variables]
+        others = context.universal & ~context.subset([edited])
+        return context.oracle.pool.linked_to([*variables, *goal.variables], others)
+
+    def are_old_sets(self, edited: Entry, goal: Formula, fixed: tuple[str, ...] = ()) -> bool:
+        """Whether each set that then rules out the goal is another finding, or does without the entry.
+
+        `fixed` are entries that the goal stands for.
+        """
+        context, clock = self.context, self.questions.attempt()
+        listed = {frozenset(each.ids) for each in self.result.findings if each != self.finding}
+        lattice = context.lattice(
+            self.others_linked_to(edited, goal), all_of([goal, edited.constraint]), clock
+        )
+        listing = list_minimal_sets([lattice], 2 * len(listed), clock) if listed else None
+        if listing is None or listing.cut_short:
+            return False
+        return all(
+            {edited.id, *fixed, *context.ids(subset)} in listed or context.rules_out(subset, goal, clock)
+            for subset in listing.sets
+        )
+
+
+def setting_off(entry: Entry) -> Formula:
+    """Holds where the entry applies. Its last trigger includes the others."""
+    return firing(entry.triggers[-1]) if entry.is_rule and entry.triggers else TRUE

@@ -1,0 +1,1 @@
+"""Small edits of one entry that are proved to remove a finding."""

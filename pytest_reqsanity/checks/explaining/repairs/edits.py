@@ -1,0 +1,179 @@
+"""The edits that are worth a try, other than of a number.
+
+Each is a change to the author's own text, which is then loaded like any other. So what is proved is what the
+user will paste, and an edit that is ill-formed or means something odd is merely a wasted try.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from pytest_reqsanity.checks.explaining.layout import Layout, Place, Pull
+from pytest_reqsanity.checks.explaining.remarks import Change
+from pytest_reqsanity.logic.notation import COMPARISONS, NOTATION, POWER
+from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.triggers import looks_ahead
+from pytest_reqsanity.specification.model import Entry
+
+_LESS_STRICT = {"<": "<=", ">": ">="}
+_MORE_STRICT = {"<=": "<", ">=": ">"}
+#: For each timing of FRETish: those that ask for less.
+_TIMINGS = {
+    "always": {Change.ONCE: "immediately"},
+    "immediately": {Change.LATER: "at the next timepoint", Change.EVENTUALLY: "eventually"},
+    "next": {Change.EVENTUALLY: "eventually"},
+    "within": {Change.EVENTUALLY: "eventually"},
+}
+
+
+class Edit(NamedTuple):
+    change: Change
+    #: What is replaced in the entry's text, and by what.
+    place: Place
+    words: str
+    #: For the message: see `Mended`.
+    before: str
+    after: str = ""
+
+    def applied_to(self, text: str) -> str:
+        return text[: self.place[0]] + self.words + text[self.place[1] :]
+
+
+def comparisons_in(layout: Layout) -> list[Expr]:
+    return [node for node in layout.pieces() if node.op in COMPARISONS and layout.is_spelt_out(node)]
+
+
+def other_strictness(layout: Layout) -> Iterator[Edit]:
+    for node in comparisons_in(layout):
+        if relation := (_LESS_STRICT | _MORE_STRICT).get(node.op):
+            yield _with_relation(layout, node, relation, Change.THRESHOLD)
+
+
+def other_timings(layout: Layout) -> Iterator[Edit]:
+    """A response that need not last, or that may come later."""
+    if clauses := layout.entry.clauses:
+        typed = r"\s+".join(map(re.escape, clauses.timing_text.split()))
+        found = re.search(rf"\b{typed}(?=[\s,]+satisfy\b)", layout.text, re.IGNORECASE)
+        # With nothing to set it off, a sentence's response is due at the first step alone.
+        if typed and found and (clauses.condition or clauses.mode):
+            for change, words in _TIMINGS.get(clauses.timing, {}).items():
+                yield Edit(change, found.span(), words, found[0], words)
+        return
+    for node in layout.pieces():
+        if layout.pulls[node] is not Pull.FOR or not _is_under_always(node, layout):
+            continue
+        text, parent = layout.text[node.start : node.end], layout.parents[node]
+        if node.op == "G" and layout.is_spelt_out(node):
+            start = node.start + len(layout.text[node.start : node.args[0].start].rstrip("( \t\n"))
+            operand = layout.text[start : node.end].lstrip()
+            yield Edit(Change.ONCE, (node.start, node.end), operand, text, operand)
+        if parent.op == "->" and node.op not in ("->", "F"):
+            for change, operator in ((Change.LATER, "X"), (Change.EVENTUALLY, "F")):
+                words = f"{operator} {text}" if _binds(node, "not") else f"{operator}({text})"
+                yield Edit(change, (node.start, node.end), words, text, words)
+
+
+def exceptions(layout: Layout, others: Iterable[Entry]) -> Iterator[Edit]:
+    """The entry gives way where another one is set off."""
+    for other in others:
+        for condition in _conditions(other):
+            written = other.clauses.format(condition) if other.clauses else format_expr(condition)
+            is_negated = condition.op == "not" and condition.alias is None
+            opposite = (
+                written[1:] if is_negated else f"!{written}" if _is_a_word(condition) else f"!({written})"
+            )
+            for node in _conditions(layout.entry) or _invariants(layout):
+                if node.start == node.end or node not in layout.pulls:
+                    continue
+                own = layout.text[node.start : node.end]
+                if layout.pulls[node] is Pull.FOR:
+                    words = f"{_operand(node, own, 'or')} | {_operand(condition, written, 'or')}"
+                else:
+                    words = f"{_operand(node, own, 'and')} & {opposite}"
+                if not _stands_free(node, layout):
+                    words = f"({words})"
+                yield Edit(Change.EXCEPTION, (node.start, node.end), words, other.id, written)
+
+
+def drops(layout: Layout, of_conditions: bool) -> Iterator[Edit]:
+    """The shortest first. With `of_conditions`, also those that make a trigger easier to meet."""
+    lists = layout.demands()
+    if of_conditions:
+        lists += [node for node in layout.lists() if node.op == "and" and node not in lists]
+    for node, arg in sorted(((n, a) for n in lists for a in n.args), key=lambda at: at[1].end - at[1].start):
+        yield Edit(Change.DROP, layout.cuts(node, [arg])[0], "", layout.text[arg.start : arg.end])
+
+
+def flips(layout: Layout) -> Iterator[Edit]:
+    for node in layout.pieces():
+        parent, text = layout.parents.get(node), layout.text[node.start : node.end]
+        if node.op in COMPARISONS and layout.is_spelt_out(node):
+            relation = NOTATION[node.op].dual
+            is_fretish = relation == "==" and layout.entry.clauses
+            yield _with_relation(layout, node, "=" if is_fretish else relation, Change.FLIP)
+        elif _is_a_word(node) and parent and parent.op == "not" and layout.is_spelt_out(parent):
+            yield Edit(
+                Change.FLIP, (parent.start, parent.end), text, layout.text[parent.start : parent.end], text
+            )
+        elif _is_a_word(node):
+            yield Edit(Change.FLIP, (node.start, node.end), f"!{text}", text, f"!{text}")
+
+
+def within_comparison(layout: Layout, node: Expr, place: Place, words: str, change: Change) -> Edit:
+    text = layout.text
+    after = text[node.start : place[0]] + words + text[place[1] : node.end]
+    return Edit(change, place, words, text[node.start : node.end], after)
+
+
+def _with_relation(layout: Layout, node: Expr, relation: str, change: Change) -> Edit:
+    return within_comparison(layout, node, layout.joints(node)[0], f" {relation} ", change)
+
+
+def _conditions(entry: Entry) -> list[Expr]:
+    if entry.clauses:
+        clauses = entry.clauses
+        own = clauses.condition or (clauses.mode if clauses.scope == "in" else None)
+        if own:
+            return [own]
+    conditions = entry.triggers[-1].conditions if entry.triggers else ()
+    return [each for each in conditions if not looks_ahead(each)]
+
+
+def _invariants(layout: Layout) -> list[Expr]:
+    """What an entry with no trigger says of single steps."""
+    own = [node for node in layout.pieces() if not looks_ahead(node)]
+    outermost = [node for node in own if layout.parents.get(node) not in own]
+    is_a_rule = layout.entry.language != "ltl" or layout.entry.group == "forbidden"
+    return [node for node in outermost if is_a_rule or _is_under_always(node, layout)]
+
+
+def _is_under_always(node: Expr, layout: Layout) -> bool:
+    while parent := layout.parents.get(node):
+        if parent.op == "G" and parent.bounds is None:
+            return True
+        node = parent
+    return False
+
+
+def _is_a_word(node: Expr) -> bool:
+    return node.op == "variable" or node.alias is not None
+
+
+def _binds(node: Expr, op: str) -> bool:
+    """Whether it reads well as an operand of the operator, with no brackets."""
+    is_a_test = node.op in COMPARISONS and op != "not"
+    return _is_a_word(node) or is_a_test or node.op == op or POWER.get(node.op) == POWER["not"]
+
+
+def _operand(node: Expr, text: str, op: str) -> str:
+    return text if _binds(node, op) else f"({text})"
+
+
+def _stands_free(node: Expr, layout: Layout) -> bool:
+    """Whether a conjunction or a disjunction could stand in its place, with no further brackets."""
+    parent, text = layout.parents.get(node), layout.text
+    is_enclosed = text[: node.start].rstrip().endswith("(") and text[node.end :].lstrip().startswith(")")
+    return is_enclosed or parent is None or parent.op == "->" or not layout.is_spelt_out(parent)

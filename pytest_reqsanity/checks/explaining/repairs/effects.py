@@ -1,0 +1,85 @@
+"""What an edit does to the rest of the specification."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+from pytest_reqsanity.checks.explaining.problem import Problem, setting_off
+from pytest_reqsanity.checks.explaining.questions import Questions
+from pytest_reqsanity.checks.what_if import is_possible_with
+from pytest_reqsanity.logic.formula import TRUE, Formula, negate
+from pytest_reqsanity.solve.subsets import members
+from pytest_reqsanity.specification.model import Entry
+
+
+class Effect(NamedTuple):
+    #: The entries whose dead triggers come alive, and whether those are all that the specification has.
+    revived: tuple[str, ...] = ()
+    revives_all: bool = False
+    #: The edited entry follows from the others.
+    is_then_implied: bool = False
+
+
+class Effects:
+    """Many findings have one cause, and so try the same edits."""
+
+    def __init__(self, questions: Questions) -> None:
+        self._questions, self._context = questions, questions.context
+        self._known: dict[tuple[str, str], Effect | None] = {}
+
+    def of(self, edited: Entry, problem: Problem) -> Effect | None:
+        """None if something that was possible no longer is: a trigger, or an existential entry."""
+        context, others = self._context, problem.others_linked_to(edited)
+        if not edited.is_universal:  # It has a behaviour of its own, which constrains no other.
+            return Effect(is_then_implied=self._rules_out(others, negate(edited.constraint)))
+        if self._rules_out(others, edited.constraint):
+            # Other conflicts remain, so only within the set can a trigger be said to be possible.
+            formulas = problem.constraints_with(edited)
+            goals = [setting_off(edited if each.id == edited.id else each) for each in problem.entries]
+            return Effect() if all(self._questions.are_possible([e, *formulas]) for e in goals) else None
+        key = edited.id, edited.source
+        if key not in self._known:
+            self._known[key] = self._find(context.spec.entry(edited.id), edited, others)
+        return self._known[key]
+
+    def _find(self, original: Entry, edited: Entry, others: int) -> Effect | None:
+        context, own = self._context, self._context.subset([original])
+        # Amid a conflict nothing is possible. Then the edit must spare all that the others alone allow.
+        before = others if self._rules_out(others | own, TRUE) else others | own
+        spares_all = bool(before & own) and self._questions.implies(original.constraint, edited.constraint)
+        near = context.oracle.pool.linked_to(
+            edited.lowering.variables, context.universal | context.existential
+        )
+        revived = []
+        for entry in (
+            context.entries[number] for number in members(others | own | near & context.existential)
+        ):
+            old_goal, goal = _goal_of(entry), _goal_of(edited if entry is original else entry)
+            # An existential entry may bring in rules that the edited one has no link with.
+            further = 0 if entry.is_universal else context.linked_to(goal, context.universal & ~own)
+            was_possible = not self._rules_out(before | further, old_goal)
+            if was_possible and (goal is TRUE or (spares_all and goal is old_goal)):
+                continue
+            clock = self._questions.attempt()
+            is_possible = is_possible_with(context, others | further, goal, edited.constraint, clock)
+            if was_possible and not is_possible:
+                return None
+            if is_possible and not was_possible and entry.is_universal:
+                revived.append(entry.id)
+        peers = others & context.assumptions if edited.group == "assumptions" else others
+        is_implied = self._rules_out(peers, negate(edited.constraint))
+        return Effect(tuple(revived), bool(revived) and self._dead.issubset(revived), is_implied)
+
+    @cached_property
+    def _dead(self) -> set[str]:
+        context = self._context
+        rules = [context.entries[number] for number in members(context.universal)]
+        return {entry.id for entry in rules if self._rules_out(context.universal, setting_off(entry))}
+
+    def _rules_out(self, subset: int, goal: Formula) -> bool:
+        return self._context.rules_out(subset, goal, self._questions.attempt())
+
+
+def _goal_of(entry: Entry) -> Formula:
+    return setting_off(entry) if entry.is_universal else entry.constraint

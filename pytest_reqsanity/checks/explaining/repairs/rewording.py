@@ -1,0 +1,81 @@
+"""Loads an entry's text after an edit, as the loader would once it is pasted."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+
+from pytest_reqsanity.checks.explaining.layout import Layout
+from pytest_reqsanity.checks.explaining.problem import setting_off
+from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.specification.errors import SpecificationError
+from pytest_reqsanity.specification.languages.patterns import sentence_for
+from pytest_reqsanity.specification.loader import infer_variables, reword
+from pytest_reqsanity.specification.model import Entry, Specification
+
+from .edits import Edit
+
+
+class Rewording:
+    def __init__(self, spec: Specification) -> None:
+        self._spec = spec
+        self.layout, self._load = cache(self._layout), cache(self._load_afresh)
+        self.keeps_types = cache(self._keeps_types)
+
+    def edited(self, layout: Layout, edit: Edit) -> Entry | None:
+        """None if it does not load, brings a warning, or means what it did."""
+        entry = self._with_text(layout.entry.id, layout.entry.language, edit.applied_to(layout.text))
+        return entry if entry and entry.constraint is not layout.entry.constraint else None
+
+    def as_formula(self, layout: Layout) -> Layout:
+        """For edits that a pattern's wording has no place for."""
+        entry = layout.entry
+        if entry.language != "pattern" or entry.expr is None:
+            return layout
+        formula = self._with_text(entry.id, "ltl", format_expr(entry.expr))
+        return Layout(formula) if formula else layout
+
+    def in_own_language(self, edited: Entry) -> Entry:
+        """Undoes `as_formula`, where a sentence has the same meaning and the same trigger."""
+        if self._spec.entry(edited.id).language != "pattern" or edited.expr is None or edited.pattern:
+            return edited
+        text = sentence_for(edited.expr)
+        sentence = self._with_text(edited.id, "pattern", text) if text else None
+        is_same = sentence and (sentence.constraint, setting_off(sentence)) == (
+            edited.constraint,
+            setting_off(edited),
+        )
+        return sentence if sentence and is_same else edited
+
+    def _layout(self, entry: Entry) -> Layout:
+        """It has no pieces if the entry's text is not its formula, as when a hook has made it."""
+        own = self._with_text(entry.id, entry.language, entry.source) if entry.source else None
+        return (
+            Layout(own)
+            if own and own.constraint is entry.constraint
+            else Layout(replace(entry, ltl="", pattern="", fretish=""))
+        )
+
+    def _keeps_types(self, edited: Entry) -> bool:
+        """What is dropped may have been all that told a variable's type."""
+        if not self._spec.inferred:
+            return True
+        with suppress(SpecificationError):
+            before, after = self._spec.variables, infer_variables(self._spec, edited)
+            return all(name in before and each.kind == before[name].kind for name, each in after.items())
+        return False
+
+    def _with_text(self, entry_id: str, language: str, text: str) -> Entry | None:
+        original = self._spec.entry(entry_id)
+        entry, warnings = self._load(entry_id, language, text)
+        return (
+            entry
+            if not warnings or warnings <= self._load(entry_id, original.language, original.source)[1]
+            else None
+        )
+
+    def _load_afresh(self, entry_id: str, language: str, text: str) -> tuple[Entry | None, int]:
+        with suppress(SpecificationError):
+            return reword(self._spec, self._spec.entry(entry_id), language, text)
+        return None, 0

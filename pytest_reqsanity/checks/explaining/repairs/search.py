@@ -1,0 +1,150 @@
+"""Tries edits from the smallest up, and keeps those that are proved to work."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+from pytest_reqsanity.checks.explaining.layout import Layout, Place
+from pytest_reqsanity.checks.explaining.problem import Problem, setting_off
+from pytest_reqsanity.checks.explaining.remarks import Change, Mended
+from pytest_reqsanity.checks.results import Repair
+from pytest_reqsanity.logic.formula import negate
+from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
+from pytest_reqsanity.specification.model import Entry
+
+from . import edits, numbers
+from .edits import Edit
+from .effects import Effect, Effects
+from .numbers import Dial
+from .rewording import Rewording
+
+_MOST_REPAIRS = 3
+#: Of the edits that leave other sets. Each costs a search for those.
+_MOST_PARTIAL_TRIES = 8
+
+
+class _Option(NamedTuple):
+    change: Change
+    #: In whose text the edit is made.
+    layout: Layout
+    edit: Edit | Dial
+
+
+class _Proved(NamedTuple):
+    edit: Edit
+    edited: Entry
+    effect: Effect
+    is_partial: bool
+
+
+class RepairSearch:
+    def __init__(self, problem: Problem, rewording: Rewording, effects: Effects) -> None:
+        self._problem, self._rewording, self._effects = problem, rewording, effects
+        self._questions = problem.questions
+
+    def run(self, cuts: Mapping[str, Sequence[Place]]) -> tuple[Repair, ...]:
+        """`cuts` are the pieces that the essences do without. No edit there can help."""
+        options = sorted(self._options(cuts), key=lambda option: option.change)
+        proved = self._find(options, is_partial=False)
+        if not proved and len(self._problem.result.findings) > 1:
+            proved = self._find(options, is_partial=True)
+        # An edit that makes its entry redundant trades one finding for another, so it is the last resort.
+        best = sorted(proved, key=lambda each: each.effect.is_then_implied)[:_MOST_REPAIRS]
+        return tuple(self._repair(each) for each in proved if each in best)
+
+    def _options(self, cuts: Mapping[str, Sequence[Place]]) -> Iterator[_Option]:
+        problem = self._problem
+        around = [problem.goal, *(entry.constraint for entry in problem.entries)]
+        rivals = list(dict.fromkeys([*problem.entries, *filter(None, [problem.subject])]))
+        for entry in problem.editable:
+            layout, is_subject = self._rewording.layout(entry), entry is problem.subject
+            if not layout.text:
+                continue
+            own: list[Edit | Dial] = [*edits.drops(layout, of_conditions=is_subject)]
+            if not problem.must_keep_meaning:
+                own += [*edits.other_strictness(layout), *numbers.thresholds(layout, around)]
+                own += [*numbers.bounds(layout, problem.context.spec, around), *edits.flips(layout)]
+                own += edits.exceptions(layout, (each for each in rivals if each is not entry))
+                timed = self._rewording.as_formula(layout)
+                yield from (_Option(each.change, timed, each) for each in edits.other_timings(timed))
+            for each in own:
+                change, (first, last), *_ = each.turned(1) if isinstance(each, Dial) else each
+                if is_subject or not any(
+                    start <= first and last <= end for start, end in cuts.get(entry.id, ())
+                ):
+                    yield _Option(change, layout, each)
+
+    def _find(self, options: list[_Option], is_partial: bool) -> list[_Proved]:
+        """At most one of a kind for each entry, since the reader wants a choice."""
+        proved: dict[tuple[str, Change], _Proved] = {}
+        tries = 0
+        for change, layout, option in options:
+            is_full = sum(not each.effect.is_then_implied for each in proved.values()) == _MOST_REPAIRS
+            if is_full or tries == _MOST_PARTIAL_TRIES or not self._questions.clock.is_running():
+                break
+            # A later response makes an eventual one needless.
+            key = layout.entry.id, Change.LATER if change is Change.EVENTUALLY else change
+            works = partial(self._works, layout, self._lifts if is_partial else self._cures)
+            if key in proved or not (
+                edit := option.nearest(works) if isinstance(option, Dial) else works(option) and option
+            ):
+                continue
+            tries += is_partial
+            found = self._vetted(layout, edit, is_partial)
+            if found and all(
+                each.edited.constraint is not found.edited.constraint for each in proved.values()
+            ):
+                proved[key] = found
+        return list(proved.values())
+
+    def _works(self, layout: Layout, test: Callable[[Entry], bool], edit: Edit) -> bool:
+        edited = self._rewording.edited(layout, edit)
+        with suppress(UndecidedError):
+            return edited is not None and test(edited)
+        return False
+
+    def _lifts(self, edited: Entry) -> bool:
+        return self._problem.is_lifted_by(edited)
+
+    def _cures(self, edited: Entry) -> bool:
+        return self._problem.is_lifted_by(edited) and self._problem.is_cured_by(edited)
+
+    def _vetted(self, layout: Layout, edit: Edit, is_partial: bool) -> _Proved | None:
+        problem, edited = self._problem, self._rewording.edited(layout, edit)
+        assert edited is not None
+        with suppress(UndecidedError):
+            if (
+                self._questions.are_possible([negate(edited.constraint)])
+                and self._questions.are_possible([edited.constraint, setting_off(edited)])
+                and not (
+                    is_partial and (problem.is_cured_by(edited) or not problem.leaves_only_old_sets(edited))
+                )
+                and (effect := self._effects.of(edited, problem)) is not None
+                and not (problem.must_keep_meaning and effect.is_then_implied)
+                and (edit.change is not Change.DROP or self._rewording.keeps_types(edited))
+            ):
+                return _Proved(edit, self._rewording.in_own_language(edited), effect, is_partial)
+        return None
+
+    def _repair(self, proved: _Proved) -> Repair:
+        edit, edited, effect, is_partial = proved
+        assert edited.expr is not None
+        remark = Mended(
+            edited.id,
+            edit.change,
+            edit.before,
+            edit.after,
+            effect.revived,
+            effect.revives_all,
+            is_partial,
+            effect.is_then_implied,
+            self._problem.must_keep_meaning,
+        )
+        message = self._problem.context.say(remark)
+        return Repair(
+            edited.id, edited.ltl or format_expr(edited.expr), message, edited.pattern, edited.fretish
+        )

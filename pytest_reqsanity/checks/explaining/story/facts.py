@@ -1,0 +1,248 @@
+"""What is known to hold where, each fact with its reason; and what follows from that at a glance."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator
+from copy import copy
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from itertools import count
+from typing import TypeAlias
+
+from pytest_reqsanity.logic import operators as ops
+from pytest_reqsanity.logic.formula import FALSE, TRUE, Formula, negate
+
+from .entailment import exclude_each_other, quantity
+from .timeline import START, Span, Time, Timeline
+
+
+class Reason(Enum):
+    #: An entry says so.
+    GIVEN = auto()
+    SUPPOSED = auto()
+    #: It is a piece of its parent, or what the parent says of other steps.
+    PART = auto()
+    #: Its parent is a choice, whose other cases the support rules out.
+    RULE = auto()
+    #: Its parent is a wait, which the support shows to end, or to last.
+    WAIT = auto()
+    #: It is one case of its parent.
+    CASE = auto()
+    #: The support shows it with no entry's help.
+    LEMMA = auto()
+
+
+@dataclass(eq=False)
+class Fact:
+    """The formula holds at each step of the span."""
+
+    formula: Formula
+    span: Span
+    reason: Reason
+    #: The id of the entry that it comes from. Empty for the supposition.
+    source: str = ""
+    parent: Fact | None = None
+    support: tuple[Fact, ...] = ()
+    #: For a rule: what sets it off.
+    premise: Formula = TRUE
+    #: Later facts have higher numbers.
+    number: int = field(default_factory=count().__next__)
+    #: The most rules and waits on a path to it.
+    depth: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        own = self.reason in (Reason.RULE, Reason.WAIT)
+        self.depth = own + max((each.depth for each in self.grounds), default=0)
+
+    @property
+    def grounds(self) -> tuple[Fact, ...]:
+        return (self.parent, *self.support) if self.parent else self.support
+
+
+#: The facts that show something, or None if it was not shown.
+Support: TypeAlias = tuple[Fact, ...] | None
+
+
+class TooLongError(Exception):
+    """The search has done as much work as a short story can need."""
+
+
+class Knowledge:
+    def __init__(self, work: int) -> None:
+        """The work is counted, not timed, so that the same set always gets the same story."""
+        self.timeline = Timeline()
+        self.facts: list[Fact] = []
+        #: The ends of the facts' spans: the only steps that are worth a look.
+        self.times: dict[Time, None] = {START: None}
+        self._work = iter(range(work))
+        self._filed: dict[Hashable, tuple[Fact, ...]] = {}
+        #: Steps that are known to come no earlier than the first, and why.
+        self._real: list[tuple[Time, Fact]] = []
+        self._shown: dict[tuple[Formula, Span], Support] = {}
+
+    def copy(self) -> Knowledge:
+        """For a case. The two draw on the same amount of work."""
+        twin = copy(self)
+        twin.timeline, twin.facts, twin.times = self.timeline.copy(), list(self.facts), dict(self.times)
+        twin._filed, twin._real, twin._shown = dict(self._filed), list(self._real), {}
+        return twin
+
+    def add(self, fact: Fact) -> None:
+        """With the parts of it that need no new moment."""
+        formula, key = fact.formula, _key(fact.formula)
+        known = self._filed.get(key, ())
+        if formula is TRUE or any(
+            each.formula is formula and self.timeline.covers(each.span, fact.span) for each in known
+        ):
+            return
+        self.facts.append(fact)
+        self._filed[key] = (*known, fact)
+        self._shown.clear()
+        self.times.update(dict.fromkeys(filter(None, fact.span)))
+        for part, span in self._parts(fact):
+            self.add(Fact(part, span, Reason.PART, fact.source, fact))
+
+    def _parts(self, fact: Fact) -> list[tuple[Formula, Span]]:
+        formula, span = fact.formula, fact.span
+        op, steps = formula.op, formula.steps
+        if op is ops.AND:
+            return [(each, span) for each in formula.args]
+        if not op.is_temporal:
+            return []
+        body, has_a_step = formula.args[-1], self.timeline.in_order(*span) and self.is_real(span.first)
+        if op.is_shift and op.is_past:
+            if op is ops.YESTERDAY and has_a_step:
+                self._real.append((span.first.plus(-steps), fact))
+            return [(body, span.shifted(-steps))]
+        if op is ops.NEXT:
+            return [(body, span.shifted(steps))] if self.is_real(span.first) else []
+        if op.is_existential:
+            return []
+        if has_a_step and (reach := _reach(formula, span)):
+            return [(body, reach)]
+        return [(body, span)]
+
+    def is_real(self, time: Time) -> bool:
+        return self.reality(time) is not None
+
+    def reality(self, time: Time) -> Support:
+        """Shows that the time is not before the first step."""
+        if self.timeline.in_order(START, time):
+            return ()
+        return next(((fact,) for known, fact in self._real if self.timeline.in_order(known, time)), None)
+
+    def steps_in(self, span: Span, offsets: Iterable[int] = (0,)) -> list[Time]:
+        """The times worth a look, each moved by each offset, that surely are steps of the span."""
+        moved = dict.fromkeys(time.plus(offset) for offset in offsets for time in self.times)
+        return [time for time in moved if self.timeline.covers(span, Span.at(time)) and self.is_real(time)]
+
+    def shows(self, formula: Formula, span: Span) -> Support:
+        """That the formula holds at each step of the span."""
+        if (formula, span) not in self._shown:
+            if next(self._work, None) is None:
+                raise TooLongError
+            self._shown[formula, span] = self._show(formula, span)
+        return self._shown[formula, span]
+
+    def shows_all(self, claims: Iterable[tuple[Formula, Span]]) -> Support:
+        support: list[Fact] = []
+        for claim in claims:
+            if (own := self.shows(*claim)) is None:
+                return None
+            support += own
+        return tuple(support)
+
+    def witness(self, formula: Formula, span: Span) -> Support:
+        """Like `shows`, for an operator that looks at other steps, and from what holds there alone."""
+        return _first(map(self.shows_all, self._ways(formula, span)))
+
+    def _show(self, formula: Formula, span: Span) -> Support:
+        if formula is TRUE or self.timeline.is_empty(span):
+            return ()
+        near = [each for each in self._filed.get(_key(formula), ()) if self.timeline.covers(each.span, span)]
+        if formula.atom:
+            return _excluding(negate(formula), near)
+        if formula.op is ops.AND:
+            by_parts = self.shows_all((each, span) for each in formula.args)
+        elif formula.op is ops.OR:
+            by_parts = _first(self.shows(each, span) for each in formula.args)
+            by_parts = self._narrower_choice(formula, span) if by_parts is None else by_parts
+        elif formula.op is ops.YESTERDAY:
+            real, earlier = self.reality(span.first.plus(-formula.steps)), self.witness(formula, span)
+            by_parts = None if real is None or earlier is None else real + earlier
+        else:
+            by_parts = None if formula is FALSE else self.witness(formula, span)
+        # The parts come first, so that a story need tell only those that matter.
+        return by_parts if by_parts is not None else next(((e,) for e in near if e.formula is formula), None)
+
+    def _narrower_choice(self, choice: Formula, span: Span) -> Support:
+        for each in self._filed.get(ops.OR, ()):
+            if set(choice.args).issuperset(each.formula.args) and self.timeline.covers(each.span, span):
+                return (each,)
+        return None
+
+    def _ways(self, formula: Formula, span: Span) -> Iterator[list[tuple[Formula, Span]]]:
+        """Lists of claims, each of which is enough for a temporal formula to hold throughout the span."""
+        op, steps, (first, last), body = formula.op, formula.steps, span, formula.args[-1]
+        if op.is_shift:
+            yield [(body, span.shifted(-steps if op.is_past else steps))]
+            return
+        if op.is_existential:
+            yield [(body, span)]
+        else:
+            yield [(body, _reach(formula, span) or _to_the_end(op, span))]
+            if op.arity == 1:
+                return
+        if op is ops.WITHIN:
+            yield [(body, span.shifted(steps))]
+        if op is ops.EVENTUALLY:
+            yield from ([(body, Span(time, None))] for time in self.times)
+        if op.is_future:
+            reach = last and Span(last, first.plus(steps) if op.is_window else None)
+        elif op.is_window:
+            reach = last and Span(last.plus(-steps), first)
+        else:
+            reach = Span(START, first)
+        for time in self.steps_in(reach) if reach else ():
+            if op.arity == 1:
+                yield [(body, Span.at(time))]
+            elif op.is_existential:
+                between = Span(first, time.plus(-1)) if op.is_future else Span(time.plus(1), last)
+                yield [(body, Span.at(time)), (formula.args[0], between)]
+            else:
+                through = Span(first, time) if op.is_future else Span(time, last)
+                yield [(formula.args[0], Span.at(time)), (body, through)]
+
+
+def _key(formula: Formula) -> Hashable:
+    return quantity(formula) if formula.atom else ops.OR if formula.op is ops.OR else formula
+
+
+def _reach(formula: Formula, span: Span) -> Span | None:
+    """Where the operand of a universal operator must hold. None for a wait, which may end."""
+    if formula.op.is_window:
+        return span.widened(0, formula.steps) if formula.op.is_future else span.widened(-formula.steps, 0)
+    is_endless = formula.op is ops.ALWAYS or formula.args[0] is FALSE
+    return _to_the_end(formula.op, span) if is_endless else None
+
+
+def _to_the_end(op: ops.Operator, span: Span) -> Span:
+    return Span(span.first, None) if op.is_future else Span(START, span.last)
+
+
+def _first(attempts: Iterable[Support]) -> Support:
+    return next((each for each in attempts if each is not None), None)
+
+
+def _excluding(test: Formula, facts: list[Fact]) -> Support:
+    """The fewest and earliest of these literals that rule the test out."""
+
+    def excludes(some: list[Fact]) -> bool:
+        return exclude_each_other([test, *(each.formula for each in some)])
+
+    if not excludes(facts):
+        return None
+    for fact in reversed(facts):
+        if excludes(rest := [each for each in facts if each is not fact]):
+            facts = rest
+    return tuple(facts)

@@ -1,0 +1,49 @@
+"""A problem's story, if it has a short one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pytest_reqsanity.checks.explaining.essence import Essence
+from pytest_reqsanity.checks.explaining.problem import Problem
+from pytest_reqsanity.checks.explaining.remarks import Sentence
+from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.syntax import postorder
+
+from .search import refute
+from .telling import tell
+from .vocabulary import Vocabulary
+
+_MOST_SENTENCES = 12
+#: Of operators and names. A longer sentence is harder to read than the formulas.
+_LONGEST_SENTENCE = 45
+
+
+class Story(NamedTuple):
+    supposed: Formula
+    sentences: list[Sentence]
+
+
+def find_story(problem: Problem, essences: Sequence[Essence]) -> Story | None:
+    vocabulary = Vocabulary()
+    excuses = {each.entry.id: vocabulary.learn(each.tree) for each in essences}
+    given = {each.entry.id: each.constraint for each in essences}
+    for supposed, tree in problem.suppositions():
+        if tree is not None:
+            vocabulary.learn(tree)
+        proof = refute(supposed, given, excuses)
+        sentences = tell(proof, vocabulary) if proof else []
+        is_whole = {each.source for each in sentences}.issuperset(given)
+        if (
+            is_whole
+            and len(sentences) <= _MOST_SENTENCES
+            and max(map(_length, sentences)) <= _LONGEST_SENTENCE
+        ):
+            return Story(supposed, sentences)
+    return None
+
+
+def _length(sentence: Sentence) -> int:
+    trees = filter(None, [sentence.premise, sentence.claim, sentence.outcome])
+    return sum(len(postorder(tree, stop_at=lambda node: bool(node.alias or node.written))) for tree in trees)

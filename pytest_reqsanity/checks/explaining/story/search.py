@@ -1,0 +1,150 @@
+"""Looks for a short refutation, with the inferences first that are the easiest to follow.
+
+It is forward chaining, and far from complete. The solver has proved the set already: this only finds a
+proof that can be told, if there is a short one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Iterator, Mapping
+from contextlib import suppress
+from typing import NamedTuple, TypeAlias
+
+from pytest_reqsanity.logic import operators as ops
+from pytest_reqsanity.logic.formula import FALSE, Formula, negate
+
+from .facts import Fact, Knowledge, Reason, TooLongError
+from .inference import Inferences, weakest
+from .timeline import START, Span
+
+_WORK = 60_000
+_DEEPEST_FORMULA = 60
+_LONGEST_CHAIN = 10
+_MOST_CASES = 4
+_MOST_SPLITS = 2
+_SPLITS_TRIED = 3
+
+
+class Clash(NamedTuple):
+    """Facts that cannot hold together."""
+
+    facts: tuple[Fact, ...]
+
+
+class Cases(NamedTuple):
+    #: The choice, and what rules out those of its cases that are not listed.
+    facts: tuple[Fact, ...]
+    branches: list[tuple[Fact, Proof]]
+
+
+Proof: TypeAlias = Clash | Cases
+_Excuses: TypeAlias = Mapping[str, Container[Formula]]
+
+
+def refute(supposed: Formula, given: Mapping[str, Formula], excuses: _Excuses) -> Proof | None:
+    """Shows that the entries' formulas, by id, rule out the supposition. All are about the first step."""
+    if max(map(_depth, [supposed, *given.values()])) > _DEEPEST_FORMULA:
+        return None
+    known = Knowledge(_WORK)
+    known.add(Fact(supposed, Span.at(START), Reason.SUPPOSED))
+    for source, formula in given.items():
+        known.add(Fact(formula, Span.at(START), Reason.GIVEN, source))
+    with suppress(TooLongError):
+        return _refute(known, excuses, _MOST_SPLITS)
+    return None
+
+
+def facts_behind(facts: Iterable[Fact]) -> set[Fact]:
+    """These, and all that they rest on."""
+    found, stack = set[Fact](), list(facts)
+    while stack:
+        if (fact := stack.pop()) not in found:
+            found.add(fact)
+            stack += fact.grounds
+    return found
+
+
+def cited_in(proof: Proof) -> list[Fact]:
+    below = [cited_in(each) for _, each in proof.branches] if isinstance(proof, Cases) else []
+    return [*proof.facts, *(fact for facts in below for fact in facts)]
+
+
+def _refute(known: Knowledge, excuses: _Excuses, splits: int) -> Proof | None:
+    infer = Inferences(known, excuses)
+    plain = infer.rules_set_off, infer.promises_kept, infer.beginnings, infer.rules_read_backwards
+    late_rounds = 2
+    while not (clashes := list(_clashes(known))):
+        if any(_add(known, inference()) for inference in plain):
+            continue
+        late_rounds -= 1
+        if late_rounds < 0 or not (infer.add_a_late_moment() or _add(known, infer.later_promises_kept())):
+            return _by_cases(known, excuses, splits) if splits else None
+    return min(clashes, key=_length)
+
+
+def _add(known: Knowledge, facts: Iterable[Fact]) -> bool:
+    before = len(known.facts)
+    for fact in facts:
+        if fact.depth <= _LONGEST_CHAIN:
+            known.add(fact)
+    return len(known.facts) > before
+
+
+def _clashes(known: Knowledge) -> Iterator[Clash]:
+    for fact in known.facts:
+        op = fact.formula.op
+        if op is ops.AND or op in (ops.ALWAYS, ops.THROUGHOUT, ops.NEXT):  # Their parts say as much.
+            continue
+        for time in known.steps_in(fact.span):
+            against = () if fact.formula is FALSE else known.shows(negate(fact.formula), Span.at(time))
+            if against is not None:
+                yield Clash((fact, *against, *(known.reality(time) or ())))
+                break
+
+
+def _length(clash: Clash) -> tuple[int, int]:
+    facts = facts_behind(clash.facts)
+    return sum(each.reason is not Reason.PART for each in facts), len(facts)
+
+
+def _by_cases(known: Knowledge, excuses: _Excuses, splits: int) -> Proof | None:
+    choices = [
+        fact
+        for fact in reversed(known.facts)
+        if fact.formula.op is ops.OR and known.steps_in(Span.at(fact.span.first)) and _is_open(known, fact)
+    ]
+    # What holds at one step has come of the story so far, while a standing rule may be beside the point.
+    choices.sort(key=lambda fact: fact.span.first != fact.span.last)
+    attempts = (_split(known, choice, excuses, splits) for choice in choices[:_SPLITS_TRIED])
+    return next(filter(None, attempts), None)
+
+
+def _is_open(known: Knowledge, choice: Fact) -> bool:
+    now = Span.at(choice.span.first)
+    return known.timeline.in_order(*choice.span) and not any(
+        known.shows(case, now) is not None for case in choice.formula.args
+    )
+
+
+def _split(known: Knowledge, choice: Fact, excuses: _Excuses, splits: int) -> Proof | None:
+    now = Span.at(choice.span.first)
+    against = {case: known.shows(negate(case), now) for case in choice.formula.args}
+    cases = weakest([case for case, support in against.items() if support is None])
+    if len(cases) > _MOST_CASES:
+        return None
+    branches = []
+    for case in cases:
+        assumed, branch = Fact(case, now, Reason.CASE, choice.source, choice), known.copy()
+        branch.add(assumed)
+        proof = _refute(branch, excuses, splits - 1)
+        if proof is None or assumed not in facts_behind(cited_in(proof)):
+            return None
+        branches.append((assumed, proof))
+    return Cases((choice, *(fact for support in against.values() for fact in support or ())), branches)
+
+
+def _depth(formula: Formula) -> int:
+    depths: dict[Formula, int] = {}
+    for node in formula.outline.nodes:
+        depths[node] = 1 + max((depths[arg] for arg in node.args), default=0)
+    return depths[formula]

@@ -1,0 +1,165 @@
+"""From a proof to its sentences: what to say, in which order, and of which step."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from pytest_reqsanity.checks.explaining.remarks import Sentence, Voice
+from pytest_reqsanity.logic import operators as ops
+from pytest_reqsanity.logic.formula import TRUE, Formula, all_of, always, eventually, stepped
+
+from .facts import Fact, Reason
+from .search import Cases, Proof, cited_in, facts_behind
+from .timeline import START, Span, Time
+from .vocabulary import Vocabulary
+
+#: A supposition of no more operators and tests than this is told whole, though the proof may need less.
+_SHORT = 8
+
+
+def tell(proof: Proof, vocabulary: Vocabulary) -> list[Sentence]:
+    teller = _Teller(proof, vocabulary)
+    teller.tell_facts(each for each in facts_behind(cited_in(proof)) if each.reason is Reason.SUPPOSED)
+    teller.tell_proof(proof)
+    return teller.sentences
+
+
+class _Teller:
+    def __init__(self, proof: Proof, vocabulary: Vocabulary) -> None:
+        self.sentences: list[Sentence] = []
+        self._vocabulary = vocabulary
+        self._done: set[Fact] = set()
+        #: The fact that was told last, and the step at which its sentence has left the reader, if at one.
+        self._last: Fact | None = None
+        self._focus: Time | None = None
+        #: What the reader must have heard of. A rule is not among that, since its use is a sentence.
+        self._cited = set(cited_in(proof))
+        self._parts: defaultdict[Fact, list[Fact]] = defaultdict(list)
+        for fact in sorted(facts_behind(self._cited), key=_age):
+            self._cited.update(fact.support)
+            if fact.parent and fact.reason is Reason.PART:
+                self._parts[fact.parent].append(fact)
+            elif fact.parent and not (fact.reason is Reason.RULE and fact.source):
+                self._cited.add(fact.parent)
+
+    def tell_proof(self, proof: Proof) -> None:
+        before = len(self.sentences)
+        self.tell_facts(proof.facts)
+        if isinstance(proof, Cases):
+            for position, (case, branch) in enumerate(proof.branches):
+                self._done.add(case)
+                self._say(case, Voice.NEXT_CASE if position else Voice.FIRST_CASE, self._needed(case))
+                self.tell_proof(branch)
+            return
+        wholes = set(map(_whole, proof.facts))
+        if len(self.sentences) == before and wholes != {self._last}:
+            # A case clashes with what was told before it, so that is told again.
+            self._tell(max(wholes - {self._last}, key=lambda fact: (bool(fact.source), fact.number)))
+        is_absurd = wholes == {self._last}
+        self.sentences[-1] = self.sentences[-1]._replace(clashes=not is_absurd, is_absurd=is_absurd)
+
+    def tell_facts(self, facts: Iterable[Fact]) -> None:
+        """Each after what it rests on. What an entry says outright comes where it is needed."""
+        for fact in sorted(set(map(_whole, facts)), key=self._turn):
+            if fact not in self._done:
+                self._done.add(fact)
+                self.tell_facts(fact.support)
+                # A rule that is told for another reason is not needed yet.
+                if fact.parent and (fact.reason is not Reason.RULE or not _is_standing(fact.parent)):
+                    self.tell_facts([fact.parent])
+                self._tell(fact)
+
+    def _turn(self, fact: Fact) -> tuple[bool, bool, int]:
+        is_given = fact.reason is Reason.GIVEN
+        return is_given and self._needed(fact).op is not ops.EVENTUALLY, not is_given, fact.number
+
+    def _tell(self, fact: Fact) -> None:
+        claim = self._needed(fact)
+        if fact.reason is Reason.SUPPOSED:
+            claim = fact.formula if len(fact.formula.outline.nodes) <= _SHORT else claim
+            if claim.op is ops.EVENTUALLY:
+                self._say(fact, Voice.SUPPOSE_SOMETIME, claim, shown=claim.args[0])
+            else:
+                self._say(fact, Voice.SUPPOSE_FROM_THE_START, claim)
+        elif claim is TRUE or fact.reason is Reason.LEMMA:
+            return
+        elif fact.reason is Reason.GIVEN:
+            self._say(fact, Voice.STATE, claim)
+        elif fact.reason is Reason.CASE:
+            self._say(fact, Voice.SOMETIME, claim)
+        elif fact.reason is Reason.WAIT and fact.premise is TRUE:
+            self._tell_the_end_of_a_wait(fact, claim)
+        else:
+            self._tell_rule(fact, claim)
+
+    def _tell_the_end_of_a_wait(self, fact: Fact, claim: Formula) -> None:
+        assert fact.parent is not None
+        if self._last is _whole(fact.parent) and self._last.reason in (Reason.GIVEN, Reason.RULE):
+            self.sentences[-1] = self.sentences[-1]._replace(outcome=self._vocabulary.expr(claim))
+            self._last, self._focus = fact, self._end_of(fact, claim)
+        else:
+            self._say(fact, Voice.SOMETIME, claim)
+
+    def _tell_rule(self, fact: Fact, claim: Formula) -> None:
+        rule, premise, (first, last) = fact.parent, fact.premise, fact.span
+        assert rule is not None
+        while rule.reason is Reason.RULE and rule.parent and self._needed(rule) is TRUE:
+            rule, premise = rule.parent, all_of([premise, rule.premise])
+        follows_on = first == self._focus and any(_whole(each) is self._last for each in fact.grounds)
+        if follows_on and first == last:
+            self._say(fact, Voice.SO, claim)
+        elif fact.reason is Reason.RULE and _is_standing(rule):
+            self._say(fact, Voice.WHENEVER, claim, premise)
+        elif first != last:
+            self._say(fact, Voice.MEANWHILE, claim, premise)
+        else:
+            self._say(fact, Voice.AT_FIRST if first == START else Voice.SOMETIME, claim, premise)
+
+    def _say(
+        self, fact: Fact, voice: Voice, claim: Formula, premise: Formula = TRUE, shown: Formula | None = None
+    ) -> None:
+        expr = self._vocabulary.expr
+        condition = None if premise is TRUE else expr(premise)
+        self.sentences.append(Sentence(voice, expr(shown or claim), fact.source, condition))
+        self._last, self._focus = fact, self._end_of(fact, claim)
+
+    def _end_of(self, fact: Fact, claim: Formula) -> Time | None:
+        """The one step that the claim is about in the end, if there is one."""
+        while claim.op.arity == 1 and (claim.op.is_shift or claim.op.is_existential):
+            if len(self._parts[fact]) != 1:
+                return None
+            fact, claim = self._parts[fact][0], claim.args[0]
+        is_of_one_step = not any(node.op.is_future for node in claim.outline.nodes)
+        return fact.span.first if is_of_one_step and fact.span.first == fact.span.last else None
+
+    def _needed(self, fact: Fact) -> Formula:
+        """The fact, weakened to what the proof uses of it."""
+        formula, op = fact.formula, fact.formula.op
+        if fact in self._cited:
+            return formula
+        parts = [needed for each in self._parts[fact] if (needed := self._needed(each)) is not TRUE]
+        if not parts:
+            return TRUE
+        if op is ops.AND:
+            return all_of(self._vocabulary.completed(parts, formula))
+        if op.arity != 1 or (op.is_existential and len(parts) > 1):
+            return formula
+        if op is ops.ALWAYS or op is ops.EVENTUALLY:
+            return always(all_of(parts)) if op is ops.ALWAYS else eventually(parts[0])
+        return stepped(op, all_of(parts), formula.steps)
+
+
+def _whole(fact: Fact) -> Fact:
+    while fact.reason is Reason.PART and fact.parent:
+        fact = fact.parent
+    return fact
+
+
+def _is_standing(rule: Fact) -> bool:
+    """Whether an entry demands it at every step, come what may."""
+    return rule.span == Span(START, None) and _whole(rule).reason is Reason.GIVEN
+
+
+def _age(fact: Fact) -> int:
+    return fact.number

@@ -1,0 +1,127 @@
+"""From the normal form back to what authors wrote, so that a story has their names, order and units."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from pytest_reqsanity.logic import operators as ops
+from pytest_reqsanity.logic.formula import FALSE, TRUE, Atom, Formula, negate
+from pytest_reqsanity.logic.lowering import Lowering
+from pytest_reqsanity.logic.notation import COMPARISONS, SELECTORS
+from pytest_reqsanity.logic.syntax import Expr, postorder
+
+from .entailment import operands, while_waiting
+
+_SPELLINGS = {
+    ops.ALWAYS: "G",
+    ops.EVENTUALLY: "F",
+    ops.THROUGHOUT: "G",
+    ops.WITHIN: "F",
+    ops.THROUGHOUT_PAST: "H",
+    ops.WITHIN_PAST: "O",
+    ops.NEXT: "X",
+    ops.YESTERDAY: "Y",
+    ops.WEAK_YESTERDAY: "Z",
+    ops.UNTIL: "U",
+    ops.RELEASE: "R",
+    ops.SINCE: "S",
+    ops.TRIGGERED: "T",
+}
+
+
+class Vocabulary:
+    def __init__(self) -> None:
+        self._written: dict[Formula, Expr] = {}
+        #: Comparisons, definitions and shorthands that the normal form has merged into what is round them.
+        self._wholes: dict[Formula, None] = {}
+        self._places: dict[object, int] = {}
+
+    def learn(self, tree: Expr) -> set[Formula]:
+        """Returns the ways in which the tree's implications can be met by not being set off."""
+        lowering, excuses = Lowering(tree), set[Formula]()
+        for node in postorder(tree, stop_at=_is_a_test):
+            meaning = lowering.meaning(node)
+            self._places.update(
+                {each: self._places.get(each, len(self._places)) for each in meaning.variables}
+            )
+            if meaning in (TRUE, FALSE):
+                continue
+            self._written.setdefault(meaning, node)
+            if _is_a_test(node) or node.alias or node.written or node.op in ("variable", "<->", "xor"):
+                self._written.setdefault(negate(meaning), Expr("not", (node,)))
+                self._wholes.update(dict.fromkeys([meaning, negate(meaning)]))
+            if node.op == "->":
+                excuses.update(operands(negate(lowering.meaning(node.args[0])), ops.OR))
+        return excuses
+
+    def completed(self, kept: Iterable[Formula], conjunction: Formula) -> set[Formula]:
+        """Some of its conjuncts, with the other halves of comparisons: `x == 0` is two of them."""
+        parts = set(kept)
+        for whole in self._wholes:
+            is_a_comparison = whole.op is ops.AND and _is_a_comparison(self._written[whole])
+            if is_a_comparison and set(conjunction.args).issuperset(whole.args) and parts & set(whole.args):
+                parts.update(whole.args)
+        return parts
+
+    def expr(self, formula: Formula) -> Expr:
+        """A tree with the formula's meaning."""
+        op = formula.op
+        if formula in self._written:
+            return self._written[formula]
+        if formula.atom:
+            return _test(formula.atom, holds=op is ops.ATOM)
+        if not formula.args:
+            return Expr("true" if formula is TRUE else "false")
+        if op in (ops.AND, ops.OR):
+            return Expr("and" if op is ops.AND else "or", tuple(map(self.expr, self._regrouped(formula))))
+        first, body = formula.args[0], formula.args[-1]
+        if op.arity == 1:
+            bounds = (0 if op.is_window else formula.steps, formula.steps)
+            is_bare = formula.steps == (1 if op.is_shift else 0)
+            return Expr(_SPELLINGS[op], (self.expr(body),), bounds=None if is_bare else bounds)
+        if first in (TRUE, FALSE) and op.is_past:
+            return Expr("O" if first is TRUE else "H", (self.expr(body),))
+        if op is ops.RELEASE and (held := while_waiting(formula)) is not body:
+            return Expr("W", (self.expr(held), self.expr(first)))
+        return Expr(_SPELLINGS[op], (self.expr(first), self.expr(body)))
+
+    def _regrouped(self, junction: Formula) -> list[Formula]:
+        loose, groups = set(junction.args), []
+        for whole in sorted(self._wholes, key=lambda each: -len(each.args)):
+            if whole.op is junction.op and loose.issuperset(whole.args):
+                loose.difference_update(whole.args)
+                groups.append(whole)
+        return sorted([*groups, *loose], key=self._place)
+
+    def _place(self, formula: Formula) -> tuple[bool, list[int], bytes]:
+        """What holds now comes before what holds at other steps, and otherwise it is as in the text."""
+        is_temporal = any(node.op.is_temporal for node in formula.outline.nodes)
+        return is_temporal, sorted(self._places.get(each, 0) for each in formula.variables), formula.digest
+
+
+def _is_a_test(node: Expr) -> bool:
+    return node.op in COMPARISONS or node.op in SELECTORS
+
+
+def _is_a_comparison(node: Expr) -> bool:
+    return _is_a_test(node.args[0] if node.op == "not" else node)
+
+
+def _test(atom: Atom, holds: bool) -> Expr:
+    subject = Expr("variable", value=atom.variable)
+    if atom.variable.kind == "bool":
+        return subject if holds else Expr("not", (subject,))
+    if atom.variable.kind == "enum":
+        return Expr("==" if holds else "!=", (subject, Expr("value", value=atom.label)))
+    for position, (variable, delay, factor) in enumerate(atom.summands):
+        term = Expr("variable", value=variable)
+        for _ in range(delay):
+            term = Expr("prev", (term,))
+        if abs(factor) != 1:
+            term = Expr("*", (Expr("number", value=abs(factor)), term))
+        # The first factor of an atom is positive.
+        subject = Expr("+" if factor > 0 else "-", (subject, term)) if position else term
+    if atom.modulus:
+        subject = Expr("mod", (subject, Expr("number", value=atom.modulus)))
+    relation = ("<" if atom.strict else "<=") if holds else (">=" if atom.strict else ">")
+    return Expr(relation, (subject, Expr("number", value=atom.limit)))

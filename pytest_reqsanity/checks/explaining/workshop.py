@@ -1,0 +1,76 @@
+"""One finding's essence, story and repairs."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+from pytest_reqsanity.checks import registry
+from pytest_reqsanity.checks.checker import Checker
+from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.results import Finding, Result
+from pytest_reqsanity.logic.formula import all_of
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
+
+from .essence import Essence, find_essences
+from .problem import Problem, Supposing
+from .questions import Questions
+from .remarks import Told
+from .repairs.effects import Effects
+from .repairs.rewording import Rewording
+from .repairs.search import RepairSearch
+from .story.narrator import Story, find_story
+
+
+class Workshop:
+    def __init__(self, checker: Checker) -> None:
+        context = checker.context
+        if not context.has_base:
+            # A search for the base that is cut short here must not count as one that the checks have made.
+            context = Context(checker.spec, checker.options, checker.cache, checker.stats, checker.say)
+            checker.cleanups.callback(context.close)
+        self._context, self._questions = context, Questions(context)
+        self._rewording, self._effects = Rewording(checker.spec), Effects(self._questions)
+
+    def explained(self, result: Result, finding: Finding, clock: Clock) -> Finding:
+        """As far as the time allows."""
+        self._questions.clock = clock
+        problem_of = registry.checks()[result.kind].problem
+        assert problem_of is not None
+        problem: Problem = problem_of(self._questions, result, finding)
+        essences = find_essences(problem, list(map(self._rewording.layout, problem.entries)))
+        cuts = {each.entry.id: each.cuts for each in essences if each.cuts}
+        finding = replace(finding, essence={each.entry.id: each.text for each in essences}, cuts=cuts)
+        story = find_story(problem, essences)
+        if story:
+            finding = replace(finding, story=self._words(story, problem))
+        with suppress(UndecidedError):
+            finding = self._illustrated(finding, problem, essences, story)
+        with suppress(UndecidedError):
+            if problem.editable:
+                self._context.prepare(self._questions.attempt())
+                finding = replace(
+                    finding, repairs=RepairSearch(problem, self._rewording, self._effects).run(cuts)
+                )
+        return finding
+
+    def _words(self, story: Story, problem: Problem) -> tuple[str, ...]:
+        context = self._context
+        broken = problem.subject.id if problem.subject and problem.supposing is Supposing.A_BREACH else ""
+        of_inputs = problem.supposing is Supposing.INPUTS
+        return tuple(
+            context.say(Told(each, context.spec.step, broken, of_inputs)) for each in story.sentences
+        )
+
+    def _illustrated(
+        self, finding: Finding, problem: Problem, essences: list[Essence], story: Story | None
+    ) -> Finding:
+        """The set is minimal, so some behaviour meets all of it but the entry that the story ends with."""
+        if finding.trace or problem.supposing is Supposing.INPUTS:  # The play is its diagram.
+            return finding
+        told = [each.source for each in story.sentences if each.source] if story else finding.ids
+        last = next(each for each in essences if each.entry.id == told[-1])
+        rest = all_of([problem.goal, *(each.constraint for each in essences if each is not last)])
+        table = self._questions.illustrate(rest, last.constraint) if rest.variables else None
+        return replace(finding, illustration=table, broken=last.entry.id) if table else finding

@@ -1,0 +1,101 @@
+"""An unrealizable set, for explaining."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property
+
+from pytest_reqsanity.checks.explaining.problem import Problem, Supposing
+from pytest_reqsanity.checks.results import StepTable
+from pytest_reqsanity.logic.formula import Formula, conjuncts, negate
+from pytest_reqsanity.logic.lowering import lower
+from pytest_reqsanity.logic.printer import format_name
+from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.solve.games.game import Game
+from pytest_reqsanity.specification.errors import SpecificationError
+from pytest_reqsanity.specification.loader import read_formula
+from pytest_reqsanity.specification.model import Entry
+
+from .dependencies import Dependencies
+from .roles import Roles, declared_or_guessed
+
+#: A longer play is easier to read in its table.
+_MOST_STEPS = 6
+
+
+class Unrealizable(Problem):
+    supposing = Supposing.INPUTS
+
+    @cached_property
+    def _dependencies(self) -> Dependencies:
+        spec = self.context.spec
+        are_guessed = self.finding.guessed_inputs or not spec.inputs
+        return Dependencies(self.context, declared_or_guessed(spec) if are_guessed else Roles(spec.inputs))
+
+    def is_shown_by(self, formulas: Iterable[Formula]) -> bool:
+        return not self._is_realizable(self.context.subset(self.entries), formulas)
+
+    def suppositions(self) -> Iterator[tuple[Formula, Expr | None]]:
+        """What the offered assumption would rule out; or else the inputs of the play."""
+        finding, spec = self.finding, self.context.spec
+        with suppress(SpecificationError):  # A play may have a value that no formula can name.
+            if finding.assumption:
+                tree = read_formula(spec, finding.assumption)
+                yield from ((negate(clause), tree) for clause in conjuncts(lower(tree)))
+            if finding.trace and (inputs := self._inputs_in(finding.trace)):
+                tree = read_formula(spec, inputs)
+                yield lower(tree), tree
+
+    def is_lifted_by(self, edited: Entry) -> bool:
+        """An edit that asks for more could make another set unrealizable."""
+        before = self.context.spec.entry(edited.id).constraint
+        return self.questions.implies(before, edited.constraint) and super().is_lifted_by(edited)
+
+    def is_cured_by(self, edited: Entry) -> bool:
+        return self._is_realizable_with(edited, self._part)
+
+    def leaves_only_old_sets(self, edited: Entry) -> bool:
+        """The other sets' entries are set aside. If the rest can be met, this set has not just grown."""
+        context = self.context
+        listed = {each for finding in self.result.findings for each in finding.ids}
+        aside = context.subset(map(context.spec.entry, listed - set(self.finding.ids)))
+        return bool(aside) and self._is_realizable_with(edited, self._part & ~aside)
+
+    @cached_property
+    def _part(self) -> int:
+        """The requirements that share outputs with the set, directly or through others."""
+        own, dependencies = self.context.subset(self.entries), self._dependencies
+        return sum(part for part in dependencies.parts(dependencies.requirements) if part & own)
+
+    def _is_realizable_with(self, edited: Entry, subset: int) -> bool:
+        others = self._dependencies.formulas(subset & ~self.context.subset([edited]))
+        return self._is_realizable(subset, [*others, edited.constraint])
+
+    def _is_realizable(self, subset: int, guarantees: Iterable[Formula]) -> bool:
+        """Under the assumptions and with the outputs of the subset, whose variables they keep to."""
+        own = self._dependencies.game(subset)
+        # The games take the process that the oracle has.
+        self.context.oracle.close()
+        game = Game.of(own.assumptions, guarantees, own.outputs)
+        return self.context.games.is_realizable(game, self.questions.attempt())
+
+    def _inputs_in(self, play: StepTable) -> str:
+        rows = [row for row in play.rows if row[0] in self._dependencies.roles.inputs]
+        steps = [
+            " & ".join(self._test(name, value) for (name, _), value in zip(rows, values, strict=True))
+            for values in zip(*(values for _, values in rows), strict=True)
+        ]
+        if play.loop_start is not None and len(set(steps[play.loop_start :])) == 1:
+            steps[play.loop_start :] = [f"G({steps[-1]})"]
+        shifted = [f"X[{time}]({step})" if time else f"({step})" for time, step in enumerate(steps)]
+        return " & ".join(shifted) if len(steps) <= _MOST_STEPS else ""
+
+    def _test(self, name: str, value: str) -> str:
+        kind, written = self.context.spec.variables[name].kind, format_name(name)
+        if kind == "bool":
+            return written if value == "true" else f"!{written}"
+        return f"{written} == {format_name(value) if kind == 'enum' else value}"
+
+
+problem_of = Unrealizable

@@ -1,0 +1,95 @@
+"""The sentences of a story, and what a repair says of itself."""
+
+from __future__ import annotations
+
+from pytest_reqsanity.checks.explaining import remarks
+from pytest_reqsanity.checks.explaining.remarks import Change, Voice
+
+from .phrases import quoted, some_of
+from .reading import phrase_of, reading_of
+from .remarks import words
+
+#: Each way to open a sentence: as a step on the way, and as the clash.
+_OPENINGS = {
+    Voice.STATE: ("{claim}", "but {claim}"),
+    Voice.SO: ("so {claim}", "but then {claim}"),
+    Voice.WHENEVER: ("whenever {premise}, {claim}", "but whenever {premise}, {claim}"),
+    Voice.AT_FIRST: (
+        "at the first step {premise}, so {claim}",
+        "but at the first step {premise}, so {claim}",
+    ),
+    Voice.SOMETIME: ("at some step {premise}, so {claim}", "but at some step {premise}, so {claim}"),
+    Voice.MEANWHILE: ("meanwhile {premise}, so {claim}", "but meanwhile {premise}, so {claim}"),
+    Voice.FIRST_CASE: ("take the case that {claim}",) * 2,
+    Voice.NEXT_CASE: ("take instead the case that {claim}",) * 2,
+}
+_CHANGES = {
+    Change.BOUND: "change the time {before} to {after}",
+    Change.THRESHOLD: "change the limit {before} to {after}",
+    Change.ONCE: "ask for the response at that step alone, not from then on: change {before} to {after}",
+    Change.LATER: "let the response come one step later: change {before} to {after}",
+    Change.EVENTUALLY: "let the response come at any later time: change {before} to {after}",
+    Change.DROP: "drop {before}",
+    Change.FLIP: "turn {before} into its opposite, {after}",
+}
+
+
+@words.register
+def _told(remark: remarks.Told) -> str:
+    sentence, step = remark.sentence, remark.step
+    if sentence.voice in (Voice.STATE, Voice.SUPPOSE_FROM_THE_START):
+        reading = reading_of(sentence.claim, step)
+        claim = reading[0].lower() + reading[1:-1]
+    else:
+        claim = phrase_of(sentence.claim, step)
+    if sentence.voice in (Voice.SUPPOSE_SOMETIME, Voice.SUPPOSE_FROM_THE_START):
+        return _supposition(remark, claim)
+    if sentence.premise:
+        text = _OPENINGS[sentence.voice][sentence.clashes]
+        text = text.format(claim=claim, premise=phrase_of(sentence.premise, step))
+    elif sentence.voice is Voice.SOMETIME:
+        text = f"{'but' if sentence.clashes else 'so'} at some step {claim}"
+    else:
+        text = _OPENINGS[sentence.voice][sentence.clashes].format(claim=claim)
+    if sentence.outcome:
+        text += f", and since that wait cannot last, at some step {phrase_of(sentence.outcome, step)}"
+    if sentence.is_absurd:
+        text += ", which cannot be"
+    return f"{text[0].upper()}{text[1:]} ({sentence.source or 'as supposed'})."
+
+
+def _supposition(remark: remarks.Told, claim: str) -> str:
+    if remark.broken:
+        when = "at some step " if remark.sentence.voice is Voice.SUPPOSE_SOMETIME else ""
+        return f"Suppose {remark.broken} is broken: {when}{claim}."
+    return f"Suppose {claim}{', which the system cannot prevent' if remark.of_inputs else ''}."
+
+
+@words.register
+def _mended(remark: remarks.Mended) -> str:
+    if remark.change is Change.EXCEPTION:
+        change = f"make an exception for {quoted(remark.after)}, which sets off {remark.before}"
+    else:
+        change = _CHANGES[remark.change].format(before=quoted(remark.before), after=quoted(remark.after))
+    sentences = [f"In {remark.entry_id}, {change}."]
+    if remark.keeps_meaning:
+        sentences.append("The entries together then demand just what they do now.")
+    if remark.revives_all and remark.revived[1:]:
+        sentences.append(f"That clears all {len(remark.revived)} dead triggers.")
+    elif remark.revived:
+        sentences.append(f"Then {some_of(remark.revived, 6)} can apply.")
+    if remark.is_partial:
+        sentences.append("That mends this set, but others remain.")
+    if remark.is_then_implied:
+        sentences.append(f"{remark.entry_id} then follows from the other entries.")
+    return " ".join(sentences)
+
+
+@words.register
+def _out_of_time(remark: remarks.OutOfTime) -> str:
+    return "some findings may lack a story or a repair, since the time of --reqsanity-explain ran out"
+
+
+@words.register
+def _failed(remark: remarks.Failed) -> str:
+    return f"explaining a finding stopped with an unexpected {remark.cause}"
