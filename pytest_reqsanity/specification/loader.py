@@ -75,7 +75,7 @@ def reword(spec: Specification, entry: Entry, language: str, text: str) -> tuple
     """The entry with this text, over the specification's variables; and how many warnings that brings."""
     draft = _draft_of(spec, infers_types=False)
     texts: dict[str, Any] = dict.fromkeys(LANGUAGES, "") | {language: text}
-    blank = replace(entry, **texts, expr=None, sentence_triggers=(), clauses=None)
+    blank = replace(entry, **texts, expr=None, sentence_triggers=(), clauses=None, pattern_parts=None)
     compiled = Compiler(draft).compile([(blank, _text_of(blank))])
     return compiled[0], len(draft.problems.finish())
 

@@ -20,53 +20,62 @@ if TYPE_CHECKING:
     from .workshop import Workshop
 
 #: No item gets more than this share of the budget.
-_SHARE = 1 / 3
+_ITEM_SHARE = 1 / 3
+#: All warnings together get no more than this, since they may stand in a run that passes.
+_WARNING_SHARE = 1 / 10
+
+
+class _Budget:
+    def __init__(self, seconds: float, for_one_item: float) -> None:
+        self.whole = self.left = seconds
+        self.for_one_item = for_one_item
 
 
 class Explainer:
     def __init__(self, checker: Checker) -> None:
-        self._checker, self._budget = checker, checker.options.explain
-        self._left = self._budget
+        self._checker, seconds, timeout = checker, checker.options.explain, checker.options.timeout
+        for_warnings = seconds * _WARNING_SHARE
+        self._budgets = {
+            "failed": _Budget(seconds - for_warnings, min(seconds * _ITEM_SHARE, timeout)),
+            "warned": _Budget(for_warnings, min(for_warnings, timeout)),
+        }
 
     def explained(self, result: Result, known: Collection[int]) -> Result:
         """It differs only in its findings' explanations."""
         checker = self._checker
         findings = [replace(each, essence=self._as_stated(each)) for each in result.findings]
         due = [at for at, each in enumerate(findings) if at not in known and _is_worth_it(result, each)]
-        if not (due and self._budget):
+        budget = self._budgets.get(result.outcome)
+        if not (due and budget and budget.whole):
             return replace(result, findings=tuple(findings))
-        seconds = min(self._budget * _SHARE, checker.options.timeout)
+        seconds = budget.for_one_item
         name = keys.explanation_name(result.kind, result.subject, checker.spec, seconds, due, result.findings)
         if kept := checker.known.get(name):
             return replace(result, findings=kept.findings)
-        is_final = self._explain(result, findings, due, seconds)
+        is_final = self._explain(result, findings, due, budget)
         result = replace(result, findings=tuple(findings))
         checker.known.add(name, result, lasts=is_final)
         return result
 
-    def _explain(self, result: Result, findings: list[Finding], due: list[int], seconds: float) -> bool:
+    def _explain(self, result: Result, findings: list[Finding], due: list[int], budget: _Budget) -> bool:
         """Fills in the findings. False if a later run may get further."""
-        checker, left = self._checker, self._left
+        checker, left = self._checker, budget.left
         # The smallest set is the one that reports lead with. The others must leave time for later items.
         due = sorted(due, key=lambda at: (len(findings[at].ids), not findings[at].kills_trigger))
         for turn, at in enumerate(due):
-            share = min(seconds, left - (self._budget / 2 if turn else 0))
-            if (allowed := share - (left - self._left)) > 0:
-                findings[at] = self._with_explanation(result, findings[at], allowed)
-            if left - self._left >= share:
+            share, started = min(budget.for_one_item, left - (budget.whole / 2 if turn else 0)), monotonic()
+            if (seconds := share - (left - budget.left)) > 0:
+                try:
+                    findings[at] = self._workshop.explained(result, findings[at], checker.clock(seconds))
+                except Exception as error:  # The verdict stands without it.
+                    checker.cache.notes.append(checker.say(Failed(f"{type(error).__name__}: {error}")))
+                    return False
+                finally:
+                    budget.left -= monotonic() - started
+            if left - budget.left >= share:
                 checker.cache.notes.append(checker.say(OutOfTime()))
-                return share == seconds
+                return share == budget.for_one_item or left == budget.whole
         return True
-
-    def _with_explanation(self, result: Result, finding: Finding, seconds: float) -> Finding:
-        checker, started = self._checker, monotonic()
-        try:
-            return self._workshop.explained(result, finding, checker.clock(seconds))
-        except Exception as error:  # The verdict stands without it.
-            checker.cache.notes.append(checker.say(Failed(f"{type(error).__name__}: {error}")))
-            return finding
-        finally:
-            self._left -= monotonic() - started
 
     @cached_property
     def _workshop(self) -> Workshop:
@@ -79,6 +88,6 @@ class Explainer:
 
 
 def _is_worth_it(result: Result, finding: Finding) -> bool:
-    """A waived finding and a part with no effect are found in passing runs, which must not pay for this."""
+    """A part with no effect is common in runs that pass, and its finding says all there is to say."""
     has_problem = registry.checks()[result.kind].problem is not None
-    return has_problem and bool(finding.ids) and finding.type != "no-effect" and result.outcome != "waived"
+    return has_problem and bool(finding.ids) and finding.type != "no-effect"

@@ -59,6 +59,11 @@ class Problem:
         """Whether the set then no longer shows the problem. It is quick, and is asked of many edits."""
         return not self.is_shown_by(self.constraints_with(edited))
 
+    def may_be_cured_in(self, entry: Entry) -> bool:
+        """The sets of an entry's item all show one problem, so a cure must touch each of them."""
+        is_in_all = all(entry.id in each.ids for each in self.result.findings)
+        return self.subject is None or entry is self.subject or is_in_all
+
     def is_cured_by(self, edited: Entry) -> bool:
         """Whether no other set shows it then either. The edit is known to lift it."""
         raise NotImplementedError

@@ -26,6 +26,8 @@ class Voice(Enum):
     AT_FIRST = auto()
     SOMETIME = auto()
     MEANWHILE = auto()
+    #: At some step, since the premise holds until then, and is known not to last.
+    ENDS_A_WAIT = auto()
     #: It is the next of several cases.
     FIRST_CASE = auto()
     NEXT_CASE = auto()
@@ -37,11 +39,11 @@ class Sentence(NamedTuple):
     #: The entry that forces the step. Empty if the supposition does.
     source: str = ""
     premise: Expr | None = None
-    #: If the claim is a wait that cannot last: what ends it, at some step.
-    outcome: Expr | None = None
     #: Whether it clashes with what was told before, or with itself.
     clashes: bool = False
     is_absurd: bool = False
+    #: The clash is that there is nothing to look back at.
+    is_at_the_start: bool = False
 
 
 class Told(NamedTuple):

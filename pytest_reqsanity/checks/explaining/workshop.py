@@ -16,11 +16,11 @@ from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from .essence import Essence, find_essences
 from .problem import Problem, Supposing
 from .questions import Questions
-from .remarks import Told
+from .remarks import Sentence, Told
 from .repairs.effects import Effects
 from .repairs.rewording import Rewording
 from .repairs.search import RepairSearch
-from .story.narrator import Story, find_story
+from .story.narrator import find_story
 
 
 class Workshop:
@@ -55,21 +55,19 @@ class Workshop:
                 )
         return finding
 
-    def _words(self, story: Story, problem: Problem) -> tuple[str, ...]:
+    def _words(self, story: list[Sentence], problem: Problem) -> tuple[str, ...]:
         context = self._context
         broken = problem.subject.id if problem.subject and problem.supposing is Supposing.A_BREACH else ""
         of_inputs = problem.supposing is Supposing.INPUTS
-        return tuple(
-            context.say(Told(each, context.spec.step, broken, of_inputs)) for each in story.sentences
-        )
+        return tuple(context.say(Told(each, context.spec.step, broken, of_inputs)) for each in story)
 
     def _illustrated(
-        self, finding: Finding, problem: Problem, essences: list[Essence], story: Story | None
+        self, finding: Finding, problem: Problem, essences: list[Essence], story: list[Sentence]
     ) -> Finding:
         """The set is minimal, so some behaviour meets all of it but the entry that the story ends with."""
         if finding.trace or problem.supposing is Supposing.INPUTS:  # The play is its diagram.
             return finding
-        told = [each.source for each in story.sentences if each.source] if story else finding.ids
+        told = [each.source for each in story if each.source] or finding.ids
         last = next(each for each in essences if each.entry.id == told[-1])
         rest = all_of([problem.goal, *(each.constraint for each in essences if each is not last)])
         table = self._questions.illustrate(rest, last.constraint) if rest.variables else None

@@ -20,6 +20,10 @@ _OPENINGS = {
     ),
     Voice.SOMETIME: ("at some step {premise}, so {claim}", "but at some step {premise}, so {claim}"),
     Voice.MEANWHILE: ("meanwhile {premise}, so {claim}", "but meanwhile {premise}, so {claim}"),
+    Voice.ENDS_A_WAIT: (
+        "so at some step {claim}, since until then {premise}",
+        "but at some step {claim}, since until then {premise}",
+    ),
     Voice.FIRST_CASE: ("take the case that {claim}",) * 2,
     Voice.NEXT_CASE: ("take instead the case that {claim}",) * 2,
 }
@@ -51,9 +55,9 @@ def _told(remark: remarks.Told) -> str:
         text = f"{'but' if sentence.clashes else 'so'} at some step {claim}"
     else:
         text = _OPENINGS[sentence.voice][sentence.clashes].format(claim=claim)
-    if sentence.outcome:
-        text += f", and since that wait cannot last, at some step {phrase_of(sentence.outcome, step)}"
-    if sentence.is_absurd:
+    if sentence.is_at_the_start:
+        text += ", yet there is no step before the first"
+    elif sentence.is_absurd:
         text += ", which cannot be"
     return f"{text[0].upper()}{text[1:]} ({sentence.source or 'as supposed'})."
 
@@ -62,6 +66,7 @@ def _supposition(remark: remarks.Told, claim: str) -> str:
     if remark.broken:
         when = "at some step " if remark.sentence.voice is Voice.SUPPOSE_SOMETIME else ""
         return f"Suppose {remark.broken} is broken: {when}{claim}."
+    claim = claim if remark.sentence.voice is Voice.SUPPOSE_SOMETIME else f"that {claim}"
     return f"Suppose {claim}{', which the system cannot prevent' if remark.of_inputs else ''}."
 
 
@@ -75,7 +80,9 @@ def _mended(remark: remarks.Mended) -> str:
     if remark.keeps_meaning:
         sentences.append("The entries together then demand just what they do now.")
     if remark.revives_all and remark.revived[1:]:
-        sentences.append(f"That clears all {len(remark.revived)} dead triggers.")
+        sentences.append(
+            f"That clears {f'all {len(remark.revived)}' if remark.revived[2:] else 'both'} dead triggers."
+        )
     elif remark.revived:
         sentences.append(f"Then {some_of(remark.revived, 6)} can apply.")
     if remark.is_partial:

@@ -49,8 +49,10 @@ class RepairSearch:
     def run(self, cuts: Mapping[str, Sequence[Place]]) -> tuple[Repair, ...]:
         """`cuts` are the pieces that the essences do without. No edit there can help."""
         options = sorted(self._options(cuts), key=lambda option: option.change)
-        proved = self._find(options, is_partial=False)
-        if not proved and len(self._problem.result.findings) > 1:
+        problem, entry_of = self._problem, self._problem.context.spec.entry
+        cures = [each for each in options if problem.may_be_cured_in(entry_of(each.layout.entry.id))]
+        proved = self._find(cures, is_partial=False)
+        if not proved and problem.result.complete and problem.result.findings[1:]:
             proved = self._find(options, is_partial=True)
         # An edit that makes its entry redundant trades one finding for another, so it is the last resort.
         best = sorted(proved, key=lambda each: each.effect.is_then_implied)[:_MOST_REPAIRS]

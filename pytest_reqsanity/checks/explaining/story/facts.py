@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import FALSE, TRUE, Formula, negate
+from pytest_reqsanity.logic.variables import Variable
 
 from .entailment import exclude_each_other, quantity
 from .timeline import START, Span, Time, Timeline
@@ -78,13 +79,18 @@ class Knowledge:
         self._filed: dict[Hashable, tuple[Fact, ...]] = {}
         #: Steps that are known to come no earlier than the first, and why.
         self._real: list[tuple[Time, Fact]] = []
-        self._shown: dict[tuple[Formula, Span], Support] = {}
+        self._shown: dict[tuple[Formula, Span], tuple[Fact, ...]] = {}
+        #: What could not be shown, and how many facts there were then; and when each variable last got one.
+        self._unshown: dict[tuple[Formula, Span], int] = {}
+        self._news: dict[Variable, int] = {}
+        self._steps: dict[tuple[Span, tuple[int, ...]], list[Time]] = {}
 
     def copy(self) -> Knowledge:
         """For a case. The two draw on the same amount of work."""
         twin = copy(self)
         twin.timeline, twin.facts, twin.times = self.timeline.copy(), list(self.facts), dict(self.times)
-        twin._filed, twin._real, twin._shown = dict(self._filed), list(self._real), {}
+        twin._filed, twin._real, twin._news = dict(self._filed), list(self._real), dict(self._news)
+        twin._shown, twin._unshown, twin._steps = dict(self._shown), dict(self._unshown), {}
         return twin
 
     def add(self, fact: Fact) -> None:
@@ -97,10 +103,16 @@ class Knowledge:
             return
         self.facts.append(fact)
         self._filed[key] = (*known, fact)
-        self._shown.clear()
-        self.times.update(dict.fromkeys(filter(None, fact.span)))
+        self._news.update(dict.fromkeys(formula.variables, len(self.facts)))
+        for time in filter(None, fact.span):
+            self.add_time(time)
         for part, span in self._parts(fact):
             self.add(Fact(part, span, Reason.PART, fact.source, fact))
+
+    def add_time(self, time: Time) -> None:
+        if time not in self.times:
+            self.times[time] = None
+            self._steps.clear()
 
     def _parts(self, fact: Fact) -> list[tuple[Formula, Span]]:
         formula, span = fact.formula, fact.span
@@ -113,6 +125,7 @@ class Knowledge:
         if op.is_shift and op.is_past:
             if op is ops.YESTERDAY and has_a_step:
                 self._real.append((span.first.plus(-steps), fact))
+                self._steps.clear()
             return [(body, span.shifted(-steps))]
         if op is ops.NEXT:
             return [(body, span.shifted(steps))] if self.is_real(span.first) else []
@@ -131,18 +144,29 @@ class Knowledge:
             return ()
         return next(((fact,) for known, fact in self._real if self.timeline.in_order(known, time)), None)
 
-    def steps_in(self, span: Span, offsets: Iterable[int] = (0,)) -> list[Time]:
+    def steps_in(self, span: Span, offsets: tuple[int, ...] = (0,)) -> list[Time]:
         """The times worth a look, each moved by each offset, that surely are steps of the span."""
-        moved = dict.fromkeys(time.plus(offset) for offset in offsets for time in self.times)
-        return [time for time in moved if self.timeline.covers(span, Span.at(time)) and self.is_real(time)]
+        if (span, offsets) not in self._steps:
+            moved = dict.fromkeys(time.plus(offset) for offset in offsets for time in self.times)
+            inside = [time for time in moved if self.timeline.covers(span, Span(time, time))]
+            self._steps[span, offsets] = list(filter(self.is_real, inside))
+        return self._steps[span, offsets]
 
     def shows(self, formula: Formula, span: Span) -> Support:
         """That the formula holds at each step of the span."""
-        if (formula, span) not in self._shown:
-            if next(self._work, None) is None:
-                raise TooLongError
-            self._shown[formula, span] = self._show(formula, span)
-        return self._shown[formula, span]
+        claim = formula, span
+        if claim in self._shown:
+            return self._shown[claim]
+        tried = self._unshown.get(claim)
+        if tried is not None and all(self._news.get(each, 0) <= tried for each in formula.variables):
+            return None
+        if next(self._work, None) is None:
+            raise TooLongError
+        if (support := self._show(formula, span)) is None:
+            self._unshown[claim] = len(self.facts)
+        else:
+            self._shown[claim] = support
+        return support
 
     def shows_all(self, claims: Iterable[tuple[Formula, Span]]) -> Support:
         support: list[Fact] = []
@@ -240,7 +264,7 @@ def _excluding(test: Formula, facts: list[Fact]) -> Support:
     def excludes(some: list[Fact]) -> bool:
         return exclude_each_other([test, *(each.formula for each in some)])
 
-    if not excludes(facts):
+    if not facts or not excludes(facts):
         return None
     for fact in reversed(facts):
         if excludes(rest := [each for each in facts if each is not fact]):

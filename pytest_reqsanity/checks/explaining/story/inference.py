@@ -80,7 +80,7 @@ class Inferences:
         steps = self._known.steps_in(Span(START, None))
         if not self._has_room or any(all(self._line.in_order(e, time) for e in starts) for time in steps):
             return False
-        self._known.times[self._line.add(starts, None)] = None
+        self._known.add_time(self._line.add(starts, None))
         return True
 
     @property
@@ -106,7 +106,7 @@ class Inferences:
             # A case that looks at other steps may be ruled out by what holds there.
             shifts = [e.steps if e.op.is_past else -e.steps for e in cases if e.op.is_past or e.op.is_shift]
             spans = [span for each in stretches if (span := self._line.overlap(each, rule.span))]
-            spans += map(Span.at, known.steps_in(rule.span, dict.fromkeys([0, *shifts])))
+            spans += map(Span.at, known.steps_in(rule.span, tuple(dict.fromkeys([0, *shifts]))))
             for span in dict.fromkeys(spans):
                 ruled_out = [each for each in cases if known.shows(negate(each), span) is not None]
                 if ruled_out and len(ruled_out) < len(cases):

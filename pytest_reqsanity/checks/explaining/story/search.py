@@ -13,11 +13,12 @@ from typing import NamedTuple, TypeAlias
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import FALSE, Formula, negate
 
+from .entailment import operands
 from .facts import Fact, Knowledge, Reason, TooLongError
 from .inference import Inferences, weakest
 from .timeline import START, Span
 
-_WORK = 60_000
+_WORK = 8_000
 _DEEPEST_FORMULA = 60
 _LONGEST_CHAIN = 10
 _MOST_CASES = 4
@@ -29,6 +30,8 @@ class Clash(NamedTuple):
     """Facts that cannot hold together."""
 
     facts: tuple[Fact, ...]
+    #: One of them needs a step before the first.
+    is_at_the_start: bool
 
 
 class Cases(NamedTuple):
@@ -98,7 +101,8 @@ def _clashes(known: Knowledge) -> Iterator[Clash]:
         for time in known.steps_in(fact.span):
             against = () if fact.formula is FALSE else known.shows(negate(fact.formula), Span.at(time))
             if against is not None:
-                yield Clash((fact, *against, *(known.reality(time) or ())))
+                looks_back = any(each.op is ops.YESTERDAY for each in operands(fact.formula, ops.OR))
+                yield Clash((fact, *against, *(known.reality(time) or ())), looks_back and time == START)
                 break
 
 

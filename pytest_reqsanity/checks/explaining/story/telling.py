@@ -9,6 +9,7 @@ from pytest_reqsanity.checks.explaining.remarks import Sentence, Voice
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import TRUE, Formula, all_of, always, eventually, stepped
 
+from .entailment import while_waiting
 from .facts import Fact, Reason
 from .search import Cases, Proof, cited_in, facts_behind
 from .timeline import START, Span, Time
@@ -40,7 +41,7 @@ class _Teller:
             self._cited.update(fact.support)
             if fact.parent and fact.reason is Reason.PART:
                 self._parts[fact.parent].append(fact)
-            elif fact.parent and not (fact.reason is Reason.RULE and fact.source):
+            elif fact.parent and not (fact.source and (fact.reason is Reason.RULE or _ends_a_wait(fact))):
                 self._cited.add(fact.parent)
 
     def tell_proof(self, proof: Proof) -> None:
@@ -57,7 +58,9 @@ class _Teller:
             # A case clashes with what was told before it, so that is told again.
             self._tell(max(wholes - {self._last}, key=lambda fact: (bool(fact.source), fact.number)))
         is_absurd = wholes == {self._last}
-        self.sentences[-1] = self.sentences[-1]._replace(clashes=not is_absurd, is_absurd=is_absurd)
+        self.sentences[-1] = self.sentences[-1]._replace(
+            clashes=not is_absurd, is_absurd=is_absurd, is_at_the_start=proof.is_at_the_start
+        )
 
     def tell_facts(self, facts: Iterable[Fact]) -> None:
         """Each after what it rests on. What an entry says outright comes where it is needed."""
@@ -65,8 +68,10 @@ class _Teller:
             if fact not in self._done:
                 self._done.add(fact)
                 self.tell_facts(fact.support)
-                # A rule that is told for another reason is not needed yet.
-                if fact.parent and (fact.reason is not Reason.RULE or not _is_standing(fact.parent)):
+                # What else the rule's entry says is not needed yet.
+                if fact.parent and (
+                    fact.parent in self._cited or _whole(fact.parent).reason is not Reason.GIVEN
+                ):
                     self.tell_facts([fact.parent])
                 self._tell(fact)
 
@@ -88,18 +93,11 @@ class _Teller:
             self._say(fact, Voice.STATE, claim)
         elif fact.reason is Reason.CASE:
             self._say(fact, Voice.SOMETIME, claim)
-        elif fact.reason is Reason.WAIT and fact.premise is TRUE:
-            self._tell_the_end_of_a_wait(fact, claim)
+        elif _ends_a_wait(fact):
+            assert fact.parent is not None
+            self._say(fact, Voice.ENDS_A_WAIT, claim, while_waiting(fact.parent.formula))
         else:
             self._tell_rule(fact, claim)
-
-    def _tell_the_end_of_a_wait(self, fact: Fact, claim: Formula) -> None:
-        assert fact.parent is not None
-        if self._last is _whole(fact.parent) and self._last.reason in (Reason.GIVEN, Reason.RULE):
-            self.sentences[-1] = self.sentences[-1]._replace(outcome=self._vocabulary.expr(claim))
-            self._last, self._focus = fact, self._end_of(fact, claim)
-        else:
-            self._say(fact, Voice.SOMETIME, claim)
 
     def _tell_rule(self, fact: Fact, claim: Formula) -> None:
         rule, premise, (first, last) = fact.parent, fact.premise, fact.span
@@ -154,6 +152,10 @@ def _whole(fact: Fact) -> Fact:
     while fact.reason is Reason.PART and fact.parent:
         fact = fact.parent
     return fact
+
+
+def _ends_a_wait(fact: Fact) -> bool:
+    return fact.reason is Reason.WAIT and fact.premise is TRUE
 
 
 def _is_standing(rule: Fact) -> bool:
