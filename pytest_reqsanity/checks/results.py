@@ -80,6 +80,11 @@ class Finding:
     broken: str = field(default="", compare=False)
 
     @property
+    def rank(self) -> tuple[bool, int, bool]:
+        """For sorting: sound sets before doubtful ones, and then the smallest first."""
+        return bool(self.suspects) and not self.kills_trigger, len(self.ids), not self.kills_trigger
+
+    @property
     def supports_removal(self) -> bool:
         """Whether the implied entry may go on the strength of this set."""
         return not (self.kills_trigger or self.suspects or self.unvetted)

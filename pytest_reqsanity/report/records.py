@@ -87,16 +87,8 @@ class Check(NamedTuple):
 
     @property
     def leading_findings(self) -> list[Finding]:
-        """New findings before known ones, sound sets before doubtful ones, and then the smallest first."""
-        ranked = sorted(
-            enumerate(self.result.findings),
-            key=lambda at: (
-                at[0] in self.known,
-                _is_doubtful(at[1]),
-                len(at[1].ids),
-                not at[1].kills_trigger,
-            ),
-        )
+        """New findings before known ones, and then by their rank."""
+        ranked = sorted(enumerate(self.result.findings), key=lambda at: (at[0] in self.known, at[1].rank))
         return [finding for _, finding in ranked]
 
     @property
@@ -109,10 +101,6 @@ class Check(NamedTuple):
     @property
     def main_finding(self) -> Finding:
         return self.leading_findings[0]
-
-
-def _is_doubtful(finding: Finding) -> bool:
-    return bool(finding.suspects) and not finding.kills_trigger
 
 
 @dataclass

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 _ITEM_SHARE = 1 / 3
 #: All warnings together get no more than this, since they may stand in a run that passes.
 _WARNING_SHARE = 1 / 10
+#: An entry's further sets all show the same problem. Larger ones than this cost much, and add little.
+_LARGEST_FURTHER_SET = 8
 
 
 class _Budget:
@@ -44,7 +46,7 @@ class Explainer:
         """It differs only in its findings' explanations."""
         checker = self._checker
         findings = [replace(each, essence=self._as_stated(each)) for each in result.findings]
-        due = [at for at, each in enumerate(findings) if at not in known and _is_worth_it(result, each)]
+        due = _worth_the_time(result, known)
         budget = self._budgets.get(result.outcome)
         if not (due and budget and budget.whole):
             return replace(result, findings=tuple(findings))
@@ -60,8 +62,7 @@ class Explainer:
     def _explain(self, result: Result, findings: list[Finding], due: list[int], budget: _Budget) -> bool:
         """Fills in the findings. False if a later run may get further."""
         checker, left = self._checker, budget.left
-        # The smallest set is the one that reports lead with. The others must leave time for later items.
-        due = sorted(due, key=lambda at: (len(findings[at].ids), not findings[at].kills_trigger))
+        # The first is the one that reports lead with. The others must leave time for later items.
         for turn, at in enumerate(due):
             share, started = min(budget.for_one_item, left - (budget.whole / 2 if turn else 0)), monotonic()
             if (seconds := share - (left - budget.left)) > 0:
@@ -87,7 +88,16 @@ class Explainer:
         return {each: demand_of(self._checker.spec.entry(each)) for each in finding.ids}
 
 
-def _is_worth_it(result: Result, finding: Finding) -> bool:
-    """A part with no effect is common in runs that pass, and its finding says all there is to say."""
-    has_problem = registry.checks()[result.kind].problem is not None
-    return has_problem and bool(finding.ids) and finding.type != "no-effect"
+def _worth_the_time(result: Result, known: Collection[int]) -> list[int]:
+    """The positions of the findings to explain, in the order in which reports list them."""
+    if registry.checks()[result.kind].problem is None:
+        return []
+    findings = result.findings
+    # A part with no effect is common in runs that pass, and its finding says all there is to say.
+    due = [
+        at for at, each in enumerate(findings) if at not in known and each.ids and each.type != "no-effect"
+    ]
+    due.sort(key=lambda at: findings[at].rank)
+    if result.subject is not None:
+        due[1:] = [at for at in due[1:] if len(findings[at].ids) <= _LARGEST_FURTHER_SET]
+    return due

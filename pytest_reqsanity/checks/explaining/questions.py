@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterable
 from dataclasses import asdict
 
@@ -10,11 +11,15 @@ from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.examples import step_table_of
 from pytest_reqsanity.checks.results import StepTable, table_from_plain
 from pytest_reqsanity.logic.formula import FALSE, TRUE, Formula, all_of, negate
+from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 #: There are many other things to try, so one hard question must not take their time.
 _SECONDS = 2.0
+#: A file's sets overlap, so the behaviour that answered one question often answers another.
+_BEHAVIOURS_KEPT = 32
 
 
 class Questions:
@@ -28,6 +33,7 @@ class Questions:
         #: That of the item in hand.
         self.clock = Clock(0)
         self._answers: dict[Formula, bool | UndecidedError] = {TRUE: True, FALSE: False}
+        self._behaviours: deque[Trace] = deque(maxlen=_BEHAVIOURS_KEPT)
 
     def attempt(self) -> Clock:
         return self.clock.slice(_SECONDS)
@@ -62,6 +68,13 @@ class Questions:
         context = self.context
         key = keys.is_possible(context.options.engine_name, formula)
         if (answer := context.recall(key)) is None:
-            answer = context.oracle.find_behaviour(formula, self.attempt()) is not None
+            answer = self._has_behaviour(formula)
             context.cache.add_data(key, answer)
         return bool(answer)
+
+    def _has_behaviour(self, formula: Formula) -> bool:
+        if any(confirms(formula, each) for each in self._behaviours):
+            return True
+        if trace := self.context.oracle.find_behaviour(formula, self.attempt()):
+            self._behaviours.appendleft(trace)
+        return trace is not None

@@ -73,7 +73,7 @@ def _supposition(remark: remarks.Told, claim: str) -> str:
 @words.register
 def _mended(remark: remarks.Mended) -> str:
     if remark.change is Change.EXCEPTION:
-        change = f"make an exception for {quoted(remark.after)}, which sets off {remark.before}"
+        change = f"make an exception for {quoted(remark.after)}, where {remark.before} applies"
     else:
         change = _CHANGES[remark.change].format(before=quoted(remark.before), after=quoted(remark.after))
     sentences = [f"In {remark.entry_id}, {change}."]

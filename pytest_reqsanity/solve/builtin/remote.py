@@ -10,7 +10,7 @@ from pytest_reqsanity.logic.formula import TRUE, Formula
 from pytest_reqsanity.logic.signals import Signal
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.solve.pool import Pool
+from pytest_reqsanity.solve.pool import Pool, confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.verdicts import Core, Witness
 
@@ -66,6 +66,8 @@ def find_behaviour(formula: Formula, seconds: float) -> Mapping[Variable, Signal
     """It leaves the pool and all that its solvers have learnt as they are."""
     from .portfolio import Portfolio
 
+    if confirms(formula, Trace({})):  # A new pool takes it that this trace breaks everything.
+        return {}
     answer = Portfolio(Pool([formula])).decide(1, TRUE, Clock(seconds))
     return None if isinstance(answer, Core) else answer.trace.flattened().signals
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import product
 from typing import NamedTuple
 
 from pytest_reqsanity.checks.explaining.layout import Layout, Place, Pull
@@ -78,24 +79,36 @@ def other_timings(layout: Layout) -> Iterator[Edit]:
 
 def exceptions(layout: Layout, others: Iterable[Entry]) -> Iterator[Edit]:
     """The entry gives way where another one is set off."""
+    places = _conditions(layout.entry)
+    if layout.entry.clauses or not places:
+        # More in a condition that waits for an edge makes more edges, so the response is tried too.
+        places += [each.args[0] if each.op == "->" else each for each in _invariants(layout)]
     for other in others:
-        for condition in _conditions(other):
-            written = other.clauses.format(condition) if other.clauses else format_expr(condition)
-            is_negated = condition.op == "not" and condition.alias is None
-            opposite = (
-                written[1:] if is_negated else f"!{written}" if _is_a_word(condition) else f"!({written})"
-            )
-            for node in _conditions(layout.entry) or _invariants(layout):
-                if node.start == node.end or node not in layout.pulls:
-                    continue
-                own = layout.text[node.start : node.end]
-                if layout.pulls[node] is Pull.FOR:
-                    words = f"{_operand(node, own, 'or')} | {_operand(condition, written, 'or')}"
-                else:
-                    words = f"{_operand(node, own, 'and')} & {opposite}"
-                if not _stands_free(node, layout):
-                    words = f"({words})"
-                yield Edit(Change.EXCEPTION, (node.start, node.end), words, other.id, written)
+        for condition, node in product(_conditions(other), dict.fromkeys(places)):
+            if node.start < node.end and node in layout.pulls:
+                yield _exception(layout, node, other, condition)
+
+
+def _exception(layout: Layout, node: Expr, other: Entry, condition: Expr) -> Edit:
+    own, is_a_demand = layout.text[node.start : node.end], layout.pulls[node] is Pull.FOR
+    shared = set() if is_a_demand else set(map(format_expr, _conjuncts(node)))
+    if rest := tuple(each for each in _conjuncts(condition) if format_expr(each) not in shared):
+        condition = Expr("and", rest) if rest[1:] else rest[0]
+    written = other.clauses.format(condition) if other.clauses else format_expr(condition)
+    if layout.entry.clauses:
+        written = written.replace(" == ", " = ")
+    if is_a_demand:
+        words = f"{_operand(node, own, 'or')} | {_operand(condition, written, 'or')}"
+    elif condition.op == "not" and condition.alias is None:
+        words = f"{_operand(node, own, 'and')} & {written[1:]}"
+    else:
+        words = f"{_operand(node, own, 'and')} & !{written if _is_a_word(condition) else f'({written})'}"
+    words = words if _stands_free(node, layout) else f"({words})"
+    return Edit(Change.EXCEPTION, (node.start, node.end), words, other.id, written)
+
+
+def _conjuncts(node: Expr) -> tuple[Expr, ...]:
+    return node.args if node.op == "and" and node.alias is None and node.written is None else (node,)
 
 
 def drops(layout: Layout, of_conditions: bool) -> Iterator[Edit]:

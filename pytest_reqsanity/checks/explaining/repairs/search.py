@@ -25,6 +25,8 @@ from .rewording import Rewording
 _MOST_REPAIRS = 3
 #: Of the edits that leave other sets. Each costs a search for those.
 _MOST_PARTIAL_TRIES = 8
+#: Where that many tries get no verdict, the others are as hard.
+_MOST_UNDECIDED = 2
 
 
 class _Option(NamedTuple):
@@ -45,6 +47,7 @@ class RepairSearch:
     def __init__(self, problem: Problem, rewording: Rewording, effects: Effects) -> None:
         self._problem, self._rewording, self._effects = problem, rewording, effects
         self._questions = problem.questions
+        self._undecided = 0
 
     def run(self, cuts: Mapping[str, Sequence[Place]]) -> tuple[Repair, ...]:
         """`cuts` are the pieces that the essences do without. No edit there can help."""
@@ -86,7 +89,7 @@ class RepairSearch:
         tries = 0
         for change, layout, option in options:
             is_full = sum(not each.effect.is_then_implied for each in proved.values()) == _MOST_REPAIRS
-            if is_full or tries == _MOST_PARTIAL_TRIES or not self._questions.clock.is_running():
+            if is_full or tries == _MOST_PARTIAL_TRIES or not self._may_go_on():
                 break
             # A later response makes an eventual one needless.
             key = layout.entry.id, Change.LATER if change is Change.EVENTUALLY else change
@@ -105,9 +108,14 @@ class RepairSearch:
 
     def _works(self, layout: Layout, test: Callable[[Entry], bool], edit: Edit) -> bool:
         edited = self._rewording.edited(layout, edit)
-        with suppress(UndecidedError):
-            return edited is not None and test(edited)
-        return False
+        try:
+            return edited is not None and self._may_go_on() and test(edited)
+        except UndecidedError:
+            self._undecided += 1
+            return False
+
+    def _may_go_on(self) -> bool:
+        return self._undecided < _MOST_UNDECIDED and self._questions.clock.is_running()
 
     def _lifts(self, edited: Entry) -> bool:
         return self._problem.is_lifted_by(edited)

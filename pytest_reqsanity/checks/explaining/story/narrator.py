@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from pytest_reqsanity.checks.explaining.essence import Essence
-from pytest_reqsanity.checks.explaining.problem import Problem
+from pytest_reqsanity.checks.explaining.problem import Problem, Supposing
 from pytest_reqsanity.checks.explaining.remarks import Sentence, Voice
 from pytest_reqsanity.logic.formula import FALSE
 from pytest_reqsanity.logic.syntax import Expr, postorder
 
-from .search import refute
+from .search import Aids, refute
 from .telling import tell
 from .vocabulary import Vocabulary
 
@@ -32,8 +32,8 @@ def find_story(problem: Problem, essences: Sequence[Essence]) -> list[Sentence]:
     given = {each.entry.id: each.constraint for each in essences}
     for supposed, tree in problem.suppositions():
         if tree is not None:
-            vocabulary.learn(tree)
-        proof = refute(supposed, given, excuses)
+            (vocabulary.learn_tests if problem.supposing is Supposing.INPUTS else vocabulary.learn)(tree)
+        proof = refute(supposed, given, Aids(excuses, problem.questions.are_possible))
         sentences = tell(proof, vocabulary) if proof else []
         is_whole = {each.source for each in sentences}.issuperset(given)
         if (

@@ -6,12 +6,13 @@ proof that can be told, if there is a short one.
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import FALSE, Formula, negate
+from pytest_reqsanity.logic.formula import FALSE, Formula, all_of, eventually, negate
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 from .entailment import operands
 from .facts import Fact, Knowledge, Reason, TooLongError
@@ -24,6 +25,7 @@ _LONGEST_CHAIN = 10
 _MOST_CASES = 4
 _MOST_SPLITS = 2
 _SPLITS_TRIED = 3
+_NUMBERS = ("int", "real")
 
 
 class Clash(NamedTuple):
@@ -41,10 +43,16 @@ class Cases(NamedTuple):
 
 
 Proof: TypeAlias = Clash | Cases
-_Excuses: TypeAlias = Mapping[str, Container[Formula]]
 
 
-def refute(supposed: Formula, given: Mapping[str, Formula], excuses: _Excuses) -> Proof | None:
+class Aids(NamedTuple):
+    #: See `Inferences`.
+    excuses: Mapping[str, Container[Formula]]
+    #: The solver, for the arithmetic of a single step.
+    are_possible: Callable[[Iterable[Formula]], bool]
+
+
+def refute(supposed: Formula, given: Mapping[str, Formula], aids: Aids) -> Proof | None:
     """Shows that the entries' formulas, by id, rule out the supposition. All are about the first step."""
     if max(map(_depth, [supposed, *given.values()])) > _DEEPEST_FORMULA:
         return None
@@ -52,8 +60,8 @@ def refute(supposed: Formula, given: Mapping[str, Formula], excuses: _Excuses) -
     known.add(Fact(supposed, Span.at(START), Reason.SUPPOSED))
     for source, formula in given.items():
         known.add(Fact(formula, Span.at(START), Reason.GIVEN, source))
-    with suppress(TooLongError):
-        return _refute(known, excuses, _MOST_SPLITS)
+    with suppress(TooLongError, UndecidedError):
+        return _refute(known, aids, _MOST_SPLITS)
     return None
 
 
@@ -72,8 +80,8 @@ def cited_in(proof: Proof) -> list[Fact]:
     return [*proof.facts, *(fact for facts in below for fact in facts)]
 
 
-def _refute(known: Knowledge, excuses: _Excuses, splits: int) -> Proof | None:
-    infer = Inferences(known, excuses)
+def _refute(known: Knowledge, aids: Aids, splits: int) -> Proof | None:
+    infer = Inferences(known, aids.excuses)
     plain = infer.rules_set_off, infer.promises_kept, infer.beginnings, infer.rules_read_backwards
     late_rounds = 2
     while not (clashes := list(_clashes(known))):
@@ -81,7 +89,7 @@ def _refute(known: Knowledge, excuses: _Excuses, splits: int) -> Proof | None:
             continue
         late_rounds -= 1
         if late_rounds < 0 or not (infer.add_a_late_moment() or _add(known, infer.later_promises_kept())):
-            return _by_cases(known, excuses, splits) if splits else None
+            return _clash_of_sums(known, aids) or (_by_cases(known, aids, splits) if splits else None)
     return min(clashes, key=_length)
 
 
@@ -106,12 +114,29 @@ def _clashes(known: Knowledge) -> Iterator[Clash]:
                 break
 
 
+def _clash_of_sums(known: Knowledge, aids: Aids) -> Clash | None:
+    """Comparisons of different sums that no values meet at one step, like `a <= b`, `b < c` and `c <= a`."""
+
+    def clash(facts: list[Fact]) -> bool:
+        return not aids.are_possible([eventually(all_of(each.formula for each in facts))])
+
+    numeric = [each for each in known.facts if (atom := each.formula.atom) and atom.variable.kind in _NUMBERS]
+    for time in known.steps_in(Span(START, None)):
+        facts = [each for each in numeric if known.timeline.covers(each.span, Span.at(time))]
+        if any(each.formula.variables[1:] for each in facts) and clash(facts):
+            for fact in reversed(facts):
+                if clash(rest := [each for each in facts if each is not fact]):
+                    facts = rest
+            return Clash((*facts, *(known.reality(time) or ())), is_at_the_start=False)
+    return None
+
+
 def _length(clash: Clash) -> tuple[int, int]:
     facts = facts_behind(clash.facts)
     return sum(each.reason is not Reason.PART for each in facts), len(facts)
 
 
-def _by_cases(known: Knowledge, excuses: _Excuses, splits: int) -> Proof | None:
+def _by_cases(known: Knowledge, aids: Aids, splits: int) -> Proof | None:
     choices = [
         fact
         for fact in reversed(known.facts)
@@ -119,7 +144,7 @@ def _by_cases(known: Knowledge, excuses: _Excuses, splits: int) -> Proof | None:
     ]
     # What holds at one step has come of the story so far, while a standing rule may be beside the point.
     choices.sort(key=lambda fact: fact.span.first != fact.span.last)
-    attempts = (_split(known, choice, excuses, splits) for choice in choices[:_SPLITS_TRIED])
+    attempts = (_split(known, choice, aids, splits) for choice in choices[:_SPLITS_TRIED])
     return next(filter(None, attempts), None)
 
 
@@ -130,7 +155,7 @@ def _is_open(known: Knowledge, choice: Fact) -> bool:
     )
 
 
-def _split(known: Knowledge, choice: Fact, excuses: _Excuses, splits: int) -> Proof | None:
+def _split(known: Knowledge, choice: Fact, aids: Aids, splits: int) -> Proof | None:
     now = Span.at(choice.span.first)
     against = {case: known.shows(negate(case), now) for case in choice.formula.args}
     cases = weakest([case for case, support in against.items() if support is None])
@@ -140,7 +165,7 @@ def _split(known: Knowledge, choice: Fact, excuses: _Excuses, splits: int) -> Pr
     for case in cases:
         assumed, branch = Fact(case, now, Reason.CASE, choice.source, choice), known.copy()
         branch.add(assumed)
-        proof = _refute(branch, excuses, splits - 1)
+        proof = _refute(branch, aids, splits - 1)
         if proof is None or assumed not in facts_behind(cited_in(proof)):
             return None
         branches.append((assumed, proof))

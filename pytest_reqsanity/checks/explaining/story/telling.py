@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from pytest_reqsanity.checks.explaining.remarks import Sentence, Voice
 from pytest_reqsanity.logic import operators as ops
 from pytest_reqsanity.logic.formula import TRUE, Formula, all_of, always, eventually, stepped
+from pytest_reqsanity.logic.syntax import postorder
 
 from .entailment import while_waiting
 from .facts import Fact, Reason
@@ -58,8 +59,11 @@ class _Teller:
             # A case clashes with what was told before it, so that is told again.
             self._tell(max(wholes - {self._last}, key=lambda fact: (bool(fact.source), fact.number)))
         is_absurd = wholes == {self._last}
-        self.sentences[-1] = self.sentences[-1]._replace(
-            clashes=not is_absurd, is_absurd=is_absurd, is_at_the_start=proof.is_at_the_start
+        last = self.sentences[-1]
+        # A rule that waits for an edge looks back too, but that is not what its sentence claims.
+        is_at_the_start = proof.is_at_the_start and any(node.op == "Y" for node in postorder(last.claim))
+        self.sentences[-1] = last._replace(
+            clashes=not is_absurd, is_absurd=is_absurd, is_at_the_start=is_at_the_start
         )
 
     def tell_facts(self, facts: Iterable[Fact]) -> None:

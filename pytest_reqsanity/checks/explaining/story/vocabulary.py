@@ -54,6 +54,12 @@ class Vocabulary:
                 excuses.update(operands(negate(lowering.meaning(node.args[0])), ops.OR))
         return excuses
 
+    def learn_tests(self, tree: Expr) -> None:
+        """For a tree that no author wrote, whose `state == 0` must not hide their `state == idle`."""
+        for node in postorder(tree, stop_at=_is_a_test):
+            if _is_a_test(node) or node.op == "variable":
+                self.learn(node)
+
     def completed(self, kept: Iterable[Formula], conjunction: Formula) -> set[Formula]:
         """Some of its conjuncts, with the other halves of comparisons: `x == 0` is two of them."""
         parts = set(kept)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
+from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.logic.syntax import Expr
 from pytest_reqsanity.logic.variables import Variable
 
@@ -62,6 +63,7 @@ class Reading(NamedTuple):
     """A formula that is to be put into words."""
 
     expr: Expr
+    step: Duration | None
 
 
 class BuildingAutomata(NamedTuple):

@@ -17,7 +17,6 @@ from typing import NamedTuple
 
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.context import Context
-from pytest_reqsanity.checks.remarks import Say
 from pytest_reqsanity.checks.results import Suggestion
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -75,7 +74,7 @@ def suggest(
 
 class _GreedyChoice:
     def __init__(self, context: Context, metric: Metric, share: Fraction) -> None:
-        self._metric, self._share, self._say = metric, share, context.say
+        self._metric, self._share, self._context = metric, share, context
         self._vetting = Vetting(context)
         self.suggestions: list[Suggestion] = []
         self.cut_short = ""
@@ -91,7 +90,7 @@ class _GreedyChoice:
             entry = candidate.entry
             self._metric.accept(entry)
             self._vetting.accept(entry)
-            self.suggestions.append(_as_suggestion(entry, self._share, self._say))
+            self.suggestions.append(_as_suggestion(entry, self._share, self._context))
 
     def _best(
         self, candidates: list[Candidate], fair_time: Clock, clock: Clock
@@ -124,12 +123,12 @@ class _GreedyChoice:
         return self._metric.share_with(candidate.entry, clock)
 
 
-def _as_suggestion(entry: Entry, share: Fraction, say: Say) -> Suggestion:
+def _as_suggestion(entry: Entry, share: Fraction, context: Context) -> Suggestion:
     assert entry.expr is not None
     # A sentence may expand to another formula of the same meaning, which `paths` can score differently.
     is_demand = entry.is_universal and entry.group == "requirements"
     pattern = pattern_for(entry) if is_demand and not entry.fretish else entry.pattern
-    reading = entry.pattern or entry.fretish or say(Reading(entry.expr))
+    reading = entry.pattern or entry.fretish or context.say(Reading(entry.expr, context.spec.step))
     return Suggestion(
         entry.ltl, entry.group, entry.quantifier, as_percent(share), reading, pattern, entry.fretish
     )

@@ -138,7 +138,7 @@ def _unreadable_candidate(remark: remarks.UnreadableCandidate) -> str:
 
 @words.register
 def _reading(remark: remarks.Reading) -> str:
-    return reading_of(remark.expr)
+    return reading_of(remark.expr, remark.step)
 
 
 @words.register
