@@ -98,6 +98,10 @@ def _entry_record(entry: Entry, path: str, with_reading: bool, step: Duration | 
 
         # Its author never saw its formula.
         expr, english = None, reading_of_clauses(entry.clauses, step)
+    elif expr and not (entry.text or entry.pattern):
+        from pytest_reqsanity.report.text.reading import reading_of_entry
+
+        english = reading_of_entry(entry, step)
     return EntryRecord(
         entry.id,
         entry.group,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -20,6 +20,7 @@ from pytest_reqsanity.report.text.phrases import relative
 
 from .channel import CHANNEL, INVENTORY
 from .discovery import repository_root
+from .failed_reports import FailedReports
 from .other_machines import fingerprint
 from .runner import load_baselines
 from .settings import REPORTS, SETTINGS
@@ -43,6 +44,7 @@ class Publisher:
         self._running: dict[str, Message] = {}
         #: Specifications of which some worker has another version, each with a file that differs.
         self._stale: dict[str, str] = {}
+        self._failures = FailedReports()
 
     def prepare(self) -> None:
         """Refuses now, before the long work, a report that could not be written."""
@@ -60,6 +62,9 @@ class Publisher:
                 self._has_started = True
                 self._remove_old_reports()
             unpack(message, self._spec(message["path"]), report.duration)
+            if report.failed and "check" in message:
+                spec = self._spec(message["path"])
+                self._failures.add(report, spec, spec.ran[message["check"][0]])
             for path, theirs in message.get("files", ()):
                 if fingerprint(Path(path)) != theirs:
                     self._stale.setdefault(message["path"], path)
@@ -161,6 +166,13 @@ class Publisher:
                 self._closing_lines.append(
                     terminal.Line(_cannot_write("step summary", Path(path), error), "yellow")
                 )
+
+    def each_cause_told_once(self) -> AbstractContextManager[None]:
+        """For as long as pytest prints its list of failures."""
+        config = self._config
+        return self._failures.shortened(
+            self._run.specs if config.get_verbosity() <= 0 else [], config.invocation_params.dir
+        )
 
     def summarise(self) -> None:
         lines = []

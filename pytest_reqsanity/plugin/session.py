@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 import pytest
@@ -62,6 +63,7 @@ class SessionReporter:
     # After pytest's list of failures, which would otherwise push the causes off the screen.
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_terminal_summary(self) -> Generator[None]:
-        yield
+        with self._publisher.each_cause_told_once() if self._publisher else nullcontext():
+            yield
         if self._publisher:
             self._publisher.summarise()

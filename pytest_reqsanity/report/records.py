@@ -27,10 +27,15 @@ class EntryRecord(NamedTuple):
     tags: tuple[str, ...] = ()
     #: With every bracket, and definitions expanded. Only the HTML report asks for it.
     reading: str = ""
-    #: What a FRETish sentence means, in plain words.
+    #: What it means, in plain words: for a FRETish sentence, and for a formula that has no `text`.
     english: str = ""
     #: The key that holds its formula or sentence.
     language: str = "ltl"
+
+    @property
+    def source(self) -> str:
+        """Its formula or sentence, as typed."""
+        return self.pattern or self.formula
 
 
 class Problem(NamedTuple):

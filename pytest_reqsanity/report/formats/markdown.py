@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
+from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.report.records import Run, SpecRecord
+from pytest_reqsanity.report.text.accounts import pasted, repairs_heading, told_findings
 from pytest_reqsanity.report.text.causes import Cause, find_causes
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.explain import explain, headline
 from pytest_reqsanity.report.text.overview import caveat, side_notes, tally
-from pytest_reqsanity.report.text.phrases import count, relative
+from pytest_reqsanity.report.text.phrases import count, listing, relative
+from pytest_reqsanity.report.text.wording import IDS_IN_A_HEADLINE
 
 #: GitHub refuses a comment of more than 65,536 characters.
 MOST_BYTES = 60_000
 _MOST_CAUSES = 20
 _MOST_REMARKS = 10
 _MOST_EXPLANATION = 6_000
+_MOST_REPAIR = 2_000
+_MOST_SETS_TOLD = 5
 _LABELS = {"error": "Fails", "known": "Known", "warning": "Warning"}
 _CUT = "*The rest does not fit here. The HTML and JSON reports have everything.*"
 # Markup; and `@`, `#`, `:` and `www.`, which hosts turn into mentions, references, emoji and links.
@@ -79,15 +85,37 @@ def _specification(spec: SpecRecord, root: Path) -> Iterator[str]:
 
 
 def _cause(cause: Cause, spec: SpecRecord, root: Path) -> str:
-    text = for_log(explain(cause.checks[0], spec, root))
+    check = cause.checks[0]
+    text = for_log(explain(check, spec, root, most_told=0))
     if len(text) > _MOST_EXPLANATION:
         text = text[:_MOST_EXPLANATION] + "\n..."
-    fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", text))])
     lead = " ".join(map(_prose, [cause.headline, *cause.consequences]))
-    return (
-        f"**{_LABELS[cause.level]}:** {lead}\n\n"
-        f"<details><summary>Details</summary>\n\n{fence}text\n{text}\n{fence}\n\n</details>"
-    )
+    blocks, told = [f"**{_LABELS[cause.level]}:** {lead}"], told_findings(check)
+    for finding in told[:_MOST_SETS_TOLD]:
+        if check.result.findings[1:]:
+            blocks.append(f"**With {_escape(listing(finding.ids, IDS_IN_A_HEADLINE))}:**")
+        blocks += _account(finding, spec)
+    if untold := told[_MOST_SETS_TOLD:]:
+        blocks.append(f"The HTML and JSON reports tell of {count(len(untold), 'more set')}.")
+    blocks.append(f"<details><summary>Details</summary>\n\n{_fenced(text, 'text')}\n\n</details>")
+    return "\n\n".join(blocks)
+
+
+def _account(finding: Finding, spec: SpecRecord) -> Iterator[str]:
+    if finding.story:
+        yield "\n".join(f"{number}. {_prose(each)}" for number, each in enumerate(finding.story, 1))
+    if finding.repairs:
+        yield repairs_heading(finding)
+    for repair in finding.repairs:
+        yield f"- {_prose(repair.message)}"
+        # Part of a formula is of no use, and a huge one would crowd out the other causes.
+        if len(line := pasted(repair, spec)) <= _MOST_REPAIR:
+            yield textwrap.indent(_fenced(line, "yaml"), "  ")
+
+
+def _fenced(text: str, language: str) -> str:
+    fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", text))])
+    return f"{fence}{language}\n{text}\n{fence}"
 
 
 def _prose(text: str) -> str:

@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from pytest_reqsanity.report.records import Run, SpecRecord
+from pytest_reqsanity.checks.results import Finding
+from pytest_reqsanity.report.records import Check, Run, SpecRecord
+from pytest_reqsanity.report.text.accounts import cuts_in, repair_lines, story_lines, told_findings
 from pytest_reqsanity.report.text.causes import Cause, find_causes
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.excerpts import entry_table, located
@@ -55,8 +57,7 @@ def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Lin
     errors = [cause for cause in causes if cause.level == "error"]
     for number, cause in enumerate(errors[:most], 1):
         label = f"{number}. " if len(errors) > 1 else ""
-        # The first cause is the one to mend first, so it alone gets room.
-        details = _details(cause, spec, root) if number == 1 or cause.consequences else []
+        details = _details(cause, spec, root) if _has_room(cause, number) else []
         yield Line(f"  {label}{cause.headline}", "bold" if number == 1 else "")
         yield from map(Line, indented(details, 2 + max(2, len(label))))
     yield from _more(len(errors), most, "cause")
@@ -68,12 +69,15 @@ def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Lin
         for cause in group[:room]:
             yield Line(f"  {label}: {' '.join([cause.headline, *cause.consequences])}", "yellow")
             # pytest prints nothing for an item that passes, so this is the only place for the reason.
-            if cause.checks[0].kind == "realizability" and cause.checks[0].result.findings:
+            first = cause.checks[0]
+            if (first.kind == "realizability" and first.result.findings) or (
+                not most and told_findings(first)
+            ):
                 yield from map(Line, indented(_details(cause, spec, root), 4))
         yield from _more(len(group), room, "known cause" if level == "known" else "warning")
     for problem in spec.warnings[:most]:
-        first, *rest = indented(located(problem, root, "warning: "))
-        yield Line(first, "yellow")
+        opening, *rest = indented(located(problem, root, "warning: "))
+        yield Line(opening, "yellow")
         yield from map(Line, rest)
     yield from _more(len(spec.warnings), most, "warning")
 
@@ -91,26 +95,51 @@ def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Lin
         yield from _examples(spec, verbosity)
 
 
+def told_in_the_summary(causes: list[Cause]) -> list[Cause]:
+    """The failing causes whose story and repairs the summary has, with no `-v`."""
+    errors = [cause for cause in causes if cause.level == "error"][:_MOST_LINES]
+    return [each for number, each in enumerate(errors, 1) if _has_room(each, number) and _told(each)]
+
+
+def _has_room(cause: Cause, number: int) -> bool:
+    """The first cause is the one to mend first, and one with consequences has no item that tells them."""
+    return number == 1 or bool(cause.consequences)
+
+
+def _told(cause: Cause) -> Finding | None:
+    """Several conflicts are told by their item, set by set. A warning has no such place."""
+    check = cause.checks[0]
+    if not check.result.findings or (check.is_failing and _has_several_sets(check)):
+        return None
+    return check.main_finding
+
+
+def _has_several_sets(check: Check) -> bool:
+    return check.result.subject is None and len(check.result.findings) > 1
+
+
 def _details(cause: Cause, spec: SpecRecord, root: Path) -> list[str]:
-    result = cause.checks[0].result
+    check, told = cause.checks[0], _told(cause)
+    result = check.result
     if result.kind == "spec":
         return [located(error, root)[0] for error in spec.errors[:_MOST_LINES]]
-    if result.subject is None and len(result.findings) > 1:
-        lines = [f"- {listing(finding.ids, _MOST_ENTRIES)}" for finding in cause.checks[0].leading_findings]
+    if _has_several_sets(check):
+        lines = [f"- {listing(finding.ids, _MOST_ENTRIES)}" for finding in check.leading_findings]
         if len(lines) > _MOST_LINES:
             lines[_MOST_LINES:] = [f"and {len(lines) - _MOST_LINES} more"]
     else:
-        lines = entry_table([spec.entries[each] for each in cause.ids[:_MOST_ENTRIES]], root)
+        lines = entry_table([spec.entries[each] for each in cause.ids[:_MOST_ENTRIES]], root, cuts_in(check))
     if result.kind == "realizability" and result.outcome == "warned":
-        first = cause.checks[0].main_finding
+        first = check.main_finding
         lines += ["In the first set:"] if result.findings[1:] else []
         lines += _SENTENCE_BREAK.split(sentence(first.message))
         if first.trace:
             lines += indented(step_table(first.trace, step=spec.step))
-    lines += cause.consequences
-    failures = sum(check.is_failing for check in cause.checks)
+    lines += [*(story_lines(told) if told else ()), *cause.consequences]
+    failures = sum(each.is_failing for each in cause.checks)
     if cause.consequences and failures > 1:
         lines.append(f"This cause is behind {failures} failures.")
+    lines += repair_lines(told, spec) if told else ()
     return [*lines, cause.advice] if cause.advice else lines
 
 

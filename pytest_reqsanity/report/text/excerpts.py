@@ -5,8 +5,10 @@ from __future__ import annotations
 import hashlib
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
+from typing import TypeAlias
 
 from pytest_reqsanity.checks.results import Suggestion
 from pytest_reqsanity.report.records import EntryRecord, Problem
@@ -16,6 +18,10 @@ from .phrases import display_width, pad, relative
 
 _CONTEXT = 60
 _LONGEST_FORMULA = 600
+_LONGEST_UNDERLINE = 100
+
+#: Where the pieces of an entry's text that play no part start and end, in order.
+Cuts: TypeAlias = Sequence[tuple[int, int]]
 
 
 def role(entry: EntryRecord) -> str:
@@ -26,24 +32,57 @@ def role(entry: EntryRecord) -> str:
     return words
 
 
-def entry_table(entries: Iterable[EntryRecord], root: Path) -> list[str]:
-    """Each entry's place and id, beside its prose, its sentence, and its formula or its reading."""
+def entry_table(
+    entries: Iterable[EntryRecord], root: Path, cuts: Mapping[str, Cuts] | None = None
+) -> list[str]:
+    """Each entry's place and id, beside its prose, its sentence, its formula and its reading.
+
+    Where an entry has `cuts`, what is left of it is marked.
+    """
     rows = [(_place(entry, root), one_line(entry.id), entry) for entry in entries]
     place_width = max((display_width(place) for place, _, _ in rows), default=0)
     id_width = max((display_width(name) for _, name, _ in rows), default=0)
     lines = []
     for place, name, entry in rows:
-        formula = entry.formula
-        if len(formula) > _LONGEST_FORMULA:
-            formula = formula[:_LONGEST_FORMULA] + " ..."
-        details = [one_line(text) for text in (entry.text, entry.pattern, formula) if text] or [""]
-        if role(entry):
-            details[-1] += f"   ({role(entry)})"
-        if entry.english:
-            details.append(one_line(entry.english))
+        details = _details(entry, (cuts or {}).get(entry.id, ()))
         lines.append(f"{pad(place, place_width)}  {pad(name, id_width)}  {details[0]}")
         lines += [" " * (place_width + id_width + 4) + detail for detail in details[1:]]
     return lines
+
+
+def _details(entry: EntryRecord, cuts: Cuts) -> list[str]:
+    details = [one_line(text) for text in (entry.text, entry.pattern, _shortened(entry.formula)) if text] or [
+        ""
+    ]
+    if role(entry):
+        details[-1] += f"   ({role(entry)})"
+    if cuts:
+        details.insert(len(details) - bool(entry.pattern), _what_matters(entry.source, cuts))
+    # A reading that stops short would say something else.
+    if entry.english and (entry.language == "fretish" or len(entry.english) <= _LONGEST_FORMULA):
+        details.append(one_line(entry.english))
+    return details
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_FORMULA else f"{text[:_LONGEST_FORMULA]} ..."
+
+
+def pieces(text: str, cuts: Cuts) -> list[tuple[str, bool]]:
+    """The text, in stretches; each with whether it is left."""
+    edges = [0, *(edge for cut in cuts for edge in cut), len(text)]
+    return [(text[a:b], at % 2 == 0) for at, (a, b) in enumerate(pairwise(edges)) if a < b]
+
+
+def _what_matters(text: str, cuts: Cuts) -> str:
+    """An underline; but that is of no use under a text that the terminal will wrap, or that is escaped."""
+    if len(text) > _LONGEST_UNDERLINE or for_log(one_line(text)) != text.rstrip():
+        left = "".join(piece if is_left else " ... " for piece, is_left in pieces(text, cuts))
+        return f"what matters: {_shortened(' '.join(one_line(left).split()))}"
+    marks = (
+        ("^" if is_left else " ") * display_width(piece) for piece, is_left in pieces(text.rstrip(), cuts)
+    )
+    return f"{''.join(marks).rstrip()} what matters"
 
 
 def _place(entry: EntryRecord, root: Path) -> str:
@@ -76,14 +115,14 @@ def suggested_entry(suggestion: Suggestion, entry_id: str) -> list[str]:
     """YAML to paste under the group that the suggestion names."""
     lines = [f"- id: {entry_id}"]
     if suggestion.reading and not (suggestion.pattern or suggestion.fretish):
-        lines.append(f"  text: {_scalar(suggestion.reading)}")
+        lines.append(f"  text: {yaml_scalar(suggestion.reading)}")
     if suggestion.quantifier != "forall":
         lines.append(f"  quantifier: {suggestion.quantifier}")
     if suggestion.fretish:
-        return [*lines, f"  fretish: {_scalar(suggestion.fretish)}"]
+        return [*lines, f"  fretish: {yaml_scalar(suggestion.fretish)}"]
     if suggestion.pattern:
-        return [*lines, f"  pattern: {_scalar(suggestion.pattern)}"]
-    return [*lines, f"  ltl: {_scalar(suggestion.ltl)}"]
+        return [*lines, f"  pattern: {yaml_scalar(suggestion.pattern)}"]
+    return [*lines, f"  ltl: {yaml_scalar(suggestion.ltl)}"]
 
 
 def suggestion_id(suggestion: Suggestion) -> str:
@@ -92,7 +131,7 @@ def suggestion_id(suggestion: Suggestion) -> str:
     return f"NEW-{digest[:6].upper()}"
 
 
-def _scalar(text: str) -> str:
+def yaml_scalar(text: str) -> str:
     if text.isprintable() and for_log(text) == text:
         return "'" + text.replace("'", "''") + "'"
     # YAML's own escapes keep the meaning where ours would change it.

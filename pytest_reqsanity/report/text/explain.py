@@ -7,21 +7,31 @@ from pathlib import Path
 from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.report.records import Check, SpecRecord
 
+from .accounts import told_findings
 from .catalogue import wording_of
 from .escaping import one_line, visible
 from .excerpts import entry_table
 from .phrases import indented
 
 
-def explain(check: Check, spec: SpecRecord, root: Path) -> str:
-    """The headline, the entries involved, and what to do."""
+def explain(
+    check: Check, spec: SpecRecord, root: Path, most_told: int | None = None, elsewhere: str = ""
+) -> str:
+    """The headline, the entries involved, why, and what to do.
+
+    Beyond `most_told` sets, the stories and repairs are left to what `elsewhere` names.
+    """
     result = check.result
     paragraphs = [[headline(check, spec)]]
     if result.blocked and check.is_failing:
         paragraphs += [indented(entry_table([spec.entries[each] for each in check.conflict], root))]
         paragraphs.append([advice(check)])
     else:
-        paragraphs += wording_of(result.kind).body(check, spec, root)
+        paragraphs += wording_of(result.kind).body(check, spec, root, most_told)
+        if elsewhere and most_told is not None and (untold := told_findings(check)[most_told:]):
+            paragraphs.insert(
+                -1, [_pointer(untold, elsewhere, has_told_some=most_told > 0)]
+            )  # Before the advice.
     if result.outcome == "undecided":
         paragraphs.append([advice(check)])
     elif result.outcome == "waived":
@@ -33,6 +43,12 @@ def explain(check: Check, spec: SpecRecord, root: Path) -> str:
         paragraphs.append(["This is known: the baseline has it too, so it does not fail."])
     paragraphs.append([f"Warning: {one_line(warning)}" for warning in result.warnings])
     return visible("\n\n".join("\n".join(lines) for lines in paragraphs if any(lines)))
+
+
+def _pointer(untold: list[Finding], elsewhere: str, has_told_some: bool) -> str:
+    has = {"why": any(each.story for each in untold), "how to mend it": any(each.repairs for each in untold)}
+    what = ", and ".join(words for words, is_there in has.items() if is_there)
+    return f"{elsewhere} tells {'of the other sets too' if has_told_some else what}."
 
 
 def headline(check: Check, spec: SpecRecord) -> str:

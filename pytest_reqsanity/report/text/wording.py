@@ -9,6 +9,7 @@ from typing import ClassVar
 from pytest_reqsanity.checks.results import Finding, Suggestion
 from pytest_reqsanity.report.records import Check, SpecRecord
 
+from .accounts import cuts_in, repair_lines, story_lines, told_findings
 from .escaping import one_line
 from .excerpts import entry_table, suggested_entry, suggestion_id
 from .phrases import indented, listing, quoted, sentence
@@ -51,14 +52,16 @@ class Wording:
     def set_line(self, finding: Finding) -> str:
         return ", ".join(map(one_line, finding.ids)) or "(no entry is needed)"
 
-    def body(self, check: Check, spec: SpecRecord, root: Path) -> list[list[str]]:
-        """The paragraphs under the headline, each a list of lines."""
+    def body(
+        self, check: Check, spec: SpecRecord, root: Path, most_told: int | None = None
+    ) -> list[list[str]]:
+        """The paragraphs under the headline, each a list of lines. `most_told` sets get story and repairs."""
         if not check.result.findings:
             return []
         advice = "" if check.result.outcome == "waived" else self.advice(check)
-        return [*self._evidence(check, spec, root), [advice]]
+        return [*self._evidence(check, spec, root, told_findings(check)[:most_told]), [advice]]
 
-    def _evidence(self, check: Check, spec: SpecRecord, root: Path) -> list[list[str]]:
+    def _evidence(self, check: Check, spec: SpecRecord, root: Path, told: list[Finding]) -> list[list[str]]:
         """The sets, and each entry in them once."""
         subject = check.result.subject if check.is_about_an_entry else None
         findings = check.leading_findings
@@ -68,13 +71,13 @@ class Wording:
             entries = sorted(
                 (spec.entries[each] for each in ids), key=lambda entry: (entry.path, entry.line, entry.id)
             )
-            return indented(entry_table(entries, root))
+            return indented(entry_table(entries, root, cuts_in(check)))
 
         paragraphs = [table({subject})] if subject is not None and subject not in findings[0].ids else []
         if len(findings) == 1:
             if named:
                 paragraphs.append([self._introduction(findings[0]), *table(named)])
-            return [*paragraphs, *_details(findings[0], spec)]
+            return [*paragraphs, *_details(findings[0], spec, is_told=bool(told))]
 
         first_known = len(findings) - len(check.known)
         sets = [self.set_heading]
@@ -82,15 +85,16 @@ class Wording:
             sets.append(
                 f"  {index + 1}. {self.set_line(finding)}{'  (known)' if index >= first_known else ''}"
             )
-            for lines in _details(finding, spec):
+            for lines in _details(finding, spec, is_told=subject is None and finding in told):
                 sets += indented(lines, 5)
+        paragraphs.append(sets)
         if subject is None or len(named) <= _ENTRIES_SHOWN:
-            return [*paragraphs, sets, ["The entries:", *table(named)] if named else []]
-        return [
-            *paragraphs,
-            sets,
-            ["The entries of the first set:", *table(set(findings[0].ids))] if findings[0].ids else [],
-        ]
+            paragraphs.append(["The entries:", *table(named)] if named else [])
+        elif findings[0].ids:
+            paragraphs.append(["The entries of the first set:", *table(set(findings[0].ids))])
+        if subject is not None and told:
+            paragraphs += [story_lines(told[0], "Why, for the first set:"), repair_lines(told[0], spec)]
+        return paragraphs
 
     def _introduction(self, finding: Finding) -> str:
         one, several = self.effect(finding)
@@ -119,6 +123,9 @@ class ClashWording(Wording):
 
 
 def what_to_change(check: Check) -> str:
+    """Nothing, where repairs say it better."""
+    if check.main_finding.repairs and (check.result.subject is not None or not check.result.findings[1:]):
+        return ""
     if len(check.result.findings) > 1:
         return "Change an entry in each set."
     ids = check.main_finding.ids
@@ -141,7 +148,7 @@ def dead_trigger(finding: Finding) -> str:
     return f"{part} can never happen{where if finding.scope else ''}"
 
 
-def _details(finding: Finding, spec: SpecRecord) -> list[list[str]]:
+def _details(finding: Finding, spec: SpecRecord, is_told: bool) -> list[list[str]]:
     paragraphs = []
     if finding.stronger:
         paragraphs.append([f"The stronger {quoted(finding.stronger, 300)} holds anyway."])
@@ -149,6 +156,8 @@ def _details(finding: Finding, spec: SpecRecord) -> list[list[str]]:
         paragraphs.append([sentence(finding.message)])
     if finding.trace:
         paragraphs.append(indented(step_table(finding.trace, step=spec.step)))
+    if is_told:
+        paragraphs += [story_lines(finding), repair_lines(finding, spec)]
     if finding.assumption:
         offer = Suggestion(finding.assumption, "assumptions", "forall", 0)
         paragraphs.append(

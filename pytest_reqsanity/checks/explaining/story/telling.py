@@ -108,6 +108,12 @@ class _Teller:
         assert rule is not None
         while rule.reason is Reason.RULE and rule.parent and self._needed(rule) is TRUE:
             rule, premise = rule.parent, all_of([premise, rule.premise])
+        if (
+            (outer := _whole(rule)).reason is Reason.RULE
+            and outer.span == fact.span
+            and self._needed(outer) is TRUE
+        ):
+            premise = all_of([premise, outer.premise])  # What set off the wait, which no sentence has told.
         follows_on = first == self._focus and any(_whole(each) is self._last for each in fact.grounds)
         if follows_on and first == last:
             self._say(fact, Voice.SO, claim)

@@ -19,7 +19,7 @@ _MOST_SIGNALS, _MOST_STEPS = 30, 24
 _MOST_SETS, _MOST_ENTRIES = 40, 40
 
 
-def timing_diagram(table: StepTable, duration: Duration | None = None) -> Markup:
+def timing_diagram(table: StepTable, duration: Duration | None = None, remark: str = "") -> Markup:
     shown = excerpt(table, _MOST_SIGNALS, _MOST_STEPS, duration)
     if not shown.steps:
         return Markup()
@@ -47,7 +47,7 @@ def timing_diagram(table: StepTable, duration: Duration | None = None) -> Markup
         shapes += [tag("text", name, x=0, y=top + 13), *_wave(values, left, top, step)]
     words = "; ".join(f"{name}: {', '.join(values)}" for name, values in shown.rows)
     picture = tag("svg", shapes, width=right + 20, height=bottom + 20, role="img", aria_label=words)
-    return tag("figure", picture, tag("figcaption", shown.caption), class_="timing")
+    return tag("figure", picture, tag("figcaption", f"{remark} {shown.caption}".strip()), class_="timing")
 
 
 def _wave(values: list[str], left: int, top: int, step: int) -> Iterator[Markup]:

@@ -33,7 +33,15 @@ def tag(name: str, *content: Content, **attributes: object) -> Markup:
         for key, value in attributes.items()
         if value is not None
     )
-    return Markup(f"<{name}{pairs}>{join(*content)}{'' if name in ('input', 'meta') else f'</{name}>'}")
+    return Markup(f"<{name}{pairs}>{join(*content)}{'' if name in ('br', 'input', 'meta') else f'</{name}>'}")
+
+
+def badge(outcome: str, label: str = "") -> Markup:
+    return tag("span", label or outcome, class_=f"badge {outcome}")
+
+
+def folded(summary: str, *content: Content) -> Markup:
+    return tag("details", tag("summary", summary), content)
 
 
 def prose(text: str) -> Markup:

@@ -31,3 +31,20 @@ for (const block of document.querySelectorAll(".entries")) {
     }
   });
 }
+
+for (const button of document.querySelectorAll(".paste button")) {
+  const line = button.previousElementSibling;
+  button.hidden = false;
+  button.addEventListener("click", async () => {
+    let isCopied = true;
+    try {
+      await navigator.clipboard.writeText(line.textContent);
+    } catch {
+      // A page that is served over plain HTTP has no clipboard object.
+      getSelection().selectAllChildren(line);
+      isCopied = document.execCommand("copy");
+    }
+    button.textContent = isCopied ? "Copied" : "Selected";
+  });
+  button.addEventListener("blur", () => (button.textContent = "Copy"));
+}

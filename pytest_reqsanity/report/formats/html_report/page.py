@@ -10,17 +10,16 @@ from importlib.resources import files
 from pathlib import Path
 
 from pytest_reqsanity.report.records import Check, EntryRecord, Run, SpecRecord
-from pytest_reqsanity.report.text.catalogue import wording_of
-from pytest_reqsanity.report.text.causes import Cause, find_causes
+from pytest_reqsanity.report.text.causes import find_causes
 from pytest_reqsanity.report.text.excerpts import located, role, suggested_entry, suggestion_id
-from pytest_reqsanity.report.text.explain import explain, headline
+from pytest_reqsanity.report.text.explain import headline
 from pytest_reqsanity.report.text.overview import caveat, reuse, side_notes, tally
-from pytest_reqsanity.report.text.phrases import count, percent, relative, sentence
+from pytest_reqsanity.report.text.phrases import count, percent, relative
 from pytest_reqsanity.report.text.suggestions import question
-from pytest_reqsanity.report.text.wording import ClashWording
 
-from .diagrams import conflict_map, coverage_bar, timing_diagram
-from .markup import Content, Markup, join, prose, tag
+from .cards import Cards
+from .diagrams import coverage_bar, timing_diagram
+from .markup import Content, Markup, badge, folded, join, prose, tag
 
 _VERDICTS = {
     "passed": "All checks passed",
@@ -28,9 +27,7 @@ _VERDICTS = {
     "undecided": "Some checks reached no verdict",
     "incomplete": "Not everything was checked",
 }
-_LEVELS = {"error": "failed", "known": "known", "warning": "warned"}
 _MOST_GAPS = 200
-_MOST_SITUATIONS = 20
 
 
 def render(run: Run) -> str:
@@ -67,14 +64,6 @@ def _digest(text: str) -> str:
     return "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
 
 
-def _badge(outcome: str, label: str = "") -> Markup:
-    return tag("span", label or outcome, class_=f"badge {outcome}")
-
-
-def _folded(summary: str, *content: Content) -> Markup:
-    return tag("details", tag("summary", summary), content)
-
-
 class _Section:
     """One specification's part of the page."""
 
@@ -84,14 +73,18 @@ class _Section:
         self._root = root
         self._path = relative(spec.path, root)
         self._rows = {entry_id: f"{anchor}-{number}" for number, entry_id in enumerate(spec.entries)}
-        self._causes = find_causes(spec)
+        # Coverage has a part of its own.
+        self._causes = [cause for cause in find_causes(spec) if cause.checks[0].result.value is None]
 
     def verdict_row(self) -> Markup:
         spec = self.spec
         name = tag("a", self._path, href=f"#{self._anchor}") if spec.ran else self._path
-        return tag(
-            "tr", tag("td", _badge(spec.verdict)), tag("td", name), tag("td", tally(spec), class_="dim")
-        )
+        about: list[Content] = [name, " ", tag("span", tally(spec), class_="dim")]
+        if self._causes and self._causes[0].level == "error":
+            about.append(
+                tag("a", prose(self._causes[0].headline), href=f"#{self._anchor}-cause0", class_="lead")
+            )
+        return tag("tr", tag("td", badge(spec.verdict)), tag("td", about))
 
     def render(self) -> Markup:
         spec = self.spec
@@ -100,9 +93,10 @@ class _Section:
 
     def _parts(self) -> Iterator[Content]:
         spec = self.spec
-        causes = [cause for cause in self._causes if cause.checks[0].result.value is None]
-        if causes:
-            yield tag("h3", "Findings, by cause"), map(self._cause, causes)
+        if self._causes:
+            cards = Cards(spec, self._rows, self._root)
+            yield tag("h3", "Findings, by cause")
+            yield [cards.card(each, f"{self._anchor}-cause{at}") for at, each in enumerate(self._causes)]
         if measured := [check for check in spec.checks if check.result.value is not None]:
             yield tag("h3", "Coverage"), map(self._coverage, measured)
         notes = [
@@ -122,42 +116,6 @@ class _Section:
             )
         if spec.entries:
             yield tag("h3", "Entries"), self._entries()
-
-    def _cause(self, cause: Cause) -> Markup:
-        first = cause.checks[0]
-        result = first.result
-        content: list[Content] = [tag("h4", _badge(_LEVELS[cause.level]), " ", prose(cause.headline))]
-        if result.kind == "spec":
-            content += [tag("pre", "\n".join(located(error, self._root))) for error in self.spec.errors]
-        elif result.findings and isinstance(wording_of(result.kind), ClashWording):
-            content.append(conflict_map(result, self._brief))
-        elif cause.ids:
-            content.append(tag("ul", [tag("li", self._brief(each)) for each in cause.ids], class_="involved"))
-        for number, finding in enumerate(result.findings[:_MOST_SITUATIONS], 1):
-            if finding.message:
-                label = tag("b", f"Set {number}: ") if len(result.findings) > 1 else None
-                content.append(tag("p", label, prose(sentence(finding.message))))
-            if finding.trace:
-                content.append(timing_diagram(finding.trace, self.spec.step))
-            if finding.assumption:
-                content.append(tag("p", "This assumption would remove it: ", tag("code", finding.assumption)))
-        content += [tag("p", text) for text in cause.consequences]
-        if not result.complete and result.findings:
-            content.append(tag("p", result.reason, class_="dim"))
-        if cause.advice:
-            content.append(tag("p", cause.advice, class_="advice"))
-        if result.kind != "spec":
-            texts = [tag("pre", explain(check, self.spec, self._root)) for check in cause.checks]
-            content.append(_folded(f"In full: {count(len(texts), 'check')}", texts))
-        return tag("article", content, class_=f"cause {cause.level}")
-
-    def _brief(self, entry_id: str) -> Markup:
-        entry = self.spec.entries[entry_id]
-        words = entry.text or entry.pattern
-        link = tag("a", entry.id, href=f"#{self._rows[entry_id]}", class_="id")
-        return join(
-            link, " ", words and f"{words} ", tag("code", entry.formula, class_="dim" if words else None)
-        )
 
     def _coverage(self, check: Check) -> Markup:
         result = check.result
@@ -181,7 +139,7 @@ class _Section:
         ]
         return tag(
             "article",
-            tag("h4", _badge(result.outcome), " ", headline(check, self.spec)),
+            tag("h4", badge(result.outcome), " ", headline(check, self.spec)),
             coverage_bar(result.value or 0, result.threshold or 0, check.is_failing),
             tag("p", result.reason, class_="dim") if result.reason else None,
             tag("details", tag("summary", heading), tag("ul", gaps), open="" if is_short else None)
@@ -203,10 +161,10 @@ class _Section:
             outcome = "known" if check.is_known else result.outcome
             if result.subject is None:
                 for each in dict.fromkeys(each for finding in result.findings for each in finding.ids):
-                    badges[each].append(_badge(outcome, f"{check.kind} {outcome}"))
+                    badges[each].append(badge(outcome, f"{check.kind} {outcome}"))
             elif check.is_about_an_entry:
                 label = check.kind if check.kind == "unformalised" else f"{check.kind} {outcome}"
-                badges[result.subject].append(_badge(outcome, label))
+                badges[result.subject].append(badge(outcome, label))
         head = tag("tr", [tag("th", title) for title in ("Id", "What it says", "Checks")])
         rows = [self._entry_row(entry, badges[entry.id]) for entry in self.spec.entries.values()]
         search = tag(
@@ -240,10 +198,10 @@ class _Section:
             tag(
                 "td",
                 says,
-                _folded("A behaviour in which it applies", timing_diagram(example, self.spec.step))
+                folded("A behaviour in which it applies", timing_diagram(example, self.spec.step))
                 if example
                 else None,
             ),
-            tag("td", [join(badge, " ") for badge in badges]),
+            tag("td", [join(each, " ") for each in badges]),
             id=self._rows[entry.id],
         )

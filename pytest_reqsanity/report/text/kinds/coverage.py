@@ -54,7 +54,9 @@ class CoverageWording(Wording):
         relation = "under" if value < result.threshold else "which meets"
         return f"{figure}, {relation} the threshold of {percent(result.threshold)}."
 
-    def body(self, check: Check, spec: SpecRecord, root: Path) -> list[list[str]]:
+    def body(
+        self, check: Check, spec: SpecRecord, root: Path, most_told: int | None = None
+    ) -> list[list[str]]:
         result, paragraphs = check.result, []
         gaps = [f"  - {one_line(finding.message or finding.part)}" for finding in result.findings]
         if len(gaps) > _GAPS_SHOWN:

@@ -43,7 +43,9 @@ class RealizabilityWording(ClashWording):
         return f"No system can meet {ids}{' together' if len(finding.ids) > 1 else ''} for all inputs."
 
     def advice(self, check: Check) -> str:
-        return f"{super().advice(check)} Or, if those inputs cannot occur, add an assumption that says so."
+        change = super().advice(check)
+        opening = f"{change} Or, if" if change else "If"
+        return f"{opening} those inputs cannot occur, add an assumption that says so."
 
     def effect(self, finding: Finding) -> tuple[str, str]:
         return "cannot always be met", "cannot always be met together"

@@ -21,7 +21,9 @@ class SpecWording(Wording):
         first = sentence(spec.errors[0].message.split("\n")[0])
         return f"Nothing was checked, because of an error in the file: {first}"
 
-    def body(self, check: Check, spec: SpecRecord, root: Path) -> list[list[str]]:
+    def body(
+        self, check: Check, spec: SpecRecord, root: Path, most_told: int | None = None
+    ) -> list[list[str]]:
         return [located(error, root) for error in spec.errors if check.result.subject is None]
 
 

@@ -40,7 +40,7 @@ class VacuityWording(Wording):
         if check.main_finding.type == "no-effect":
             name = one_line(check.result.subject or "")
             return f"Check that {name} says what was meant, or simplify it. {intended}"
-        return f"{what_to_change(check)} {intended}"
+        return f"{what_to_change(check)} {intended}".lstrip()
 
     def effect(self, finding: Finding) -> tuple[str, str]:
         if finding.type == "no-effect":

@@ -1,0 +1,57 @@
+"""A finding's account of itself: the part of each entry that matters, its story and its repairs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from pytest_reqsanity.checks.results import Finding, Repair
+from pytest_reqsanity.report.records import Check, SpecRecord
+
+from .escaping import one_line
+from .excerpts import Cuts, yaml_scalar
+from .phrases import indented
+
+
+def told_findings(check: Check) -> list[Finding]:
+    """Those with something to tell. All the sets of an entry's item show one problem, so one will do."""
+    findings = check.leading_findings[: None if check.result.subject is None else 1]
+    return [each for each in findings if each.story or each.repairs]
+
+
+def cuts_in(check: Check) -> dict[str, Cuts]:
+    """For a table that names each entry once: the pieces that none of the sets on show needs."""
+    common: dict[str, Cuts] = {}
+    for finding in check.leading_findings[: None if check.result.subject is None else 1]:
+        for entry_id in finding.ids:
+            own = finding.cuts.get(entry_id, ())
+            common[entry_id] = tuple(_overlaps(own, common.get(entry_id, own)))
+    return common
+
+
+def _overlaps(some: Cuts, others: Cuts) -> Iterable[tuple[int, int]]:
+    shared = ((max(one[0], other[0]), min(one[1], other[1])) for one in some for other in others)
+    return ((start, end) for start, end in shared if start < end)
+
+
+def story_lines(finding: Finding, heading: str = "Why:") -> list[str]:
+    return [heading, *indented([one_line(each) for each in finding.story])] if finding.story else []
+
+
+def repair_lines(finding: Finding, spec: SpecRecord) -> list[str]:
+    lines = [repairs_heading(finding)] if finding.repairs else []
+    for repair in finding.repairs:
+        lines += [f"  - {one_line(repair.message)}", f"      {pasted(repair, spec)}"]
+    return lines
+
+
+def repairs_heading(finding: Finding) -> str:
+    which = "Each of these edits" if finding.repairs[1:] else "This edit"
+    return f"{which} is proved to mend it, with no new conflict or dead trigger:"
+
+
+def pasted(repair: Repair, spec: SpecRecord) -> str:
+    """The line of YAML that takes the place of the entry's formula or sentence."""
+    key = "fretish" if repair.fretish else "pattern" if repair.pattern else "ltl"
+    line = f"{key}: {yaml_scalar(repair.fretish or repair.pattern or repair.ltl)}"
+    language = spec.entries[repair.id].language
+    return line if key == language else f"{line}  # in the place of `{language}`"
