@@ -44,6 +44,8 @@ class Sentence(NamedTuple):
     is_absurd: bool = False
     #: The clash is that there is nothing to look back at.
     is_at_the_start: bool = False
+    #: The definitions that it is the first to name, and without whose meaning the story cannot be followed.
+    glosses: tuple[Expr, ...] = ()
 
 
 class Told(NamedTuple):

@@ -127,6 +127,8 @@ def _details(cause: Cause, spec: SpecRecord, root: Path) -> list[str]:
         lines = [f"- {listing(finding.ids, _MOST_ENTRIES)}" for finding in check.leading_findings]
         if len(lines) > _MOST_LINES:
             lines[_MOST_LINES:] = [f"and {len(lines) - _MOST_LINES} more"]
+        if not told and told_findings(check):
+            lines.append(f"The failure of `{check.name}`, above, explains them.")
     else:
         lines = entry_table([spec.entries[each] for each in cause.ids[:_MOST_ENTRIES]], root, cuts_in(check))
     if result.kind == "realizability" and result.outcome == "warned":

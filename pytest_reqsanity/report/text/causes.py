@@ -169,9 +169,12 @@ def _is_a_phrase(finding: Finding, subject: str | None, spec: SpecRecord) -> boo
 
 
 def _dead_advice(findings: list[Finding], subject: str) -> str:
-    change = f"Change {listing(findings[0].ids or (subject,), _IDS_SHOWN, 'or')}, then run again."
-    others = f"Other sets rule it out too: see vacuity[{listing([subject])}]." if findings[1:] else ""
-    return others if findings[0].repairs else f"{change} {others}".rstrip()
+    if findings[0].repairs:  # They say it better, and also whether other sets remain.
+        return ""
+    change = f"Change {listing(findings[0].ids or (subject,), _IDS_SHOWN, 'or')}"
+    if len(findings) == 1:
+        return f"{change}, then run again."
+    return f"{change}, then run again. Other sets rule it out too: see vacuity[{listing([subject])}]."
 
 
 def _rests_on(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pytest_reqsanity.checks.explaining import remarks
 from pytest_reqsanity.checks.explaining.remarks import Change, Voice
+from pytest_reqsanity.logic.printer import format_expr
 
 from .phrases import quoted, some_of
 from .reading import phrase_of, reading_of
@@ -59,15 +60,24 @@ def _told(remark: remarks.Told) -> str:
         text += ", yet there is no step before the first"
     elif sentence.is_absurd:
         text += ", which cannot be"
-    return f"{text[0].upper()}{text[1:]} ({sentence.source or 'as supposed'})."
+    return f"{text[0].upper()}{text[1:]}{_glosses(sentence)} ({sentence.source or 'as supposed'})."
+
+
+def _glosses(sentence: remarks.Sentence) -> str:
+    meanings = [
+        f"{quoted(format_expr(each))} means {quoted(format_expr(each, expand=True))}"
+        for each in sentence.glosses
+    ]
+    return f", where {some_of(meanings)}" if meanings else ""
 
 
 def _supposition(remark: remarks.Told, claim: str) -> str:
     if remark.broken:
         when = "at some step " if remark.sentence.voice is Voice.SUPPOSE_SOMETIME else ""
-        return f"Suppose {remark.broken} is broken: {when}{claim}."
+        return f"Suppose {remark.broken} is broken: {when}{claim}{_glosses(remark.sentence)}."
     claim = claim if remark.sentence.voice is Voice.SUPPOSE_SOMETIME else f"that {claim}"
-    return f"Suppose {claim}{', which the system cannot prevent' if remark.of_inputs else ''}."
+    beyond_control = ", which the system cannot prevent" if remark.of_inputs else ""
+    return f"Suppose {claim}{beyond_control}{_glosses(remark.sentence)}."
 
 
 @words.register

@@ -117,7 +117,18 @@ def drops(layout: Layout, of_conditions: bool) -> Iterator[Edit]:
     if of_conditions:
         lists += [node for node in layout.lists() if node.op == "and" and node not in lists]
     for node, arg in sorted(((n, a) for n in lists for a in n.args), key=lambda at: at[1].end - at[1].start):
-        yield Edit(Change.DROP, layout.cuts(node, [arg])[0], "", layout.text[arg.start : arg.end])
+        text, (start, end), dropped = (
+            layout.text,
+            layout.cuts(node, [arg])[0],
+            layout.text[arg.start : arg.end],
+        )
+        left = text[node.start : start] + text[end : node.end]
+        if len(node.args) == 2 and _is_enclosed(node, layout) and left.startswith("(") and left.endswith(")"):
+            kept = next(each for each in node.args if each is not arg)
+            # One pair of brackets will do for what is left.
+            yield Edit(Change.DROP, (node.start, node.end), text[kept.start : kept.end], dropped)
+        else:
+            yield Edit(Change.DROP, (start, end), "", dropped)
 
 
 def flips(layout: Layout) -> Iterator[Edit]:
@@ -187,6 +198,13 @@ def _operand(node: Expr, text: str, op: str) -> str:
 
 def _stands_free(node: Expr, layout: Layout) -> bool:
     """Whether a conjunction or a disjunction could stand in its place, with no further brackets."""
-    parent, text = layout.parents.get(node), layout.text
-    is_enclosed = text[: node.start].rstrip().endswith("(") and text[node.end :].lstrip().startswith(")")
-    return is_enclosed or parent is None or parent.op == "->" or not layout.is_spelt_out(parent)
+    parent = layout.parents.get(node)
+    return (
+        _is_enclosed(node, layout) or parent is None or parent.op == "->" or not layout.is_spelt_out(parent)
+    )
+
+
+def _is_enclosed(node: Expr, layout: Layout) -> bool:
+    return layout.text[: node.start].rstrip().endswith("(") and layout.text[node.end :].lstrip().startswith(
+        ")"
+    )

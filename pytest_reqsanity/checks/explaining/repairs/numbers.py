@@ -110,7 +110,7 @@ def thresholds(layout: Layout, around: Iterable[Formula]) -> Iterator[Dial]:
                     yield Dial(turned, sorted({1, *gaps, *(gap + 1 for gap in gaps)}), is_monotone=False)
                 elif gaps:
                     # A limit on a sum may move by all the others together.
-                    far = int(sum(map(abs, [number.value, *limits])) / notch) + 1
+                    far = int(sum(abs(each) for each in [number.value, *limits]) / notch) + 1
                     yield Dial(turned, [*([far] if len(variables) > 1 else []), gaps[-1] + 1, gaps[-1]])
 
 

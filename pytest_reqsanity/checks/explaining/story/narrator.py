@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 
 from pytest_reqsanity.checks.explaining.essence import Essence
 from pytest_reqsanity.checks.explaining.problem import Problem, Supposing
@@ -41,8 +43,35 @@ def find_story(problem: Problem, essences: Sequence[Essence]) -> list[Sentence]:
             and len(sentences) <= _MOST_SENTENCES
             and max(map(_length, sentences)) <= _LONGEST_SENTENCE
         ):
-            return sentences
+            return _with_glosses(sentences)
     return []
+
+
+def _with_glosses(sentences: list[Sentence]) -> list[Sentence]:
+    """That `taxiing` clashes with `!slow` shows only once both are known to be about `speed`."""
+    names = [_names_in(each) for each in sentences]
+    users: defaultdict[object, set[str | None]] = defaultdict(set)
+    for name in chain(*names):
+        for variable in _variables_of(name):
+            users[variable].add(name.alias)
+    told: set[str | None] = {None}
+    glossed = []
+    for sentence, own in zip(sentences, names, strict=True):
+        fresh = {each.alias: each for each in own if each.alias not in told}
+        told.update(fresh)
+        shared = [each for each in fresh.values() if any(len(users[v]) > 1 for v in _variables_of(each))]
+        glossed.append(sentence._replace(glosses=tuple(shared)))
+    return glossed
+
+
+def _names_in(sentence: Sentence) -> list[Expr]:
+    trees = filter(None, [sentence.premise, sentence.claim])
+    nodes = (node for tree in trees for node in postorder(tree, stop_at=lambda each: bool(each.alias)))
+    return [node for node in nodes if node.alias or node.op == "variable"]
+
+
+def _variables_of(name: Expr) -> list[object]:
+    return [node.value for node in postorder(name) if node.op == "variable"]
 
 
 def _length(sentence: Sentence) -> int:

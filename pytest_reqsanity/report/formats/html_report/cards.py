@@ -40,14 +40,19 @@ class Cards:
             yield [tag("pre", "\n".join(located(error, self._root))) for error in spec.errors]
             return
         cuts = cuts_in(first)
+        if not any(cuts.values()):  # To mark everything would say nothing.
+            cuts = {}
+        legend = (
+            tag("p", tag("mark", "Marked"), ": the parts that matter here.", class_="dim") if cuts else None
+        )
+        consequences = [tag("p", text) for text in cause.consequences]
         if result.findings[1:] and isinstance(wording_of(result.kind), ClashWording):
-            yield conflict_map(result, lambda each: self._brief(each, cuts.get(each, ())))
-            yield self._sets(first)
+            yield conflict_map(result, lambda each: self._brief(each, cuts.get(each)))
+            yield legend, self._sets(first), consequences
         else:
-            briefs = [tag("li", self._brief(each, cuts.get(each, ()))) for each in cause.ids]
+            briefs = [tag("li", self._brief(each, cuts.get(each))) for each in cause.ids]
             yield tag("ul", briefs, class_="involved") if briefs else None
-            yield self._account(first.main_finding) if result.findings else None
-        yield [tag("p", text) for text in cause.consequences]
+            yield legend, self._account(first.main_finding, consequences) if result.findings else consequences
         if not result.complete and result.findings:
             yield tag("p", result.reason, class_="dim")
         if cause.advice:
@@ -55,15 +60,12 @@ class Cards:
         texts = [tag("pre", explain(check, spec, self._root)) for check in cause.checks]
         yield folded(f"In full: {count(len(texts), 'check')}", texts)
 
-    def _brief(self, entry_id: str, cuts: Cuts) -> Markup:
+    def _brief(self, entry_id: str, cuts: Cuts | None) -> Markup:
         entry = self._spec.entries[entry_id]
         link = tag("a", entry.id, href=f"#{self._anchors[entry_id]}", class_="id")
         typed: Content = entry.source
-        if cuts:
-            typed = [
-                tag("mark", text, title="This part matters here") if is_left else text
-                for text, is_left in pieces(entry.source, cuts)
-            ]
+        if cuts is not None:
+            typed = [tag("mark", text) if is_left else text for text, is_left in pieces(entry.source, cuts)]
         words = entry.text or ("" if entry.language == "fretish" else entry.english)
         return join(
             link, " ", words and (entry.text or prose(words), tag("br")), tag("code", typed, class_="typed")
@@ -78,7 +80,7 @@ class Cards:
                     "details", title, account, class_="set", open="" if number <= _MOST_OPEN_SETS else None
                 )
 
-    def _account(self, finding: Finding) -> Markup:
+    def _account(self, finding: Finding, consequences: Content = None) -> Markup:
         words = join(
             tag("p", prose(sentence(finding.message))) if finding.message else None,
             tag("ol", [tag("li", prose(each)) for each in finding.story], class_="story")
@@ -88,6 +90,7 @@ class Cards:
         sides = [side for side in (words and tag("div", words), self._diagram(finding)) if side]
         return join(
             tag("div", sides, class_="account") if sides else None,
+            consequences,
             self._repairs(finding),
             tag("p", "This assumption would remove it: ", tag("code", finding.assumption))
             if finding.assumption
