@@ -69,7 +69,7 @@ class Analysis:
 
     def explained(self, result: Result, known: Collection[int] = ()) -> Result:
         """The result with its findings explained. No time is spent on those at the `known` positions."""
-        if not any(finding.ids for finding in result.findings):
+        if not (any(finding.ids for finding in result.findings) and registry.checks()[result.kind].problem):
             return result
         from pytest_reqsanity.checks.explaining.explainer import Explainer
 

@@ -45,5 +45,11 @@ def test_every_remark_has_its_words():
         for each in vars(module).values()
         if isinstance(each, type) and each.__module__ == module.__name__
     ]
-    # These two are only ever parts of another remark.
-    assert {each.__name__ for each in remarks if each not in words.registry} == {"Clash", "Need"}
+    # These are only ever parts of another remark.
+    assert {each.__name__ for each in remarks if each not in words.registry} == {
+        "Clash",
+        "Need",
+        "Change",
+        "Sentence",
+        "Voice",
+    }

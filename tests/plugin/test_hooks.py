@@ -21,7 +21,8 @@ def test_amending_pulls_in_requirements_from_another_tool(project):
     project.write("conftest.py", example("pytest_reqsanity_amend"))
     project.spec({"OFF": "F !heater"})
     project.write("a.req.csv", "id,text,ltl\nON,The heater is always on.,G heater\n")
-    assert project.checks()["consistency"]["findings"] == [{"type": "conflict", "ids": ["OFF", "ON"]}]
+    [finding] = project.checks()["consistency"]["findings"]
+    assert (finding["type"], finding["ids"]) == ("conflict", ["OFF", "ON"])
 
     project.write("a.req.csv", "id,text,ltl\nON,Broken.,G (\n")
     assert list(project.checks()) == ["spec"]

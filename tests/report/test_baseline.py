@@ -13,7 +13,10 @@ def test_known_findings_do_not_fail_though_lines_move(project):
     checks = project.checks(AGAINST)
     project.last.assert_outcomes(passed=12)
     project.last.stdout.fnmatch_lines(["a.req.yaml: 3 known, 9 passed", "  Known: SLOW adds nothing*"])
-    assert checks["redundancy[SLOW]"]["findings"] == [{"type": "implied", "ids": ["FAST"], "known": True}]
+    unexplained = {"essence": {"FAST": REDUNDANT["FAST"]}, "story": [], "repairs": []}
+    assert checks["redundancy[SLOW]"]["findings"] == [
+        {"type": "implied", "ids": ["FAST"], "known": True, **unexplained}
+    ]
 
 
 def test_a_report_can_be_its_own_next_baseline(project):

@@ -9,7 +9,6 @@ from time import monotonic
 from typing import TYPE_CHECKING
 
 from pytest_reqsanity.cache import keys
-from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.results import Finding, Result
 
@@ -43,7 +42,16 @@ class Explainer:
         }
 
     def explained(self, result: Result, known: Collection[int]) -> Result:
-        """It differs only in its findings' explanations."""
+        """It differs only in its findings' explanations. Its questions are counted apart from the checks'."""
+        stats = self._checker.stats
+        before = replace(stats)
+        try:
+            return self._explained(result, known)
+        finally:
+            before.explaining_calls += stats.solver_calls - before.solver_calls
+            vars(stats).update(vars(before))
+
+    def _explained(self, result: Result, known: Collection[int]) -> Result:
         checker = self._checker
         findings = [replace(each, essence=self._as_stated(each)) for each in result.findings]
         due = _worth_the_time(result, known)
@@ -90,8 +98,6 @@ class Explainer:
 
 def _worth_the_time(result: Result, known: Collection[int]) -> list[int]:
     """The positions of the findings to explain, in the order in which reports list them."""
-    if registry.checks()[result.kind].problem is None:
-        return []
     findings = result.findings
     # A part with no effect is common in runs that pass, and its finding says all there is to say.
     due = [

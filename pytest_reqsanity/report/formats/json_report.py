@@ -89,7 +89,7 @@ def _finding(finding: Finding, is_known: bool) -> dict[str, Any]:
     for key in _FINDING_KEYS:
         if value := getattr(finding, key):
             record[key] = value
-    if finding.ids:
+    if finding.essence:
         repairs = [{key: text for key, text in asdict(each).items() if text} for each in finding.repairs]
         record |= {"essence": finding.essence, "story": finding.story, "repairs": repairs}
     if finding.trace:

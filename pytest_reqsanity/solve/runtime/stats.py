@@ -11,3 +11,5 @@ class Stats:
     cache_hits: int = 0
     #: Questions that an earlier answer in the same run settled.
     inferred: int = 0
+    #: Solver calls for stories and repairs. The other counts leave explaining out.
+    explaining_calls: int = 0

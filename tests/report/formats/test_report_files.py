@@ -29,7 +29,18 @@ def test_the_json_report(project):
         "outcome": "failed",
         "complete": True,
         "location": {"path": "requirements/a.yaml", "line": 3},
-        "findings": [{"type": "implied", "ids": ["FAST"]}],
+        "findings": [
+            {
+                "type": "implied",
+                "ids": ["FAST"],
+                "essence": {"FAST": "G(cold -> X heater)"},
+                "story": [
+                    "Suppose SLOW is broken: at some step `cold` holds and from now on `heater` never holds.",
+                    "But whenever `cold` holds, one step later `heater` holds (FAST).",
+                ],
+                "repairs": [],
+            }
+        ],
         "message": sound["checks"][2]["message"],
     }
     [check] = broken["checks"]

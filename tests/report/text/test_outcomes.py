@@ -42,8 +42,9 @@ def test_a_conflict_shows_places_prose_and_formulas(project):
             "  a.req.yaml:2  ON   The heater is always on.",
             "                     G heater",
             "  a.req.yaml:3  OFF  F !heater",
+            "                     At some step, `heater` is false.",
             "",
-            "Change one of them.",
+            "The summary below tells why, and how to mend it.",
         ],
         consecutive=True,
     )

@@ -102,15 +102,16 @@ def thresholds(layout: Layout, around: Iterable[Formula]) -> Iterator[Dial]:
         variables = {each.value for each in postorder(node) if each.op == "variable"}
         limits = [atom.limit for atom in atoms if not variables.isdisjoint(atom.variables)]
         for number in _numbers_in(node):
-            notch = Fraction(1, _decimal_scale([number.value, *limits]))
+            own: Number = number.value
+            notch = Fraction(1, _decimal_scale([own, *limits]))
             for direction in (1, -1):
-                gaps = sorted({int(direction * (limit - number.value) / notch) for limit in limits})
+                gaps = sorted({int(direction * (limit - own) / notch) for limit in limits})
                 turned = partial(_threshold, layout, node, number, direction * notch)
                 if node.op in ("==", "!="):
                     yield Dial(turned, sorted({1, *gaps, *(gap + 1 for gap in gaps)}), is_monotone=False)
                 elif gaps:
                     # A limit on a sum may move by all the others together.
-                    far = int(sum(abs(each) for each in [number.value, *limits]) / notch) + 1
+                    far = int(sum(max(each, -each) for each in [own, *limits]) / notch) + 1
                     yield Dial(turned, [*([far] if len(variables) > 1 else []), gaps[-1] + 1, gaps[-1]])
 
 

@@ -6,7 +6,7 @@ An assumption that mentions outputs ties them to every requirement that relies o
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
@@ -94,6 +94,13 @@ class Dependencies:
         chosen = members(self.groups_of(subset) if groups is None else groups)
         outputs = [output for group in chosen for output in self.groups[group].outputs]
         return Game.of(self.formulas(self.relied_on(subset)), self.formulas(subset), outputs)
+
+    def game_in_place_of(self, subset: int, guarantees: Sequence[Formula]) -> Game:
+        """The guarantees may have variables that the subset's normal forms lost, as `a & !a` does."""
+        variables = self.variables(subset).union(*(each.variables for each in guarantees))
+        assumptions = sum({self._environment_of.get(variable, 0) for variable in variables})
+        outputs = self.outputs(assumptions).union(filter(self._is_output, variables))
+        return Game.of(self.formulas(assumptions), guarantees, outputs)
 
     def game_under(self, assumptions: int, guarantees: Iterable[Formula]) -> Game:
         return Game.of(self.formulas(assumptions), guarantees, self.outputs(assumptions))

@@ -12,7 +12,6 @@ from pytest_reqsanity.logic.formula import Formula, conjuncts, negate
 from pytest_reqsanity.logic.lowering import lower
 from pytest_reqsanity.logic.printer import format_name
 from pytest_reqsanity.logic.syntax import Expr
-from pytest_reqsanity.solve.games.game import Game
 from pytest_reqsanity.specification.errors import SpecificationError
 from pytest_reqsanity.specification.loader import read_formula
 from pytest_reqsanity.specification.model import Entry
@@ -65,7 +64,10 @@ class Unrealizable(Problem):
     @cached_property
     def _part(self) -> int:
         """The requirements that share outputs with the set, directly or through others."""
-        own, dependencies = self.context.subset(self.entries), self._dependencies
+        dependencies = self._dependencies
+        written = {variable for entry in self.entries for variable in entry.lowering.variables}
+        outputs = [each for each in written if each.name not in dependencies.roles.inputs]
+        own = self.context.subset(self.entries) | self.context.oracle.pool.mentioning(outputs)
         return sum(part for part in dependencies.parts(dependencies.requirements) if part & own)
 
     def _is_realizable_with(self, edited: Entry, subset: int) -> bool:
@@ -73,11 +75,9 @@ class Unrealizable(Problem):
         return self._is_realizable(subset, [*others, edited.constraint])
 
     def _is_realizable(self, subset: int, guarantees: Iterable[Formula]) -> bool:
-        """Under the assumptions and with the outputs of the subset, whose variables they keep to."""
-        own = self._dependencies.game(subset)
+        game = self._dependencies.game_in_place_of(subset, list(guarantees))
         # The games take the process that the oracle has.
         self.context.oracle.close()
-        game = Game.of(own.assumptions, guarantees, own.outputs)
         return self.context.games.is_realizable(game, self.questions.attempt())
 
     def _inputs_in(self, play: StepTable) -> str:
