@@ -41,7 +41,7 @@ class Lowering:
     def replacing(self, replacements: Mapping[Expr, Formula]) -> Formula:
         changed: dict[Expr, Meaning] = dict(replacements)
         for node in self._nodes:
-            if node.args and not changed.keys().isdisjoint(node.args):
+            if node not in replacements and not changed.keys().isdisjoint(node.args):
                 changed[node] = _lower_node(
                     node, [changed.get(arg, self._meanings[arg]) for arg in node.args]
                 )

@@ -48,7 +48,9 @@ def test_essences_follow_from_their_entries_and_still_show_the_problem(seeds):
                 with analysis_with({name: {"ltl": ltl} for name, ltl in finding.essence.items()}) as analysis:
                     assert analysis.realizability().outcome != "passed", seed
             elif not finding.scope and finding.noun != "scope":
-                assert not can_hold(*essences, f"F({finding.part})"), seed
+                # With no operator of time around it, a trigger counts at the first step alone.
+                is_a_rule = formula_of(entries[result.subject]).startswith("G(")
+                assert not can_hold(*essences, f"{'F' if is_a_rule else ''}({finding.part})"), seed
     assert shortened >= 5
 
 
