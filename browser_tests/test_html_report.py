@@ -109,7 +109,7 @@ def test_users_text_stays_text(page, tmp_path):
     (tmp_path / "a.req.yaml").write_text(json.dumps({"name": hostile, "requirements": entries}))
     page.goto(report_on(tmp_path))
     expect(page.locator("img, i, u")).to_have_count(0)
-    expect(page.locator("tbody tr", has_text="<i>1")).to_contain_text(hostile)
+    expect(page.locator(".entries tbody tr", has_text="<i>1")).to_contain_text(hostile)
     assert page.title() == "Requirements: failed"
 
 
@@ -119,3 +119,53 @@ def test_a_thousand_requirements(page, tmp_path):
     expect(page.locator(".entries output")).to_have_text("1,000 entries")
     page.get_by_role("searchbox").fill("S99-")
     expect(page.locator(".entries tbody tr:visible")).to_have_count(10)
+
+
+@pytest.fixture(scope="module")
+def gripper(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("gripper")
+    rules = {"HOLD": "G(grip -> G(jaw < 2 & speed > 0))", "STOP": "G(grip -> X F(speed == 0))"}
+    entries = [{"id": name, "ltl": ltl} for name, ltl in rules.items()]
+    (folder / "a.req.yaml").write_text(json.dumps({"requirements": entries}))
+    return report_on(folder)
+
+
+def test_the_page_leads_with_the_cause_and_its_story_beside_the_diagram(page, gripper):
+    page.goto(gripper)
+    expect(page.locator(".verdicts .lead")).to_contain_text("grip can never happen")
+    story, diagram = page.locator(".cause .story"), page.locator(".cause .timing svg")
+    expect(story.locator("li")).to_have_text(
+        [
+            "Suppose grip holds.",
+            "So from now on speed is above 0 (HOLD).",
+            "But whenever grip holds, at some later step speed is 0 (STOP).",
+        ]
+    )
+    expect(story).to_be_in_viewport()
+    left, right = story.bounding_box(), diagram.bounding_box()
+    assert left["x"] + left["width"] <= right["x"]
+    assert right["y"] < left["y"] + left["height"]
+
+
+def test_on_a_narrow_screen_the_diagram_goes_under_the_story(page, gripper):
+    page.set_viewport_size({"width": 420, "height": 800})
+    page.goto(gripper)
+    story, diagram = (page.locator(f".cause {part}").bounding_box() for part in (".story", ".timing svg"))
+    assert story["y"] + story["height"] <= diagram["y"]
+
+
+def test_the_essence_is_marked(page, gripper):
+    page.goto(gripper)
+    typed = page.locator(".involved .typed").first
+    expect(typed).to_have_text("G(grip -> G(jaw < 2 & speed > 0))")
+    assert "".join(typed.locator("mark").all_text_contents()) == "G(grip -> G(speed > 0))"
+
+
+def test_a_button_copies_the_repair(page, gripper):
+    page.goto(gripper)
+    repair = page.locator(".repairs li", has_text="at that step alone")
+    repair.get_by_role("button").click()
+    expect(repair.get_by_role("button")).to_have_text("Copied")
+    search = page.get_by_role("searchbox")
+    search.press("ControlOrMeta+v")
+    expect(search).to_have_value("ltl: 'G(grip -> (jaw < 2 & speed > 0))'")

@@ -29,6 +29,7 @@ TESTS = {
     "solve/games": ["tests/solve/games", "tests/checks/kinds/realizability"],
     "checks/kinds/realizability": ["tests/checks/kinds/realizability"],
     "checks/kinds/coverage": ["tests/checks/kinds/coverage"],
+    "checks/explaining": ["tests/checks/explaining"],
     "checks/kept_passes": ["tests/checks/test_kept_passes.py"],
     "cache/keys": ["tests/checks/test_kept_passes.py", "tests/cache"],
     "logic/domains": ["tests/logic/test_domains.py"],
@@ -110,6 +111,11 @@ FAULTS = [
     ("a neighbour that trusts an undecided number", "checks/quarantine.py", "return FALSE if node.atom", "return node if node.atom"),
     ("a strengthened formula taken for a proof", "checks/quarantine.py", "if isinstance(answer, Core) and answer.subset & self._neighbours:", "if False:"),
     ("a trigger cut off from its undecided part", "checks/context.py", "written = entry.lowering.variables", "written = entry.constraint.variables"),
+    ("an essence that is not proved", "checks/explaining/essence.py", "        if remains:\n", "        if True:\n"),
+    ("an essence that drops a condition", "checks/explaining/layout.py", "(Pull.FOR if n.op == \"and\" else Pull.AGAINST)", "(Pull.FOR if n.op == \"or\" else Pull.AGAINST)"),
+    ("an explanation's repair that kills a trigger", "checks/explaining/repairs/effects.py", "if was_possible and not is_possible:", "if False:"),
+    ("an explanation's repair that leaves the problem", "checks/explaining/repairs/search.py", " and self._problem.is_cured_by(edited)", ""),
+    ("an explanation's deadline a step too soon", "checks/explaining/story/inference.py", "time.plus(formula.steps) if", "time.plus(formula.steps - 1) if"),
 ]  # fmt: skip
 
 

@@ -1,5 +1,7 @@
 """On seeded random specifications, each claim of an explanation is put to the checks afresh, as text."""
 
+import os
+
 import pytest
 
 from pytest_reqsanity.checks.explaining import workshop
@@ -18,7 +20,7 @@ from tests.checks.explaining.random_sets import (
 )
 
 #: Each test takes a batch, so that it can tell that it had something to check.
-BATCHES = [range(first, first + 50) for first in range(0, 200, 50)]
+BATCHES = [range(first, first + 50) for first in range(0, int(os.environ.get("REQSANITY_SEEDS", "200")), 50)]
 
 
 def formula_of(keys):

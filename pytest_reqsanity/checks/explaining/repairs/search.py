@@ -11,7 +11,7 @@ from pytest_reqsanity.checks.explaining.layout import Layout, Place
 from pytest_reqsanity.checks.explaining.problem import Problem, setting_off
 from pytest_reqsanity.checks.explaining.remarks import Change, Mended
 from pytest_reqsanity.checks.results import Repair
-from pytest_reqsanity.logic.formula import negate
+from pytest_reqsanity.logic.formula import eventually, negate
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry
@@ -130,6 +130,7 @@ class RepairSearch:
             if (
                 self._questions.are_possible([negate(edited.constraint)])
                 and self._questions.are_possible([edited.constraint, setting_off(edited)])
+                and self._idle_clauses(edited) <= self._idle_clauses(layout.entry)
                 and not (
                     is_partial and (problem.is_cured_by(edited) or not problem.leaves_only_old_sets(edited))
                 )
@@ -139,6 +140,12 @@ class RepairSearch:
             ):
                 return _Proved(edit, self._rewording.in_own_language(edited), effect, is_partial)
         return None
+
+    def _idle_clauses(self, entry: Entry) -> int:
+        """Its implications whose conditions can never hold. One among several is no trigger of the entry."""
+        layout = self._rewording.layout(entry)
+        conditions = [layout.entry.lowering.meaning(e.args[0]) for e in layout.nodes if e.op == "->"]
+        return sum(not self._questions.are_possible([eventually(each)]) for each in conditions)
 
     def _repair(self, proved: _Proved) -> Repair:
         edit, edited, effect, is_partial = proved

@@ -38,12 +38,14 @@ class Inferences:
             if not any(each in excuses for each in rest) if has_condition else len(rest) == 1:
                 yield from self._response(rule, span, ruled_out, any_of(rest))
         for rule in self._facts_with(ops.OR):
-            yield from self._latched(rule)
+            yield from self._latched(rule, backwards=False)
 
     def rules_read_backwards(self) -> Iterator[Fact]:
         for rule, span, ruled_out, rest in self._narrowed():
             if len({each.variables for each in rest}) == 1 or len(rest) == 1:
                 yield from self._response(rule, span, ruled_out, any_of(rest))
+        for rule in self._facts_with(ops.OR):
+            yield from self._latched(rule, backwards=True)
 
     def promises_kept(self) -> Iterator[Fact]:
         """A moment for each thing that must happen, and for the end of each wait that cannot last."""
@@ -119,10 +121,14 @@ class Inferences:
             support += self._known.reality(span.first) or ()
             yield Fact(rest, span, Reason.RULE, rule.source, rule, support, negate(any_of(ruled_out)))
 
-    def _latched(self, rule: Fact) -> Iterator[Fact]:
-        """By induction: a rule whose response sets it off again at the next step, or the one before."""
-        known = self._known
-        for shift in (each for each in rule.formula.args if each.op.is_shift and each.steps == 1):
+    def _latched(self, rule: Fact, backwards: bool) -> Iterator[Fact]:
+        """By induction: a rule whose response sets it off again at the next step, or the one before.
+
+        Read `backwards`, a part of its condition stands for the response.
+        """
+        known, excuses = self._known, self._excuses.get(rule.source, ())
+        shifts = [each for each in rule.formula.args if each.op.is_shift and each.steps == 1]
+        for shift in (each for each in shifts if (each in excuses) == backwards):
             conditions = [negate(each) for each in rule.formula.args if each is not shift]
             renewed = all_of(each for each in conditions if entails(shift.args[0], each))
             standing = [each for each in conditions if not entails(renewed, each)]
