@@ -125,6 +125,27 @@ def dense(folder: Path) -> None:
         _show(work, runs[work], runs["floor"], "floor of 2,000")
 
 
+def explaining(folder: Path) -> None:
+    plant, faulty = workloads.plant(1000), workloads.plant(1000)
+    faulty["variables"] |= {"flush": {"type": "bool", "role": "input"}, "drain": "bool"}
+    faulty["requirements"] += [
+        {"id": "DRAIN-SOON", "ltl": "G(flush -> F[0..20] (drain & mains))"},
+        {"id": "DRAIN-NOT-YET", "ltl": "G(flush -> G[0..30] !drain)"},
+    ]
+    documents = {
+        "sound plant of 1,000": plant,
+        "plant with one clash": faulty,
+        "dense set in conflict": workloads.batch_process(12, faulty=True),
+    }
+    for number, (work, document) in enumerate(documents.items()):
+        path = folder / f"{number}.req.yaml"
+        cold, off = _cold(document, path), "--reqsanity-explain=0"
+        measures = {"cold, off": partial(cold, off), "unchanged, off": partial(gate, path, off)}
+        runs = fastest({**measures, "cold": cold, "unchanged": partial(gate, path)}, rounds=3)
+        for state in ("cold", "unchanged"):
+            _show(f"{work}, {state}", runs[state], runs[f"{state}, off"], "no explaining")
+
+
 def _cold(document: workloads.Document, path: Path) -> Callable[..., Run]:
     workloads.write(document, path)
     return partial(gate, path, "--cache-clear")
@@ -137,6 +158,7 @@ SECTIONS = {
     "counting": counting,
     "deadlines": deadlines,
     "dense": dense,
+    "explaining": explaining,
     "paper": lambda folder: paper_method.report(),
     "realizability": lambda folder: realizability.report(),
 }

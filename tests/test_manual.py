@@ -27,7 +27,12 @@ def patched(text, diff):
 
 @pytest.mark.parametrize(
     ("name", "statuses"),
-    [("README.md", [0]), ("docs/coverage.md", [1]), ("docs/tutorial.md", [1, 1, 1, 0, 0])],
+    [
+        ("README.md", [1]),
+        ("docs/explanations.md", [1]),
+        ("docs/coverage.md", [1]),
+        ("docs/tutorial.md", [1, 1, 1, 0, 0]),
+    ],
 )
 def test_a_session_prints_what_the_page_shows(project, name, statuses):
     seen = []
@@ -72,7 +77,8 @@ def test_the_configuration_page_works_and_names_every_option(project):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
-    for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    prose = re.sub(r"(?ms)^```.*?^```", "", page.read_text("utf-8"))
+    for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose):
         target = page.parent / name if name else page
         assert target.is_file()
         if anchor:

@@ -198,5 +198,5 @@ def test_an_implied_entry_is_mended_only_by_saying_the_same_thing_once():
 def test_every_set_has_an_essence():
     with Analysis(spec_of(*WASHER, "G lamp", "G(lamp & !go -> X !go)", variables=WASHER_TYPES)) as analysis:
         findings = [each for result in all_results(analysis) for each in result.findings]
-    assert {each.type for each in findings} == {"dead-trigger", "no-effect"}
+    assert {each.type for each in findings} == {"dead-trigger", "implied", "no-effect"}
     assert all(tuple(each.essence) == each.ids for each in findings)
