@@ -22,8 +22,10 @@ if TYPE_CHECKING:
 _ITEM_SHARE = 1 / 3
 #: All warnings together get no more than this, since they may stand in a run that passes.
 _WARNING_SHARE = 1 / 10
-#: An entry's further sets all show the same problem. Larger ones than this cost much, and add little.
+#: Further sets mostly show the same problem. Larger ones than this cost much, and add little.
 _LARGEST_FURTHER_SET = 8
+#: The sets that reports lead with, where an item is about the whole file. An entry's item has one.
+_LEADING_SETS = 3
 
 
 class _Budget:
@@ -104,6 +106,5 @@ def _worth_the_time(result: Result, known: Collection[int]) -> list[int]:
         at for at, each in enumerate(findings) if at not in known and each.ids and each.type != "no-effect"
     ]
     due.sort(key=lambda at: findings[at].rank)
-    if result.subject is not None:
-        due[1:] = [at for at in due[1:] if len(findings[at].ids) <= _LARGEST_FURTHER_SET]
-    return due
+    leading = _LEADING_SETS if result.subject is None else 1
+    return due[:leading] + [at for at in due[leading:] if len(findings[at].ids) <= _LARGEST_FURTHER_SET]
