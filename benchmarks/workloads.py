@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import random
 from pathlib import Path
 from typing import Any
@@ -125,4 +126,5 @@ def random_set(size: int, seed: int) -> list[str]:
 
 def write(document: Document, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(yaml.safe_dump(document, sort_keys=False, width=1000))
+    plain = json.loads(json.dumps(document))  # PyYAML refuses the sentences' subclass of `str`.
+    path.write_text(yaml.safe_dump(plain, sort_keys=False, width=1000))
