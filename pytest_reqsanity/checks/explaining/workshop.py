@@ -9,7 +9,8 @@ from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.results import Finding, Result
-from pytest_reqsanity.logic.formula import all_of
+from pytest_reqsanity.logic import operators as ops
+from pytest_reqsanity.logic.formula import TRUE, Formula, all_of, always, eventually, negate, stepped
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
@@ -45,8 +46,7 @@ class Workshop:
         story = find_story(problem, essences)
         if story:
             finding = replace(finding, story=self._words(story, problem))
-        with suppress(UndecidedError):
-            finding = self._illustrated(finding, problem, essences, story)
+        finding = self._illustrated(finding, problem, essences, story)
         with suppress(UndecidedError):
             if problem.editable:
                 self._context.prepare(self._questions.attempt())
@@ -70,5 +70,17 @@ class Workshop:
         told = [each.source for each in story if each.source] or finding.ids
         last = next(each for each in essences if each.entry.id == told[-1])
         rest = all_of([problem.goal, *(each.constraint for each in essences if each is not last)])
-        table = self._questions.illustrate(rest, last.constraint) if rest.variables else None
-        return replace(finding, illustration=table, broken=last.entry.id) if table else finding
+        for wish in _wishes(problem.goal, last.constraint) if rest.variables else ():
+            with suppress(UndecidedError):
+                if table := self._questions.illustrate(all_of([rest, wish]), last.constraint):
+                    return replace(finding, illustration=table, broken=last.entry.id)
+        return finding
+
+
+def _wishes(goal: Formula, broken: Formula) -> list[Formula]:
+    """The best first. Left alone, a solver holds every signal still, and that shows no timing."""
+    if goal.op is not ops.EVENTUALLY:
+        return list(dict.fromkeys([eventually(broken), TRUE]))
+    event = goal.args[0]
+    once = all_of([negate(event), stepped(ops.NEXT, event), stepped(ops.NEXT, always(negate(event)), 2)])
+    return [all_of([once, eventually(broken)]), once, TRUE]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
 
-from pytest_reqsanity.checks.results import Finding, Suggestion
+from pytest_reqsanity.checks.results import Finding, Repair, Suggestion
 from pytest_reqsanity.report.records import Check, SpecRecord
 
 from .accounts import cuts_in, repair_lines, story_lines, told_findings
@@ -81,12 +82,17 @@ class Wording:
 
         first_known = len(findings) - len(check.known)
         sets = [self.set_heading]
+        mended: dict[tuple[Repair, ...], int] = {}
         for index, finding in enumerate(findings):
             sets.append(
                 f"  {index + 1}. {self.set_line(finding)}{'  (known)' if index >= first_known else ''}"
             )
-            for lines in _details(finding, spec, is_told=subject is None and finding in told):
+            is_told = subject is None and finding in told
+            first = mended.setdefault(finding.repairs, index) if is_told and finding.repairs else index
+            for lines in _details(finding if first == index else replace(finding, repairs=()), spec, is_told):
                 sets += indented(lines, 5)
+            if first != index:
+                sets += indented([f"What mends set {first + 1} mends this one too."], 5)
         paragraphs.append(sets)
         if subject is None or len(named) <= _ENTRIES_SHOWN:
             paragraphs.append(["The entries:", *table(named)] if named else [])

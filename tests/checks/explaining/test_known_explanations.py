@@ -195,6 +195,20 @@ def test_an_implied_entry_is_mended_only_by_saying_the_same_thing_once():
     assert edits(finding_of("redundancy R2", "G(ask -> X answer & X log)", "G(ask -> F answer)")) == []
 
 
+def test_a_wait_is_not_mended_by_letting_it_start_at_any_time():
+    finding = finding_of("consistency", "G(start -> (!run W ready))", "start & run & !ready")
+    assert finding.repairs
+    assert not any("F" in each.ltl for each in finding.repairs)
+
+
+def test_the_diagram_shows_the_trigger_once_and_breaks_the_last_entry():
+    finding = finding_of("vacuity A", *WASHER, variables=WASHER_TYPES)
+    rows = dict(finding.illustration.rows)
+    assert finding.broken == "C"
+    assert rows["go"][:3] == ("false", "true", "false")
+    assert (rows["phase"][2], rows["lock"][2], int(rows["rpm"][2]) >= 400) == ("spin", "true", True)
+
+
 def test_every_set_has_an_essence():
     with Analysis(spec_of(*WASHER, "G lamp", "G(lamp & !go -> X !go)", variables=WASHER_TYPES)) as analysis:
         findings = [each for result in all_results(analysis) for each in result.findings]

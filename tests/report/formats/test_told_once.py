@@ -93,6 +93,13 @@ def test_many_causes_fit_in_300_lines_and_each_keeps_its_headline(project):
     assert failures["redundancy[B29]"] == ["B29 adds nothing: it follows from A29. (-v tells more)"]
 
 
+def test_repairs_that_several_conflicts_share_are_listed_once(project):
+    project.spec({"NEVER": "G(off & !on)", "SOON": "X on", "LATER": "X X on"})
+    output = project.run().stdout.str()
+    assert output.count("In NEVER, drop `!on`.") == 1
+    assert "What mends set 1 mends this one too." in output
+
+
 def test_markdown_tells_a_cause_once_and_outside_the_details(project):
     project.spec(GRIPPER)
     project.run("-m", "vacuity", "--reqsanity-markdown=report.md")

@@ -71,7 +71,8 @@ def other_timings(layout: Layout) -> Iterator[Edit]:
             start = node.start + len(layout.text[node.start : node.args[0].start].rstrip("( \t\n"))
             operand = layout.text[start : node.end].lstrip()
             yield Edit(Change.ONCE, (node.start, node.end), operand, text, operand)
-        if parent.op == "->" and node.op not in ("->", "F"):
+        # A wait that may start at any later time keeps no order, and so says next to nothing.
+        if parent.op == "->" and node.op not in ("->", "F", "U", "W", "R"):
             for change, operator in ((Change.LATER, "X"), (Change.EVENTUALLY, "F")):
                 words = f"{operator} {text}" if _binds(node, "not") else f"{operator}({text})"
                 yield Edit(change, (node.start, node.end), words, text, words)
