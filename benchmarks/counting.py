@@ -25,7 +25,9 @@ class Case(NamedTuple):
             "checks": {"realizability": "error" if self.is_game else "off"},
             "variables": self.variables,
             "assumptions": [{"id": "A1", "ltl": self.assumed}] if self.assumed else [],
-            "requirements": [{"id": f"R{number}", "ltl": rule} for number, rule in enumerate(self.rules, 1)],
+            "requirements": [
+                {"id": f"R{number}", "ltl": str(rule)} for number, rule in enumerate(self.rules, 1)
+            ],
         }
 
 

@@ -103,12 +103,8 @@ def counting(folder: Path) -> None:
 def deadlines(folder: Path) -> None:
     measures = {}
     for steps in (100, 1000):
-        document = workloads.plant(100, deadline=steps)
-        document["variables"] |= {"flush": {"type": "bool", "role": "input"}, "drain": "bool"}
-        document["requirements"] += [
-            {"id": "DRAIN-SOON", "ltl": f"G(flush -> F[0..{steps}] drain)"},
-            {"id": "DRAIN-NOT-YET", "ltl": f"G(flush -> G[0..{steps}] !drain)"},
-        ]
+        plant = workloads.plant(100, deadline=steps)
+        document = workloads.with_drain(plant, f"F[0..{steps}] drain", f"G[0..{steps}] !drain")
         measures[str(steps)] = _cold(document, folder / f"deadline{steps}.req.yaml")
     runs = fastest(measures)
     _show("100 requirements, 1,000-step deadlines", runs["1000"], runs["100"], "100-step deadlines")
@@ -126,14 +122,9 @@ def dense(folder: Path) -> None:
 
 
 def explaining(folder: Path) -> None:
-    plant, faulty = workloads.plant(1000), workloads.plant(1000)
-    faulty["variables"] |= {"flush": {"type": "bool", "role": "input"}, "drain": "bool"}
-    faulty["requirements"] += [
-        {"id": "DRAIN-SOON", "ltl": "G(flush -> F[0..20] (drain & mains))"},
-        {"id": "DRAIN-NOT-YET", "ltl": "G(flush -> G[0..30] !drain)"},
-    ]
+    faulty = workloads.with_drain(workloads.plant(1000), "F[0..20] (drain & mains)", "G[0..30] !drain")
     documents = {
-        "sound plant of 1,000": plant,
+        "sound plant of 1,000": workloads.plant(1000),
         "plant with one clash": faulty,
         "dense set in conflict": workloads.batch_process(12, faulty=True),
     }

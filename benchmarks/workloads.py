@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import random
 from pathlib import Path
 from typing import Any
@@ -44,6 +43,16 @@ def plant(size: int, seed: int = 1, deadline: int = 4) -> Document:
         ]
         requirements += [{"id": f"S{station}-{number}", "ltl": rule} for number, rule in enumerate(rules, 1)]
     return {"variables": variables, "requirements": requirements}
+
+
+def with_drain(document: Document, soon: str, not_yet: str) -> Document:
+    """Adds two rules for what follows a `flush`, whose deadlines for `drain` are meant to clash."""
+    document["variables"] |= {"flush": {"type": "bool", "role": "input"}, "drain": "bool"}
+    document["requirements"] += [
+        {"id": "DRAIN-SOON", "ltl": f"G(flush -> {soon})"},
+        {"id": "DRAIN-NOT-YET", "ltl": f"G(flush -> {not_yet})"},
+    ]
+    return document
 
 
 def train(size: int, seed: int = 1) -> Document:
@@ -126,5 +135,4 @@ def random_set(size: int, seed: int) -> list[str]:
 
 def write(document: Document, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    plain = json.loads(json.dumps(document))  # PyYAML refuses the sentences' subclass of `str`.
-    path.write_text(yaml.safe_dump(plain, sort_keys=False, width=1000))
+    path.write_text(yaml.safe_dump(document, sort_keys=False, width=1000))

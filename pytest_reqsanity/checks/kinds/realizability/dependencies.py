@@ -50,7 +50,7 @@ class Dependencies:
             for variable in context.entries[number].constraint.variables:
                 if self._environment_of.get(variable) in tied:
                     uses[number].append(tied[self._environment_of[variable]])
-                elif self._is_output(variable):
+                elif self.is_output(variable):
                     uses[number].append(frozenset([variable]))
             # A requirement on inputs alone gets a group of its own, with no output.
             uses[number] = uses[number] or [number]
@@ -69,7 +69,7 @@ class Dependencies:
         return {variable for formula in self.formulas(subset) for variable in formula.variables}
 
     def outputs(self, subset: int) -> frozenset[Variable]:
-        return frozenset(filter(self._is_output, self.variables(subset)))
+        return frozenset(filter(self.is_output, self.variables(subset)))
 
     def groups_of(self, subset: int) -> int:
         return subset_of(group for number in members(subset) for group in self._uses[number])
@@ -82,7 +82,7 @@ class Dependencies:
 
     def relied_on(self, subset: int) -> int:
         """The assumptions that share variables with the subset, directly or through other assumptions."""
-        return sum({self._environment_of.get(variable, 0) for variable in self.variables(subset)})
+        return self._assumptions_on(self.variables(subset))
 
     def parts(self, subset: int) -> list[int]:
         """The subset, split into parts that share no group, the smallest first."""
@@ -98,8 +98,8 @@ class Dependencies:
     def game_in_place_of(self, subset: int, guarantees: Sequence[Formula]) -> Game:
         """The guarantees may have variables that the subset's normal forms lost, as `a & !a` does."""
         variables = self.variables(subset).union(*(each.variables for each in guarantees))
-        assumptions = sum({self._environment_of.get(variable, 0) for variable in variables})
-        outputs = self.outputs(assumptions).union(filter(self._is_output, variables))
+        assumptions = self._assumptions_on(variables)
+        outputs = self.outputs(assumptions).union(filter(self.is_output, variables))
         return Game.of(self.formulas(assumptions), guarantees, outputs)
 
     def game_under(self, assumptions: int, guarantees: Iterable[Formula]) -> Game:
@@ -110,5 +110,8 @@ class Dependencies:
         with closing(self.context.oracle):
             return self.context.rules_out(subset, goal, clock)
 
-    def _is_output(self, variable: Variable) -> bool:
+    def _assumptions_on(self, variables: Iterable[Variable]) -> int:
+        return sum({self._environment_of.get(variable, 0) for variable in variables})
+
+    def is_output(self, variable: Variable) -> bool:
         return variable.name not in self.roles.inputs

@@ -66,7 +66,7 @@ class Unrealizable(Problem):
         """The requirements that share outputs with the set, directly or through others."""
         dependencies = self._dependencies
         written = {variable for entry in self.entries for variable in entry.lowering.variables}
-        outputs = [each for each in written if each.name not in dependencies.roles.inputs]
+        outputs = filter(dependencies.is_output, written)
         own = self.context.subset(self.entries) | self.context.oracle.pool.mentioning(outputs)
         return sum(part for part in dependencies.parts(dependencies.requirements) if part & own)
 
