@@ -22,7 +22,9 @@ def test_amending_pulls_in_requirements_from_another_tool(project):
     project.spec({"OFF": "F !heater"})
     project.write("a.req.csv", "id,text,ltl\nON,The heater is always on.,G heater\n")
     [finding] = project.checks()["consistency"]["findings"]
-    assert (finding["type"], finding["ids"]) == ("conflict", ["OFF", "ON"])
+    for key in ("essence", "story", "repairs"):
+        assert finding.pop(key)
+    assert finding == {"type": "conflict", "ids": ["OFF", "ON"]}
 
     project.write("a.req.csv", "id,text,ltl\nON,Broken.,G (\n")
     assert list(project.checks()) == ["spec"]

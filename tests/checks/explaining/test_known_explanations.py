@@ -1,4 +1,4 @@
-"""Essences, stories and repairs of small sets, worked out on paper."""
+"""The exact essences, stories and repairs of small sets."""
 
 import pytest
 
