@@ -15,7 +15,10 @@ from typing import TextIO
 from pytest_reqsanity.api.schema import schema_text
 from pytest_reqsanity.report.text.escaping import for_log
 from pytest_reqsanity.specification.errors import SpecificationError
-from pytest_reqsanity.specification.sources import FORMATS, Imported, import_file, printable
+from pytest_reqsanity.specification.sources.catalogue import FORMATS
+from pytest_reqsanity.specification.sources.conversion import Imported, import_file
+from pytest_reqsanity.specification.sources.selection import ROLES, Selection
+from pytest_reqsanity.specification.sources.writing import printable
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,7 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if arguments.command == "explain":
         return _explain(arguments.file, arguments.id, arguments.timeout)
     try:
-        _import(arguments.file, arguments.out, arguments.format, arguments.force)
+        components = import_file(arguments.file, arguments.format, _selection(arguments))
+        _write(components, arguments.out, arguments.force)
     except SpecificationError as error:
         _say(f"error: {error}", sys.stderr)
     except OSError as error:
@@ -45,11 +49,19 @@ def _parser() -> argparse.ArgumentParser:
         prog="reqsanity", description="Tools for requirement files. To check the files, run pytest."
     )
     commands = parser.add_subparsers(dest="command", required=True)
-    summary = "turn a FRET, SpecPro, Ultimate, Hanfor or plain LTL file into .req.yaml files"
+    summary = "turn another tool's requirements into .req.yaml files"
     importer = commands.add_parser("import", help=summary, description=summary)
-    importer.add_argument("file", type=Path, metavar="FILE")
+    importer.add_argument("file", type=Path, metavar="FILE", help="a file, or a Doorstop folder")
     importer.add_argument("--out", type=Path, metavar="DIR", required=True, help="the folder to write to")
     importer.add_argument("--format", choices=FORMATS, help="the format of FILE, if it is not detected")
+    for option, convert, metavar, purpose in (
+        ("--field", _role_and_field, "KEY=NAME", f"the field that holds one of {', '.join(ROLES)}"),
+        ("--skip", _pair, "NAME=VALUE", "leave out the items whose field has this value"),
+        ("--sheet", str, "NAME", "a sheet to read; by default, those with a column for formulas"),
+    ):
+        importer.add_argument(
+            option, type=convert, action="append", default=[], metavar=metavar, help=purpose
+        )
     importer.add_argument("--force", action="store_true", help="overwrite files that exist")
     summary = "show how entries are read: in English, with a behaviour that meets each and one that breaks it"
     explainer = commands.add_parser("explain", help=summary, description=summary)
@@ -64,6 +76,20 @@ def _parser() -> argparse.ArgumentParser:
     )
     commands.add_parser("schema", help="print the JSON Schema of .req.yaml files, for editors")
     return parser
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, sign, value = text.partition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f"expected two parts with = between them, not {text!r}")
+    return name.strip(), value.strip()
+
+
+def _role_and_field(text: str) -> tuple[str, str]:
+    role, name = _pair(text)
+    if role not in ROLES:
+        raise argparse.ArgumentTypeError(f"expected one of {', '.join(ROLES)} before the =, not {role!r}")
+    return role, name
 
 
 def _seconds(text: str) -> float:
@@ -85,8 +111,7 @@ def _explain(path: Path, entry_id: str | None, seconds: float) -> int:
         _say(f"error: {error}", sys.stderr)
         return 1
     for warning in warnings_for(spec, chosen):
-        place = warning.location
-        _say(f"warning: {place.path}:{place.line}:{place.column}: {warning.message}", sys.stderr)
+        _say(f"warning: {warning.location}: {warning.message}", sys.stderr)
     try:
         for number, entry in enumerate([chosen] if chosen else spec.entries):
             _say("\n" * bool(number) + explain_entry(spec, entry, seconds))
@@ -97,8 +122,14 @@ def _explain(path: Path, entry_id: str | None, seconds: float) -> int:
     return 0
 
 
-def _import(source: Path, folder: Path, format_name: str | None, overwrite: bool) -> None:
-    components = import_file(source, format_name)
+def _selection(arguments: argparse.Namespace) -> Selection:
+    skip: dict[str, list[str]] = {}
+    for name, value in arguments.skip:
+        skip.setdefault(name, []).append(value)
+    return Selection(dict(arguments.field), skip, arguments.sheet)
+
+
+def _write(components: list[Imported], folder: Path, overwrite: bool) -> None:
     paths = [folder / component.file_name for component in components]
     # Known before anything is written, so that a refusal leaves no half of an import behind.
     if not overwrite and (existing := [str(path) for path in paths if os.path.lexists(path)]):

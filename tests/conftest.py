@@ -27,7 +27,7 @@ def everything_imported():
     for module in pkgutil.walk_packages(pytest_reqsanity.__path__, "pytest_reqsanity."):
         if not module.name.endswith("__main__"):
             import_module(module.name)
-    for library in ("pysat.solvers", "oxidd.bcdd", "z3", "junit_xml", "xdist.dsession"):
+    for library in ("pysat.solvers", "oxidd.bcdd", "z3", "junit_xml", "openpyxl", "xdist.dsession"):
         with suppress(ImportError):
             import_module(library)
 

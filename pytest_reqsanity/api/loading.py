@@ -10,11 +10,14 @@ from typing import Any
 from pytest_reqsanity.checks import registry
 from pytest_reqsanity.specification import loader
 from pytest_reqsanity.specification.files.decoding import read_text
+from pytest_reqsanity.specification.files.nodes import Node
+from pytest_reqsanity.specification.files.paths import Project
+from pytest_reqsanity.specification.files.sections import Draft
 from pytest_reqsanity.specification.model import GROUPS, CheckKeys, Group, Specification
 
 
 def load_specification(path: str | PathLike[str], *, root: Path | None = None) -> Specification:
-    """Reads a file and those that it includes, which must lie under `root`.
+    """Reads a file with its includes and sources, which must lie under `root`.
 
     By default `root` is the nearest enclosing folder with `.git` or `pyproject.toml`; failing that the
     working folder, if the file is under it; failing that the file's folder. Raises
@@ -27,7 +30,7 @@ def parse_specification(
     text: str, path: Path = Path("<string>"), *, root: Path | None = None
 ) -> Specification:
     """Like `load_specification`, as if the text had been read from `path`."""
-    return loader.parse_text(text, path, root, check_keys())
+    return loader.parse_text(text, path, root, check_keys(), _read_sources)
 
 
 def extend_specification(
@@ -41,6 +44,12 @@ def extend_specification(
     if group not in GROUPS:
         raise ValueError(f"group must be one of {', '.join(GROUPS)}, not {group!r}")
     return loader.extend(spec, entries, group, variables, check_keys())
+
+
+def _read_sources(sections: list[Node], draft: Draft, project: Project) -> loader.Sourced:
+    from pytest_reqsanity.specification.sources.section import read_sources  # Many files have none.
+
+    return read_sources(sections, draft, project)
 
 
 def check_keys() -> CheckKeys:

@@ -6,6 +6,7 @@ import traceback
 from collections.abc import Iterable
 from contextlib import ExitStack
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -19,7 +20,11 @@ from pytest_reqsanity.report.records import Problem, SpecRecord
 from pytest_reqsanity.report.text.phrases import relative
 from pytest_reqsanity.solve.backend import Backend
 from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError
-from pytest_reqsanity.specification.files.recognising import belongs_to_another_tool
+from pytest_reqsanity.specification.files.recognising import (
+    OWN_SUFFIXES,
+    belongs_to_another_tool,
+    doorstop_document_of,
+)
 from pytest_reqsanity.specification.model import Specification
 
 from .discovery import Claim, repository_root
@@ -48,6 +53,10 @@ class SpecFile(pytest.File):
         try:
             self._checks = self._load(record)
         except SpecificationError as error:
+            if not self.path.name.lower().endswith(OWN_SUFFIXES) and (
+                config := doorstop_document_of(self.path)
+            ):
+                return self._leave_to_a_source(config)
             if self._claim is not Claim.BY_NAME and belongs_to_another_tool(self.path):
                 is_quiet = self._claim is Claim.BY_PROJECT_NAME
                 return [] if is_quiet else self._leave_alone("which belongs to another tool")
@@ -77,12 +86,21 @@ class SpecFile(pytest.File):
         self._runner.inventory["left_alone"][self._runner.places.theirs(self.path)] = reason
         return []
 
+    def _leave_to_a_source(self, config: Path) -> list[pytest.Item]:
+        """A Doorstop document's files get one line for all, and none if a specification reads them."""
+        runner = self._runner
+        if config not in runner.read_files and self.path not in runner.read_files:
+            reason = "a Doorstop document, which is checked only as one of a specification's `sources`"
+            runner.inventory["left_alone"][runner.places.theirs(config)] = reason
+        return []
+
     def _load(self, record: SpecRecord) -> FileChecks:
         places = self._runner.places
         root = (places.briefing and places.ours(places.briefing["repository"])) or repository_root(
             self.config
         )
         loaded = load_specification(self.path, root=root if self.path.is_relative_to(root) else None)
+        self._runner.note_as_read(loaded.files)
         spec = self._amended(loaded)
         record.name, record.warnings = spec.name, _problems(spec.warnings, places)
         record.step = spec.step
@@ -184,6 +202,7 @@ def _problems(diagnostics: Iterable[Diagnostic], places: Places) -> tuple[Proble
             each.message,
             each.source_line,
             each.width,
+            each.location.within,
         )
         for each in diagnostics
     )

@@ -75,7 +75,9 @@ class FileChecks:
 
     def close(self, report: FileReport) -> None:
         self.analysis.close()
-        report.outbox.add_totals(self.analysis.stats, [*report.runner.notes, *self.analysis.notes])
+        report.outbox.add_totals(
+            self.analysis.stats, [*report.runner.notes, *self.specification.notes, *self.analysis.notes]
+        )
         del self.analysis
 
     @cached_property
@@ -115,4 +117,6 @@ def _entry_record(entry: Entry, path: str, with_reading: bool, step: Duration | 
         format_expr(expr, expand=True, brackets=True) if expr and with_reading else "",
         english,
         entry.language,
+        entry.location.within,
+        entry.origin,
     )

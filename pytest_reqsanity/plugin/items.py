@@ -59,7 +59,14 @@ class SpecItem(pytest.Item):
         raise NotImplementedError
 
     def placed(self, result: Result) -> Check:
-        return Check(result, self.reported_path, self.place.line)
+        is_from_a_source = bool(self.entry and self.entry.origin)
+        return Check(
+            result,
+            self.reported_path,
+            self.place.line,
+            within=self.place.within,
+            is_from_a_source=is_from_a_source,
+        )
 
     def runtest(self) -> None:
         self._check = None  # A plugin may run an item again.
@@ -120,7 +127,8 @@ class BrokenFileItem(SpecItem):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         first = self.file.record.errors[0]
-        self.place = Location(self.file.runner.places.ours(first.path) or Path(first.path), first.line)
+        path = self.file.runner.places.ours(first.path) or Path(first.path)
+        self.place = Location(path, first.line).inside(first.within)
 
     def decide(self) -> Check:
         return self.placed(Result("spec", None, "failed"))

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 import pytest
 
 from pytest_reqsanity.report.baseline import Baseline, BaselineError, read_baselines
+from pytest_reqsanity.specification.files.recognising import DOORSTOP_CONFIG
 
 from .channel import CHANNEL, INVENTORY
 from .other_machines import Places
@@ -38,6 +40,8 @@ class Runner:
         self.notes: set[str] = set()
         self.inventory: dict[str, dict[str, Any]] = {"planned": {}, "left_alone": {}}
         config.stash[INVENTORY] = self.inventory
+        #: Those of the specifications so far, with their includes and sources.
+        self.read_files: set[Path] = set()
         self.is_worker = hasattr(config, "workeroutput")
         told = getattr(config, "workerinput", {})
         number, workers = told.get("workerid", "").removeprefix("gw"), told.get("workercount", 1)
@@ -59,6 +63,12 @@ class Runner:
             config.stash[_RUNNER] = cls(config)
             config.pluginmanager.register(config.stash[_RUNNER], "reqsanity-runner")
         return config.stash[_RUNNER]
+
+    def note_as_read(self, files: Collection[Path]) -> None:
+        self.read_files.update(files)
+        for path in files:
+            if path.name == DOORSTOP_CONFIG:
+                self.inventory["left_alone"].pop(self.places.theirs(path), None)
 
     def cache_dir(self) -> Path | None:
         if not self.settings.use_cache:

@@ -14,6 +14,8 @@ from pytest_reqsanity.report.records import Check, EntryRecord, Problem, SpecRec
 
 Message = dict[str, Any]
 
+_USUAL = {key: value for key, value in Check._field_defaults.items() if key != "duration"}
+
 
 class Outbox:
     """What one specification has to tell. Each fact is sent once."""
@@ -33,9 +35,10 @@ class Outbox:
         self._message["started"] = _plain((position, kind, subject, path, line))
 
     def add_check(self, position: int, check: Check) -> None:
-        self._message["check"] = (position, _plain(to_plain(check.result)), _plain(check.path), *check[2:-1])
-        if check.conflict:
-            self._message["conflict"] = _plain(check.conflict)
+        # Few checks have more than a result and a place, and every one of thousands comes this way.
+        rest = {key: value for key, usual in _USUAL.items() if (value := getattr(check, key)) != usual}
+        result = _plain(to_plain(check.result))
+        self._message["check"] = (position, result, _plain(check.path), check.line, rest and _plain(rest))
 
     def add_entries(self, entries: Iterable[EntryRecord]) -> None:
         self._message.setdefault("entries", []).extend(map(_plain, entries))
@@ -63,9 +66,8 @@ def unpack(message: Message, spec: SpecRecord, duration: float) -> None:
     for values in message.get("entries", ()):
         spec.entries[values[0]] = EntryRecord(*values)
     if "check" in message:
-        position, result, path, line, _, known, previous = message["check"]
-        conflict = message.get("conflict", ())
-        spec.ran[position] = Check(from_plain(result), path, line, duration, known, previous, conflict)
+        position, result, path, line, rest = message["check"]
+        spec.ran[position] = Check(from_plain(result), path, line, duration, **rest)
     if "example" in message:
         entry_id, table = message["example"]
         spec.examples[entry_id] = StepTable(**table)

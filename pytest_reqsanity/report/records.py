@@ -10,6 +10,7 @@ from typing import NamedTuple
 from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.results import Finding, Result, Stats, StepTable
 from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.specification.errors import Within
 
 FAILING = ("failed", "undecided")
 
@@ -31,6 +32,11 @@ class EntryRecord(NamedTuple):
     english: str = ""
     #: The key that holds its formula or sentence.
     language: str = "ltl"
+    within: Within = ()
+    #: The format of its source, if it has one.
+    origin: str = ""
+    #: Whether only the base of a pull request has it.
+    is_removed: bool = False
 
     @property
     def source(self) -> str:
@@ -47,6 +53,7 @@ class Problem(NamedTuple):
     message: str
     source_line: str = ""
     width: int = 1
+    within: Within = ()
 
 
 class Check(NamedTuple):
@@ -60,6 +67,9 @@ class Check(NamedTuple):
     previous: float | None = None
     #: For a check that fails in the place of `consistency`: a conflict that blocks it.
     conflict: tuple[str, ...] = ()
+    within: Within = ()
+    #: Whether its entry comes from a source, which has no place for a waiver.
+    is_from_a_source: bool = False
 
     @property
     def kind(self) -> str:

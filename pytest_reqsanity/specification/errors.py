@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeAlias
+
+#: The part of a file that a place is in: nothing, or "sheet" or "member" and its name.
+Within: TypeAlias = tuple[str, ...]
 
 
 @dataclass(frozen=True, order=True)
@@ -14,6 +18,32 @@ class Location:
     path: Path
     line: int = 1
     column: int = 1
+    #: In a workbook. The line is then the row.
+    sheet: str = ""
+    #: In an archive: the file that the line is in.
+    member: str = ""
+
+    @property
+    def within(self) -> Within:
+        return ("sheet", self.sheet) if self.sheet else ("member", self.member) if self.member else ()
+
+    def inside(self, within: Within) -> Location:
+        key, name = within or ("sheet", "")
+        return replace(self, sheet=name) if key == "sheet" else replace(self, member=name)
+
+    def __str__(self) -> str:
+        return place_name(str(self.path), self.line, self.within, self.column)
+
+    @property
+    def brief(self) -> str:
+        return place_name(self.path.name, self.line, self.within)
+
+
+def place_name(path: str, line: int, within: Within = (), column: int | None = None) -> str:
+    """`a.yaml:3`, `a.reqifz/b.reqif:3` or `a.xlsx, sheet Pump, row 3`."""
+    if within and within[0] == "sheet":
+        return f"{path}, sheet {within[1]}, row {line}"
+    return f"{'/'.join((path, *within[1:]))}:{line}{f':{column}' if column else ''}"
 
 
 @dataclass(frozen=True)
@@ -34,10 +64,11 @@ class SpecificationError(Exception):
         super().__init__(self.diagnostics)
 
     def __str__(self) -> str:
-        return "\n".join(
-            f"{each.location.path}:{each.location.line}:{each.location.column}: {each.message}"
-            for each in self.diagnostics
-        )
+        return "\n".join(f"{each.location}: {each.message}" for each in self.diagnostics)
+
+
+def refusal(place: Location, message: str) -> SpecificationError:
+    return SpecificationError([Diagnostic(place, message)])
 
 
 class NotASpecificationError(SpecificationError):

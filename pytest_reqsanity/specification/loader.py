@@ -2,43 +2,76 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 from pytest_reqsanity.gc_threshold import rare_garbage_collection
 from pytest_reqsanity.logic.lexer import normal_name
 from pytest_reqsanity.logic.syntax import Expr
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.files.decoding import normalise_lines
-from pytest_reqsanity.specification.files.includes import NO_ENTRIES, Gatherer, project_root
+from pytest_reqsanity.specification.files.includes import NO_ENTRIES, Gatherer
 from pytest_reqsanity.specification.files.nodes import Node, given_data, given_text
+from pytest_reqsanity.specification.files.paths import Project, project_root
 from pytest_reqsanity.specification.files.problems import Problems
 from pytest_reqsanity.specification.files.sections import Draft
+from pytest_reqsanity.specification.files.tree import DISK, Tree
 from pytest_reqsanity.specification.typing.compiling import Compiler
 
 from .errors import Diagnostic, Location
 from .model import LANGUAGES, CheckKeys, Entry, Group, Specification
 
 
-def parse_text(text: str, path: Path, root: Path | None, check_keys: CheckKeys) -> Specification:
-    """The text of the file at `path`, with the files that it includes from under `root`."""
+class Sourced(NamedTuple):
+    """What reading the sources gave, beside their entries."""
+
+    files: Sequence[Path] = ()
+    notes: Sequence[str] = ()
+    #: False if some could not be read, so that names and ids may seem unknown when they are not.
+    is_complete: bool = True
+
+
+#: Adds to a draft the entries of some `sources` sections. It is handed in, since the readers load drafts too.
+SourceReader: TypeAlias = Callable[[list[Node], Draft, Project], Sourced]
+
+
+def parse_text(
+    text: str,
+    path: Path,
+    root: Path | None,
+    check_keys: CheckKeys,
+    read_sources: SourceReader | None = None,
+    tree: Tree = DISK,
+) -> Specification:
+    """The text of the file at `path`, with its includes and sources from under `root`."""
     with rare_garbage_collection():
         problems = Problems()
-        gatherer = Gatherer(root or project_root(path), problems)
+        project = Project(root or project_root(path), tree)
+        gatherer = Gatherer(project, problems)
         documents, own_documents = gatherer.gather(path, normalise_lines(text))
         draft = Draft(problems, check_keys)
         for document in documents:
             draft.read(document)
+        sections = [document["sources"] for document in documents if "sources" in document]
+        sourced = read_sources(sections, draft, project) if sections and read_sources else Sourced()
+        is_complete = gatherer.is_complete and sourced.is_complete
+        for document in documents if is_complete else ():
+            draft.read_waivers(document.get("waive"))
         if not draft.entries and not problems.has_errors:
             problems.add([Diagnostic(Location(path), f"there is nothing to check: {NO_ENTRIES}")])
         names = [problems.prose(document.get("name"), "`name`") for document in own_documents]
         metas = [problems.data(document["meta"]) for document in own_documents if "meta" in document]
         empty = Specification(
-            path, (), next(filter(None, names), ""), meta=next(iter(metas), None), files=tuple(gatherer.files)
+            path,
+            (),
+            next(filter(None, names), ""),
+            meta=next(iter(metas), None),
+            files=(*gatherer.files, *sourced.files),
+            notes=tuple(sourced.notes),
         )
-        return _compile(draft, empty, resolves=gatherer.is_complete)
+        return _compile(draft, empty, resolves=is_complete)
 
 
 def extend(

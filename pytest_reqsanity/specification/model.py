@@ -81,6 +81,8 @@ class Entry:
     clauses: Clauses | None = field(default=None, repr=False)
     #: The parts of the sentence in `pattern`.
     pattern_parts: PatternParts | None = field(default=None, repr=False)
+    #: The format of the source that it was read from. Empty if a specification holds it.
+    origin: str = ""
 
     @property
     def language(self) -> str:
@@ -155,12 +157,14 @@ class Specification:
     definitions: Mapping[str, str] = field(default_factory=dict)
     #: The variables whose types were inferred. None if the file has `variables`, and so must declare all.
     inferred: frozenset[str] | None = None
-    #: The file, and those that it includes.
+    #: The file, those that it includes, and those of its sources.
     files: tuple[Path, ...] = ()
     #: The entries as they were compiled from their texts, with these variables and definitions.
     compiled_entries: tuple[Entry, ...] = field(default=(), repr=False)
     #: How long one step lasts, if the file says.
     step: Duration | None = None
+    #: What was left out of its sources, or guessed about them.
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def _by_id(self) -> dict[str, Entry]:

@@ -11,6 +11,8 @@ from pytest_reqsanity.api.loading import check_keys
 from pytest_reqsanity.api.schema import schema_text
 from pytest_reqsanity.checks.declaration import SEVERITIES
 from pytest_reqsanity.specification.files import sections
+from pytest_reqsanity.specification.sources.catalogue import FORMATS
+from pytest_reqsanity.specification.sources.selection import ROLES
 from tests.specification.files.test_file_format import EVERYTHING
 from tests.specification.files.test_input_limits import loads
 
@@ -35,6 +37,9 @@ def test_the_schema_is_a_schema():
         (PARTS["entry"]["properties"], sections.ENTRY_KEYS),
         (PARTS["entry"]["properties"]["waive"]["properties"], check_keys().waivable),
         (PARTS["entry"]["properties"]["quantifier"]["enum"], sections.QUANTIFIERS),
+        (PARTS["source"]["properties"], sections.SOURCE_KEYS),
+        (PARTS["source"]["properties"]["format"]["enum"], FORMATS),
+        (PARTS["source"]["properties"]["fields"]["properties"], ROLES),
         (PARTS["candidate"]["properties"], sections.CANDIDATE_KEYS),
         (PARTS["variable"]["properties"], sections.VARIABLE_KEYS),
         (PARTS["variable"]["properties"]["role"]["enum"], sections.ROLES),

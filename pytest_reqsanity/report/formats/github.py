@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from pytest_reqsanity.report.records import Run, SpecRecord
+from pytest_reqsanity.report.records import Check, EntryRecord, Run, SpecRecord
 from pytest_reqsanity.report.text.causes import Cause, find_causes
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.explain import explain
 from pytest_reqsanity.report.text.overview import caveat
-from pytest_reqsanity.report.text.phrases import count, relative
+from pytest_reqsanity.report.text.phrases import after_place, count, relative
 
 #: GitHub shows no more of each level for a step.
 _MOST_ANNOTATIONS = 10
@@ -22,8 +22,9 @@ def workflow_commands(run: Run) -> list[str]:
     ranked: dict[str, list[tuple[tuple[float, ...], str]]] = {"error": [], "warning": [], "notice": []}
     for spec in run.specs:
         for problem in spec.warnings:
+            message = after_place(problem.message, problem.line, problem.within)
             command = _command(
-                "warning", relative(problem.path, run.root), problem.line, "reqsanity", problem.message
+                "warning", relative(problem.path, run.root), problem.line, "reqsanity", message
             )
             ranked["warning"].append(((0,), command))
         for cause in find_causes(spec):
@@ -43,7 +44,9 @@ def workflow_commands(run: Run) -> list[str]:
 def _places(cause: Cause, spec: SpecRecord, root: Path) -> list[tuple[str, int, str]]:
     first = cause.checks[0]
     if first.kind == "spec" and spec.errors:
-        return [(error.path, error.line, error.message) for error in spec.errors]
+        return [
+            (each.path, each.line, after_place(each.message, each.line, each.within)) for each in spec.errors
+        ]
     message = explain(first, spec, root)
     if len(cause.checks) > 1:
         lead = " ".join([cause.headline, *cause.consequences])
@@ -51,8 +54,10 @@ def _places(cause: Cause, spec: SpecRecord, root: Path) -> list[tuple[str, int, 
     ids = list(cause.ids)
     if first.result.subject is None:
         ids += [each for finding in first.leading_findings for each in finding.ids]
-    entries = [spec.entries[each] for each in dict.fromkeys(ids)]
-    return [(entry.path, entry.line, message) for entry in entries] or [(first.path, first.line, message)]
+    places: list[EntryRecord | Check] = [spec.entries[each] for each in dict.fromkeys(ids)]
+    return [
+        (each.path, each.line, after_place(message, each.line, each.within)) for each in places or [first]
+    ]
 
 
 def _command(level: str, path: str, line: int, title: str, message: str) -> str:

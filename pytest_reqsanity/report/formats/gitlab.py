@@ -14,7 +14,8 @@ from pytest_reqsanity.report.text.causes import find_causes
 from pytest_reqsanity.report.text.escaping import one_line
 from pytest_reqsanity.report.text.explain import headline
 from pytest_reqsanity.report.text.overview import caveat
-from pytest_reqsanity.report.text.phrases import relative
+from pytest_reqsanity.report.text.phrases import after_place, relative
+from pytest_reqsanity.specification.errors import Within
 
 from .json_report import dumps
 
@@ -29,6 +30,7 @@ class _Issue(NamedTuple):
     severity: str
     path: str
     line: int
+    within: Within = ()
 
 
 def render(run: Run) -> str:
@@ -45,7 +47,7 @@ def render(run: Run) -> str:
         repeats[identity] += 1
         records.append(
             {
-                "description": one_line(issue.description),
+                "description": one_line(after_place(issue.description, issue.line, issue.within)),
                 "check_name": f"reqsanity/{issue.kind}",
                 "fingerprint": hashlib.sha256(f"{identity}{repeats[identity]}".encode()).hexdigest(),
                 "severity": issue.severity,
@@ -58,7 +60,9 @@ def render(run: Run) -> str:
 def _issues(spec: SpecRecord) -> Iterator[_Issue]:
     for problems, kind, severity in ((spec.errors, "spec", "blocker"), (spec.warnings, "warning", "minor")):
         for each in problems:
-            yield _Issue(kind, (each.source_line.strip(),), each.message, severity, each.path, each.line)
+            yield _Issue(
+                kind, (each.source_line.strip(),), each.message, severity, each.path, each.line, each.within
+            )
     for cause in find_causes(spec):
         for check in cause.checks:
             if check.kind != "spec" or not spec.errors:
@@ -73,8 +77,12 @@ def _check_issues(check: Check, spec: SpecRecord, root_cause: str) -> Iterator[_
         for finding in result.findings:
             entry = spec.entries[finding.ids[-1]] if finding.ids else check
             text = wording_of(result.kind).describe(finding, "", spec)
-            yield _Issue(check.kind, tuple(sorted(finding.ids)), text, severity, entry.path, entry.line)
+            yield _Issue(
+                check.kind, tuple(sorted(finding.ids)), text, severity, entry.path, entry.line, entry.within
+            )
     else:
         text = headline(check, spec) + (f" The root cause: {root_cause}" if root_cause else "")
         state = "undecided" if result.outcome == "undecided" else ""
-        yield _Issue(check.kind, (result.subject or "", state), text, severity, check.path, check.line)
+        yield _Issue(
+            check.kind, (result.subject or "", state), text, severity, check.path, check.line, check.within
+        )

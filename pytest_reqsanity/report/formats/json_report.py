@@ -12,6 +12,7 @@ from pytest_reqsanity.report.records import Check, Problem, Run, SpecRecord
 from pytest_reqsanity.report.text.causes import find_causes
 from pytest_reqsanity.report.text.explain import explain
 from pytest_reqsanity.report.text.phrases import relative
+from pytest_reqsanity.specification.errors import Within
 
 VERSION = 1
 #: Those that a finding has only where they apply.
@@ -64,7 +65,7 @@ def _check(check: Check, spec: SpecRecord, root: Path) -> dict[str, Any]:
         "subject": result.subject,
         "outcome": result.outcome,
         "complete": result.complete,
-        "location": {"path": relative(check.path, root), "line": check.line},
+        "location": {"path": relative(check.path, root), "line": check.line, **_within(check.within)},
         "findings": [_finding(each, index in check.known) for index, each in enumerate(result.findings)],
     }
     if result.outcome != "passed":
@@ -101,4 +102,8 @@ def _finding(finding: Finding, is_known: bool) -> dict[str, Any]:
 
 def _problem(problem: Problem, root: Path) -> dict[str, Any]:
     place = {"path": relative(problem.path, root), "line": problem.line, "column": problem.column}
-    return {"location": place, "message": problem.message}
+    return {"location": place | _within(problem.within), "message": problem.message}
+
+
+def _within(within: Within) -> dict[str, Any]:
+    return {within[0]: within[1]} if within else {}

@@ -16,6 +16,7 @@ from pytest_reqsanity.report.text.explain import explain, headline
 from pytest_reqsanity.report.text.overview import caveat, side_notes, tally
 from pytest_reqsanity.report.text.phrases import count, listing, relative
 from pytest_reqsanity.report.text.wording import IDS_IN_A_HEADLINE
+from pytest_reqsanity.specification.errors import place_name
 
 #: GitHub refuses a comment of more than 65,536 characters.
 MOST_BYTES = 60_000
@@ -73,7 +74,10 @@ def _specification(spec: SpecRecord, root: Path) -> Iterator[str]:
     coverage = [each for each in spec.checks if each.kind == "coverage" and each.result.outcome == "passed"]
     groups = {"Coverage": [headline(check, spec) for check in coverage], **side_notes(spec)}
     groups.setdefault("Warning", []).extend(
-        f"{relative(each.path, root)}, line {each.line}: {each.message}" for each in spec.warnings
+        f"{relative(each.path, root)}, line {each.line}: {each.message}"
+        if not each.within
+        else f"{place_name(relative(each.path, root), each.line, each.within)}: {each.message}"
+        for each in spec.warnings
     )
     lines = []
     for label, texts in groups.items():

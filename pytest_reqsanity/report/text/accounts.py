@@ -11,6 +11,8 @@ from .escaping import one_line
 from .excerpts import Cuts, yaml_scalar
 from .phrases import indented
 
+_OTHER_NOTATIONS = ("specpro", "ultimate")
+
 
 def told_findings(check: Check) -> list[Finding]:
     """Those with something to tell. All the sets of an entry's item show one problem, so one will do."""
@@ -50,8 +52,12 @@ def repairs_heading(finding: Finding) -> str:
 
 
 def pasted(repair: Repair, spec: SpecRecord) -> str:
-    """The line of YAML that takes the place of the entry's formula or sentence."""
+    """What takes the place of the entry's formula or sentence: a line of YAML, or the text for a field."""
     key = "fretish" if repair.fretish else "pattern" if repair.pattern else "ltl"
-    line = f"{key}: {yaml_scalar(repair.fretish or repair.pattern or repair.ltl)}"
-    language = spec.entries[repair.id].language
-    return line if key == language else f"{line}  # in the place of `{language}`"
+    text, entry = repair.fretish or repair.pattern or repair.ltl, spec.entries[repair.id]
+    line = f"{key}: {yaml_scalar(text)}"
+    if entry.origin in _OTHER_NOTATIONS or (entry.origin == "fret" and key != "fretish"):
+        return f"{line}  # in this notation, which may not be the source's"
+    if key != entry.language:
+        return f"{line}  # in the place of `{entry.language}`"
+    return line if entry.origin in ("", "doorstop") else one_line(text)

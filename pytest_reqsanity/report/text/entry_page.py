@@ -10,6 +10,7 @@ from pytest_reqsanity.checks.illustrations import Example, Illustration
 from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.logic.printer import format_expr, format_name
 from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.specification.errors import place_name
 from pytest_reqsanity.specification.model import Entry
 
 from .escaping import one_line
@@ -26,7 +27,9 @@ def entry_page(entry: Entry, shown: Illustration | None, step: Duration | None, 
     """`shown` is None for an entry with no formula."""
     path = entry.location.path
     near = relative(str(path), root)
-    place = f"{path if near.startswith('../') else near}:{entry.location.line}"
+    place = place_name(
+        str(path) if near.startswith("../") else near, entry.location.line, entry.location.within
+    )
     lines = _field("Text", entry.text)
     if entry.expr is None or shown is None:
         lines.append("It has no formula, so nothing is checked. Give it `ltl`, `pattern` or `fretish`.")

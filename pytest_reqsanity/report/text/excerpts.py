@@ -12,6 +12,7 @@ from typing import TypeAlias
 
 from pytest_reqsanity.checks.results import Suggestion
 from pytest_reqsanity.report.records import EntryRecord, Problem
+from pytest_reqsanity.specification.errors import place_name
 
 from .escaping import for_log, one_line
 from .phrases import display_width, pad, relative
@@ -27,6 +28,8 @@ Cuts: TypeAlias = Sequence[tuple[int, int]]
 def role(entry: EntryRecord) -> str:
     """What sets the entry apart from a plain requirement, if anything does."""
     words = {"assumptions": "assumption", "forbidden": "forbidden"}.get(entry.group, "")
+    if entry.is_removed:
+        return f"{words}, removed" if words else "removed"
     if entry.quantifier == "exists":
         return f"{words}, in some behaviour" if words else "in some behaviour"
     return words
@@ -88,13 +91,16 @@ def _what_matters(text: str, cuts: Cuts) -> str:
 def _place(entry: EntryRecord, root: Path) -> str:
     path = relative(entry.path, root)
     # The way to a distant file would crowd out the entry.
-    return one_line(f"{path.rpartition('/')[2] if path.startswith('../') else path}:{entry.line}")
+    return one_line(
+        place_name(path.rpartition("/")[2] if path.startswith("../") else path, entry.line, entry.within)
+    )
 
 
 def located(problem: Problem, root: Path, label: str = "") -> list[str]:
     """`file:line:column: cause`, and the line with the place underlined."""
     first, *rest = problem.message.split("\n")
-    lines = [f"{one_line(relative(problem.path, root))}:{problem.line}:{problem.column}: {label}{first}"]
+    place = place_name(relative(problem.path, root), problem.line, problem.within, problem.column)
+    lines = [f"{one_line(place)}: {label}{first}"]
     lines += [f"    {line}" for line in rest]
     if problem.source_line:
         source = problem.source_line.rstrip("\r\n").replace("\t", " ").replace("\n", " ")

@@ -9,6 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.specification.errors import Within
 
 from .escaping import one_line
 
@@ -32,6 +33,13 @@ def relative(path: str, root: Path) -> str:
         return Path(os.path.relpath(path, root)).as_posix()
     except ValueError:  # On another Windows drive.
         return Path(path).as_posix()
+
+
+def after_place(text: str, line: int, within: Within) -> str:
+    """For a report that can name only a file and a line, and so loses the sheet or the archive's member."""
+    if not within:
+        return text
+    return f"Sheet {within[1]}, row {line}: {text}" if within[0] == "sheet" else f"In {within[1]}: {text}"
 
 
 def count(number: int, noun: str, plural: str = "") -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from pytest_reqsanity.report.records import Check, SpecRecord
 
 from .accounts import cuts_in, repair_lines, story_lines, told_findings
 from .escaping import one_line
-from .excerpts import entry_table, suggested_entry, suggestion_id
+from .excerpts import entry_table, suggested_entry, suggestion_id, yaml_scalar
 from .phrases import indented, listing, quoted, sentence
 from .steps import step_table
 
@@ -70,7 +71,8 @@ class Wording:
 
         def table(ids: set[str]) -> list[str]:
             entries = sorted(
-                (spec.entries[each] for each in ids), key=lambda entry: (entry.path, entry.line, entry.id)
+                (spec.entries[each] for each in ids),
+                key=lambda entry: (entry.path, entry.within, entry.line, entry.id),
             )
             return indented(entry_table(entries, root, cuts_in(check)))
 
@@ -142,7 +144,11 @@ def what_to_change(check: Check) -> str:
 
 def how_to_waive(check: Check) -> str:
     """The end of a sentence."""
-    return f"add  waive: {{{check.result.kind}: <reason>}}  to {one_line(check.result.subject or '')}."
+    name, waiver = one_line(check.result.subject or ""), f"{{{check.result.kind}: <reason>}}"
+    if check.is_from_a_source:
+        key = name if re.fullmatch(r"\w[\w.-]*", name) else yaml_scalar(check.result.subject or "")
+        return f"add  {key}: {waiver}  under `waive:` at the top level of the specification."
+    return f"add  waive: {waiver}  to {name}."
 
 
 def dead_trigger(finding: Finding) -> str:

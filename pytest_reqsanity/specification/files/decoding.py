@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import codecs
-import stat
+import re
 from pathlib import Path
 
-from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError
+from pytest_reqsanity.specification.errors import Location, refusal
 
 from .limits import MAX_BYTES
+from .tree import DISK, Tree
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -17,12 +18,35 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+WINDOWS_CODE_PAGE = "cp1252"
+# Text in a Western code page hardly ever forms these by chance.
+_UTF_8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2[\x80-\x8b][\x80-\xbf]")
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, tree: Tree = DISK) -> str:
     """The file's text, with `\\n` for every line ending. Errors never quote the file."""
-    data = _read_bytes(path)
+    data = read_bytes(path, tree)
+    return decode(data, path, _detect_encoding(data))
+
+
+def likely_encoding(data: bytes, otherwise: str = WINDOWS_CODE_PAGE) -> str:
+    """For another tool's file, whose user has no say in how it is saved."""
     encoding = _detect_encoding(data)
+    if encoding != "utf-8" or _is_valid(data, encoding):
+        return encoding
+    is_partly_utf_8 = data.startswith(codecs.BOM_UTF8) or _UTF_8_LETTER.search(data)
+    return otherwise if not is_partly_utf_8 and _is_valid(data, otherwise) else encoding
+
+
+def _is_valid(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except (ValueError, LookupError):
+        return False
+    return True
+
+
+def decode(data: bytes, path: Path, encoding: str) -> str:
     try:
         return normalise_lines(data.decode(encoding))
     except UnicodeDecodeError as error:
@@ -33,7 +57,7 @@ def read_text(path: Path) -> str:
             if encoding == "utf-8"
             else f"the file begins as {encoding.upper()}, but is damaged here"
         )
-        raise SpecificationError([Diagnostic(location, f"{cause}; save the file as UTF-8")]) from None
+        raise refusal(location, f"{cause}; save the file as UTF-8") from None
 
 
 def normalise_lines(text: str) -> str:
@@ -42,20 +66,14 @@ def normalise_lines(text: str) -> str:
     return text.lstrip("\ufeff").replace("\n\ufeff", "\n").rstrip("\x1a")
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, tree: Tree = DISK, most: int = MAX_BYTES) -> bytes:
     try:
-        # Opening a pipe or a device could block for ever.
-        if stat.S_ISREG(path.stat().st_mode):
-            with path.open("rb") as file:
-                data = file.read(MAX_BYTES + 1)
-            if len(data) <= MAX_BYTES:
-                return data
-            message = f"the file is larger than the limit of {MAX_BYTES // 1_000_000} MB"
-        else:
-            message = "this is not an ordinary file"
+        if (data := tree.read(path, most)) is not None:
+            return data
+        message = f"the file is larger than the limit of {most // 1_000_000} MB"
     except OSError as error:
         message = f"the file cannot be read: {error.strerror}"
-    raise SpecificationError([Diagnostic(Location(path), message)])
+    raise refusal(Location(path), message)
 
 
 def _detect_encoding(data: bytes) -> str:

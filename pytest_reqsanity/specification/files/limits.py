@@ -28,6 +28,19 @@ MAX_NUMBER_BITS = 4_000
 MAX_EFFORT = 20_000_000
 MAX_ERRORS = 1_000
 
+#: For one file of another tool. An archive's pictures count towards this, and not when it is unpacked.
+MAX_SOURCE_BYTES = 500_000_000
+MAX_SOURCE_FILES = 100_000
+#: For the text of one such file: its XML, unpacked, or its CSV or JSON.
+MAX_UNPACKED_BYTES = 250_000_000
+#: Real exports unpack to some tens of times their size. Below `MAX_BYTES`, any ratio is accepted.
+MAX_PACKING_RATIO = 200
+MAX_XML_TAGS = 20_000_000
+MAX_XML_DEPTH = 500
+#: With the empty cells to the left of and above the others, and those that merged cells cover.
+MAX_CELLS = 20_000_000
+MAX_ITEMS = 200_000
+
 _MAX_EXPANDED_NODES = 10 * MAX_FORMULA_NODES
 _CASE_EFFORT = 100
 _FLATTENED = CONNECTIVES | {"+", "-"}

@@ -52,6 +52,18 @@ class Source:
         return Diagnostic(location, message, line, max(1, min(end - start, len(line) - location.column + 1)))
 
 
+class _FieldSource(Source):
+    """One field of another tool's item, whose characters have no places of their own in its file."""
+
+    place: Location
+
+    def location(self, offset: int) -> Location:
+        return replace(self.place, column=offset + 1) if offset else self.place
+
+    def diagnostic(self, start: int, end: int, message: str) -> Diagnostic:
+        return Diagnostic(self.location(start), message, self.text.replace("\n", " "), max(1, end - start))
+
+
 @dataclass(eq=False, slots=True, repr=False)
 class Node:
     """A scalar, whose value is a string; a list of nodes; or a mapping, as keys and values in turn."""
@@ -109,6 +121,13 @@ class Node:
 def given_text(text: str, place: Location) -> Node:
     """A scalar that comes from a program, not from a file."""
     return Node("scalar", text, Source(place.path, text, place.line), 0, len(text), "given")
+
+
+def field_text(text: str, place: Location) -> Node:
+    """A scalar that comes from a cell, or from a field of another tool's file."""
+    source = _FieldSource(place.path, text)
+    source.place = place
+    return Node("scalar", text, source, 0, len(text), "given")
 
 
 def given_data(data: object, place: Location) -> Node:

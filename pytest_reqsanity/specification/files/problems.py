@@ -53,8 +53,16 @@ class Problems:
         """Reports an error after which reading cannot go on."""
         raise SpecificationError([*_in_order(self._errors), node.diagnostic(message)])
 
+    def add_warning(self, diagnostic: Diagnostic) -> None:
+        self._warnings[diagnostic] = None
+
     def warn(self, node: Node, message: str, span: tuple[int, int] | None = None) -> None:
-        self._warnings[node.diagnostic(message, span)] = None
+        self.add_warning(node.diagnostic(message, span))
+
+    @property
+    def count(self) -> int:
+        """Of the errors so far."""
+        return len(self._errors)
 
     @property
     def has_errors(self) -> bool:
@@ -110,7 +118,7 @@ class Problems:
         for key, value in self.pairs(node, what):
             name = key.value.lower()
             if name not in known:
-                advice = self.hint(name, known) or f"; the keys are {_listed(known)}"
+                advice = self.hint(name, known) or f"; the keys are {listed(known)}"
                 self.error(key, f"`{key.value}` is not a key of {what}{advice}")
             elif name in found:
                 advice = "; is a `-` missing before it?" if name == "id" else "; keep one, or merge them"
@@ -134,9 +142,8 @@ class Problems:
             self.error(node, lost)
             return None
         text: str = node.value.strip()
-        if not node.style and not text.isascii() and (quoted := _CURLY_QUOTED.fullmatch(text)):
-            # A word processor's form of YAML's quotes.
-            text = (quoted[1] or quoted[2] or "").strip()
+        if not node.style:
+            text = without_curly_quotes(text)
         if not text:
             self.error(node, f"{what} is empty")
         return text or None
@@ -147,7 +154,7 @@ class Problems:
             return None
         chosen = next((choice for choice in choices if choice == word.lower()), None)
         if chosen is None:
-            self.error(node, f"{what} is one of {_listed(choices)}, not `{word}`{self.hint(word, choices)}")
+            self.error(node, f"{what} is one of {listed(choices)}, not `{word}`{self.hint(word, choices)}")
         return chosen
 
     def data(self, node: Node | None) -> Any:
@@ -158,6 +165,12 @@ class Problems:
         except ValueError as error:
             self.error(node, str(error))
             return None
+
+
+def without_curly_quotes(text: str) -> str:
+    """Round a whole value, they are a word processor's form of quotes, and no part of it."""
+    quoted = None if text.isascii() else _CURLY_QUOTED.fullmatch(text)
+    return (quoted[1] or quoted[2] or "").strip() if quoted else text
 
 
 def _swallowed(node: Node) -> str:
@@ -171,7 +184,7 @@ def _swallowed(node: Node) -> str:
     )
 
 
-def _listed(words: Iterable[str]) -> str:
+def listed(words: Iterable[str]) -> str:
     return ", ".join(f"`{word}`" for word in words)
 
 

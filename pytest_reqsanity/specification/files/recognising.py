@@ -11,11 +11,15 @@ from pytest_reqsanity.specification.model import GROUPS, LANGUAGES
 from .decoding import read_text
 from .limits import MAX_BYTES
 from .nodes import Node, Source
-from .sections import TOP_KEYS, TYPES
+from .sections import SOURCE_KEYS, TOP_KEYS, TYPES
+from .tree import DISK, Tree
 from .yaml_reader import YamlReader
 
+OWN_SUFFIXES = (".req.yaml", ".req.yml")
+DOORSTOP_CONFIG = ".doorstop.yml"
+
 _TELLING_LINE = re.compile(
-    r"^(?:requirements|assumptions|forbidden):\s*-\s+(?:id|text|pattern):|\b(?:ltl|fretish)[\"']?:"
+    r"^(?:requirements|assumptions|forbidden):\s*-\s+(?:id|text|pattern):|^sources:\s*-\s+path:|\b(?:ltl|fretish)[\"']?:"
     r"|^variables:\s+\S+:\s+(?:\{type: )?(?:bool|int|real)\b",
     re.MULTILINE | re.IGNORECASE,
 )
@@ -25,8 +29,11 @@ _ENTRY_LINE = re.compile(
     r"\b(?:ltl|fretish)[\"']?\s*:|\bpattern[\"']?\s*:\W*(?:globally|before|after|between)\b", re.IGNORECASE
 )
 _GROUP_OF_ITEMS = re.compile(
-    r"^(?:requirements|assumptions|forbidden):(?:\s|#.*\n)*[-\[]\s*\{?\s*(?:id|text)\b",
+    r"^(?:requirements|assumptions|forbidden|sources):(?:\s|#.*\n)*[-\[]\s*\{?\s*(?:id|text|path)\b",
     re.MULTILINE | re.IGNORECASE,
+)
+_OWN_SECTION = re.compile(
+    r"^\W{0,2}(?:requirements|assumptions|forbidden|sources|include)\W?:", re.MULTILINE | re.IGNORECASE
 )
 _FORMULA = re.compile(r"->|^[GF][ (\[]|\b(?:shall|holds)\b")
 
@@ -38,7 +45,19 @@ def resembles_specification(text: str) -> bool:
 
 def is_specification(documents: list[Node]) -> bool:
     """For a file that is to be checked. In doubt it is one, so that a mistake cannot hide it."""
-    return bool(_keys(documents) & {"include", *GROUPS} or _keys(_descendants(documents)) & set(LANGUAGES))
+    return bool(
+        _keys(documents) & {"include", "sources", *GROUPS} or _keys(_descendants(documents)) & set(LANGUAGES)
+    )
+
+
+def doorstop_document_of(path: Path, tree: Tree = DISK) -> Path | None:
+    """For a file that does not load: the settings of the Doorstop document that it is a part of."""
+    configs = (folder / DOORSTOP_CONFIG for folder in path.parents)
+    config = next(filter(tree.is_file, configs), None)
+    try:
+        return config if config and not _OWN_SECTION.search(read_text(path, tree)) else None
+    except SpecificationError:
+        return None
 
 
 def belongs_to_another_tool(path: Path) -> bool:
@@ -75,6 +94,8 @@ def _has_our_layout(document: Node) -> bool:
     groups = [sections[group] for group in GROUPS if group in sections]
     if _keys(_descendants(groups)) & {"id", "text", "pattern"}:
         return True
+    if "sources" in sections and _has_our_sources(sections):
+        return True
     if not sections.keys() <= set(TOP_KEYS) or not (groups or "include" in sections):
         return False
     included = _descendants([sections["include"]]) if "include" in sections else []
@@ -82,6 +103,18 @@ def _has_our_layout(document: Node) -> bool:
         return False
     words = [node.value for node in _descendants(groups) if node.kind == "scalar" and not node.is_empty]
     return not words or any(map(_FORMULA.search, words))
+
+
+def _has_our_sources(sections: dict[str, Node]) -> bool:
+    """Other tools have `sources` too. A mistake seldom spoils both the keys in it and those beside it."""
+    section = sections["sources"]
+    sources = section.value if section.kind == "list" else [section]
+    keys, is_ours_beside = _keys(sources), sections.keys() <= set(TOP_KEYS)
+    if keys:
+        return ("path" in keys and keys <= set(SOURCE_KEYS)) or (
+            is_ours_beside and keys.isdisjoint({"url", "type"})
+        )
+    return is_ours_beside and not any("://" in each.value for each in sources if each.kind == "scalar")
 
 
 def may_be_included(document: Node, file_name: str) -> bool:

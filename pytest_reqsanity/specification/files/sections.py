@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias, get_args
 
 from pytest_reqsanity.logic.durations import UNITS_IN_WORDS, Duration, read_duration
@@ -32,6 +32,8 @@ TOP_KEYS = (
     "variables",
     "definitions",
     *GROUPS,
+    "sources",
+    "waive",
     "checks",
     "coverage",
     "candidates",
@@ -39,6 +41,7 @@ TOP_KEYS = (
 )
 ENTRY_KEYS = ("id", "text", *LANGUAGES, "quantifier", "tags", "waive", "meta")
 CANDIDATE_KEYS = ("id", "text", *LANGUAGES, "meta")
+SOURCE_KEYS = ("path", "format", "fields", "skip", "group", "sheet")
 VARIABLE_KEYS = ("type", "values", "role", "min", "max")
 TYPES: tuple[Kind, ...] = ("bool", "int", "real")
 ROLES = ("input", "output")
@@ -108,7 +111,7 @@ class Draft:
         elif step and self.step and step.seconds != self.step.seconds:
             # Unlike a setting, it cannot be replaced: that would change what counts of steps mean.
             place = first.source.location(first.start)
-            message = f"`step` is already {self.step}, at {place.path.name}:{place.line}"
+            message = f"`step` is already {self.step}, at {place.brief}"
             self.problems.error(node, f"{message}; all the files of a specification share one step")
         else:
             self.step = step or self.step
@@ -143,23 +146,24 @@ class Draft:
 
     def read_group(self, group: Group, section: Node) -> None:
         for node in self.problems.items(section, f"`{group}`"):
-            if len(self.entries) >= MAX_ENTRIES:
-                self.problems.stop(node, f"a specification may have at most {MAX_ENTRIES:,} entries")
             if node.kind == "scalar" and not node.fault:
                 self.problems.error(node, "an entry needs keys, as in `- {id: R1, ltl: G safe}`")
             elif fields := self.problems.fields(node, "an entry", ENTRY_KEYS):
-                self._read_entry(group, node, fields)
+                self.read_entry(group, node, fields)
             elif not node.value and not node.fault:
                 self.problems.error(node, "this entry is empty; fill it in or remove it")
 
-    def _read_entry(self, group: Group, node: Node, fields: Document) -> None:
+    def read_entry(self, group: Group, node: Node, fields: Document, origin: str = "") -> None:
+        """`node` is its place. An entry with an `origin` is a source's, and may have an id alone."""
         problems = self.problems
+        if len(self.entries) >= MAX_ENTRIES:
+            problems.stop(node, f"a specification may have at most {MAX_ENTRIES:,} entries")
         entry_id = problems.exact(fields["id"], "the id") if "id" in fields else None
         # An unknown key has been reported, and is probably the missing one misspelt.
-        all_keys_known = 2 * len(fields) == len(node.value)
+        all_keys_known = not origin and 2 * len(fields) == len(node.value)
         if "id" not in fields and all_keys_known:
             problems.error(node, "this entry has no `id`; give it one that is unique")
-        details: dict[str, Any] = {}
+        details: dict[str, Any] = {"origin": origin}
         if "quantifier" in fields:
             details["quantifier"] = problems.choice(fields["quantifier"], "`quantifier`", QUANTIFIERS)
             if group == "forbidden" and details["quantifier"] == "exists":
@@ -180,10 +184,27 @@ class Draft:
         if entry_id and len(entry_id) > MAX_ID_LENGTH:
             problems.error(fields["id"], f"an id may have at most {MAX_ID_LENGTH} characters")
         elif entry_id and (first := self.by_id.setdefault(normal_name(entry_id), entry)) is not entry:
-            place = f"{first.location.path.name}:{first.location.line}"
+            place = first.location.brief
             problems.error(
                 fields["id"], f"the id `{entry_id}` is already used at {place}; ids must be unique"
             )
+
+    def read_waivers(self, section: Node | None) -> None:
+        """The top-level `waive`, once all the entries are known."""
+        waivers: dict[str, dict[str, str]] = {}
+        for key, node in self.problems.pairs(section, "`waive`"):
+            name = self._name(key)
+            if entry := self.by_id.get(name or ""):
+                given = self._waivers(node, entry.is_rule)
+                waivers[entry.id] = waivers.get(entry.id, {}) | given
+            elif name in self.check_keys.waivable:
+                self.problems.error(key, f"here a waiver starts with an id: `ID: {{{name}: <reason>}}`")
+            elif name:
+                advice = self.problems.hint(name, self.by_id) or "; remove its waiver"
+                self.problems.error(key, f"there is no entry `{name}`{advice}")
+        for at, (entry, formula) in enumerate(self.entries if waivers else ()):
+            if entry.id in waivers:
+                self.entries[at] = replace(entry, waivers={**entry.waivers, **waivers[entry.id]}), formula
 
     def _waivers(self, node: Node, is_of_a_rule: bool) -> dict[str, str]:
         if node.kind == "scalar" and not node.is_empty:

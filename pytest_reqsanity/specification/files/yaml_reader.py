@@ -27,7 +27,7 @@ UNUSED_ANCHOR = f"YAML takes the `&` and the word after it for an anchor, and dr
 _TAGGED = f"YAML takes a leading `!` for a tag, and drops it; {QUOTE_ADVICE}"
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "map", "seq")}
 # Each replacement is one character, so that offsets stay as they were.
-_ODD_BLANK = re.compile("[\x85\xa0\u2000-\u200a\u2028\u2029\u202f]")
+ODD_BLANK = re.compile("[\x85\xa0\u2000-\u200a\u2028\u2029\u202f]")
 _BULLET = re.compile(r"^( *)[\u2010-\u2015\u2212](?= \w+: )", re.MULTILINE)
 _INDENT_OR_TAB = re.compile(r"^([ \t]+)(?=[^\s#])|\t", re.MULTILINE)
 _FORBIDDEN = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -145,7 +145,7 @@ def _next(next_event: Any, offset: int) -> Any:
 def _tidy(text: str) -> str:
     """Undoes what word processors do to blanks and bullets. Tabs that indent are ambiguous, and stay."""
     if not text.isascii():
-        text = _BULLET.sub(r"\1-", _ODD_BLANK.sub(" ", text))
+        text = _BULLET.sub(r"\1-", ODD_BLANK.sub(" ", text))
     if "\t" in text:
         text = re.sub(r"(?<![ \t])[ \t]+$", lambda match: " " * len(match[0]), text, flags=re.MULTILINE)
         text = _INDENT_OR_TAB.sub(lambda match: match[1] or " ", text)

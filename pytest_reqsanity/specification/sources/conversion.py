@@ -3,34 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
-from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError
-from pytest_reqsanity.specification.files.decoding import read_text
-from pytest_reqsanity.specification.sources.formats.fret import read_fret
-from pytest_reqsanity.specification.sources.formats.plain import read_plain
-from pytest_reqsanity.specification.sources.formats.specpro import read_specpro
-from pytest_reqsanity.specification.sources.formats.ultimate import read_ultimate
+from pytest_reqsanity.logic.durations import greatest_step, read_duration
+from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError, refusal
+from pytest_reqsanity.specification.files.paths import PathError, Project
+from pytest_reqsanity.specification.model import LANGUAGES
 
-from .draft import Draft
+from .catalogue import FORMATS, detect, read_drafts, read_items
+from .choosing import Chosen, choose_entries
+from .draft import Draft, DraftEntry
+from .reading import Reading
+from .selection import Selection
+from .translating import apply_selection
 from .verifying import loadable_yaml
 
-
-class _Format(NamedTuple):
-    title: str
-    read: Callable[[str, Path], list[Draft]]
-
-
-_FORMATS = {
-    "fret": _Format("FRET", read_fret),
-    "specpro": _Format("SpecPro", read_specpro),
-    "ultimate": _Format("Ultimate", read_ultimate),
-    "ltl": _Format("plain LTL", read_plain),
-}
-FORMATS = tuple(_FORMATS)
+_AMOUNT_AND_WORD = re.compile(r"(?<!\w)[0-9]+(?:\.[0-9]+)?\s*[^\W\d_]+\b")
 
 
 @dataclass(frozen=True)
@@ -47,44 +37,71 @@ class Imported:
     notes: tuple[str, ...]
 
 
-def import_file(path: Path, format_name: str | None = None) -> list[Imported]:
+def import_file(
+    path: Path, format_name: str | None = None, selection: Selection | None = None
+) -> list[Imported]:
     """Writes nothing. Raises SpecificationError if the file cannot be read as a whole."""
-    text = read_text(path)
-    detected = format_name or _detect(text, path)
-    title, read = _FORMATS[detected or "ltl"]
-    drafts = [draft for draft in read(text, path) if draft.entries]
-    if not drafts:
-        raise _refusal(path, f"read as {title}, this file has no requirements")
+    # Whoever runs the command chose the file, so it may lie anywhere.
+    reading = Reading(Project(Path(path.absolute().anchor)), selection or Selection())
+    detected = format_name or detect(path, reading)
+    title, drafts = FORMATS[detected or "ltl"].title, _drafts(detected or "ltl", path, reading)
     imported = []
     for draft, file_name in zip(drafts, _file_names(drafts), strict=True):
+        draft.notes += reading.account(path.name)
+        draft.notes += [f"{each.location.brief}: {each.message}." for each in reading.warnings]
+        draft.notes += [note.partition(";")[0] + "." for note in reading.neighbours.values()]
         try:
             written = loadable_yaml(draft, f"Imported from {path.name} ({title}).")
         except SpecificationError as error:
-            raise _refusal(path, f"{file_name} would not load: {error.diagnostics[0].message}") from None
+            raise refusal(
+                Location(path), f"{file_name} would not load: {error.diagnostics[0].message}"
+            ) from None
         reasons = {entry.id: entry.reason for entry in draft.entries if entry.reason}
         count = sum(not entry.defines for entry in draft.entries)
         if not detected and len(reasons) * 2 > count:
-            raise _refusal(
-                path,
-                "this is not a FRET, SpecPro or Ultimate file, and most of its lines are not formulas; "
+            raise refusal(
+                Location(path),
+                "this is in none of the formats that are recognised, and most of its lines are not formulas; "
                 "to import it all the same, name its format with --format",
             )
         imported.append(Imported(file_name, written, title, count, reasons, tuple(draft.notes)))
     return imported
 
 
-def _detect(text: str, path: Path) -> str | None:
-    suffix = path.suffix.lower()
-    if suffix == ".json" or re.match(r"\s*(\[\s*)?\{", text):
-        return "fret"
-    code = " ".join(re.sub(r"(?m)^\s*#.*|(?<!\S)#.*|//.*", "", text).split())
-    if re.search(
-        r'(?i)\b(input|output|internal) \S+ is (bool|int|real|unknown)\b|["”] (eventually )?holds\b', code
-    ):
-        return "ultimate"
-    if re.search(r"(?i)\b(the case that|eventually holds|holds occur)\b", code):
-        return "specpro"
-    return "ltl" if suffix == ".ltl" else None
+def _drafts(format_name: str, path: Path, reading: Reading) -> list[Draft]:
+    if not FORMATS[format_name].has_items:
+        return apply_selection(read_drafts(format_name, path, reading), path, reading)
+    try:
+        chosen = choose_entries(
+            read_items(format_name, path, reading), reading, partial(Diagnostic, Location(path))
+        )
+    except PathError as error:
+        raise refusal(Location(path), f"this {error}") from None
+    draft = Draft(path.absolute().stem, [_entry(each) for each in chosen])
+    formulas = " ".join(entry.ltl or entry.pattern or entry.fretish for entry in draft.entries)
+    draft.step = greatest_step(filter(None, map(read_duration, _AMOUNT_AND_WORD.findall(formulas))))
+    if draft.step:
+        draft.note(
+            f"`step` is {draft.step}, the longest that fits every duration. Set it to the system's own."
+        )
+    return [draft]
+
+
+def _entry(chosen: Chosen) -> DraftEntry:
+    texts = {role: value.text.strip() for role, value in chosen.values.items()}
+    formula = next((texts[language] for language in LANGUAGES if language in texts), "")
+    text = texts.get("text", "")
+    return DraftEntry(
+        texts["id"],
+        f"{text} ({formula})" if text and formula else text or formula,
+        text,
+        ltl=texts.get("ltl", ""),
+        pattern=texts.get("pattern", ""),
+        fretish=texts.get("fretish", ""),
+        reason="" if formula else "it has no formula",
+        tags=chosen.values["tags"].parts if "tags" in texts else (),
+        quantifier=texts.get("quantifier", ""),
+    )
 
 
 def _file_names(drafts: list[Draft]) -> list[str]:
@@ -98,7 +115,3 @@ def _file_names(drafts: list[Draft]) -> list[str]:
             candidate = f"{stem}-{copy}"
         names[candidate.casefold()] = f"{candidate}.req.yaml"
     return list(names.values())
-
-
-def _refusal(path: Path, message: str) -> SpecificationError:
-    return SpecificationError([Diagnostic(Location(path), message)])

@@ -41,6 +41,10 @@ class DraftEntry:
     meta: dict[str, str] = field(default_factory=dict)
     #: For an entry that the source does not have: the variable whose value it fixes.
     defines: str = ""
+    #: Where it starts in the source file.
+    line: int = 1
+    tags: tuple[str, ...] = ()
+    quantifier: str = ""
 
     def set_formula(self, formula: Expr) -> None:
         if find_first_step_slip(formula, is_forbidden=False):

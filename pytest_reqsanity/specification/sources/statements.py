@@ -31,6 +31,8 @@ _GOES_ON = re.compile(r"(?:[:\],]|\b(?:case that|does not hold))$", re.IGNORECAS
 class Statement(NamedTuple):
     text: str
     comments: tuple[str, ...]
+    #: Where it starts.
+    line: int
 
 
 def split_statements(text: str, comment: str, opening: str, whole: str) -> Iterator[Statement]:
@@ -39,19 +41,21 @@ def split_statements(text: str, comment: str, opening: str, whole: str) -> Itera
     lines: list[str] = []
     before: list[str] = []
     waiting: list[str] = []
-    for line, remark in _lines(text.translate(PLAIN_CHARACTERS), comment):
+    start = 1
+    for number, (line, remark) in enumerate(_lines(text.translate(PLAIN_CHARACTERS), comment), 1):
         for part in filter(None, re.split(rf"(?<=\.) (?={opening})", line, flags=re.IGNORECASE)):
             is_over = lines and (lines[-1].endswith(".") or is_whole.fullmatch(lines[0]))
             if is_over or (lines and opens.match(part) and not _GOES_ON.search(lines[-1])):
-                yield Statement(" ".join(lines), tuple(before))
+                yield Statement(" ".join(lines), tuple(before), start)
                 # A declaration has no place for comments, so they go on to the next entry.
                 lines, before = [], before if is_whole.fullmatch(lines[0]) else []
+            start = start if lines else number
             lines.append(part)
             before, waiting = before + waiting, []
         if remark:
             (before if line else waiting).append(remark)
     if lines:
-        yield Statement(" ".join(lines), tuple(before + waiting))
+        yield Statement(" ".join(lines), tuple(before + waiting), start)
 
 
 def _lines(text: str, comment: str) -> Iterator[tuple[str, str]]:

@@ -27,7 +27,10 @@ _BARE_UNIT = re.compile(r"time units?|steps?", re.IGNORECASE)
 
 
 class Timing:
-    """For one file. `time_unit` is what a bare one is beside units, and `own_units` the tool's symbols."""
+    """For one file. `time_unit` is what a bare one is beside units, and `own_units` the tool's symbols.
+
+    The step is the one that is `wanted`, if that fits.
+    """
 
     def __init__(
         self,
@@ -35,6 +38,7 @@ class Timing:
         constants: Mapping[str, Number],
         time_unit: Duration,
         own_units: Mapping[str, str],
+        wanted: Duration | None = None,
     ) -> None:
         self._constants, self._time_unit, self._own_units = constants, time_unit, own_units
         durations = {
@@ -49,6 +53,8 @@ class Timing:
         self.is_halved = _is_too_long(step, durations)
         if self.is_halved:
             step = greatest_step([Duration(step.seconds / 2, "s")]) or step
+        if has_units and wanted and divides(wanted, step):
+            step, self.is_halved = wanted, False
         #: None if no duration has a unit.
         self.step = step if has_units else None
         self.mixes_units = has_units and bool(bare)
@@ -93,6 +99,10 @@ class Timing:
             return Duration(simplest(amount * self._time_unit.amount), self._time_unit.unit)
         unit = self._own_units.get(word) or unit_of(word)
         return Duration(amount, unit) if unit else None
+
+
+def divides(step: Duration, duration: Duration) -> bool:
+    return duration.seconds % step.seconds == 0
 
 
 def _amount(found: re.Match[str]) -> str:

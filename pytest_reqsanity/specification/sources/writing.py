@@ -88,6 +88,10 @@ def _fields(entry: DraftEntry) -> dict[str, object]:
     formal = {"pattern": entry.pattern, "fretish": entry.fretish, "ltl": entry.ltl}
     written = {"id": entry.id, "text": entry.text or ("" if any(formal.values()) else "(no text)"), **formal}
     fields: dict[str, object] = {key: printable(value) for key, value in written.items() if value}
+    if entry.quantifier:
+        fields["quantifier"] = printable(entry.quantifier)
+    if entry.tags:
+        fields["tags"] = list(map(printable, entry.tags))
     if entry.meta:
         fields["meta"] = {key: printable(value) for key, value in entry.meta.items()}
     return fields

@@ -4,7 +4,7 @@ from typing import NamedTuple
 from pytest_reqsanity import parse_specification
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.specification.model import Specification
-from pytest_reqsanity.specification.sources import Imported, import_file
+from pytest_reqsanity.specification.sources.conversion import Imported, import_file
 
 SPECPRO = """\
 pressed is an input variable.

@@ -5,7 +5,7 @@ import pytest
 from pytest_reqsanity.logic.parser import parse
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.specification.errors import SpecificationError
-from pytest_reqsanity.specification.sources import import_file
+from pytest_reqsanity.specification.sources.conversion import import_file
 
 from .helpers import convert, export, requirement, signal
 

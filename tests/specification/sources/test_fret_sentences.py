@@ -8,7 +8,7 @@ from contextlib import suppress
 import pytest
 
 from pytest_reqsanity import Analysis, SpecificationError
-from pytest_reqsanity.specification.sources import import_file
+from pytest_reqsanity.specification.sources.conversion import import_file
 from tests.specification.files.test_input_limits import loads
 from tests.specification.languages.patterns.mutation import mutated
 from tests.support.specs import id_sets

@@ -8,7 +8,7 @@ import pytest
 from pytest_reqsanity import load_specification, parse_specification
 from pytest_reqsanity.cli import main
 from pytest_reqsanity.specification.errors import SpecificationError
-from pytest_reqsanity.specification.sources import import_file
+from pytest_reqsanity.specification.sources.conversion import import_file
 from tests.specification.languages.patterns.mutation import mutated
 
 from .helpers import SAMPLES, convert, export, requirement
@@ -107,9 +107,16 @@ def test_files_as_people_save_and_type_them(tmp_path, sample, change):
 
 
 @pytest.mark.parametrize("sample", SAMPLES)
-def test_a_code_page_is_named(tmp_path, sample):
+def test_a_code_page_is_read_and_named(tmp_path, sample):
+    clean, saved = convert(tmp_path, SAMPLES[sample]), convert(tmp_path, SAMPLES[sample].encode("cp1252"))
+    assert (saved.formulas, "Tür" in saved.imported.text) == (clean.formulas, True)
+    assert "code page" in saved.notes
+
+
+@pytest.mark.parametrize("sample", SAMPLES)
+def test_a_mixture_of_encodings_is_refused(tmp_path, sample):
     with pytest.raises(SpecificationError, match="code page"):
-        convert(tmp_path, SAMPLES[sample].encode("cp1252"))
+        convert(tmp_path, SAMPLES[sample].encode() + "é".encode("cp1252"))
 
 
 @pytest.mark.parametrize("sample", SAMPLES)

@@ -16,6 +16,7 @@ from pytest_reqsanity.report.text.explain import headline
 from pytest_reqsanity.report.text.overview import caveat, reuse, side_notes, tally
 from pytest_reqsanity.report.text.phrases import count, percent, relative
 from pytest_reqsanity.report.text.suggestions import question
+from pytest_reqsanity.specification.errors import place_name
 
 from .cards import Cards
 from .diagrams import coverage_bar, timing_diagram
@@ -180,7 +181,7 @@ class _Section:
 
     def _entry_row(self, entry: EntryRecord, badges: list[Markup]) -> Markup:
         about = [
-            f"{relative(entry.path, self._root).rpartition('/')[2]}:{entry.line}",
+            place_name(relative(entry.path, self._root).rpartition("/")[2], entry.line, entry.within),
             role(entry),
             ", ".join(entry.tags),
         ]

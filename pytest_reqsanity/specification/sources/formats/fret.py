@@ -15,8 +15,10 @@ from pytest_reqsanity.logic.lexer import FormulaSyntaxError
 from pytest_reqsanity.logic.syntax import names_in, postorder
 from pytest_reqsanity.logic.variables import format_number
 from pytest_reqsanity.specification.languages.fretish import Names, UnsupportedError, read_sentence
+from pytest_reqsanity.specification.sources.containers.json_text import Lines
 from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry, UntranslatableError
 from pytest_reqsanity.specification.sources.expressions import PLAIN_CHARACTERS, with_rounding
+from pytest_reqsanity.specification.sources.timing import divides
 
 from .fret_exports import Record, field, read_export, semantics_of
 from .fret_formulas import stored_formula, without_html
@@ -26,8 +28,9 @@ _META = {"rationale": "rationale", "comments": "comments", "parent_reqid": "pare
 _CLOCK_TIME = re.compile(r"\d\s*(hour|minute|(milli|micro)?sec(ond)?)s?\b", re.IGNORECASE)
 
 
-def read_fret(text: str, path: Path) -> list[Draft]:
-    export = read_export(text, path)
+def read_fret(text: str, path: Path, step: Duration | None) -> list[Draft]:
+    export, lines = read_export(text, path), Lines(text, "reqid|name")
+    line_of = {id(record): lines.take(field(record, "reqid")) for record in export.requirements}
     components: dict[tuple[str, str], list[Record]] = defaultdict(list)
     for record in export.requirements:
         components[field(record, "project"), _component_of(record)].append(record)
@@ -42,7 +45,8 @@ def read_fret(text: str, path: Path) -> list[Draft]:
         draft = Draft(component if is_clear else f"{project} {component}".strip() or path.stem)
         if not export.has_roles:
             draft.note("This kind of file does not say which variables are inputs. Give those `role: input`.")
-        _Component(draft, Variables(declarations[project, component])).read(records)
+        draft.entries += [_entry(record, line_of[id(record)]) for record in records]
+        _Component(draft, Variables(declarations[project, component])).read(records, step)
         drafts.append(draft)
     return drafts
 
@@ -62,16 +66,15 @@ class _Component:
         self._draft, self._variables = draft, variables
         self._durations: dict[DraftEntry, list[Duration]] = {}
 
-    def read(self, requirements: list[Record]) -> None:
+    def read(self, requirements: list[Record], wanted_step: Duration | None) -> None:
         draft = self._draft
-        entries = [_entry(record) for record in requirements]
-        draft.entries += entries
+        entries = list(draft.entries)
         for entry, record in zip(entries, requirements, strict=True):
             try:
                 self._translate(entry, semantics_of(record))
             except UntranslatableError as error:
                 entry.give_up(str(error))
-        self._choose_step()
+        self._choose_step(wanted_step)
         if stored := [entry.id for entry in entries if entry.ltl]:
             draft.note(
                 f"These are no FRETish as it is read here, so they have FRET's formula: {', '.join(stored)}."
@@ -107,12 +110,11 @@ class _Component:
                 f"In {entry.id}, `/` on integers does not round here, as it may in FRET's Lustre."
             )
 
-    def _choose_step(self) -> None:
+    def _choose_step(self, wanted: Duration | None) -> None:
         draft = self._draft
         durations = [each for own in self._durations.values() for each in own]
-        step = draft.step = greatest_step(durations) or (
-            Duration(1, durations[0].unit) if durations else None
-        )
+        step = greatest_step(durations) or (Duration(1, durations[0].unit) if durations else None)
+        step = draft.step = wanted if step and wanted and divides(wanted, step) else step
         for entry in draft.entries:
             if entry.ltl and _CLOCK_TIME.search(entry.source):
                 if step:
@@ -125,10 +127,11 @@ class _Component:
                     )
         if step is None:
             return
-        draft.note(
-            f"`step` is {step}, the longest that fits every duration. Signals change only from step to step, "
-            "so set it to the system's real period if that is shorter. A tick is one step."
-        )
+        if step is not wanted:
+            draft.note(
+                f"`step` is {step}, the longest that fits every duration. Signals change only from step to "
+                "step, so set it to the system's real period if that is shorter. A tick is one step."
+            )
         differing = [
             f"{entry.id} ({duration}: {steps:d} here, {format_number(duration.amount)} there)"
             for entry, own in self._durations.items()
@@ -144,10 +147,11 @@ class _Component:
             )
 
 
-def _entry(record: Record) -> DraftEntry:
+def _entry(record: Record, line: int) -> DraftEntry:
     return DraftEntry(
         field(record, "reqid"),
         field(record, "fulltext") or field(record, "rationale"),
         is_assumption="assumption" in field(record, "reqid").lower(),
         meta={ours: field(record, key) for key, ours in _META.items() if field(record, key)},
+        line=line,
     )

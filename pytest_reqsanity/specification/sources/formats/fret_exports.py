@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias, TypeGuard
+from typing import Any, NamedTuple, TypeAlias
 
-from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError
+from pytest_reqsanity.specification.errors import Location, refusal
+from pytest_reqsanity.specification.sources.containers.json_text import are_records, read_json
 
 Record: TypeAlias = Mapping[str, Any]
 
@@ -28,13 +28,7 @@ def read_export(text: str, path: Path) -> Export:
     if '"Other_variables"' in text:
         # FRET's templates for that file leave a comma after the last item of a list.
         text = _STRING_OR_LAST_COMMA.sub(lambda found: found[1] or " ", text)
-    try:
-        content = json.loads(text, parse_int=str, parse_float=str, strict=False)
-    except json.JSONDecodeError as error:
-        location = Location(path, error.lineno, error.colno)
-        raise SpecificationError([Diagnostic(location, f"this is not valid JSON: {error.msg}")]) from None
-    except RecursionError:
-        content = None
+    content = read_json(text, path)
     if not isinstance(content, dict):
         content = {"requirements": content}
     if export := _project(content) or _components(content):
@@ -43,7 +37,7 @@ def read_export(text: str, path: Path) -> Export:
         "this is not a FRET export, which lists requirements that each have a `reqid` and a `fulltext`; "
         "nor is it a component's file, with `Requirements` that each have a `name` and `fretish`"
     )
-    raise SpecificationError([Diagnostic(Location(path), message)])
+    raise refusal(Location(path), message)
 
 
 def field(record: Record, key: str) -> str:
@@ -56,26 +50,22 @@ def semantics_of(record: Record) -> Record:
     return semantics if isinstance(semantics, dict) else {}
 
 
-def _are_records(value: object) -> TypeGuard[list[Record]]:
-    return isinstance(value, list) and all(isinstance(record, dict) for record in value)
-
-
 def _project(content: Record) -> Export | None:
     requirements, variables = content.get("requirements"), content.get("variables") or []
-    if not (_are_records(requirements) and _are_records(variables)):
+    if not (are_records(requirements) and are_records(variables)):
         return None
     if not all("fulltext" in record or "reqid" in record for record in requirements):
         return None
     # The others describe the ports of a Simulink model.
     return Export(
-        requirements, [each for each in variables if "idType" in each and field(each, "variable_name")]
+        [*requirements], [each for each in variables if "idType" in each and field(each, "variable_name")]
     )
 
 
 def _components(content: Record) -> Export | None:
     export = Export([], [], has_roles=False)
     for key, parts in content.items():
-        if not isinstance(parts, dict) or not _are_records(requirements := parts.get("Requirements")):
+        if not isinstance(parts, dict) or not are_records(requirements := parts.get("Requirements")):
             return None
         owner = {"component_name": key.removesuffix("Spec")}
         export.requirements.extend(
@@ -87,7 +77,7 @@ def _components(content: Record) -> Export | None:
             for each in requirements
         )
         for section, role in (("Other_variables", "Output"), ("Internal_variables", "Internal")):
-            if not _are_records(variables := parts.get(section, [])):
+            if not are_records(variables := parts.get(section, [])):
                 return None
             export.variables.extend(
                 {

@@ -5,17 +5,18 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry
 
 #: `#` and `//` start a comment, and so does `--` at the start of a line.
 _LINE = re.compile(r'(?P<formula>(?!--)(?:"[^"]*"|(?!//)[^#])*)(?P<comment>.*)')
 
 
-def read_plain(text: str, path: Path) -> list[Draft]:
+def read_plain(text: str, path: Path, step: Duration | None) -> list[Draft]:
     """The formulas are kept as typed, and the loader infers their variables."""
-    draft = Draft(path.stem)
+    draft = Draft(path.stem, step=step)
     comments: list[str] = []
-    for line in text.split("\n"):
+    for number, line in enumerate(text.split("\n"), 1):
         found = _LINE.fullmatch(line.strip())
         formula, comment = (found["formula"].strip(), found["comment"]) if found else ("", line)
         if comment := comment.strip().strip("#/-").strip():
@@ -23,7 +24,9 @@ def read_plain(text: str, path: Path) -> list[Draft]:
         if formula:
             identifier = f"R{len(draft.entries) + 1}"
             draft.entries.append(
-                DraftEntry(identifier, formula, ltl=formula.removesuffix(";"), comments=tuple(comments))
+                DraftEntry(
+                    identifier, formula, ltl=formula.removesuffix(";"), comments=tuple(comments), line=number
+                )
             )
             comments = []
     return [draft]

@@ -70,7 +70,7 @@ _OWN_RULES = {
 }
 
 
-def read_specpro(text: str, path: Path) -> list[Draft]:
+def read_specpro(text: str, path: Path, step: Duration | None) -> list[Draft]:
     draft = Draft(path.stem)
     roles: dict[str, str] = {}
     opening = rf"{SCOPE_WORD}|\[|\w+ is an "
@@ -81,8 +81,8 @@ def read_specpro(text: str, path: Path) -> list[Draft]:
         label = re.match(_ID, statement.text, re.IGNORECASE)
         source = statement.text[label.end() :].strip() if label else statement.text
         name = label[1] if label else f"R{len(draft.entries) + 1}"
-        draft.entries.append(DraftEntry(name, source, comments=statement.comments))
-    timing = _choose_step(draft)
+        draft.entries.append(DraftEntry(name, source, comments=statement.comments, line=statement.line))
+    timing = _choose_step(draft, step)
     for entry in draft.entries:
         try:
             _translate(entry, draft, timing)
@@ -97,8 +97,8 @@ def read_specpro(text: str, path: Path) -> list[Draft]:
     return [draft]
 
 
-def _choose_step(draft: Draft) -> Timing:
-    timing = Timing([entry.source for entry in draft.entries], {}, Duration(1, "s"), {"m": "min"})
+def _choose_step(draft: Draft, wanted: Duration | None) -> Timing:
+    timing = Timing([entry.source for entry in draft.entries], {}, Duration(1, "s"), {"m": "min"}, wanted)
     if timing.step:
         draft.note(f"One step lasts {timing.step}, and signals change only from one step to the next.")
     elif timing.steps_per_time_unit != 1:

@@ -64,7 +64,7 @@ class _Types:
     unknown: list[str] = field(default_factory=list)
 
 
-def read_ultimate(text: str, path: Path) -> list[Draft]:
+def read_ultimate(text: str, path: Path, step: Duration | None) -> list[Draft]:
     draft, types = Draft(path.stem), _Types()
     opening = rf"{SCOPE_WORD}|[^\s:\"]+ ?:|(?:input|output|internal|const) "
     for statement in split_statements(text, _COMMENT, opening, _DECLARATION):
@@ -73,8 +73,10 @@ def read_ultimate(text: str, path: Path) -> list[Draft]:
             continue
         label = re.match(_ID, statement.text)
         source = statement.text[label.end() :].strip() if label else statement.text
-        draft.entries.append(DraftEntry(label[1] if label else "", source, comments=statement.comments))
-    timing = _choose_step(draft)
+        draft.entries.append(
+            DraftEntry(label[1] if label else "", source, comments=statement.comments, line=statement.line)
+        )
+    timing = _choose_step(draft, step)
     sentences = {}
     for entry in draft.entries:
         try:
@@ -113,10 +115,12 @@ def _declare(draft: Draft, types: _Types, category: str, name: str, content: str
         draft.lost[name] = f"`{content}` is not a known {'value' if category == 'const' else 'type'}"
 
 
-def _choose_step(draft: Draft) -> Timing:
+def _choose_step(draft: Draft, wanted: Duration | None) -> Timing:
     constants = {name: body.value for name, body in draft.definitions.items() if body.op == "number"}
     own_units = {"\u00b5sec": "us", "\u03bcsec": "us"}
-    timing = Timing([entry.source for entry in draft.entries], constants, Duration(1, "us"), own_units)
+    timing = Timing(
+        [entry.source for entry in draft.entries], constants, Duration(1, "us"), own_units, wanted
+    )
     count = timing.steps_per_time_unit
     scale = f"One time unit is now {'one step' if count == 1 else f'{count} steps'}"
     draft.note(

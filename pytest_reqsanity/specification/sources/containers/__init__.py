@@ -1,0 +1,1 @@
+"""What several formats are kept in: archives, XML, JSON and tables."""

@@ -1,0 +1,97 @@
+"""CSV, with whichever separator the spreadsheet's language has."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+from pathlib import Path
+
+from pytest_reqsanity.specification.errors import Location, SpecificationError, refusal
+from pytest_reqsanity.specification.files.limits import MAX_BYTES, MAX_ITEMS, MAX_UNPACKED_BYTES
+from pytest_reqsanity.specification.sources.containers.tables import (
+    HEADER_ROWS,
+    Row,
+    find_header,
+    likely_header,
+    read_table,
+)
+from pytest_reqsanity.specification.sources.items import Listing, Value
+from pytest_reqsanity.specification.sources.reading import Reading
+
+_SEPARATORS = ",;\t|"
+#: Excel's way to name the separator.
+_NAMED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
+#: Its way to keep `007` from becoming a number.
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+#: Its mark on a cell that might be taken for a formula of its own.
+_GUARDED = ("'=", "'+", "'-", "'@")
+
+
+def read_csv(path: Path, reading: Reading) -> list[Listing]:
+    text, place = reading.text(path, MAX_UNPACKED_BYTES), Location(path)
+    if "\0" in text:
+        raise refusal(place, "this is not text; if it is a workbook, end its name with `.xlsx`")
+    with _long_cells():
+        if named := _NAMED.match(text):
+            text, separator = text[named.end() :], named[1]
+        else:
+            separator = max(_SEPARATORS, key=lambda each: _fitness(text, each, path, reading))
+        widths: dict[int, int] = {}
+        rows = list(islice(_rows(text, separator, path, widths), MAX_ITEMS + HEADER_ROWS + 1))
+    header = find_header(rows, reading.selection) or likely_header(rows, place)
+    width = widths[rows[header.position].number]
+    listing = read_table(rows, header, place, reading)
+    for row in rows[header.position :]:
+        if max(row.cells) >= width:
+            message = (
+                f"this row has more cells than the header; put a cell with {separator!r} in double quotes"
+            )
+            raise refusal(Location(path, row.number), message)
+    return [listing]
+
+
+def _fitness(text: str, separator: str, path: Path, reading: Reading) -> tuple[int, int]:
+    """By the header alone, since prose and formulas are full of commas and bars."""
+    rows: list[Row] = []
+    with suppress(SpecificationError):
+        for row in islice(_rows(text[:MAX_BYTES], separator, path, {}), HEADER_ROWS):
+            rows.append(row)
+    if header := find_header(rows, reading.selection):
+        return header.score, len(rows[header.position].cells)
+    return 0, max((len(row.cells) for row in rows[:3]), default=0)
+
+
+def _rows(text: str, separator: str, path: Path, widths: dict[int, int]) -> Iterator[Row]:
+    """Those with something in them, by the lines on which they start. `widths` gets their lengths."""
+    records = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for record in records:
+            if cells := {column: _value(cell) for column, cell in enumerate(record) if cell.strip()}:
+                widths[line] = len(record)
+                yield Row(line, cells)
+            line = records.line_num + 1
+    except csv.Error:
+        message = (
+            "a double quote in this row is not closed where its cell ends; "
+            "put the whole cell in double quotes, and write each one within it twice"
+        )
+        raise refusal(Location(path, line), message) from None
+
+
+def _value(cell: str) -> Value:
+    kept = _KEPT_AS_TEXT.fullmatch(cell)
+    return Value(kept[1] if kept else cell[1:] if cell.startswith(_GUARDED) else cell)
+
+
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    usual = csv.field_size_limit(MAX_UNPACKED_BYTES)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(usual)

@@ -1,0 +1,187 @@
+"""ReqIF 1.0 to 1.2, plain or in a ReqIFz archive, with the names of ProSTEP's implementation guide."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pytest_reqsanity.specification.errors import Location, refusal
+from pytest_reqsanity.specification.files.limits import MAX_SOURCE_BYTES, MAX_UNPACKED_BYTES
+from pytest_reqsanity.specification.sources.containers.archives import ZIP_MARK, unpack
+from pytest_reqsanity.specification.sources.containers.xml_walk import XmlWalk
+from pytest_reqsanity.specification.sources.items import Item, Listing, Value, list_value
+from pytest_reqsanity.specification.sources.reading import Reading
+
+from .xhtml import PlainText
+
+_IDS = ("reqif.foreignid", "id", "uid", "ie puid", "identifier")
+_TEXTS = ("reqif.text", "object text", "text", "statement", "description", "reqif.description", "reqif.name")
+_HEADING_TYPE = re.compile(r"(?i)\W*(heading|section|chapter|folder)s?(\W*type)?")
+_REMARK_TYPE = re.compile(r"(?i)\W*(text|information)(\W*type)?")
+#: StrictDoc writes plain strings with Python's escapes.
+_ESCAPE = re.compile(r"\\(?:[\\nrt]|x[0-9a-f]{2}|u(?!d[89a-f])[0-9a-f]{4}|U000[0-9a-f]{5})")
+
+
+def read_reqif(path: Path, reading: Reading) -> list[Listing]:
+    data = reading.data(path, MAX_SOURCE_BYTES)
+    members = {"": data}
+    if data.startswith(ZIP_MARK):
+        members = unpack(data, path, (".reqif",)) or unpack(data, path, (".xml",))
+        # macOS adds a file of its own for each that it packs.
+        members = {name: content for name, content in members.items() if not name.startswith("__MACOSX/")}
+        if not members:
+            raise refusal(Location(path), "this archive holds no `.reqif` file")
+    elif len(data) > MAX_UNPACKED_BYTES:
+        raise refusal(Location(path), f"the XML is larger than the limit of {MAX_UNPACKED_BYTES // 10**6} MB")
+    listings = []
+    for name, content in sorted(members.items()):
+        document = _Document(Location(path, member=name))
+        document.walk(content)
+        listings.append(document.listing(reading))
+    return listings
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    return escape[0].encode().decode("unicode_escape")
+
+
+@dataclass(slots=True)
+class _Attribute:
+    value: Value
+    definition: str = ""
+    #: For an enumeration: the identifiers of its values.
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(slots=True)
+class _Element:
+    """An object or a specification; or a type, whose attributes are its defaults."""
+
+    identifier: str
+    location: Location
+    type: str = ""
+    attributes: list[_Attribute] = field(default_factory=list)
+    #: For a specification: its objects, in order.
+    members: list[str] = field(default_factory=list)
+
+
+class _Document(XmlWalk):
+    """References may point forwards, so they are resolved at the end."""
+
+    def __init__(self, place: Location) -> None:
+        super().__init__(place)
+        self._names: dict[str, str] = {}
+        self._objects: list[_Element] = []
+        self._specifications: list[_Element] = []
+        self._types: dict[str, _Element] = {}
+        self._element: _Element | None = None
+        self._attribute = _Attribute(Value(""))
+        self._is_escaped = False
+        self._definition = ""
+        self._characters: list[str] = []
+        self._xhtml: PlainText | None = None
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if self._xhtml:
+            self._xhtml.start(name, attributes)
+            return
+        if not self.parents and name != "REQ-IF":
+            raise refusal(self.here, "this is not ReqIF, whose outermost element is `REQ-IF`")
+        self._characters.clear()
+        identifier = attributes.get("IDENTIFIER", "")
+        if name.startswith(("ATTRIBUTE-DEFINITION-", "ENUM-VALUE", "SPEC-OBJECT-TYPE")) and identifier:
+            self._names[identifier] = attributes.get("LONG-NAME") or identifier
+            self._definition = identifier
+        if name in ("SPEC-OBJECT", "SPECIFICATION", "SPEC-OBJECT-TYPE"):
+            self._element = _Element(identifier, self.here)
+            if name == "SPEC-OBJECT-TYPE":
+                self._types[identifier] = self._element
+            else:
+                (self._objects if name == "SPEC-OBJECT" else self._specifications).append(self._element)
+        elif name.startswith("ATTRIBUTE-VALUE-"):
+            text = attributes.get("THE-VALUE", "")
+            self._attribute = _Attribute(Value(_ESCAPE.sub(_unescaped, text) if self._is_escaped else text))
+            if self.parents[-1] == "DEFAULT-VALUE":
+                self._attribute.definition = self._definition
+            if self._element:
+                self._element.attributes.append(self._attribute)
+        elif name in ("THE-VALUE", "THE-ORIGINAL-VALUE"):
+            self._xhtml = PlainText()
+
+    def text(self, text: str) -> None:
+        if self._xhtml:
+            self._xhtml.text(text)
+        else:
+            self._characters.append(text)
+
+    def end(self, name: str) -> None:
+        if self._xhtml:
+            if name == "THE-VALUE":
+                self._attribute.value = self._xhtml.value()
+            if name in ("THE-VALUE", "THE-ORIGINAL-VALUE"):
+                self._xhtml = None
+            else:
+                self._xhtml.end(name)
+        elif name in ("SPEC-OBJECT", "SPECIFICATION", "SPEC-OBJECT-TYPE"):
+            self._element = None
+        elif name == "REQ-IF-TOOL-ID":
+            self._is_escaped = "".join(self._characters).strip() == "strictdoc"
+        elif name.endswith("-REF") and self._element:
+            target = "".join(self._characters).strip()
+            if name == "ENUM-VALUE-REF":
+                self._attribute.choices += (target,)
+            elif name.startswith("ATTRIBUTE-DEFINITION-") and self.parents[-1] == "DEFINITION":
+                self._attribute.definition = target
+            elif name == "SPEC-OBJECT-TYPE-REF":
+                self._element.type = target
+            elif name == "SPEC-OBJECT-REF":
+                self._element.members.append(target)
+
+    def listing(self, reading: Reading) -> Listing:
+        """In the order of the specifications. Objects that none of them holds come last."""
+        listing = Listing(_IDS, _TEXTS)
+        ranks: dict[str, tuple[int, str]] = {}
+        known = {each.identifier for each in self._objects}
+        for specification in self._specifications:
+            prefix = self._fields(specification, Listing((), ())).get("reqif.prefix", Value("")).text.strip()
+            for member in specification.members:
+                if member not in known:
+                    message = f"the object `{member}` is listed here, and missing; export the file again"
+                    raise refusal(specification.location, message)
+                ranks.setdefault(member, (len(ranks), prefix))
+        unlisted = len(ranks), ""
+        for each in sorted(self._objects, key=lambda each: ranks.get(each.identifier, unlisted)):
+            reading.add(listing, self._item(each, ranks.get(each.identifier, unlisted)[1], listing))
+        return listing
+
+    def _item(self, element: _Element, prefix: str, listing: Listing) -> Item:
+        defaults = self._fields(self._types[element.type], listing) if element.type in self._types else {}
+        fields, type_name = defaults | self._fields(element, listing), self._names.get(element.type, "")
+        fields.setdefault(listing.name("type"), Value(type_name))
+        fields.setdefault(listing.name("IDENTIFIER"), Value(element.identifier))
+        # DOORS exports an object's number, and shows it after the module's prefix.
+        if (number := fields.get(_IDS[0], Value("")).text.strip()).isdecimal():
+            fields[_IDS[0]] = Value(prefix + number)
+        item, filled = (
+            Item(element.location, fields),
+            {name for name, each in fields.items() if each.text.strip()},
+        )
+        is_only_a_title = filled & {"reqif.chaptername", "object heading"} and not filled & set(_TEXTS[:-1])
+        if is_only_a_title or _HEADING_TYPE.fullmatch(type_name):
+            item.kind = "heading"
+        elif _REMARK_TYPE.fullmatch(type_name):
+            item.kind = "non-normative"
+        return item
+
+    def _fields(self, element: _Element, listing: Listing) -> dict[str, Value]:
+        fields = {}
+        for each in element.attributes:
+            if each.definition not in self._names:
+                message = f"the attribute `{each.definition}` is not defined; export the file again"
+                raise refusal(element.location, message)
+            choices = [self._names.get(choice, choice) for choice in each.choices]
+            fields[listing.name(self._names[each.definition])] = (
+                list_value(choices) if choices else each.value
+            )
+        return fields

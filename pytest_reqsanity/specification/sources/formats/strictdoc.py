@@ -1,0 +1,53 @@
+"""The `index.json` of `strictdoc export --formats json`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from pytest_reqsanity.specification.errors import Location, refusal
+from pytest_reqsanity.specification.files.limits import MAX_UNPACKED_BYTES
+from pytest_reqsanity.specification.sources.containers.json_text import (
+    Lines,
+    are_records,
+    field_value,
+    read_json,
+)
+from pytest_reqsanity.specification.sources.items import Item, Listing, Value
+from pytest_reqsanity.specification.sources.reading import Reading
+
+#: Older releases have the second.
+_TYPE_KEYS = ("_NODE_TYPE", "TYPE")
+_STRUCTURE = frozenset({*_TYPE_KEYS[:1], "_TOC", "NODES", "RELATIONS"})
+
+
+def read_strictdoc(path: Path, reading: Reading) -> list[Listing]:
+    text = reading.text(path, MAX_UNPACKED_BYTES)
+    content = read_json(text, path)
+    listing = Listing(("uid", "mid"), ("statement", "description", "content", "title"))
+    lines = Lines(text, "|".join(_TYPE_KEYS))
+    for document in _nodes(content.get("DOCUMENTS") if isinstance(content, dict) else None, path):
+        title = Value(str(document.get("TITLE", "")))
+        waiting = _nodes(document.get("NODES", []), path)[::-1]
+        while waiting:
+            node = waiting.pop()
+            waiting += _nodes(node.get("NODES", []), path)[::-1]
+            tag = str(next((node[key] for key in _TYPE_KEYS if key in node), ""))
+            values = {
+                listing.name(key): field_value(data) for key, data in node.items() if key not in _STRUCTURE
+            }
+            fields = {name: value for name, value in values.items() if value}
+            fields.setdefault(listing.name("type"), Value(tag))
+            fields.setdefault(listing.name("document"), title)
+            item = Item(Location(path, lines.take(tag)), fields)
+            item.kind = "heading" if tag == "SECTION" else "non-normative" if tag == "TEXT" else ""
+            reading.add(listing, item)
+    return [listing]
+
+
+def _nodes(data: object, path: Path) -> list[dict[str, Any]]:
+    if not are_records(data):
+        raise refusal(
+            Location(path), "this is not StrictDoc's export, which has `DOCUMENTS` that each have `NODES`"
+        )
+    return data

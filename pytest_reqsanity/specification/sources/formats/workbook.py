@@ -1,0 +1,171 @@
+"""Excel's workbooks. openpyxl reads the cells, once the archive and its XML are known to be within limits."""
+
+from __future__ import annotations
+
+import io
+import posixpath
+import warnings
+import zipfile
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+from openpyxl.utils.cell import range_boundaries
+
+from pytest_reqsanity.specification.errors import Location, SpecificationError, refusal
+from pytest_reqsanity.specification.files.limits import MAX_CELLS, MAX_SOURCE_BYTES
+from pytest_reqsanity.specification.files.problems import listed
+from pytest_reqsanity.specification.sources.containers.archives import ZIP_MARK, unpack
+from pytest_reqsanity.specification.sources.containers.tables import (
+    Header,
+    Row,
+    find_header,
+    likely_header,
+    read_table,
+)
+from pytest_reqsanity.specification.sources.containers.xml_walk import XmlWalk
+from pytest_reqsanity.specification.sources.items import Listing, Value, folded
+from pytest_reqsanity.specification.sources.reading import Reading
+
+from .workbook_cells import NEVER_COMPUTED, cell_value
+
+
+def read_workbook(path: Path, reading: Reading) -> list[Listing]:
+    data, selection = reading.data(path, MAX_SOURCE_BYTES), reading.selection
+    if not data.startswith(ZIP_MARK):
+        message = "this is not an `.xlsx` workbook, or it has a password; save it as one, without a password"
+        raise refusal(Location(path), message)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # They are about styles and extensions, which play no part here.
+            sheets = _Workbook(data, path).sheets(selection.sheets)
+    except SpecificationError:
+        raise
+    except Exception as error:  # openpyxl has no exception of its own for a damaged file.
+        message = f"this workbook cannot be read ({type(error).__name__}); save it again as `.xlsx`"
+        raise refusal(Location(path), message) from error
+
+    headers = {name: find_header(rows, selection) for name, rows in sheets.items()}
+    chosen = [
+        name for name, header in headers.items() if selection.sheets or (header and header.has_formulas)
+    ]
+    if not chosen and sheets:
+        # It has no formula, and the error will list the fields of the likeliest sheet.
+        chosen = [
+            max(sheets, key=lambda name: ((headers[name] or Header(0, 0, False)).score, len(sheets[name])))
+        ]
+    for name in sheets:
+        if name not in chosen:
+            reading.leave_out("sheets with no column for formulas", name)
+    listings = []
+    for name in chosen:
+        place, rows = Location(path, sheet=name), sheets[name]
+        listings.append(read_table(rows, headers[name] or likely_header(rows, place), place, reading))
+    return listings
+
+
+class _Part(XmlWalk):
+    """What openpyxl does not tell of a part, in the mode that reads a row at a time."""
+
+    def __init__(self, place: Location) -> None:
+        super().__init__(place)
+        self.merged: list[str] = []
+        self.has_formulas = False
+        #: The workbook's sheets, each with its relationship; and a relationship's part.
+        self.sheets: dict[str, str] = {}
+        self.targets: dict[str, str] = {}
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if name == "f":
+            self.has_formulas = True
+        elif name == "mergeCell":
+            self.merged.append(attributes["ref"])
+        elif name == "sheet" and self.parents == ["workbook", "sheets"]:
+            self.sheets[attributes["name"]] = next(value for key, value in attributes.items() if ":id" in key)
+        elif name == "Relationship":
+            self.targets[attributes["Id"]] = attributes["Target"]
+
+
+class _Workbook:
+    def __init__(self, data: bytes, path: Path) -> None:
+        self._path, self._cells = path, 0
+        self._parts: dict[str, _Part] = {}
+        # openpyxl gets only what has been looked at.
+        self._vetted = io.BytesIO()
+        with zipfile.ZipFile(self._vetted, "w") as vetted:
+            for name, content in unpack(data, path, (".xml", ".rels")).items():
+                self._parts[name] = _Part(Location(path, member=name))
+                if content:
+                    self._parts[name].walk(content)
+                vetted.writestr(name, content)
+
+    def sheets(self, wanted: Sequence[str]) -> dict[str, list[Row]]:
+        """Those that are wanted, or else all that are not empty. Hidden rows and sheets count too."""
+        book = self._open(data_only=True)
+        names = [sheet.title for sheet in book.worksheets]
+        parts = dict(self._sheet_parts())
+        for each in wanted:
+            if folded(each) not in map(folded, names):
+                raise refusal(Location(self._path), f"there is no sheet `{each}`; there are {listed(names)}")
+        names = [name for name in names if not wanted or folded(name) in map(folded, wanted)]
+        sheets = {name: self._rows(book[name], parts[name]) for name in names}
+        return {name: rows for name, rows in sheets.items() if rows or wanted}
+
+    def _open(self, data_only: bool) -> Any:
+        return openpyxl.load_workbook(
+            self._vetted, read_only=True, data_only=data_only, rich_text=True, keep_links=False
+        )
+
+    @cached_property
+    def _with_formulas(self) -> Any:
+        return self._open(data_only=False)
+
+    def _sheet_parts(self) -> Iterator[tuple[str, _Part]]:
+        """Raises KeyError for a sheet whose part is missing, which openpyxl would pass over."""
+        for name, part in self._parts.items():
+            folder, file = posixpath.split(name)
+            for sheet, relationship in part.sheets.items():
+                target = self._parts[posixpath.join(folder, "_rels", f"{file}.rels")].targets[relationship]
+                yield sheet, self._parts[posixpath.normpath(posixpath.join("/", folder, target))[1:]]
+
+    def _rows(self, sheet: Any, part: _Part) -> list[Row]:
+        formulas = set()
+        if part.has_formulas:
+            cells = self._all_cells(self._with_formulas[sheet.title])
+            formulas = {(cell.row, cell.column) for cell in cells if cell.data_type == "f"}
+        rows: dict[int, dict[int, Value]] = {}
+        for cell in self._all_cells(sheet):
+            value = cell_value(cell)
+            # A formula whose result is the empty text has the type of a text.
+            if value is None and cell.data_type == "n" and (cell.row, cell.column) in formulas:
+                value = NEVER_COMPUTED
+            if value:
+                rows.setdefault(cell.row, {})[cell.column - 1] = value
+        self._fill_merged(rows, part.merged, sheet.title)
+        return [Row(number, dict(sorted(cells.items()))) for number, cells in rows.items()]
+
+    def _all_cells(self, sheet: Any) -> Iterator[Any]:
+        sheet.reset_dimensions()  # Some programs state too few rows, and the rest would be lost.
+        for row in sheet.iter_rows():
+            self._count(len(row) or 1, sheet.title)
+            yield from filter(lambda cell: hasattr(cell, "row"), row)
+
+    def _fill_merged(self, rows: dict[int, dict[int, Value]], merged: list[str], sheet: str) -> None:
+        """Only downwards: a cell that is merged across columns is a title, or one wide field."""
+        numbers = sorted(rows)
+        for reference in merged:
+            column, first, _, last = (each or 0 for each in range_boundaries(reference))
+            if value := rows.get(first, {}).get(column - 1):
+                covered = numbers[bisect_left(numbers, first) : bisect_right(numbers, last)]
+                self._count(len(covered), sheet)
+                for number in covered:
+                    rows[number][column - 1] = value
+
+    def _count(self, cells: int, sheet: str) -> None:
+        self._cells += cells
+        if self._cells > MAX_CELLS:
+            message = f"the workbook spans more than the limit of {MAX_CELLS:,} cells; delete those far out"
+            raise refusal(Location(self._path, sheet=sheet), message)

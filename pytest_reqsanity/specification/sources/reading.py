@@ -1,0 +1,82 @@
+"""What a format's reader works with: the project's files, and a place for what it has to tell."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from pytest_reqsanity.specification.errors import Diagnostic, Location, refusal
+from pytest_reqsanity.specification.files.decoding import (
+    WINDOWS_CODE_PAGE,
+    decode,
+    likely_encoding,
+    read_bytes,
+)
+from pytest_reqsanity.specification.files.limits import (
+    MAX_BYTES,
+    MAX_ITEMS,
+    MAX_SOURCE_FILES,
+    MAX_UNPACKED_BYTES,
+)
+from pytest_reqsanity.specification.files.paths import Project
+from pytest_reqsanity.specification.files.tree import LFS_POINTER
+
+from .items import Item, Listing
+from .selection import Selection
+
+_EXAMPLES = 3
+
+
+class Reading:
+    """For one source. A reader raises SpecificationError for a file that it cannot make sense of."""
+
+    def __init__(self, project: Project, selection: Selection) -> None:
+        self.project, self.selection = project, selection
+        self.files: dict[Path, None] = {}
+        self.notes: dict[str, None] = {}
+        self.warnings: list[Diagnostic] = []
+        #: What is no entry: for each reason, a name for each such item.
+        self.left_out: dict[str, list[str]] = {}
+        #: Files beside the source that a user may expect it to cover, each with what to say if none does.
+        self.neighbours: dict[Path, str] = {}
+        self._items = 0
+
+    def data(self, path: Path, most: int = MAX_UNPACKED_BYTES) -> bytes:
+        self.files[path] = None
+        if len(self.files) > MAX_SOURCE_FILES:
+            raise refusal(Location(path), f"a source may have at most {MAX_SOURCE_FILES:,} files")
+        data = read_bytes(path, self.project.tree, most)
+        if data.startswith(LFS_POINTER):
+            raise refusal(Location(path), "this is only Git LFS's pointer to the file; run `git lfs pull`")
+        return data
+
+    def text(self, path: Path, most: int = MAX_BYTES) -> str:
+        return self.decoded(self.data(path, most), path)
+
+    def decoded(self, data: bytes, path: Path) -> str:
+        encoding = likely_encoding(data)
+        if encoding == WINDOWS_CODE_PAGE:
+            self.note(f"{path.name} is not UTF-8, so it is read in the Western Windows code page, 1252.")
+        return decode(data, path, encoding)
+
+    def add(self, listing: Listing, item: Item) -> None:
+        self._items += 1
+        if self._items > MAX_ITEMS:
+            raise refusal(item.location, f"a source may have at most {MAX_ITEMS:,} items")
+        listing.items.append(item)
+
+    def note(self, message: str) -> None:
+        self.notes[message] = None
+
+    def leave_out(self, reason: str, name: str) -> None:
+        self.left_out.setdefault(reason, []).append(name)
+
+    def account(self, title: str) -> list[str]:
+        """The notes, and a sentence on all that was left out."""
+        reasons = [f"{reason} ({_some(names)})" for reason, names in self.left_out.items()]
+        return [*self.notes, *([f"Left out of {title}: {'; '.join(reasons)}."] if reasons else [])]
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _EXAMPLES:,} more" if names[_EXAMPLES:] else ""
+    return ", ".join(names[:_EXAMPLES]) + more

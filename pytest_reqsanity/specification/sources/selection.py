@@ -1,0 +1,46 @@
+"""What a source's keys ask for: which fields make an entry, and which items are skipped."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.specification.model import LANGUAGES
+
+from .items import Value, folded
+
+#: The keys of `fields`.
+ROLES = ("id", "text", *LANGUAGES, "tags", "quantifier")
+
+
+@dataclass(frozen=True)
+class Selection:
+    #: For some roles, the name of the field as it was typed. An empty name turns a role's default off.
+    fields: Mapping[str, str] = field(default_factory=dict)
+    #: By a field's name as it was typed: the values that leave an item out.
+    skip: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    #: Of a workbook. By default, those with a column for formulas.
+    sheets: Sequence[str] = ()
+    #: The specification's own, which a file of sentences takes if its durations fit.
+    step: Duration | None = None
+
+    def candidates(self, role: str, usual: Sequence[str] | None = None) -> list[str]:
+        """The folded names of the fields that may play a role. By default it is the role's own name."""
+        if role in self.fields:
+            return [folded(self.fields[role])] if self.fields[role] else []
+        if usual is not None:
+            return list(usual)
+        is_taken = role in map(folded, self.fields.values())
+        return [] if is_taken else [role]
+
+    @property
+    def formula_fields(self) -> list[str]:
+        return [name for language in LANGUAGES for name in self.candidates(language)]
+
+    def skips(self, fields: Mapping[str, Value]) -> bool:
+        for name, unwanted in self.skip.items():
+            value = fields.get(folded(name), Value(""))
+            if not {folded(each) for each in (value.text, *value.parts)}.isdisjoint(map(folded, unwanted)):
+                return True
+        return False
