@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .api.analysis import Analysis as Analysis
+    from .api.history import load_base_specification as load_base_specification
     from .api.loading import extend_specification as extend_specification
     from .api.loading import load_specification as load_specification
     from .api.loading import parse_specification as parse_specification
     from .checks.options import Options as Options
+    from .checks.results import Change as Change
     from .checks.results import Finding as Finding
     from .checks.results import Repair as Repair
     from .checks.results import Result as Result
@@ -31,6 +33,7 @@ _HOMES = {
     "load_specification": "api.loading",
     "parse_specification": "api.loading",
     "extend_specification": "api.loading",
+    "load_base_specification": "api.history",
     "Specification": "specification.model",
     "Entry": "specification.model",
     "SpecificationError": "specification.errors",
@@ -38,6 +41,7 @@ _HOMES = {
     "Options": "checks.options",
     "Result": "checks.results",
     "Finding": "checks.results",
+    "Change": "checks.results",
     "Repair": "checks.results",
     "Suggestion": "checks.results",
     "StepTable": "checks.results",

@@ -93,6 +93,10 @@ class Analysis:
         """With declared inputs and no severity set, calling this asks for a full verdict, not for `auto`."""
         return self.check("realizability")
 
+    def changes(self, base: Specification | None) -> Result:
+        """How the specification differs from this earlier version. With None, all of it is new."""
+        return self.check("changes", base=base)
+
     def example(self, entry_id: str | None = None, *, folded: bool = False) -> StepTable | None:
         """A behaviour that satisfies the specification, and in which the given entry applies.
 

@@ -13,6 +13,7 @@ from pytest_reqsanity.specification.files.decoding import read_text
 from pytest_reqsanity.specification.files.nodes import Node
 from pytest_reqsanity.specification.files.paths import Project
 from pytest_reqsanity.specification.files.sections import Draft
+from pytest_reqsanity.specification.files.tree import DISK, Tree
 from pytest_reqsanity.specification.model import GROUPS, CheckKeys, Group, Specification
 
 
@@ -30,7 +31,12 @@ def parse_specification(
     text: str, path: Path = Path("<string>"), *, root: Path | None = None
 ) -> Specification:
     """Like `load_specification`, as if the text had been read from `path`."""
-    return loader.parse_text(text, path, root, check_keys(), _read_sources)
+    return parse_in(DISK, text, path, root)
+
+
+def parse_in(tree: Tree, text: str, path: Path, root: Path | None) -> Specification:
+    """With its includes and sources as that tree has them."""
+    return loader.parse_text(text, path, root, check_keys(), _read_sources, tree)
 
 
 def extend_specification(

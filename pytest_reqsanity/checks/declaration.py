@@ -42,6 +42,8 @@ class CheckKind(NamedTuple):
     subjects: Callable[[Specification], Iterable[str | None]] = lambda spec: [None]
     #: From `Questions`, a result and one of its findings to the `Problem` that explaining works on, or None.
     problem: Callable[..., Any] | None = None
+    #: It has items only under `--reqsanity-base`. The function takes `base`: the earlier version, or None.
+    needs_base: bool = False
 
     @property
     def severities(self) -> tuple[Severity, ...]:

@@ -9,6 +9,10 @@ from typing import Any, Literal, TypeAlias
 from pytest_reqsanity.solve.runtime.stats import Stats as Stats
 
 Outcome: TypeAlias = Literal["passed", "failed", "warned", "waived", "skipped", "undecided"]
+#: In the order in which reports list them.
+ChangeKind: TypeAlias = Literal[
+    "undecided", "removed", "weaker", "different", "stronger", "added", "renamed", "same"
+]
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class Finding:
     #: The trigger, the atom or the signal that the finding is about, as its author would write it.
     part: str = ""
     #: What `part` is: "trigger", "scope" or "condition". For `no-effect` in FRETish: the part it stands in.
+    #: For `lost` and `assumed`: "possibility", if the entry is existential.
     noun: str = ""
     #: For a sentence's condition, or a trigger in its response: the limits within which it cannot happen.
     scope: str = ""
@@ -56,6 +61,7 @@ class Finding:
     #: For `implied`: the set implies the entry only by ruling out its trigger, which `part` gives.
     kills_trigger: bool = False
     #: For `uncovered` and `unrealizable`: the gap or the situation, in a sentence.
+    #: For `lost` and `assumed`: the entry in plain English.
     message: str = ""
     trace: StepTable | None = None
     #: For `unrealizable`: an assumption that was verified to remove the conflict.
@@ -107,6 +113,19 @@ class Suggestion:
 
 
 @dataclass(frozen=True)
+class Change:
+    """How an entry differs from its earlier version, taken by itself."""
+
+    id: str
+    change: ChangeKind
+    #: Its earlier id, if that was another.
+    was: str = ""
+    #: Its formula or sentence in each version, as typed.
+    before: str = ""
+    after: str = ""
+
+
+@dataclass(frozen=True)
 class Result:
     #: A check's name; or "spec", for a file with errors and for an entry with no formula.
     kind: str
@@ -131,6 +150,9 @@ class Result:
     blocked: bool = False
     #: For an undecided check: what may get a verdict, if anything is known to.
     remedy: str = ""
+    #: For `changes`: the entries that differ; and sentences on definitions, types and the step that do.
+    changes: tuple[Change, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 _DEFAULTS = {each.name: each.default for each in fields(Result)}
@@ -141,7 +163,7 @@ _REQUIRED = sum(default is MISSING for default in _DEFAULTS.values())
 def to_plain(result: Result) -> dict[str, Any]:
     """The fields that differ from their defaults, as tuples, dicts, numbers and strings."""
     plain = {key: value for key, value in vars(result).items() if value != _DEFAULTS[key]}
-    for key in plain.keys() & {"findings", "suggestions"}:
+    for key in plain.keys() & {"findings", "suggestions", "changes"}:
         plain[key] = tuple(map(asdict, plain[key]))
     return plain
 
@@ -153,6 +175,8 @@ def from_plain(plain: dict[str, Any]) -> Result:
         values["findings"] = tuple(map(_finding, values["findings"]))
     if "suggestions" in values:
         values["suggestions"] = tuple(Suggestion(**each) for each in values["suggestions"])
+    if "changes" in values:
+        values["changes"] = tuple(Change(**each) for each in values["changes"])
     # Every item comes this way twice, and a frozen class's own constructor takes five times as long.
     result = object.__new__(Result)
     vars(result).update(_DEFAULTS, **values)

@@ -50,6 +50,10 @@ def pytest_configure(config: pytest.Config) -> None:
         config.stash[SETTINGS] = as_briefed(config.stash[SETTINGS], config)
     else:
         config.pluginmanager.register(SessionReporter(config), "reqsanity-reporter")
+    if config.stash[SETTINGS].base:
+        from .deleted_files import DeletedFiles
+
+        config.pluginmanager.register(DeletedFiles(), "reqsanity-deleted-files")
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:

@@ -27,7 +27,8 @@ from pytest_reqsanity.specification.files.recognising import (
 )
 from pytest_reqsanity.specification.model import Specification
 
-from .discovery import Claim, repository_root
+from .base_checks import BaseVersion
+from .discovery import Claim
 from .file_state import FileChecks, FileReport
 from .item_hooks import register_item_hooks
 from .items import BrokenFileItem, CheckItem, SpecItem, UnformalisedItem, item_name
@@ -66,9 +67,9 @@ class SpecFile(pytest.File):
             message = f"Loading stopped with an unexpected error.\n{traceback.format_exc().rstrip()}"
             record.errors = (Problem(record.path, 1, 1, message),)
         checks = self._checks
-        plan = _plan(checks) if checks else [Item("spec", None)]
+        plan = self._plan(checks) if checks else [Item("spec", None)]
         record.planned = runner.inventory["planned"][record.path] = len(plan)
-        self._report = FileReport(record, runner, checks.specification if checks else None)
+        self._report = FileReport(record, runner, checks)
         if runner.places.briefing:
             files = {self.path, *(checks.specification.files if checks else ())}
             self._report.outbox.add_files({runner.places.theirs(path): fingerprint(path) for path in files})
@@ -95,21 +96,23 @@ class SpecFile(pytest.File):
         return []
 
     def _load(self, record: SpecRecord) -> FileChecks:
-        places = self._runner.places
-        root = (places.briefing and places.ours(places.briefing["repository"])) or repository_root(
-            self.config
-        )
+        runner = self._runner
+        places, root = runner.places, runner.project_root
         loaded = load_specification(self.path, root=root if self.path.is_relative_to(root) else None)
-        self._runner.note_as_read(loaded.files)
+        runner.note_as_read(loaded.files)
         spec = self._amended(loaded)
         record.name, record.warnings = spec.name, _problems(spec.warnings, places)
         record.step = spec.step
         record.has_formulas = any(entry.is_formalised for entry in spec.entries)
+        base = runner.base_files.version_of(loaded, self._amended) if runner.settings.base else None
+        return self._checks_of(spec, record, base)
 
+    def _checks_of(self, spec: Specification, record: SpecRecord, base: BaseVersion | None) -> FileChecks:
         settings = self._runner.settings
-        baseline = self._runner.baselines.get(relative(record.path, places.root))
+        baseline = self._runner.baselines.get(relative(record.path, self._runner.places.root))
         thresholds = {**settings.project_coverage, **spec.coverage, **settings.forced_coverage}
-        if baseline and baseline.signal_coverage is not None:
+        old = base and base.specification
+        if (baseline and baseline.signal_coverage is not None) or (old and "signals" in old.coverage):
             # Deleting the threshold must not hide a fall.
             thresholds.setdefault("signals", 0.0)
         offers = (
@@ -126,7 +129,19 @@ class SpecFile(pytest.File):
             candidates=[text for offer in offers for text in ([offer] if isinstance(offer, str) else offer)],
             backend=self._backend(settings.engine),
         )
-        return FileChecks(self, spec, options, thresholds, baseline, self.ihook.pytest_reqsanity_result)
+        return FileChecks(self, spec, options, thresholds, baseline, self.ihook.pytest_reqsanity_result, base)
+
+    def _plan(self, checks: FileChecks) -> list[Item]:
+        """The items of each check that is not off, and then the entries that no check can take."""
+        spec = checks.specification
+        plan = [
+            item
+            for name, kind in registry.checks().items()
+            if registry.severity_of(name, spec.checks, checks.options.checks) != "off"
+            and (checks.base or not kind.needs_base)
+            for item in kind.items(spec, checks.thresholds)
+        ]
+        return plan + [Item("spec", entry.id, entry) for entry in spec.entries if not entry.is_formalised]
 
     def _amended(self, spec: Specification) -> Specification:
         """Calls the hook's implementations one by one, so that each builds on the last."""
@@ -179,18 +194,6 @@ class SpecFile(pytest.File):
         for item in illustrators.values():
             item.shows_example = True
         return items
-
-
-def _plan(checks: FileChecks) -> list[Item]:
-    """The items of each check that is not off, and then the entries that no check can take."""
-    spec = checks.specification
-    plan = [
-        item
-        for name, kind in registry.checks().items()
-        if registry.severity_of(name, spec.checks, checks.options.checks) != "off"
-        for item in kind.items(spec, checks.thresholds)
-    ]
-    return plan + [Item("spec", entry.id, entry) for entry in spec.entries if not entry.is_formalised]
 
 
 def _problems(diagnostics: Iterable[Diagnostic], places: Places) -> tuple[Problem, ...]:

@@ -18,6 +18,7 @@ from pytest_reqsanity.report.records import Check, EntryRecord, SpecRecord
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.specification.model import Entry, Specification
 
+from .base_checks import BaseChecks, BaseVersion
 from .runner import Runner
 from .transport import Outbox
 
@@ -25,28 +26,37 @@ from .transport import Outbox
 class FileReport:
     """What is told of the file: to this process's explanations, and through the outbox to the reports."""
 
-    def __init__(self, record: SpecRecord, runner: Runner, specification: Specification | None) -> None:
-        """A file that did not load has no specification."""
-        self.record, self.runner, self._specification = record, runner, specification
+    def __init__(self, record: SpecRecord, runner: Runner, checks: FileChecks | None) -> None:
+        """A file that did not load has no checks."""
+        self.record, self.runner, self._checks = record, runner, checks
         self.title = for_log(one_line(Path(record.path).name))
         self.outbox = Outbox(record)
-        if specification and runner.wants_html:
-            self._mention(specification.entries)
+        if checks and runner.wants_html:
+            self._mention(checks.specification.entries)
 
     def add_check(self, position: int, check: Check, entry: Entry | None) -> None:
         self.outbox.add_check(position, check)
         if entry and check.result.outcome != "passed":
             self._mention([entry])
         for ids in (check.conflict, *(finding.ids for finding in check.result.findings)):
-            if ids and self._specification:
-                self._mention(map(self._specification.entry, ids))
+            if ids and self._checks:
+                self._mention_by_id(ids, self._checks)
 
-    def _mention(self, entries: Iterable[Entry]) -> None:
+    def _mention_by_id(self, ids: Iterable[str], checks: FileChecks) -> None:
+        for entry_id in ids:
+            try:
+                self._mention([checks.specification.entry(entry_id)])
+            except KeyError:
+                if not (checks.base and checks.base.specification):
+                    raise
+                self._mention([checks.base.specification.entry(entry_id)], are_removed=True)
+
+    def _mention(self, entries: Iterable[Entry], are_removed: bool = False) -> None:
         """Makes the entries known to the reports."""
         fresh = [
             _entry_record(
                 each, self.runner.places.theirs(each.location.path), self.runner.wants_html, self.record.step
-            )
+            )._replace(is_removed=are_removed)
             for each in entries
             if each.id not in self.record.entries
         ]
@@ -65,19 +75,28 @@ class FileChecks:
     baseline: Baseline | None
     #: The `pytest_reqsanity_result` hook, as it reaches this file.
     announce: Callable[..., object]
-    #: Only between `open` and `close`.
+    #: Under `--reqsanity-base`.
+    base: BaseVersion | None = None
+    #: Only between `open` and `close`. The base is not checked where a baseline tells of it.
     analysis: Analysis = field(init=False)
+    base_checks: BaseChecks | None = field(init=False, default=None)
 
     def open(self, runner: Runner) -> None:
         show = runner.progress.show if runner.progress.is_open else None
         options = replace(self.options, cache_dir=runner.cache_dir(), progress=show, worker=runner.worker)
         self.analysis = Analysis(self.specification, options)
+        if self.base and self.base.specification and not self.baseline:
+            self.base_checks = BaseChecks(self.base.specification, self.specification, options)
 
     def close(self, report: FileReport) -> None:
         self.analysis.close()
-        report.outbox.add_totals(
-            self.analysis.stats, [*report.runner.notes, *self.specification.notes, *self.analysis.notes]
+        stats, notes = (
+            self.analysis.stats,
+            [*report.runner.notes, *self.specification.notes, *self.analysis.notes],
         )
+        if self.base_checks:
+            stats, notes = stats + self.base_checks.close(), [*notes, *self.base_checks.notes]
+        report.outbox.add_totals(stats, notes)
         del self.analysis
 
     @cached_property

@@ -12,7 +12,7 @@ import pytest
 
 from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.declaration import Item
-from pytest_reqsanity.checks.results import Result
+from pytest_reqsanity.checks.results import Outcome, Result
 from pytest_reqsanity.report.formats.junit import properties
 from pytest_reqsanity.report.records import Check
 from pytest_reqsanity.report.text.escaping import UNPRINTABLE, for_log, one_line
@@ -167,16 +167,31 @@ class CheckItem(SpecItem):
     def _ask(self) -> Check:
         if self.subject in registry.checks()[self.kind].metrics:
             return self._measure(self.subject)
-        analysis, baseline = self._checks.analysis, self._checks.baseline
+        if registry.checks()[self.kind].needs_base:
+            return self._compare()
+        analysis, earlier = self._checks.analysis, self._checks.baseline or self._checks.base_checks
         check = self.placed(analysis.check(self.kind, self.subject, explain=False))
-        check = baseline.compare(check) if baseline else check
+        check = earlier.compare(check) if earlier else check
         if not check.result.findings:
             return check
         return check._replace(result=analysis.explained(check.result, check.known))
 
+    def _compare(self) -> Check:
+        analysis, base, base_checks = self._checks.analysis, self._checks.base, self._checks.base_checks
+        assert base is not None
+        if base.trouble:
+            # A change that mends the base must be able to land, unless the team gates on this check.
+            outcome: Outcome = "undecided" if analysis.severity(self.kind) == "error" else "skipped"
+            return self.placed(Result(self.kind, None, outcome, complete=False, reason=base.trouble))
+        result = analysis.check(self.kind, base=base.specification)
+        check = self.placed(replace(result, notes=(*filter(None, [base.note]), *result.notes)))
+        return check._replace(fixed=base_checks.of_removed_entries()) if base_checks else check
+
     def _measure(self, metric: str) -> Check:
         threshold, baseline = self._checks.thresholds[metric], self._checks.baseline
         previous = baseline.signal_coverage if baseline and metric == "signals" else None
+        if self._checks.base_checks and metric == "signals":
+            previous = self._checks.base_checks.signal_coverage()
         # Asking for the baseline's figure makes a fall fail, and brings suggestions with it.
         result = self._checks.analysis.check(self.kind, metric, threshold=max(threshold, previous or 0))
         return self.placed(replace(result, threshold=threshold))._replace(previous=previous)

@@ -18,7 +18,7 @@ from typing import Any
 
 import pytest
 
-from .channel import CHANNEL
+from .channel import BASE, CHANNEL
 from .discovery import repository_root
 from .settings import SETTINGS, Settings
 
@@ -89,6 +89,7 @@ def _moved(path: PurePath, pairs: Iterable[tuple[Path, Path]]) -> Path | None:
 
 def as_briefed(settings: Settings, config: pytest.Config) -> Settings:
     places = Places(config)
+    settings = replace(settings, base=getattr(config, "workerinput", {}).get(BASE))
     if not (told := places.briefing):
         return settings
     return replace(

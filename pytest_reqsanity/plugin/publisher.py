@@ -114,6 +114,8 @@ class Publisher:
         for spec in run.specs:
             if baseline := self._baselines.get(relative(spec.path, run.root)):
                 spec.fixed = baseline.fixed(spec)
+            elif self._settings.base:
+                spec.fixed = tuple(dict.fromkeys(each for check in spec.checks for each in check.fixed))
             elif self._settings.baseline:
                 spec.notes.add("the baseline does not have this file, so all of its findings are new")
 

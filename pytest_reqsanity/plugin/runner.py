@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
@@ -12,9 +13,13 @@ from pytest_reqsanity.report.baseline import Baseline, BaselineError, read_basel
 from pytest_reqsanity.specification.files.recognising import DOORSTOP_CONFIG
 
 from .channel import CHANNEL, INVENTORY
+from .discovery import repository_root
 from .other_machines import Places
 from .progress import Progress
 from .settings import SETTINGS
+
+if TYPE_CHECKING:
+    from .base_files import BaseFiles
 
 _RUNNER = pytest.StashKey["Runner"]()
 
@@ -63,6 +68,19 @@ class Runner:
             config.stash[_RUNNER] = cls(config)
             config.pluginmanager.register(config.stash[_RUNNER], "reqsanity-runner")
         return config.stash[_RUNNER]
+
+    @cached_property
+    def project_root(self) -> Path:
+        """What includes and sources must stay inside."""
+        told = self.places.briefing
+        return (told and self.places.ours(told["repository"])) or repository_root(self._config)
+
+    @cached_property
+    def base_files(self) -> BaseFiles:
+        from .base_files import BaseFiles  # Only a pull request's run needs git.
+
+        assert self.settings.base is not None
+        return BaseFiles(self._config, self.settings.base, self.project_root)
 
     def note_as_read(self, files: Collection[Path]) -> None:
         self.read_files.update(files)

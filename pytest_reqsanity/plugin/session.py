@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Generator
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from .channel import CHANNEL, INVENTORY
+from .channel import BASE, CHANNEL, INVENTORY
 from .settings import SETTINGS
 
 if TYPE_CHECKING:
@@ -38,6 +39,8 @@ class SessionReporter:
             clear_cache(settings.cache_dir)
         if settings.reports or settings.baseline:
             self._publishing().prepare()
+        if settings.base:
+            self._config.stash[SETTINGS] = replace(settings, base=_merge_base(settings.base, self._config))
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if self._publisher or hasattr(report, CHANNEL):
@@ -45,6 +48,7 @@ class SessionReporter:
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
+        node.workerinput[BASE] = self._config.stash[SETTINGS].base
         if node.gateway.spec.chdir or not node.gateway.spec.popen:
             from .other_machines import briefing
 
@@ -67,3 +71,12 @@ class SessionReporter:
             yield
         if self._publisher:
             self._publisher.summarise()
+
+
+def _merge_base(ref: str, config: pytest.Config) -> str:
+    from pytest_reqsanity.specification.files.git import Git, GitError
+
+    try:
+        return Git(config.rootpath).merge_base(ref)
+    except GitError as error:
+        raise pytest.UsageError(f"--reqsanity-base: {error}") from None

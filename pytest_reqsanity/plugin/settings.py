@@ -54,6 +54,8 @@ class Settings:
     use_cache: bool
     cache_dir: Path | None
     baseline: Path | None
+    #: The commit of `--reqsanity-base`: as it was typed, and then the hash of the merge base.
+    base: str | None
     #: By format.
     reports: Mapping[str, Path]
     #: The formats that this very command names, unlike those that every run of the project inherits.
@@ -171,6 +173,9 @@ _OPTIONS = {
     "baseline": _Option(
         _path, "PATH", "JSON report of the base branch. Its redundancy and vacuity findings do not fail."
     ),
+    "base": _Option(
+        _text, "REF", "The branch that a pull request is for. Tells what changed, and forgives old findings."
+    ),
     "engine": _Option(
         _text, "NAME", f"Satisfiability engine: {BUILT_IN_ENGINE} (default), spot, or one from a hook."
     ),
@@ -242,6 +247,7 @@ def read_settings(config: pytest.Config) -> Settings:
         use_cache=not merged.get("no-cache"),
         cache_dir=merged.get("cache-dir"),
         baseline=merged.get("baseline"),
+        base=merged.get("base"),
         reports=reports,
         requested_reports=frozenset(key for key in reports if f"--reqsanity-{key}" in typed),
     )

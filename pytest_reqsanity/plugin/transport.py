@@ -73,7 +73,7 @@ def unpack(message: Message, spec: SpecRecord, duration: float) -> None:
         spec.examples[entry_id] = StepTable(**table)
     if "totals" in message:
         stats, notes = message["totals"]
-        spec.stats = Stats(**{key: value + stats[key] for key, value in vars(spec.stats).items()})
+        spec.stats = spec.stats + Stats(**stats)
         spec.notes.update(notes)
 
 

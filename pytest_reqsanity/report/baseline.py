@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pytest_reqsanity.checks import registry
-from pytest_reqsanity.checks.results import Finding
+from pytest_reqsanity.checks.results import Finding, Result
 from pytest_reqsanity.report.formats.json_report import VERSION
 from pytest_reqsanity.report.text.catalogue import wording_of
 from pytest_reqsanity.report.text.phrases import listing
@@ -49,6 +50,17 @@ class Baseline:
     checks: dict[tuple[str, str | None], _Earlier] = field(default_factory=dict)
     signal_coverage: float | None = None
 
+    @classmethod
+    def of(cls, result: Result, new_ids: Mapping[str, str]) -> Baseline:
+        """Of one result, with its entries under the ids that they have now."""
+        types = wording_of(result.kind).fixed
+        findings = frozenset(
+            _Seen(finding.type, tuple(sorted(new_ids.get(each, each) for each in finding.ids)))
+            for finding in result.findings
+            if finding.type in types
+        )
+        return cls({(result.kind, result.subject): _Earlier(findings, result.complete)})
+
     def compare(self, check: Check) -> Check:
         """The check with its known findings marked, and not failing if it has no others."""
         result = check.result
@@ -62,31 +74,34 @@ class Baseline:
         return check._replace(result=result, known=known)
 
     def fixed(self, spec: SpecRecord) -> tuple[str, ...]:
-        """The findings that this run shows to be gone. A check with no verdict shows nothing."""
-        now: dict[tuple[str, str | None], Check] = {
-            (check.kind, check.result.subject): check for check in spec.checks
-        }
-        gone = []
-        for (kind, subject), earlier in self.checks.items():
-            check = now.get((kind, subject))
-            if check is None:
-                if not spec.not_run and not spec.errors:
-                    name = kind if subject is None else f"{kind}[{subject}]"
-                    gone.append(f"{name} had findings, and is no longer checked")
-                continue
-            result = check.result
-            if result.outcome in ("skipped", "undecided") or result.blocked or not result.complete:
-                continue
-            current = {_Seen.of(finding) for finding in result.findings}
-            types = {seen.type for seen in current}
-            if "dead-trigger" in types:  # It hides the parts that have no effect.
-                types.add("no-effect")
-            for seen in sorted(earlier.findings - current):
-                if subject is None or seen.type not in types:
-                    gone.append(
-                        wording_of(kind).fixed[seen.type].format(subject=subject, ids=listing(seen.ids))
-                    )
+        """The findings that this run shows to be gone."""
+        now = {(check.kind, check.result.subject): check for check in spec.checks}
+        gone: list[str] = []
+        for kind, subject in self.checks:
+            if check := now.get((kind, subject)):
+                gone += self.fixed_in(check)
+            elif not spec.not_run and not spec.errors:
+                gone.append(no_longer_checked(kind, subject))
         return tuple(dict.fromkeys(gone))
+
+    def fixed_in(self, check: Check) -> tuple[str, ...]:
+        """Of one that the baseline has findings for. A check with no verdict shows nothing."""
+        result = check.result
+        if result.outcome in ("skipped", "undecided") or result.blocked or not result.complete:
+            return ()
+        current = {_Seen.of(finding) for finding in result.findings}
+        types = {seen.type for seen in current}
+        if "dead-trigger" in types:  # It hides the parts that have no effect.
+            types.add("no-effect")
+        return tuple(
+            wording_of(result.kind).fixed[seen.type].format(subject=result.subject, ids=listing(seen.ids))
+            for seen in sorted(self.checks[check.kind, result.subject].findings - current)
+            if result.subject is None or seen.type not in types
+        )
+
+
+def no_longer_checked(kind: str, subject: str | None) -> str:
+    return f"{kind if subject is None else f'{kind}[{subject}]'} had findings, and is no longer checked"
 
 
 def read_baselines(report: Path | bytes) -> dict[str, Baseline]:

@@ -70,6 +70,8 @@ class Check(NamedTuple):
     within: Within = ()
     #: Whether its entry comes from a source, which has no place for a waiver.
     is_from_a_source: bool = False
+    #: The findings that it had at `--reqsanity-base` and that are gone, in a few words each.
+    fixed: tuple[str, ...] = ()
 
     @property
     def kind(self) -> str:
@@ -143,6 +145,10 @@ class SpecRecord:
     @property
     def checks(self) -> list[Check]:
         return [self.ran[position] for position in sorted(self.ran)]
+
+    @property
+    def changes(self) -> Check | None:
+        return next((check for check in self.ran.values() if check.result.kind == "changes"), None)
 
     @property
     def not_run(self) -> int:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from pytest_reqsanity.gc_threshold import rare_garbage_collection
 from pytest_reqsanity.logic.lexer import normal_name
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax import Expr, FormulaError
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.files.decoding import normalise_lines
 from pytest_reqsanity.specification.files.includes import NO_ENTRIES, Gatherer
@@ -20,7 +20,7 @@ from pytest_reqsanity.specification.files.sections import Draft
 from pytest_reqsanity.specification.files.tree import DISK, Tree
 from pytest_reqsanity.specification.typing.compiling import Compiler
 
-from .errors import Diagnostic, Location
+from .errors import Diagnostic, Location, SpecificationError
 from .model import LANGUAGES, CheckKeys, Entry, Group, Specification
 
 
@@ -108,9 +108,31 @@ def reword(spec: Specification, entry: Entry, language: str, text: str) -> tuple
     """The entry with this text, over the specification's variables; and how many warnings that brings."""
     draft = _draft_of(spec, infers_types=False)
     texts: dict[str, Any] = dict.fromkeys(LANGUAGES, "") | {language: text}
-    blank = replace(entry, **texts, expr=None, sentence_triggers=(), clauses=None, pattern_parts=None)
+    blank = _blank(replace(entry, **texts))
     compiled = Compiler(draft).compile([(blank, _text_of(blank))])
     return compiled[0], len(draft.problems.finish())
+
+
+def recompile(spec: Specification, entries: Sequence[Entry]) -> list[Entry]:
+    """The entries, from their texts, with this one's words. One that has an error there gets no formula."""
+    draft = _draft_of(spec, infers_types=False)
+    blanks = [_blank(entry) for entry in entries]
+    try:
+        compiled = Compiler(draft).compile([(each, _text_of(each)) for each in blanks]) if blanks else []
+    except SpecificationError:  # There are too many errors to go on.
+        return blanks
+    return [each if _can_be_lowered(each) else _blank(each) for each in compiled]
+
+
+def _blank(entry: Entry) -> Entry:
+    return replace(entry, expr=None, sentence_triggers=(), clauses=None, pattern_parts=None)
+
+
+def _can_be_lowered(entry: Entry) -> bool:
+    try:
+        return entry.is_formalised and entry.lowering is not None
+    except FormulaError:
+        return False
 
 
 def infer_variables(spec: Specification, changed: Entry) -> Mapping[str, Variable]:

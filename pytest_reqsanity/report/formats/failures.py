@@ -22,7 +22,7 @@ _MOST_SETS_TOLD = 3
 def failure_texts(spec: SpecRecord, root: Path) -> dict[str, str]:
     """By the names of the checks. One that is undecided keeps its text, which may be a traceback."""
     causes = find_causes(spec)
-    summarised = told_in_the_summary(causes)
+    summarised = told_in_the_summary([each for each in causes if each.checks[0].kind != "changes"])
     room = max(_LINES - _LINES_FOR_A_FAILURE * spec.counts["failed"], _LEAST_LINES_FOR_CAUSES)
     texts: dict[str, str] = {}
     for cause in causes:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pytest_reqsanity.report.records import Check, EntryRecord, Run, SpecRecord
 from pytest_reqsanity.report.text.causes import Cause, find_causes
+from pytest_reqsanity.report.text.changes import finding_lines
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.explain import explain
 from pytest_reqsanity.report.text.overview import caveat
@@ -46,6 +47,12 @@ def _places(cause: Cause, spec: SpecRecord, root: Path) -> list[tuple[str, int, 
     if first.kind == "spec" and spec.errors:
         return [
             (each.path, each.line, after_place(each.message, each.line, each.within)) for each in spec.errors
+        ]
+    if first.kind == "changes" and first.result.findings:
+        told = {each.ids[0]: finding_lines(each, first.result, spec, root) for each in first.result.findings}
+        return [
+            (spec.entries[name].path, spec.entries[name].line, "\n".join(lines))
+            for name, lines in told.items()
         ]
     message = explain(first, spec, root)
     if len(cause.checks) > 1:

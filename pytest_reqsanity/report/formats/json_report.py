@@ -75,11 +75,16 @@ def _check(check: Check, spec: SpecRecord, root: Path) -> dict[str, Any]:
     if result.kind == "coverage":
         record |= {"value": result.value, "threshold": result.threshold}
         record["suggestions"] = [asdict(suggestion) for suggestion in result.suggestions]
+    if result.kind == "changes":
+        record["changes"] = [
+            {"id": each.id, "change": each.change, **({"was": each.was} if each.was else {})}
+            for each in result.changes
+        ]
     if check.conflict:
         record["conflict"] = check.conflict
     if check.previous is not None:
         record["baseline_value"] = check.previous
-    for key in ("reason", "warnings", "touches_all", "interval", "blocked", "remedy"):
+    for key in ("reason", "warnings", "touches_all", "interval", "blocked", "remedy", "notes"):
         if value := getattr(result, key):
             record[key] = value
     return record
@@ -95,6 +100,10 @@ def _finding(finding: Finding, is_known: bool) -> dict[str, Any]:
         record |= {"essence": finding.essence, "story": finding.story, "repairs": repairs}
     if finding.trace:
         record["trace"] = {"values": dict(finding.trace.rows), "loop_start": finding.trace.loop_start}
+        if finding.trace.steps:
+            record["trace"]["steps"] = finding.trace.steps
+        if finding.trace.growth:
+            record["trace"]["growth"] = dict(finding.trace.growth)
     if is_known:
         record["known"] = True
     return record

@@ -70,7 +70,7 @@ def _suite(spec: SpecRecord, root: Path) -> Any:
             line=str(check.line),
         )
         message = text = ""
-        if result.outcome != "passed" or result.warnings or result.kind == "coverage":
+        if result.outcome != "passed" or result.warnings or result.kind in ("coverage", "changes"):
             message, text = for_log(headline(check, spec)), for_log(explain(check, spec, root))
         if result.outcome == "failed":
             case.add_failure_info(message, text, check.kind)

@@ -8,13 +8,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pytest_reqsanity.checks.results import Finding
-from pytest_reqsanity.report.records import Run, SpecRecord
+from pytest_reqsanity.report.records import Check, Run, SpecRecord
+from pytest_reqsanity.report.text import changes
 from pytest_reqsanity.report.text.accounts import pasted, repairs_heading, told_findings
-from pytest_reqsanity.report.text.causes import Cause, find_causes
+from pytest_reqsanity.report.text.causes import Cause, causes_beside_changes
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.explain import explain, headline
 from pytest_reqsanity.report.text.overview import caveat, side_notes, tally
 from pytest_reqsanity.report.text.phrases import count, listing, relative
+from pytest_reqsanity.report.text.steps import step_table
 from pytest_reqsanity.report.text.wording import IDS_IN_A_HEADLINE
 from pytest_reqsanity.specification.errors import place_name
 
@@ -25,6 +27,8 @@ _MOST_REMARKS = 10
 _MOST_EXPLANATION = 6_000
 _MOST_REPAIR = 2_000
 _MOST_SETS_TOLD = 5
+_MOST_CHANGES = 30
+_MOST_CELL = 300
 _LABELS = {"error": "Fails", "known": "Known", "warning": "Warning"}
 _CUT = "*The rest does not fit here. The HTML and JSON reports have everything.*"
 # Markup; and `@`, `#`, `:` and `www.`, which hosts turn into mentions, references, emoji and links.
@@ -50,6 +54,7 @@ def _blocks(run: Run) -> Iterator[str]:
     if notice := caveat(run):
         yield f"**{notice}**"
     specs = sorted(run.specs, key=lambda spec: spec.verdict == "passed")
+    yield from _what_changed(run)
     if specs:
         rows = [
             f"| {_escape(relative(spec.path, run.root))} | {spec.verdict} | {tally(spec)} |" for spec in specs
@@ -65,8 +70,73 @@ def _blocks(run: Run) -> Iterator[str]:
         yield f"Left alone: {_escape(relative(path, run.root))}, {why}."
 
 
+def _what_changed(run: Run) -> Iterator[str]:
+    """It leaves half of the page to what fails."""
+    compared = [(spec, check) for spec in run.specs if (check := spec.changes)]
+    told = [(spec, check) for spec, check in compared if _has_news(check)]
+    if compared:
+        yield "### What this changes"
+    if compared and not told:
+        yield "No entry has changed."
+    room = MOST_BYTES // 2
+    for spec, check in sorted(
+        told, key=lambda each: (not each[1].result.findings, each[1].result.outcome == "passed")
+    ):
+        for block in _changes(check, spec, run.root):
+            room -= len(block.encode())
+            if room < 0:
+                yield "*Further changes do not fit here. The HTML and JSON reports have them all.*"
+                return
+            yield block
+
+
+def _has_news(check: Check) -> bool:
+    return bool(check.result.changes or check.result.notes) or check.result.outcome != "passed"
+
+
+def _changes(check: Check, spec: SpecRecord, root: Path) -> Iterator[str]:
+    result = check.result
+    label = (
+        "Fails" if check.is_failing else {"warned": "Warning", "skipped": "Not compared"}.get(result.outcome)
+    )
+    lead = f"{_escape(relative(spec.path, root))}: {_prose(headline(check, spec))}"
+    yield f"**{label}:** {lead}" if label else lead
+    for finding in result.findings[:_MOST_SETS_TOLD]:
+        words = [
+            changes.finding_headline(finding, changes.change_of(finding, result)),
+            changes.demand(finding),
+        ]
+        block = f"**{_escape(words[0])}** {_prose(words[1][:_MOST_REPAIR])}"
+        if finding.trace and (table := step_table(finding.trace, step=spec.step)):
+            block += f" {changes.behaviour_heading(finding)}:\n\n" + _fenced(
+                for_log("\n".join(table)), "text"
+            )
+        yield block
+    if untold := result.findings[_MOST_SETS_TOLD:]:
+        yield f"The HTML and JSON reports tell of {count(len(untold), 'more finding')}."
+    if result.findings and result.reason:
+        yield _prose(result.reason)
+    rows = [
+        f"| {_escape(it.id)} | {_escape(changes.label(it))} | {_cell(it.before)} | {_cell(it.after)} |"
+        for it in changes.by_weight(result)[:_MOST_CHANGES]
+    ]
+    if more := result.changes[_MOST_CHANGES:]:
+        rows.append(f"| and {len(more):,} more | | | |")
+    if rows:
+        yield "\n".join(["| Entry | Change | Was | Now |", "|---|---|---|---|", *rows])
+    if notes := [f"- {_prose(note)}" for note in result.notes[:_MOST_REMARKS]]:
+        more_notes = result.notes[_MOST_REMARKS:]
+        yield "\n".join([*notes, f"- and {len(more_notes):,} more"] if more_notes else notes)
+
+
+def _cell(formula: str) -> str:
+    """A code span will not do, since a formula's `|` would end the cell."""
+    text = formula if len(formula) <= _MOST_CELL else f"{formula[:_MOST_CELL]} ..."
+    return f"<code>{_escape(text)}</code>" if text else ""
+
+
 def _specification(spec: SpecRecord, root: Path) -> Iterator[str]:
-    causes = find_causes(spec)
+    causes = causes_beside_changes(spec)
     for cause in causes[:_MOST_CAUSES]:
         yield _cause(cause, spec, root)
     if len(causes) > _MOST_CAUSES:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.report.records import Check, Run, SpecRecord
 from pytest_reqsanity.report.text.accounts import cuts_in, repair_lines, story_lines, told_findings
-from pytest_reqsanity.report.text.causes import Cause, find_causes
+from pytest_reqsanity.report.text.causes import Cause, causes_beside_changes
+from pytest_reqsanity.report.text.changes import change_lines, finding_lines
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.excerpts import entry_table, located
 from pytest_reqsanity.report.text.explain import headline
@@ -53,7 +54,9 @@ def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Lin
     if reuse(spec):
         yield Line(f"  {reuse(spec)}")
     most = None if verbosity > 0 else _MOST_LINES
-    causes = find_causes(spec)
+    if spec.changes:
+        yield from _changes(spec.changes, spec, root, most)
+    causes = causes_beside_changes(spec)
     errors = [cause for cause in causes if cause.level == "error"]
     for number, cause in enumerate(errors[:most], 1):
         label = f"{number}. " if len(errors) > 1 else ""
@@ -93,6 +96,20 @@ def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Lin
         yield from _more(len(texts), most, "like that", "like that")
     if verbosity > 0:
         yield from _examples(spec, verbosity)
+
+
+def _changes(check: Check, spec: SpecRecord, root: Path, most: int | None) -> Iterator[Line]:
+    result = check.result
+    style = "" if result.outcome == "passed" else "red" if check.is_failing else "yellow"
+    yield Line(f"  Changes: {headline(check, spec)}", style)
+    lines = change_lines(result, most)
+    # A failure has told its findings already, and pytest prints nothing for an item that passes.
+    findings = () if check.is_failing else result.findings
+    for finding in findings[:most]:
+        lines += finding_lines(finding, result, spec, root)
+    lines += [one_line(result.reason)] if result.findings and result.reason else []
+    yield from map(Line, indented(lines, 4))
+    yield from _more(len(findings), most, "finding")
 
 
 def told_in_the_summary(causes: list[Cause]) -> list[Cause]:

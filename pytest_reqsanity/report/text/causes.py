@@ -96,6 +96,15 @@ def find_causes(spec: SpecRecord) -> list[Cause]:
     return sorted(causes, key=lambda cause: cause.rank)
 
 
+def causes_beside_changes(spec: SpecRecord) -> list[Cause]:
+    """For a report that gives what a pull request changed a place of its own."""
+    return [
+        cause
+        for cause in find_causes(spec)
+        if [check.kind for check in cause.checks] != ["changes"] or cause.checks[0].result.blocked
+    ]
+
+
 def _untold_sets(check: Check, roots: list[Cause], spec: SpecRecord) -> list[Check]:
     """The realizability check without the sets that a dead trigger tells already; or nothing, if all are."""
     told = {
@@ -271,6 +280,8 @@ def _separate_causes(checks: list[Check], spec: SpecRecord) -> list[Cause]:
 
 def _at_fault(check: Check) -> tuple[str, ...]:
     result = check.result
+    if result.kind == "changes":
+        return tuple(dict.fromkeys(finding.ids[0] for finding in result.findings))
     if result.subject is None:
         return result.touches_all if len(result.findings) != 1 else result.findings[0].ids
     if not check.is_about_an_entry:

@@ -42,7 +42,7 @@ def entry_table(
 
     Where an entry has `cuts`, what is left of it is marked.
     """
-    rows = [(_place(entry, root), one_line(entry.id), entry) for entry in entries]
+    rows = [(place_of(entry, root), one_line(entry.id), entry) for entry in entries]
     place_width = max((display_width(place) for place, _, _ in rows), default=0)
     id_width = max((display_width(name) for _, name, _ in rows), default=0)
     lines = []
@@ -54,7 +54,7 @@ def entry_table(
 
 
 def _details(entry: EntryRecord, cuts: Cuts) -> list[str]:
-    details = [one_line(text) for text in (entry.text, entry.pattern, _shortened(entry.formula)) if text] or [
+    details = [one_line(text) for text in (entry.text, entry.pattern, shortened(entry.formula)) if text] or [
         ""
     ]
     if role(entry):
@@ -67,7 +67,7 @@ def _details(entry: EntryRecord, cuts: Cuts) -> list[str]:
     return details
 
 
-def _shortened(text: str) -> str:
+def shortened(text: str) -> str:
     return text if len(text) <= _LONGEST_FORMULA else f"{text[:_LONGEST_FORMULA]} ..."
 
 
@@ -81,14 +81,14 @@ def _what_matters(text: str, cuts: Cuts) -> str:
     """An underline; but that is of no use under a text that the terminal will wrap, or that is escaped."""
     if len(text) > _LONGEST_UNDERLINE or for_log(one_line(text)) != text.rstrip():
         left = "".join(piece if is_left else " ... " for piece, is_left in pieces(text, cuts))
-        return f"what matters: {_shortened(' '.join(one_line(left).split()))}"
+        return f"what matters: {shortened(' '.join(one_line(left).split()))}"
     marks = (
         ("^" if is_left else " ") * display_width(piece) for piece, is_left in pieces(text.rstrip(), cuts)
     )
     return f"{''.join(marks).rstrip()} what matters"
 
 
-def _place(entry: EntryRecord, root: Path) -> str:
+def place_of(entry: EntryRecord, root: Path) -> str:
     path = relative(entry.path, root)
     # The way to a distant file would crowd out the entry.
     return one_line(

@@ -40,7 +40,7 @@ def explain(
         why = "" if result.outcome in ("waived", "undecided") else one_line(result.reason)
         paragraphs.append([why or "The list is partial."])
     if check.is_known:
-        paragraphs.append(["This is known: the baseline has it too, so it does not fail."])
+        paragraphs.append(["This is known: the base branch has it too, so it does not fail."])
     paragraphs.append([f"Warning: {one_line(warning)}" for warning in result.warnings])
     return visible("\n\n".join("\n".join(lines) for lines in paragraphs if any(lines)))
 

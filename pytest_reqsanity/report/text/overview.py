@@ -47,7 +47,9 @@ def side_notes(spec: SpecRecord) -> dict[str, list[str]]:
         "Warning": [warning for result in results for warning in result.warnings],
         "Fixed": list(spec.fixed),
         "Waived": [f"{check.name}: {check.result.reason}" for check in waived],
-        "Skipped": [result.reason for result in results if result.outcome == "skipped"],
+        "Skipped": [
+            result.reason for result in results if result.outcome == "skipped" and result.kind != "changes"
+        ],
         "Note": [*_unfinished_searches(spec), *_removal_order(spec), *sorted(spec.notes)],
     }
     return {

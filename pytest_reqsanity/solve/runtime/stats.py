@@ -13,3 +13,6 @@ class Stats:
     inferred: int = 0
     #: Solver calls for stories and repairs. The other counts leave explaining out.
     explaining_calls: int = 0
+
+    def __add__(self, other: "Stats") -> "Stats":
+        return Stats(**{name: count + getattr(other, name) for name, count in vars(self).items()})

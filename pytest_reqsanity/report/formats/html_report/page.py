@@ -10,7 +10,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from pytest_reqsanity.report.records import Check, EntryRecord, Run, SpecRecord
-from pytest_reqsanity.report.text.causes import find_causes
+from pytest_reqsanity.report.text.causes import causes_beside_changes
 from pytest_reqsanity.report.text.excerpts import located, role, suggested_entry, suggestion_id
 from pytest_reqsanity.report.text.explain import headline
 from pytest_reqsanity.report.text.overview import caveat, reuse, side_notes, tally
@@ -19,6 +19,7 @@ from pytest_reqsanity.report.text.suggestions import question
 from pytest_reqsanity.specification.errors import place_name
 
 from .cards import Cards
+from .changes import changes_card
 from .diagrams import coverage_bar, timing_diagram
 from .markup import Content, Markup, badge, folded, join, prose, tag
 
@@ -75,12 +76,17 @@ class _Section:
         self._path = relative(spec.path, root)
         self._rows = {entry_id: f"{anchor}-{number}" for number, entry_id in enumerate(spec.entries)}
         # Coverage has a part of its own.
-        self._causes = [cause for cause in find_causes(spec) if cause.checks[0].result.value is None]
+        self._causes = [
+            cause for cause in causes_beside_changes(spec) if cause.checks[0].result.value is None
+        ]
 
     def verdict_row(self) -> Markup:
         spec = self.spec
         name = tag("a", self._path, href=f"#{self._anchor}") if spec.ran else self._path
         about: list[Content] = [name, " ", tag("span", tally(spec), class_="dim")]
+        if spec.changes:
+            lead = prose(headline(spec.changes, spec))
+            about.append(tag("a", lead, href=f"#{self._anchor}-changes", class_="lead"))
         if self._causes and self._causes[0].level == "error":
             about.append(
                 tag("a", prose(self._causes[0].headline), href=f"#{self._anchor}-cause0", class_="lead")
@@ -94,6 +100,9 @@ class _Section:
 
     def _parts(self) -> Iterator[Content]:
         spec = self.spec
+        if spec.changes:
+            yield tag("h3", "What this changes")
+            yield changes_card(spec.changes, spec, self._rows, f"{self._anchor}-changes")
         if self._causes:
             cards = Cards(spec, self._rows, self._root)
             yield tag("h3", "Findings, by cause")

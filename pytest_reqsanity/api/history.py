@@ -1,0 +1,100 @@
+"""Specifications as they were at an earlier commit."""
+
+from __future__ import annotations
+
+import os
+from contextlib import closing, suppress
+from functools import cached_property
+from pathlib import Path
+
+from pytest_reqsanity.specification.errors import (
+    Location,
+    NotASpecificationError,
+    SpecificationError,
+    refusal,
+)
+from pytest_reqsanity.specification.files.decoding import read_text
+from pytest_reqsanity.specification.files.git import Git, GitError
+from pytest_reqsanity.specification.files.git_tree import CommitTree
+from pytest_reqsanity.specification.files.tree import DISK
+from pytest_reqsanity.specification.model import Specification
+from pytest_reqsanity.specification.versions import share_kept
+
+from .loading import parse_in
+
+#: As for git, a file is renamed if half of it is kept.
+_KEPT_IN_A_RENAME = 0.5
+
+
+def load_base_specification(
+    spec: Specification, ref: str, *, root: Path | None = None
+) -> Specification | None:
+    """The specification as it is at the merge base of `ref` and `HEAD`, also under another name.
+
+    None if it is new. Raises SpecificationError if git cannot tell, or if it does not load there.
+    """
+    folder = spec.path.absolute().parent
+    try:
+        return History(folder, Git(folder).merge_base(ref), root).earlier_version(spec)
+    except GitError as error:
+        raise refusal(Location(spec.path), str(error)) from None
+
+
+class History:
+    """One commit of the repository round a folder. Any member may raise GitError."""
+
+    def __init__(self, folder: Path, commit: str, root: Path | None) -> None:
+        self._commit, self._root = commit, root
+        real_top = DISK.real(Git(folder).top())
+        # By the name that the caller knows it under, which may go through a link.
+        self._top = next(
+            (each for each in (folder, *folder.parents) if DISK.real(each) == real_top), real_top
+        )
+        self._git, self._tree = Git(self._top), CommitTree(self._top, commit)
+        self._loaded: dict[Path, Specification | None] = {}
+
+    def load(self, path: Path) -> Specification | None:
+        """None if the commit has no specification there. Raises SpecificationError if it does not load."""
+        if path not in self._loaded:
+            self._loaded[path] = self._load(path)
+        return self._loaded[path]
+
+    def _load(self, path: Path) -> Specification | None:
+        with closing(self._tree) as tree, suppress(NotASpecificationError):
+            text = read_text(path, tree) if tree.is_file(path) else ""
+            return parse_in(tree, text, path, self._root) if text.strip() else None
+        return None
+
+    def earlier_version(self, spec: Specification) -> Specification | None:
+        """Like `load`; but for a new file, the one that it was renamed from."""
+        if earlier := self.load(spec.path):
+            return earlier
+        # Such a file would look new in every run, and so could never lose a guarantee.
+        if not DISK.real(spec.path).is_relative_to(DISK.real(self._top)):
+            raise GitError(f"{spec.path.name} lies outside the repository.")
+        if Git(spec.path.parent).line("check-ignore", "--", f"./{spec.path.name}"):
+            raise GitError(f"git ignores {spec.path.name}. Commit it, or name its sources in a file that is.")
+        candidates = []
+        for path in self.vanished:
+            with suppress(SpecificationError):
+                if path.suffix.lower() in (".yaml", ".yml", spec.path.suffix) and (old := self.load(path)):
+                    candidates.append((share_kept(old, spec), path.name == spec.path.name, old))
+        share, _, best = max(candidates, key=lambda each: each[:2], default=(0.0, False, None))
+        return best if share >= _KEPT_IN_A_RENAME else None
+
+    @cached_property
+    def vanished(self) -> list[Path]:
+        """The commit's files that the work tree has lost, whether or not that is committed or staged.
+
+        Those whose names mark them as only for including are left out.
+        """
+        # Unlike `git diff`, these read no file's content, and run no filter.
+        committed = self._names("ls-tree", "-r", "--name-only", self._commit)
+        tracked = self._names("ls-files", "-t")
+        left_out = {each[2:] for each in tracked if each.startswith("S ")}  # by a sparse checkout
+        top = os.fspath(self._top)
+        gone = [name for name in committed if name not in left_out and not os.path.lexists(f"{top}/{name}")]
+        return [path for path in map(self._top.joinpath, gone) if not path.name.startswith("_")]
+
+    def _names(self, command: str, *arguments: str) -> list[str]:
+        return os.fsdecode(self._git.run(command, "-z", *arguments)).split("\0")[:-1]

@@ -1,0 +1,12 @@
+"""What did a pull request give up, and what does it newly assume?"""
+
+from pytest_reqsanity.checks.declaration import CheckKind, deferred
+
+CHECK = CheckKind(
+    "changes",
+    marker="checks that a specification still guarantees what it did at --reqsanity-base",
+    position=15,
+    function=deferred(f"{__name__}.check", "run"),
+    severity="warn",
+    needs_base=True,
+)

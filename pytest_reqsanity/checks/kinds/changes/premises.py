@@ -1,0 +1,69 @@
+"""Whether some entries of one version imply an entry of the other, and a behaviour if they do not."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.examples import step_table_of
+from pytest_reqsanity.checks.results import StepTable
+from pytest_reqsanity.logic.formula import Formula, all_of, negate
+from pytest_reqsanity.logic.signals import joint_shape
+from pytest_reqsanity.logic.tidying import tidied
+from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.subsets import members
+from pytest_reqsanity.solve.verdicts import Witness
+from pytest_reqsanity.specification.model import Entry
+
+#: Up to so many signals, a behaviour shows all that bear on the entry. Beyond, it shows the entry's own.
+_MOST_SIGNALS = 12
+_MOST_UNFOLDED_STEPS = 1_000
+_TIDYING_SECONDS = 0.5
+
+
+class Premises:
+    """All the entries of a context. They must be consistent, or they imply everything."""
+
+    def __init__(self, context: Context, domain: Formula) -> None:
+        self.context, self._domain = context, domain
+
+    def is_implied_alone(self, entry: Entry, by: Entry, clock: Clock) -> bool:
+        """That some behaviour does a thing never implies that all do."""
+        if entry.is_universal and not by.is_universal:
+            return False
+        goal = all_of([self._domain, by.constraint, negate(entry.constraint)])
+        return self.context.rules_out(0, goal, clock)
+
+    def counterexample(self, entry: Entry, clock: Clock) -> Trace | None:
+        """None if they imply it. An existential entry may follow from one of its kind, as for redundancy."""
+        context, violation = self.context, self._violation(entry)
+        answer = context.decide(context.universal, violation, clock)
+        if not isinstance(answer, Witness):
+            return None
+        for number in () if entry.is_universal else members(context.existential):
+            goal = all_of([violation, context.entries[number].constraint])
+            if context.rules_out(context.universal, goal, clock):
+                return None
+        return answer.trace
+
+    def shown(self, trace: Trace, entry: Entry, clock: Clock) -> StepTable | None:
+        """With the entry's signals first, in its own order, so that a trigger stands above its response."""
+        context, own = self.context, entry.lowering.variables
+        goal = self._violation(entry)
+        linked = [context.entries[n].constraint for n in members(context.linked_to(goal, context.universal))]
+        signals = list(
+            dict.fromkeys([*own, *(each for formula in (goal, *linked) for each in formula.variables)])
+        )
+        if len(signals) <= _MOST_SIGNALS:
+            trace = tidied(trace, signals, all_of([goal, *linked]), clock.slice(_TIDYING_SECONDS).is_running)
+        else:
+            signals = own
+        is_long = sum(joint_shape(map(trace.signal, signals))) > _MOST_UNFOLDED_STEPS
+        if table := step_table_of(trace, signals, folded=is_long):
+            rows = dict(table.rows)
+            return replace(table, rows=tuple((each.name, rows[each.name]) for each in signals))
+        return None
+
+    def _violation(self, entry: Entry) -> Formula:
+        return all_of([self._domain, negate(entry.constraint)])

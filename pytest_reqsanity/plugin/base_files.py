@@ -1,0 +1,95 @@
+"""`--reqsanity-base`: finds each specification at the base, and those that only the base has."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from fnmatch import fnmatch
+from functools import cached_property
+from pathlib import Path
+
+import pytest
+
+from pytest_reqsanity.api.history import History
+from pytest_reqsanity.report.text.phrases import relative, sentence
+from pytest_reqsanity.specification.errors import SpecificationError, place_name
+from pytest_reqsanity.specification.files.git import GitError
+from pytest_reqsanity.specification.model import Specification
+
+from .base_checks import BaseVersion
+from .discovery import Claim, find_claim
+
+_NOT_COMPARED = "Nothing is compared with the base, and none of its findings is known"
+
+
+class BaseFiles:
+    def __init__(self, config: pytest.Config, commit: str, root: Path) -> None:
+        self._config, self._commit, self._root = config, commit, root
+        #: The base's files that some specification of this run continues.
+        self._continued: set[Path] = set()
+
+    @cached_property
+    def _history(self) -> History:
+        return History(self._config.rootpath, self._commit, self._root)
+
+    def version_of(self, spec: Specification, amend: Callable[[Specification], Specification]) -> BaseVersion:
+        try:
+            old = self._history.earlier_version(spec)
+            if old is None:
+                return BaseVersion(None, note="This file is new.")
+            self._continued.add(old.path)
+            note = "" if old.path == spec.path else f"This file was {self._shown(old.path)}."
+            return BaseVersion(amend(old), note=note)
+        except (GitError, SpecificationError) as error:
+            return BaseVersion(None, self._trouble(error))
+
+    def deleted(
+        self, path: Path, claim: Claim, amend: Callable[[Specification], Specification]
+    ) -> BaseVersion | None:
+        """None if it was no specification, or lives on under another name."""
+        try:
+            old = None if path in self._continued else self._history.load(path)
+            if old is None:
+                return None
+            return BaseVersion(amend(old), note="This file is deleted, or has left what is checked.")
+        except (GitError, SpecificationError) as error:
+            return BaseVersion(None, self._trouble(error)) if claim is Claim.BY_NAME else None
+
+    def vanished(self, session: pytest.Session) -> Iterator[tuple[Path, Claim]]:
+        """The files that pytest would have collected, had they stayed."""
+        config = self._config
+        folders = [Path(os.path.abspath(config.invocation_params.dir / each)) for each in config.args]
+        try:
+            paths = self._history.vanished
+        except GitError as error:
+            raise pytest.UsageError(f"--reqsanity-base: {error}") from None
+        for path in paths:
+            claim = find_claim(path, session)
+            if claim and any(self._is_reached(path, folder, session) for folder in folders):
+                yield path, claim
+
+    def _is_reached(self, path: Path, folder: Path, session: pytest.Session) -> bool:
+        if not path.is_relative_to(folder):
+            return False
+        way = [path, *path.parents][: len(path.relative_to(folder).parts)]
+        # pytest applies `norecursedirs` only to folders that are there.
+        if any(fnmatch(each.name, name) for each in way[1:] for name in self._config.getini("norecursedirs")):
+            return False
+        return not any(
+            session.gethookproxy(each.parent).pytest_ignore_collect(collection_path=each, config=self._config)
+            for each in way
+        )
+
+    def _trouble(self, error: GitError | SpecificationError) -> str:
+        if isinstance(error, GitError):
+            return f"{_NOT_COMPARED}. {error}"
+        first = error.diagnostics[0]
+        place = place_name(self._shown(first.location.path), first.location.line, first.location.within)
+        advice = "If this change mends that, review it yourself; later ones will be compared."
+        if "is not a file" in first.message or "matches no file" in first.message:
+            advice = "Only what is committed is there: commit a built export, or use --reqsanity-baseline."
+        cause = sentence(f"At {self._commit[:12]} it does not load: {place}: {first.message}")
+        return f"{_NOT_COMPARED}. {cause} {advice}"
+
+    def _shown(self, path: Path) -> str:
+        return relative(str(path), self._config.rootpath)

@@ -1,0 +1,109 @@
+"""Lost guarantees and new assumptions, in words."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import ClassVar
+
+from pytest_reqsanity.checks.kinds.changes import remarks
+from pytest_reqsanity.checks.results import Finding
+from pytest_reqsanity.logic.variables import Variable, format_number
+from pytest_reqsanity.report.records import Check, SpecRecord
+from pytest_reqsanity.report.text.changes import (
+    change_lines,
+    change_of,
+    finding_headline,
+    finding_lines,
+    verdict,
+)
+from pytest_reqsanity.report.text.phrases import count, quoted, some_of
+from pytest_reqsanity.report.text.reading import reading_of_entry
+from pytest_reqsanity.report.text.remarks import NO_VERDICT, words
+from pytest_reqsanity.report.text.wording import Wording
+
+
+class ChangesWording(Wording):
+    settings: ClassVar = {
+        "changes": "Lost guarantees and new assumptions, by --reqsanity-base. The default is {default}."
+    }
+    rank = 20
+
+    def headline(self, check: Check, spec: SpecRecord) -> str:
+        result = check.result
+        is_partly_compared = result.outcome in ("failed", "warned") and not result.blocked
+        return verdict(result) or (result.reason if is_partly_compared else "")
+
+    def describe(self, finding: Finding, subject: str, spec: SpecRecord) -> str:
+        assert spec.changes is not None
+        return finding_headline(finding, change_of(finding, spec.changes.result))
+
+    def advice(self, check: Check) -> str:
+        if check.is_failing:
+            return "If that is not intended, undo it. If it is, merge with `checks: {changes: warn}`."
+        return "Check that this is intended."
+
+    def body(
+        self, check: Check, spec: SpecRecord, root: Path, most_told: int | None = None
+    ) -> list[list[str]]:
+        result = check.result
+        told = result.findings if most_told is None else result.findings[: max(most_told, _FEWEST_TOLD)]
+        paragraphs = [change_lines(result), *(finding_lines(each, result, spec, root) for each in told)]
+        if untold := len(result.findings) - len(told):
+            paragraphs.append([f"-v tells of {count(untold, 'more finding')}."])
+        return [*paragraphs, [self.advice(check) if result.findings else ""]]
+
+
+_FEWEST_TOLD = 3
+WORDING = ChangesWording()
+
+
+@words.register
+def _demand(remark: remarks.Demand) -> str:
+    return reading_of_entry(remark.entry, remark.step)
+
+
+@words.register
+def _not_compared(remark: remarks.NotCompared) -> str:
+    why = "a signal's type has changed"
+    if remark.step_has_changed:
+        why = f"a step has another length, in which their timing cannot be said, or {why}"
+    return (
+        f"The two versions of {some_of(remark.ids, 6)} cannot be compared, since {why}. Review them yourself."
+    )
+
+
+@words.register
+def _unanswered(remark: remarks.Unanswered) -> str:
+    return f"{NO_VERDICT.removesuffix(': ')} on {some_of(remark.ids, 6)}: {remark.cause}."
+
+
+@words.register
+def _step_changed(remark: remarks.StepChanged) -> str:
+    return (
+        f"A step lasted {remark.old}, and now lasts {remark.new}. Durations are compared as times; "
+        "what is counted in steps has changed its length with them."
+    )
+
+
+@words.register
+def _definition_changed(remark: remarks.DefinitionChanged) -> str:
+    return f"`{remark.name}` stood for {quoted(remark.old)}, and now stands for {quoted(remark.new)}."
+
+
+@words.register
+def _type_changed(remark: remarks.TypeChanged) -> str:
+    return f"`{remark.new.name}` was {_type(remark.old)}, and is now {_type(remark.new)}."
+
+
+def _type(variable: Variable) -> str:
+    if variable.kind == "enum":
+        return f"one of {some_of([f'`{value}`' for value in variable.values])}"
+    limits = (("from", variable.minimum), ("up to", variable.maximum))
+    return " ".join(
+        [variable.kind, *(f"{word} {format_number(at)}" for word, at in limits if at is not None)]
+    )
+
+
+@words.register
+def _role_changed(remark: remarks.RoleChanged) -> str:
+    return f"`{remark.name}` is {'now' if remark.is_input else 'no longer'} declared as an input."

@@ -1,0 +1,121 @@
+"""Questions to git. None of them writes to the work tree or the index."""
+
+from __future__ import annotations
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+_OBJECT = re.compile(r"[0-9a-f]{40,64}")
+#: A hook's variables name its own repository, and would do so in a submodule too.
+_OF_A_HOOK = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX", "GIT_COMMON_DIR")
+_DEEPEN = (
+    "Run `git fetch --unshallow`. In CI, check out with `fetch-depth: 0` on GitHub, or set `GIT_DEPTH: 0` "
+    "on GitLab."
+)
+
+
+class GitError(Exception):
+    """The text gives the cause, and what to do about it."""
+
+
+class Git:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._reader: subprocess.Popen[bytes] | None = None
+
+    def _start(self, *arguments: str) -> subprocess.Popen[bytes]:
+        environment = {name: value for name, value in os.environ.items() if name not in _OF_A_HOOK}
+        environment |= {"GIT_OPTIONAL_LOCKS": "0", "GIT_TERMINAL_PROMPT": "0", "LC_ALL": "C"}
+        pipe = subprocess.PIPE
+        try:
+            command = ["git", "-C", str(self._folder), *arguments]
+            return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment)
+        except OSError as error:
+            raise GitError(
+                f"git cannot be run ({error.strerror}). Install it, and put it on the PATH."
+            ) from None
+
+    def run(self, *arguments: str, given: bytes = b"", may_fail: bool = False) -> bytes:
+        """What it prints. With `may_fail`, a status of 1 is an answer too, as it is for `merge-base`."""
+        process = self._start(*arguments)
+        output, complaint = process.communicate(given)
+        if process.returncode > may_fail or process.returncode < 0:
+            raise GitError(f"git says: {' '.join(complaint.decode(errors='replace').split())}")
+        return output
+
+    def line(self, *arguments: str) -> str:
+        return os.fsdecode(self.run(*arguments, may_fail=True)).removesuffix("\n")
+
+    def blob(self, name: str) -> bytes:
+        """One process serves them all, since a Doorstop project has a file for each item."""
+        reader = self._reader = self._reader or self._start("cat-file", "--batch")
+        assert reader.stdin is not None
+        assert reader.stdout is not None
+        reader.stdin.write(f"{name}\n".encode())
+        reader.stdin.flush()
+        header = reader.stdout.readline().split()
+        if header[1:2] != [b"blob"]:
+            self.close()
+            raise GitError("git does not have its content, and cannot fetch it")
+        return reader.stdout.read(int(header[2]) + 1)[:-1]
+
+    def close(self) -> None:
+        if reader := self._reader:
+            self._reader = None
+            reader.kill()  # A forked process may hold its input open.
+            reader.communicate()
+
+    def top(self) -> Path:
+        try:
+            return Path(self.line("rev-parse", "--show-toplevel"))
+        except GitError as error:
+            if "not a git repository" not in str(error):
+                raise
+        raise GitError(
+            f"{self._folder} is not in a git repository. Run in a checkout, or compare with the base "
+            "branch's JSON report by --reqsanity-baseline."
+        )
+
+    def merge_base(self, ref: str) -> str:
+        """The commit at which `HEAD` left `ref`."""
+        self.top()
+        if ref.startswith("-") or not ref.isprintable():
+            raise GitError(
+                f"{ref!r} cannot name a commit. Give a branch, a tag or a hash, such as origin/main."
+            )
+        # From here on, git is given only hashes.
+        commit, head = self._commit(ref), self._commit("HEAD")
+        if head is None:
+            raise GitError("The repository has no commit yet, so there is nothing to compare with.")
+        is_shallow = self.line("rev-parse", "--is-shallow-repository") == "true"
+        if commit is None:
+            raise GitError(f"git knows no commit {ref!r}. {self._where_to_get(ref, is_shallow)}")
+        base = self.line("merge-base", commit, head)
+        if is_shallow and (not base or self._may_have_a_nearer(base, commit, head)):
+            raise GitError(f"This clone is too shallow to tell where HEAD left {ref!r}. {_DEEPEN}")
+        if not base:
+            raise GitError(
+                f"HEAD and {ref!r} have no history in common. Name the branch that this one is for."
+            )
+        return base
+
+    def _commit(self, ref: str) -> str | None:
+        found = self.line("rev-parse", "--verify", "--quiet", f"{ref}^{{commit}}")
+        return found if _OBJECT.fullmatch(found) else None
+
+    def _where_to_get(self, ref: str, is_shallow: bool) -> str:
+        if self._commit(f"origin/{ref}"):
+            return f"Did you mean 'origin/{ref}'?"
+        branch = ref.removeprefix("origin/") if re.fullmatch(r"\w[\w./-]*", ref) else ""
+        refspec = branch if _OBJECT.fullmatch(branch) else f"{branch}:refs/remotes/origin/{branch}"
+        advice = "Check its spelling" + (f", or fetch it: `git fetch origin {refspec}`." if branch else ".")
+        return f"{advice} This clone is shallow, too. {_DEEPEN}" if is_shallow else advice
+
+    def _may_have_a_nearer(self, base: str, commit: str, head: str) -> bool:
+        """Whether history is cut off somewhere between the base and the two commits."""
+        if base in (commit, head):
+            return False
+        cuts = (self._folder / self.line("rev-parse", "--git-path", "shallow")).read_text().split()
+        return not set(self.line("rev-list", commit, head, f"^{base}").split()).isdisjoint(cuts)

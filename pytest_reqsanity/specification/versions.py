@@ -1,0 +1,90 @@
+"""Two versions of a specification: which entry is which, and how much of one the other has."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable
+from typing import NamedTuple
+
+from .model import Entry, Specification
+
+
+class Pair(NamedTuple):
+    """One of the two is None for an entry that was added or removed."""
+
+    old: Entry | None
+    new: Entry | None
+
+
+def pair_entries(old: Specification, new: Specification) -> list[Pair]:
+    """In the new order, and then those that are gone. The id counts first, and then what an entry says."""
+    unpaired = {entry.id: entry for entry in old.entries}
+    partners = {entry.id: unpaired.pop(entry.id) for entry in new.entries if entry.id in unpaired}
+    for likeness in (_prose_and_wording, wording, _meaning):
+        _pair_alike(likeness, new, unpaired, partners)
+    return [
+        *(Pair(partners.get(entry.id), entry) for entry in new.entries),
+        *(Pair(entry, None) for entry in unpaired.values()),
+    ]
+
+
+def _pair_alike(
+    likeness: Callable[[Entry], Hashable],
+    new: Specification,
+    unpaired: dict[str, Entry],
+    partners: dict[str, Entry],
+) -> None:
+    alike: defaultdict[Hashable, deque[str]] = defaultdict(deque)
+    for entry in unpaired.values():
+        if (entry.is_formalised or likeness is _prose_and_wording) and (entry.source or entry.text):
+            alike[likeness(entry)].append(entry.id)
+    for entry in new.entries if alike else ():
+        if entry.id not in partners and (ids := alike.get(likeness(entry))):
+            partners[entry.id] = unpaired.pop(ids.popleft())
+
+
+def wording(entry: Entry) -> tuple[str, ...]:
+    """All that its author wrote and the checks see, apart from the id and the layout."""
+    return entry.group, entry.quantifier, entry.language, " ".join(entry.source.split())
+
+
+def _prose_and_wording(entry: Entry) -> Hashable:
+    return entry.text, wording(entry)
+
+
+def _meaning(entry: Entry) -> Hashable:
+    return entry.group == "assumptions", entry.quantifier, entry.is_formalised and entry.constraint
+
+
+def share_words(old: Specification, new: Specification) -> bool:
+    """Whether one text is sure to have one meaning in both."""
+    steps = [spec.step and spec.step.seconds for spec in (old, new)]
+    # A hook may have put entries together that no text stands for.
+    are_as_read = old.entries is old.compiled_entries and new.entries is new.compiled_entries
+    if not (are_as_read and steps[0] == steps[1] and old.definitions == new.definitions):
+        return False
+    return old.variables == new.variables
+
+
+def are_alike(old: Specification, new: Specification) -> bool:
+    """Whether every check is sure to find the same in both."""
+    if not share_words(old, new) or old.inputs != new.inputs or len(old.entries) != len(new.entries):
+        return False
+    return all(
+        a.id == b.id and wording(a) == wording(b) for a, b in zip(old.entries, new.entries, strict=True)
+    )
+
+
+def share_kept(old: Specification, new: Specification) -> float:
+    """Of the old entries: those that the new one has word for word, or by id and about the same signals."""
+    texts = {entry.source or entry.text for entry in new.entries}
+    signals = {entry.id: _signals(entry) for entry in new.entries}
+    kept = sum(
+        (entry.source or entry.text) in texts or not _signals(entry).isdisjoint(signals.get(entry.id, ()))
+        for entry in old.entries
+    )
+    return kept / max(len(old.entries), 1)
+
+
+def _signals(entry: Entry) -> set[str]:
+    return {variable.name for variable in entry.lowering.variables} if entry.is_formalised else set()
