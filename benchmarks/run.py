@@ -8,15 +8,18 @@ from __future__ import annotations
 import compileall
 import os
 import platform
+import re
+import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 import pytest_reqsanity
 
-from . import paper_method, realizability, workloads
+from . import paper_method, realizability, sources, workloads
 from .counting import CASES
 from .sentences import dialysis_machine
 from .timing import Run, fastest, floor, gate
@@ -75,6 +78,34 @@ def scale(folder: Path) -> None:
 
 def modes(folder: Path) -> None:
     _scale("train", workloads.train, folder)
+
+
+def pull_request(folder: Path) -> None:
+    """The base branch's run has filled the cache, and each round's pull request widens another deadline."""
+    git = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+    git(["git", "init"])
+    for name, workload in (("plant", workloads.plant), ("train", workloads.train)):
+        path, document = folder / f"{name}.req.yaml", workload(1000)
+        workloads.write(document, path)
+        git(["git", "add", path.name])
+        git(["git", "-c", "user.name=bench", "-c", "user.email=bench@example.org", "commit", "-m", name])
+        gate(path)
+        widened = partial(_with_a_wider_deadline, path, path.read_text(), count(1))
+        runs = fastest(
+            {
+                "floor": partial(floor, 2 * len(document["requirements"]) + 2, folder),
+                "pull request": partial(widened, "--reqsanity-base=HEAD"),
+                "the same edit with no base": widened,
+            }
+        )
+        for work in list(runs)[1:]:
+            _show(f"{name} of 1,000, {work}", runs[work], runs["floor"], "floor")
+
+
+def _with_a_wider_deadline(path: Path, text: str, turns: Iterator[int], *options: str) -> Run:
+    found = list(re.finditer(r"(?<=F\[0\.\.)\d+", text))[40 + next(turns)]
+    path.write_text(f"{text[: found.start()]}{int(found[0]) + 3}{text[found.end() :]}")
+    return gate(path, *options)
 
 
 def sentences(folder: Path) -> None:
@@ -145,6 +176,8 @@ def _cold(document: workloads.Document, path: Path) -> Callable[..., Run]:
 SECTIONS = {
     "scale": scale,
     "modes": modes,
+    "pull-request": pull_request,
+    "sources": sources.report,
     "sentences": sentences,
     "counting": counting,
     "deadlines": deadlines,

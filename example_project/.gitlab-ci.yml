@@ -1,10 +1,16 @@
 .requirements:
   image: python:3.13
+  variables:
+    # All of the history, so that the base of a merge request is there.
+    GIT_DEPTH: 0
   script:
     # Set the CI/CD variable REQSANITY_URL to the plugin's git URL.
     - pip install "pytest-reqsanity[spot] @ git+$REQSANITY_URL"
+    # The first is set where the pipeline runs on the merged result, and neither outside a merge request.
+    - base="${CI_MERGE_REQUEST_TARGET_BRANCH_SHA:-$CI_MERGE_REQUEST_DIFF_BASE_SHA}"
     - >-
       pytest requirements
+      ${base:+"--reqsanity-base=$base"}
       --reqsanity-cache-dir=.reqsanity-cache
       --reqsanity-fail-under=signals=90
       --reqsanity-json=reports/requirements.json

@@ -28,17 +28,14 @@ jobs:
     timeout-minutes: 15
     steps:
       - uses: actions/checkout@v6
-      - uses: actions/setup-python@v6
+      - name: Run the action on the example
+        uses: ./
         with:
-          python-version: "3.13"
-      - run: pip install '.[spot]'
-      # No cache here: the engine itself is what changes.
-      - name: Run the gate on the example
-        working-directory: example_project
-        run: >-
-          pytest requirements
-          --reqsanity-junit=reports/requirements.xml
-          --reqsanity-html=reports/requirements.html
+          working-directory: example_project
+          spot: true
+          arguments: >-
+            --reqsanity-junit=reports/requirements.xml
+            --reqsanity-html=reports/requirements.html
       - if: always()
         uses: actions/upload-artifact@v6
         with:

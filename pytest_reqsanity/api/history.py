@@ -53,21 +53,21 @@ class History:
         self._git, self._tree = Git(self._top), CommitTree(self._top, commit)
         self._loaded: dict[Path, Specification | None] = {}
 
-    def load(self, path: Path) -> Specification | None:
+    def load(self, path: Path, like: Specification | None = None) -> Specification | None:
         """None if the commit has no specification there. Raises SpecificationError if it does not load."""
         if path not in self._loaded:
-            self._loaded[path] = self._load(path)
+            self._loaded[path] = self._load(path, like)
         return self._loaded[path]
 
-    def _load(self, path: Path) -> Specification | None:
+    def _load(self, path: Path, like: Specification | None) -> Specification | None:
         with closing(self._tree) as tree, suppress(NotASpecificationError):
             text = read_text(path, tree) if tree.is_file(path) else ""
-            return parse_in(tree, text, path, self._root) if text.strip() else None
+            return parse_in(tree, text, path, self._root, like) if text.strip() else None
         return None
 
     def earlier_version(self, spec: Specification) -> Specification | None:
         """Like `load`; but for a new file, the one that it was renamed from."""
-        if earlier := self.load(spec.path):
+        if earlier := self.load(spec.path, like=spec):
             return earlier
         # Such a file would look new in every run, and so could never lose a guarantee.
         if not DISK.real(spec.path).is_relative_to(DISK.real(self._top)):

@@ -34,9 +34,11 @@ def parse_specification(
     return parse_in(DISK, text, path, root)
 
 
-def parse_in(tree: Tree, text: str, path: Path, root: Path | None) -> Specification:
+def parse_in(
+    tree: Tree, text: str, path: Path, root: Path | None, like: Specification | None = None
+) -> Specification:
     """With its includes and sources as that tree has them."""
-    return loader.parse_text(text, path, root, check_keys(), _read_sources, tree)
+    return loader.parse_text(text, path, root, check_keys(), _read_sources, tree, like)
 
 
 def extend_specification(

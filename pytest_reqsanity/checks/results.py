@@ -72,6 +72,8 @@ class Finding:
     suspects: tuple[str, ...] = ()
     #: For `implied`: there may be further suspects, since not every trigger was decided.
     unvetted: bool = False
+    #: For `lost` and `assumed`, if the entry is a rule for every step: the first at which `trace` fails it.
+    step: int | None = None
     # The explanation. It depends on the time that there was for it, so it does not tell findings apart.
     #: For each of `ids`: what the entry demands, cut down to the part that matters.
     essence: Mapping[str, str] = field(default_factory=dict, compare=False)

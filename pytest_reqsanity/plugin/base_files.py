@@ -11,10 +11,12 @@ from pathlib import Path
 import pytest
 
 from pytest_reqsanity.api.history import History
-from pytest_reqsanity.report.text.phrases import relative, sentence
+from pytest_reqsanity.checks.results import Result
+from pytest_reqsanity.report.text.phrases import listing, relative, sentence
 from pytest_reqsanity.specification.errors import SpecificationError, place_name
 from pytest_reqsanity.specification.files.git import GitError
 from pytest_reqsanity.specification.model import Specification
+from pytest_reqsanity.specification.versions import wording
 
 from .base_checks import BaseVersion
 from .discovery import Claim, find_claim
@@ -27,12 +29,14 @@ class BaseFiles:
         self._config, self._commit, self._root = config, commit, root
         #: The base's files that some specification of this run continues.
         self._continued: set[Path] = set()
+        self._current: list[Specification] = []
 
     @cached_property
     def _history(self) -> History:
         return History(self._config.rootpath, self._commit, self._root)
 
     def version_of(self, spec: Specification, amend: Callable[[Specification], Specification]) -> BaseVersion:
+        self._current.append(spec)
         try:
             old = self._history.earlier_version(spec)
             if old is None:
@@ -54,6 +58,19 @@ class BaseFiles:
             return BaseVersion(amend(old), note="This file is deleted, or has left what is checked.")
         except (GitError, SpecificationError) as error:
             return BaseVersion(None, self._trouble(error)) if claim is Claim.BY_NAME else None
+
+    def moves(self, old: Specification, result: Result) -> Iterator[str]:
+        """Where the removed entries that were lost now stand, as far as this run can tell."""
+        lost = {finding.ids[0] for finding in result.findings}
+        gone = {
+            wording(old.entry(each.id)): each.id
+            for each in result.changes
+            if each.change == "removed" and each.id in lost
+        }
+        for spec in self._current if gone else ():
+            if ids := [gone[words] for words in dict.fromkeys(map(wording, spec.entries)) if words in gone]:
+                other = self._shown(spec.path)
+                yield f"{other} has what {listing(ids, 6)} said, and is checked apart from this file."
 
     def vanished(self, session: pytest.Session) -> Iterator[tuple[Path, Claim]]:
         """The files that pytest would have collected, had they stayed."""

@@ -184,7 +184,8 @@ class CheckItem(SpecItem):
             outcome: Outcome = "undecided" if analysis.severity(self.kind) == "error" else "skipped"
             return self.placed(Result(self.kind, None, outcome, complete=False, reason=base.trouble))
         result = analysis.check(self.kind, base=base.specification)
-        check = self.placed(replace(result, notes=(*filter(None, [base.note]), *result.notes)))
+        moves = self.file.runner.base_files.moves(base.specification, result) if base.specification else ()
+        check = self.placed(replace(result, notes=(*filter(None, [base.note]), *moves, *result.notes)))
         return check._replace(fixed=base_checks.of_removed_entries()) if base_checks else check
 
     def _measure(self, metric: str) -> Check:

@@ -23,6 +23,9 @@ from pytest_reqsanity.specification.typing.compiling import Compiler
 from .errors import Diagnostic, Location, SpecificationError
 from .model import LANGUAGES, CheckKeys, Entry, Group, Specification
 
+#: The fields of an entry that come from compiling its text, as they are before that.
+_COMPILED: dict[str, Any] = {"expr": None, "sentence_triggers": (), "clauses": None, "pattern_parts": None}
+
 
 class Sourced(NamedTuple):
     """What reading the sources gave, beside their entries."""
@@ -44,8 +47,12 @@ def parse_text(
     check_keys: CheckKeys,
     read_sources: SourceReader | None = None,
     tree: Tree = DISK,
+    like: Specification | None = None,
 ) -> Specification:
-    """The text of the file at `path`, with its includes and sources from under `root`."""
+    """The text of the file at `path`, with its includes and sources from under `root`.
+
+    What it shares with another version, `like`, is not compiled again, and brings no warnings.
+    """
     with rare_garbage_collection():
         problems = Problems()
         project = Project(root or project_root(path), tree)
@@ -71,6 +78,8 @@ def parse_text(
             files=(*gatherer.files, *sourced.files),
             notes=tuple(sourced.notes),
         )
+        if like:
+            _reuse_trees(draft, like)
         return _compile(draft, empty, resolves=is_complete)
 
 
@@ -125,7 +134,7 @@ def recompile(spec: Specification, entries: Sequence[Entry]) -> list[Entry]:
 
 
 def _blank(entry: Entry) -> Entry:
-    return replace(entry, expr=None, sentence_triggers=(), clauses=None, pattern_parts=None)
+    return replace(entry, **_COMPILED)
 
 
 def _can_be_lowered(entry: Entry) -> bool:
@@ -139,6 +148,20 @@ def infer_variables(spec: Specification, changed: Entry) -> Mapping[str, Variabl
     """The variables that the specification would have, with this entry for the one that has its id."""
     entries = tuple(changed if entry.id == changed.id else entry for entry in spec.entries)
     return extend(replace(spec, entries=entries), [], "requirements", None, CheckKeys()).variables
+
+
+def _reuse_trees(draft: Draft, like: Specification) -> None:
+    """Only with declared types, since inferred ones depend on all the formulas."""
+    definitions = {name: node and node.value for name, node in draft.definitions.items()}
+    words = draft.variables, definitions, draft.step
+    if draft.infers_types or like.inferred or words != (like.variables, like.definitions, like.step):
+        return
+    compiled = {
+        (entry.language, entry.source): entry for entry in like.compiled_entries if entry.is_formalised
+    }
+    for at, (entry, _) in enumerate(draft.entries):
+        if twin := compiled.get((entry.language, entry.source)):
+            draft.entries[at] = replace(entry, **{name: getattr(twin, name) for name in _COMPILED}), None
 
 
 def _draft_of(spec: Specification, infers_types: bool) -> Draft:

@@ -35,11 +35,16 @@ def workflow_commands(run: Run) -> list[str]:
                     level, relative(path, run.root), line, f"reqsanity: {cause.checks[0].kind}", message
                 )
                 ranked[level].append(((turn, *cause.rank), command))
-    commands = [f"::error title=reqsanity::{caveat(run)}"] if run.stopped_early else []
+    commands = [error_command(caveat(run))] if run.stopped_early else []
     for level, candidates in ranked.items():
         room = _MOST_ANNOTATIONS - (len(commands) if level == "error" else 0)
         commands += [command for _, command in sorted(candidates, key=lambda each: each[0])[:room]]
     return commands
+
+
+def error_command(message: str) -> str:
+    """For an error that has no place in a file."""
+    return f"::error title=reqsanity::{_data(message)}"
 
 
 def _places(cause: Cause, spec: SpecRecord, root: Path) -> list[tuple[str, int, str]]:

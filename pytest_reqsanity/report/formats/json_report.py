@@ -95,6 +95,8 @@ def _finding(finding: Finding, is_known: bool) -> dict[str, Any]:
     for key in _FINDING_KEYS:
         if value := getattr(finding, key):
             record[key] = value
+    if finding.step is not None:
+        record["step"] = finding.step
     if finding.essence:
         repairs = [{key: text for key, text in asdict(each).items() if text} for each in finding.repairs]
         record |= {"essence": finding.essence, "story": finding.story, "repairs": repairs}

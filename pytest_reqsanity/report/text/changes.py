@@ -90,13 +90,13 @@ def demand(finding: Finding) -> str:
 
 
 def behaviour_heading(finding: Finding) -> str:
+    if finding.noun == "possibility":
+        return f"{'Before' if finding.type == 'assumed' else 'Now'}, every behaviour may be like this one"
     if finding.type == "assumed":
-        return "This behaviour met the old assumptions, and breaks this one"
-    return (
-        "Every behaviour may now be like this one"
-        if finding.noun == "possibility"
-        else "This behaviour is now allowed"
-    )
+        where = "" if finding.step is None else f", for what happens at step {finding.step}"
+        return f"This behaviour was allowed, and is now assumed away{where}"
+    unmet = "" if finding.step is None else f", though the demand at step {finding.step} is not met"
+    return f"This behaviour is now allowed{unmet}"
 
 
 def finding_lines(finding: Finding, result: Result, spec: SpecRecord, root: Path) -> list[str]:

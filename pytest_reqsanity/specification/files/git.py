@@ -78,6 +78,9 @@ class Git:
             "branch's JSON report by --reqsanity-baseline."
         )
 
+    def is_shallow(self) -> bool:
+        return self.line("rev-parse", "--is-shallow-repository") == "true"
+
     def merge_base(self, ref: str) -> str:
         """The commit at which `HEAD` left `ref`."""
         self.top()
@@ -89,7 +92,7 @@ class Git:
         commit, head = self._commit(ref), self._commit("HEAD")
         if head is None:
             raise GitError("The repository has no commit yet, so there is nothing to compare with.")
-        is_shallow = self.line("rev-parse", "--is-shallow-repository") == "true"
+        is_shallow = self.is_shallow()
         if commit is None:
             raise GitError(f"git knows no commit {ref!r}. {self._where_to_get(ref, is_shallow)}")
         base = self.line("merge-base", commit, head)

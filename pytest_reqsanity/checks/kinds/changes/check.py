@@ -167,9 +167,11 @@ class _Comparison:
                     return
                 found += 1
                 message = self._checker.say(Demand(entry, premises.context.spec.step))
-                table = premises.shown(trace, entry, clock)
+                table, step = premises.shown(trace, entry, clock)
                 noun = "" if entry.is_universal else "possibility"
-                self._findings.append(Finding(finding_type, (name,), noun=noun, message=message, trace=table))
+                self._findings.append(
+                    Finding(finding_type, (name,), noun=noun, message=message, trace=table, step=step)
+                )
 
     @contextmanager
     def _question(self, name: str, is_last: bool) -> Iterator[Clock]:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from dataclasses import replace
 
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.examples import step_table_of
 from pytest_reqsanity.checks.results import StepTable
-from pytest_reqsanity.logic.formula import Formula, all_of, negate
+from pytest_reqsanity.logic import operators as ops
+from pytest_reqsanity.logic.formula import Formula, all_of, negate, stepped
 from pytest_reqsanity.logic.signals import joint_shape
 from pytest_reqsanity.logic.tidying import tidied
 from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.solve.verdicts import Witness
@@ -47,8 +50,11 @@ class Premises:
                 return None
         return answer.trace
 
-    def shown(self, trace: Trace, entry: Entry, clock: Clock) -> StepTable | None:
-        """With the entry's signals first, in its own order, so that a trigger stands above its response."""
+    def shown(self, trace: Trace, entry: Entry, clock: Clock) -> tuple[StepTable | None, int | None]:
+        """A table, and the step at which it fails the entry.
+
+        The entry's signals come first, in its own order, so that a trigger stands above its response.
+        """
         context, own = self.context, entry.lowering.variables
         goal = self._violation(entry)
         linked = [context.entries[n].constraint for n in members(context.linked_to(goal, context.universal))]
@@ -59,11 +65,23 @@ class Premises:
             trace = tidied(trace, signals, all_of([goal, *linked]), clock.slice(_TIDYING_SECONDS).is_running)
         else:
             signals = own
-        is_long = sum(joint_shape(map(trace.signal, signals))) > _MOST_UNFOLDED_STEPS
-        if table := step_table_of(trace, signals, folded=is_long):
+        length = sum(joint_shape(map(trace.signal, signals)))
+        if table := step_table_of(trace, signals, folded=length > _MOST_UNFOLDED_STEPS):
             rows = dict(table.rows)
-            return replace(table, rows=tuple((each.name, rows[each.name]) for each in signals))
-        return None
+            table = replace(table, rows=tuple((each.name, rows[each.name]) for each in signals))
+        return table, _first_failure(entry.constraint, trace, 2 * length)
 
     def _violation(self, entry: Entry) -> Formula:
         return all_of([self._domain, negate(entry.constraint)])
+
+
+def _first_failure(rule: Formula, trace: Trace, steps: int) -> int | None:
+    """Within so many steps, if it is a rule for every step."""
+    if rule.op is not ops.ALWAYS:
+        return None
+
+    def has_failed(step: int) -> bool:
+        return confirms(negate(stepped(ops.THROUGHOUT, rule.args[0], step)), trace)
+
+    first = bisect_left(range(steps), True, key=has_failed)
+    return first if first < steps else None
