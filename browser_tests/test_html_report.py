@@ -10,12 +10,13 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from benchmarks import workloads
+from tests.support.project import as_yaml, commit
 
 EXAMPLE = Path(__file__).parents[1] / "example_project"
 
 
-def report_on(folder):
-    command = [sys.executable, "-m", "pytest", "-q", "--reqsanity-html=report.html"]
+def report_on(folder, *options):
+    command = [sys.executable, "-m", "pytest", "-q", "--reqsanity-html=report.html", *options]
     run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert run.returncode in (0, 1), run.stdout + run.stderr
     return (folder / "report.html").as_uri()
@@ -169,3 +170,16 @@ def test_a_button_copies_the_repair(page, gripper):
     search = page.get_by_role("searchbox")
     search.press("ControlOrMeta+v")
     expect(search).to_have_value("ltl: 'G(grip -> (jaw < 2 & speed > 0))'")
+
+
+def test_what_a_change_gives_up_comes_first_with_its_diagram(page, tmp_path):
+    path = tmp_path / "a.req.yaml"
+    path.write_text(as_yaml({"A": "G(call -> F[0..2] open)", "<b>B</b>": "G(open -> lamp)"}))
+    commit(tmp_path)
+    path.write_text(as_yaml({"A": "G(call -> F[0..3] open)"}))
+    page.goto(report_on(tmp_path, "--reqsanity-base=main"))
+    page.get_by_role("link", name="This change gives up 2 guarantees").click()
+    card = page.locator("article:target")
+    expect(page.locator("h3").first).to_have_text("What this changes")
+    expect(card.locator("svg")).to_have_count(2)
+    expect(card.locator("tbody td:nth-child(-n+2)")).to_have_text(["<b>B</b>", "removed", "A", "weaker"])

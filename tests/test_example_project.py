@@ -12,13 +12,28 @@ EXAMPLE = ROOT / "example_project"
 
 @pytest.fixture
 def example(project):
-    shutil.copytree(EXAMPLE, project.path, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".*"))
+    shutil.copytree(
+        EXAMPLE, project.path, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".git*", ".*cache")
+    )
     return project
 
 
 def test_the_requirements_pass(example):
     pytest.importorskip("spot")
-    example.run("requirements").assert_outcomes(passed=37)
+    example.run("requirements").assert_outcomes(passed=53)
+
+
+def test_the_doorstop_document_and_the_spreadsheet_are_checked(example):
+    report = example.report("-k", "sanding or lighting")
+    places = {
+        check["subject"]: (*check["location"].values(), check["outcome"])
+        for spec in report["specs"]
+        for check in spec["checks"]
+        if check["kind"] == "vacuity"
+    }
+    assert list(places) == ["LIGHT-1", "LIGHT-2", "LIGHT-4", "SAND-002", "SAND-003", "SAND-004"]
+    assert places["LIGHT-4"] == ("sheets/lighting.xlsx", 9, "Lighting", "passed")
+    assert places["SAND-003"] == ("doorstop/sanding/SAND-003.yml", 7, "passed")
 
 
 def test_each_flawed_file_shows_its_kind_of_finding(example):

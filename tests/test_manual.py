@@ -31,6 +31,7 @@ def patched(text, diff):
         ("README.md", [1]),
         ("docs/explanations.md", [1]),
         ("docs/coverage.md", [1]),
+        ("docs/changes.md", [0]),
         ("docs/tutorial.md", [1, 1, 1, 0, 0]),
     ],
 )
@@ -40,6 +41,7 @@ def test_a_session_prints_what_the_page_shows(project, name, statuses):
         if language == "yaml":
             path = project.write(text.splitlines()[0].removeprefix("# "), text)
         elif language == "diff":
+            project.commit()
             path.write_text(patched(path.read_text(), text))
         elif language == "console":
             command, *shown = text.splitlines()
@@ -53,7 +55,10 @@ def test_every_specification_loads_without_a_warning():
     texts = [text for page in PAGES for _, text in blocks(page, "yaml")]
     assert len(texts) > 5
     for text in texts:
-        assert parse_specification(text).warnings == ()
+        assert (
+            parse_specification(text, ROOT / "example_project" / "requirements" / "page.req.yaml").warnings
+            == ()
+        )
 
 
 def test_the_api_page_runs_and_names_the_whole_api():

@@ -89,6 +89,11 @@ def illustration(engine: str, formula: Formula, variables: Iterable[Variable]) -
     return cache_key(engine, "illustration", formula.digest, ascii(_types(variables)))
 
 
+def counterexample(engine: str, formula: Formula, broken: Formula, variables: Iterable[Variable]) -> bytes:
+    """For such a table, and the step at which it fails the rule that is `broken`."""
+    return cache_key("counterexample", illustration(engine, formula, variables), broken.digest)
+
+
 def game(assumptions: Iterable[Formula], guarantees: Iterable[Formula], outputs: Iterable[Variable]) -> bytes:
     """A part of other keys: exactly this game."""
     names = sorted(variable.name for variable in outputs)

@@ -42,8 +42,10 @@ class BaseFiles:
             if old is None:
                 return BaseVersion(None, note="This file is new.")
             self._continued.add(old.path)
-            note = "" if old.path == spec.path else f"This file was {self._shown(old.path)}."
-            return BaseVersion(amend(old), note=note)
+            notes = [] if old.path == spec.path else [f"This file was {self._shown(old.path)}."]
+            if (amended := amend(old)) is not old:
+                notes.append("A hook amends both versions. What it reads from other files is not compared.")
+            return BaseVersion(amended, note=" ".join(notes))
         except (GitError, SpecificationError) as error:
             return BaseVersion(None, self._trouble(error))
 

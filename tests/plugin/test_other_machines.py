@@ -79,3 +79,12 @@ def test_a_pass_on_an_old_copy_of_an_included_file_does_not_count(project, home)
     assert status == pytest.ExitCode.TESTS_FAILED
     assert json.loads(project.read("out/json"))["specs"][0]["outcome"] == "incomplete"
     assert "a worker's copy of requirements/_part.yaml differs from this one" in texts["summary"]
+
+
+def test_workers_compare_with_the_controllers_base(project, home):
+    project.commit("home")
+    project.spec({"ON": CONFLICT["ON"]}, "home/requirements/b.yaml")
+    hand_out(home)
+    project.git("branch", "only-here", folder="home")
+    result = project.run("--reqsanity-base=only-here", *OWN_COPIES)
+    result.stdout.fnmatch_lines(["*gives up 2 guarantees: OFF and OTHER.", "*requirements/b.yaml:3"])

@@ -1,6 +1,7 @@
 """A scratch project, run as its user would run it."""
 
 import json
+import subprocess
 from pathlib import Path
 from textwrap import dedent
 
@@ -28,6 +29,25 @@ def as_yaml(formulas, **extra):
     return "\n".join([*lines, *(f"{key}: {json.dumps(value)}" for key, value in extra.items())]) + "\n"
 
 
+def git(folder, *arguments):
+    settings = [
+        "user.name=Tester",
+        "user.email=tester@example.org",
+        "commit.gpgsign=false",
+        "protocol.file.allow=always",
+    ]
+    command = ["git", *(word for each in settings for word in ("-c", each)), *map(str, arguments)]
+    return subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout.strip()
+
+
+def commit(folder):
+    if not (folder / ".git").exists():
+        git(folder, "init", "--initial-branch=main")
+    git(folder, "add", "--all")
+    git(folder, "commit", "--allow-empty", "--message=Edit")
+    return git(folder, "rev-parse", "HEAD")
+
+
 class Project:
     def __init__(self, pytester):
         self.pytester = pytester
@@ -44,6 +64,13 @@ class Project:
 
     def run(self, *args):
         return self.pytester.runpytest_inprocess(*args, no_reraise_ctrlc=True)
+
+    def git(self, *arguments, folder="."):
+        return git(self.path / folder, *arguments)
+
+    def commit(self, folder="."):
+        """Commits all that is there, in a repository that it makes if need be. Returns the hash."""
+        return commit(self.path / folder)
 
     def read(self, name):
         return Path(self.path, name).read_text("utf-8")

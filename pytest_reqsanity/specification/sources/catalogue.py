@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pytest_reqsanity.logic.durations import Duration, greatest_step
 from pytest_reqsanity.specification.errors import Location, refusal
 from pytest_reqsanity.specification.files.limits import MAX_UNPACKED_BYTES
 from pytest_reqsanity.specification.files.recognising import OWN_SUFFIXES
@@ -55,11 +56,16 @@ def read_items(name: str, path: Path, reading: Reading) -> list[Listing]:
     return listings
 
 
-def read_drafts(name: str, path: Path, reading: Reading) -> list[Draft]:
-    """One for each component that has entries."""
-    drafts = [
-        draft for draft in _reader(name)(reading.text(path), path, reading.selection.step) if draft.entries
-    ]
+def read_drafts(name: str, path: Path, reading: Reading, is_merged: bool = False) -> list[Draft]:
+    """One for each component that has entries. Those that will be merged get one step."""
+
+    def read(step: Duration | None) -> list[Draft]:
+        return [draft for draft in _reader(name)(reading.text(path), path, step) if draft.entries]
+
+    drafts = read(reading.selection.step)
+    steps = [draft.step for draft in drafts if draft.step]
+    if is_merged and not reading.selection.step and len({step.seconds for step in steps}) > 1:
+        drafts = read(greatest_step(steps))
     if not drafts:
         raise refusal(Location(path), f"read as {FORMATS[name].title}, this file has no requirements")
     return drafts

@@ -34,6 +34,8 @@ class Value(NamedTuple):
     node: Node | None = None
     #: Whether a spreadsheet holds it as a number, and so may have dropped zeros.
     is_number: bool = False
+    #: Whether its cell is merged across columns, as a title's is.
+    is_wide: bool = False
 
 
 def list_value(parts: Iterable[str]) -> Value:

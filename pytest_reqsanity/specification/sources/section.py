@@ -140,7 +140,7 @@ class _Reader:
     def _translate(self, name: str, path: Path, source: _Source, reading: Reading) -> None:
         from .translating import apply_selection
 
-        drafts = apply_selection(read_drafts(name, path, reading), path, reading)
+        drafts = apply_selection(read_drafts(name, path, reading, is_merged=True), path, reading)
         self._merger.add(drafts, path, name, source.group, reading)
 
     @cached_property

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from pytest_reqsanity.logic.durations import greatest_step
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.variables import variable
 from pytest_reqsanity.specification.errors import Diagnostic, Location, refusal
@@ -75,7 +76,7 @@ class Merger:
         if draft.step and target.step and draft.step.seconds != target.step.seconds:
             message = (
                 f"this needs a step of {draft.step} or a whole part of that, and the step is {target.step}; "
-                "give the specification a `step` that fits all its sources"
+                f"give the specification `step: {greatest_step([draft.step, target.step])}`"
             )
             raise refusal(Location(path), message)
         target.step = target.step or draft.step

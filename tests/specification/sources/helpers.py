@@ -1,10 +1,11 @@
 import json
 from typing import NamedTuple
 
-from pytest_reqsanity import parse_specification
+from pytest_reqsanity import load_specification, parse_specification
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.specification.model import Specification
 from pytest_reqsanity.specification.sources.conversion import Imported, import_file
+from tests.specification.helpers import errors_of
 
 SPECPRO = """\
 pressed is an input variable.
@@ -86,3 +87,37 @@ def convert(folder, content, format_name=None):
     path.write_bytes(content if isinstance(content, bytes) else content.encode("utf-8", "replace"))
     [imported] = import_file(path, format_name)
     return Outcome(imported, parse_specification(imported.text))
+
+
+ROWS = [
+    (
+        "GATE-1",
+        "agreed",
+        "A car opens the gate, in two steps.",
+        "G(car & mode in {day, night} -> F[0..2] open)",
+    ),
+    ("GATE-2", "agreed", "Die Tür schließt.", '!F("no car" & X open)'),
+    ("GATE-3", "obsolete", "It stays shut.", "G !open"),
+    ("GATE-4", "draft", "It is quiet.", ""),
+]
+#: What they come to, once GATE-3 is skipped.
+ENTRIES = [(name, text, ltl) for name, status, text, ltl in ROWS if status != "obsolete"]
+
+
+def sourced(folder, *sources, **top_level):
+    """Loads a specification with these sources, each a path or its keys."""
+    path = folder / "gate.req.yaml"
+    path.write_text(json.dumps({"sources": sources, **top_level}, indent=1))
+    return load_specification(path, root=folder)
+
+
+def entries_in(folder, name, **keys):
+    spec = sourced(folder, {"path": name, "skip": {"status": "obsolete"}, **keys})
+    assert spec.warnings == ()
+    return [(entry.id, entry.text, entry.source) for entry in spec.entries]
+
+
+def complaint(folder, *sources, **top_level):
+    """The only error, with its place."""
+    [error] = errors_of(sourced, folder, *sources, **top_level)
+    return f"{error.location.brief}: {error.message}"

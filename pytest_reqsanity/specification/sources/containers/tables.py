@@ -29,6 +29,7 @@ _HEADINGS = ("object heading", "heading", "section", "chapter")
 #: The rows with something in them, among which the header is looked for.
 HEADER_ROWS = 50
 _NAME = re.compile(r"[^\W\d][^=:@]{,59}")
+_PLAIN_ID = re.compile(r"[^\w\s]*\w\S*")
 _CONTINUATION = re.compile(r"[&|)]|<?->")
 
 
@@ -119,10 +120,12 @@ def _check_columns(names: list[str], listing: Listing, place: Location, selectio
 
 def _is_heading(row: Row, own_id: Value | None, fields: dict[str, Value], place: Location) -> bool:
     """For a row with neither prose nor a formula. One with a plain id is still to be written."""
-    first = next(iter(row.cells.values())).text.strip()
-    if _CONTINUATION.match(first):
+    first, *others = row.cells.values()
+    if _CONTINUATION.match(first.text.strip()):
         raise refusal(place, "this looks like the rest of the formula above; put all of it in one cell")
-    is_title = own_id is None or (len(row.cells) == 1 and bool(first.split()[1:]))
+    is_title = own_id is None or (
+        not others and (first.is_wide or not _PLAIN_ID.fullmatch(first.text.strip()))
+    )
     return is_title or not fields.keys().isdisjoint(_HEADINGS)
 
 

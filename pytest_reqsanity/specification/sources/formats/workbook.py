@@ -30,7 +30,7 @@ from pytest_reqsanity.specification.sources.containers.xml_walk import XmlWalk
 from pytest_reqsanity.specification.sources.items import Listing, Value, folded
 from pytest_reqsanity.specification.sources.reading import Reading
 
-from .workbook_cells import NEVER_COMPUTED, cell_value
+from .workbook_cells import NEVER_COMPUTED, cell_value, font_fault
 
 
 def read_workbook(path: Path, reading: Reading) -> list[Listing]:
@@ -74,13 +74,22 @@ class _Part(XmlWalk):
         super().__init__(place)
         self.merged: list[str] = []
         self.has_formulas = False
+        #: By cell, for rich text that is not among the shared strings.
+        self.markup_faults: dict[str, str] = {}
+        self._cell = ""
         #: The workbook's sheets, each with its relationship; and a relationship's part.
         self.sheets: dict[str, str] = {}
         self.targets: dict[str, str] = {}
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
-        if name == "f":
+        if name == "c":
+            self._cell = attributes.get("r", "")
+        elif name == "f":
             self.has_formulas = True
+        elif name in ("strike", "vertAlign") and "is" in self.parents:
+            setting = attributes.get("val", "true")
+            if fault := font_fault(name == "strike" and setting in ("1", "true"), setting):
+                self.markup_faults[self._cell] = fault
         elif name == "mergeCell":
             self.merged.append(attributes["ref"])
         elif name == "sheet" and self.parents == ["workbook", "sheets"]:
@@ -142,6 +151,8 @@ class _Workbook:
             # A formula whose result is the empty text has the type of a text.
             if value is None and cell.data_type == "n" and (cell.row, cell.column) in formulas:
                 value = NEVER_COMPUTED
+            if value and part.markup_faults:
+                value = value._replace(fault=part.markup_faults.get(cell.coordinate, value.fault))
             if value:
                 rows.setdefault(cell.row, {})[cell.column - 1] = value
         self._fill_merged(rows, part.merged, sheet.title)
@@ -157,8 +168,9 @@ class _Workbook:
         """Only downwards: a cell that is merged across columns is a title, or one wide field."""
         numbers = sorted(rows)
         for reference in merged:
-            column, first, _, last = (each or 0 for each in range_boundaries(reference))
+            column, first, right, last = (each or 0 for each in range_boundaries(reference))
             if value := rows.get(first, {}).get(column - 1):
+                value = value._replace(is_wide=right > column)
                 covered = numbers[bisect_left(numbers, first) : bisect_right(numbers, last)]
                 self._count(len(covered), sheet)
                 for number in covered:

@@ -41,9 +41,11 @@ def cell_value(cell: Any) -> Value | None:
 
 def _markup_fault(content: CellRichText) -> str:
     fonts = [block.font for block in content if isinstance(block, TextBlock) and block.text.strip()]
-    if any(font.strike for font in fonts):
-        return STRUCK_OUT
-    return RAISED if any(font.vertAlign == "superscript" for font in fonts) else ""
+    return max((font_fault(bool(font.strike), font.vertAlign) for font in fonts), default="")
+
+
+def font_fault(is_struck: bool, alignment: str | None) -> str:
+    return STRUCK_OUT if is_struck else RAISED if alignment == "superscript" else ""
 
 
 def _number(number: float, number_format: str) -> Value:

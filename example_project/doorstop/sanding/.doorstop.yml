@@ -1,0 +1,5 @@
+settings:
+  digits: 3
+  itemformat: yaml
+  prefix: SAND
+  sep: '-'

@@ -1,0 +1,94 @@
+"""What pytest and the reports make of entries that come from other tools' files."""
+
+import json
+
+import pytest
+
+from tests.support.exports import WRITERS, write_doorstop
+from tests.support.project import SOUND
+
+ROWS = [("FAST-1", "", "Soon.", "G(cold -> X heater)"), ("SLOW-2", "", "Some time.", "G(cold -> F heater)")]
+
+
+@pytest.mark.parametrize("workers", [(), ("-n2",)])
+def test_every_report_gives_the_sheet_and_the_row(project, monkeypatch, workers):
+    monkeypatch.setenv("GITHUB_ACTIONS", "true")
+    WRITERS["a.xlsx"](project.path / "a.xlsx", ROWS)
+    project.write("a.req.yaml", "sources: [a.xlsx]")
+    check = project.checks("--reqsanity-codequality=q.json", "--reqsanity-html=r.html", *workers)[
+        "redundancy[SLOW-2]"
+    ]
+    assert check["location"] == {"path": "a.xlsx", "line": 3, "sheet": "Gate"}
+    assert "a.xlsx, sheet Gate, row 2  FAST-1" in check["message"]
+    project.last.stdout.fnmatch_lines(
+        ["::error file=a.xlsx,line=3,*::Sheet Gate, row 3: SLOW-2 adds nothing*"]
+    )
+    [issue] = json.loads(project.read("q.json"))
+    assert (issue["location"], issue["description"][:18]) == (
+        {"path": "a.xlsx", "lines": {"begin": 3}},
+        "Sheet Gate, row 3:",
+    )
+    assert "a.xlsx, sheet Gate, row 3" in project.read("r.html")
+
+
+def test_an_error_gives_them_too(project):
+    WRITERS["a.xlsx"](project.path / "a.xlsx", [("A", "", "", "G(a\n& ?)")])
+    project.write("a.req.yaml", "sources: [a.xlsx]")
+    check = project.checks()["spec"]
+    assert check["errors"][0]["location"] == {"path": "a.xlsx", "line": 2, "column": 7, "sheet": "Gate"}
+    assert "  2 | G(a & ?)\n    |       ^" in check["message"]
+
+
+def test_the_advice_to_waive_works_as_it_is_printed(project):
+    WRITERS["a.csv"](project.path / "a.csv", [ROWS[0], ("SLOW: 2", *ROWS[1][1:])])
+    project.write("a.req.yaml", "sources: [a.csv]")
+    message = project.checks()["redundancy[SLOW: 2]"]["message"]
+    line = message.split("add  ")[1].split("  under `waive:`")[0].replace("<reason>", "Kept.")
+    project.write("a.req.yaml", f"sources: [a.csv]\nwaive:\n  {line}")
+    assert project.checks()["redundancy[SLOW: 2]"]["outcome"] == "waived"
+
+
+def test_a_repair_for_a_cell_is_the_cells_text(project):
+    rows = [("A", "", "", "G(go -> F[0..2] run)"), ("B", "", "", "G(go -> G[0..3] !run)")]
+    WRITERS["a.csv"](project.path / "a.csv", rows)
+    project.write("a.req.yaml", "sources: [a.csv]")
+    check = project.checks()["vacuity[A]"]
+    assert f"\n      {check['findings'][0]['repairs'][0]['ltl']}\n" in check["message"]
+
+
+def test_an_edit_of_a_source_is_seen_at_once_and_nothing_is_written_back(project):
+    project.write("a.req.yaml", "sources: [a.csv]")
+    for rows, status in ((ROWS[:1], 0), (ROWS, 1), (ROWS[1:], 0)):
+        WRITERS["a.csv"](project.path / "a.csv", rows)
+        before = project.read("a.csv")
+        assert (project.run().ret, project.read("a.csv")) == (status, before)
+
+
+@pytest.mark.parametrize("name", ["a.req.yaml", "z.req.yaml", "reqs/own.req.yaml"])
+def test_doorstop_items_among_the_requirements_are_no_specifications(project, name):
+    write_doorstop(project.path / "requirements" / "reqs", ROWS[:1])
+    project.spec(SOUND, "requirements/reqs/beside.yaml")
+    report = project.report()
+    assert (report["outcome"], report["left_alone"]) == ("passed", ["requirements/reqs/.doorstop.yml"])
+    project.write(f"requirements/{name}", f"sources: [{'.' if '/' in name else 'reqs'}]")
+    report = project.report()
+    assert (report["outcome"], report["left_alone"], len(report["specs"])) == ("passed", [], 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "is_ours"),
+    [
+        ("sources:\n  - path: gone.csv\n", True),
+        ("sources: [gone.csv]\n", True),
+        ("varaibles: {a: bool}\nsources:\n  - path: gone.csv\n", True),
+        ("sources:\n  - pth: gone.csv\n", True),
+        ("sources:\n  - path: 'gone.csv\n", True),
+        ("version: 2\nsources:\n  - name: shop\n    tables: [orders]\n", False),
+        ("sources:\n  - url: https://example.org/simple\n", False),
+        ("name: x\nsources: [https://example.org/simple]\n", False),
+    ],
+)
+def test_a_broken_file_of_sources_fails_and_another_tools_is_left_alone(project, text, is_ours):
+    project.write("requirements/a.yaml", text)
+    report = project.report()
+    assert (report["outcome"] == "failed", not report["left_alone"]) == (is_ours, is_ours)
