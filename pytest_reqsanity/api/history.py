@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from contextlib import closing, suppress
 from functools import cached_property
 from pathlib import Path
@@ -35,7 +36,7 @@ def load_base_specification(
     """
     folder = spec.path.absolute().parent
     try:
-        return History(folder, Git(folder).merge_base(ref), root).earlier_version(spec)
+        return History(folder, Git(folder).merge_base(ref), root, [spec.path.suffix]).earlier_version(spec)
     except GitError as error:
         raise refusal(Location(spec.path), str(error)) from None
 
@@ -43,8 +44,10 @@ def load_base_specification(
 class History:
     """One commit of the repository round a folder. Any member may raise GitError."""
 
-    def __init__(self, folder: Path, commit: str, root: Path | None) -> None:
+    def __init__(self, folder: Path, commit: str, root: Path | None, suffixes: Iterable[str] = ()) -> None:
+        """`suffixes` are those that a specification may have beside YAML's."""
         self._commit, self._root = commit, root
+        self._suffixes = (".yaml", ".yml", *(each.lower() for each in suffixes))
         real_top = DISK.real(Git(folder).top())
         # By the name that the caller knows it under, which may go through a link.
         self._top = next(
@@ -77,24 +80,25 @@ class History:
         candidates = []
         for path in self.vanished:
             with suppress(SpecificationError):
-                if path.suffix.lower() in (".yaml", ".yml", spec.path.suffix) and (old := self.load(path)):
+                if old := self.load(path):
                     candidates.append((share_kept(old, spec), path.name == spec.path.name, old))
         share, _, best = max(candidates, key=lambda each: each[:2], default=(0.0, False, None))
         return best if share >= _KEPT_IN_A_RENAME else None
 
     @cached_property
     def vanished(self) -> list[Path]:
-        """The commit's files that the work tree has lost, whether or not that is committed or staged.
+        """What may have been a specification and has left the work tree, whether or not that is committed.
 
         Those whose names mark them as only for including are left out.
         """
         # Unlike `git diff`, these read no file's content, and run no filter.
         committed = self._names("ls-tree", "-r", "--name-only", self._commit)
-        tracked = self._names("ls-files", "-t")
-        left_out = {each[2:] for each in tracked if each.startswith("S ")}  # by a sparse checkout
-        top = os.fspath(self._top)
-        gone = [name for name in committed if name not in left_out and not os.path.lexists(f"{top}/{name}")]
-        return [path for path in map(self._top.joinpath, gone) if not path.name.startswith("_")]
+        named = [name for name in committed if name.lower().endswith(self._suffixes)]
+        gone = [name for name in named if not os.path.lexists(self._top / name)]
+        # A sparse checkout marks what it leaves out.
+        left_out = {each[2:] for each in self._names("ls-files", "-t") if each[0] == "S"} if gone else ()
+        paths = [self._top / name for name in gone if name not in left_out]
+        return [path for path in paths if not path.name.startswith("_")]
 
     def _names(self, command: str, *arguments: str) -> list[str]:
         return os.fsdecode(self._git.run(command, "-z", *arguments)).split("\0")[:-1]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from fnmatch import fnmatch
 from functools import cached_property
@@ -20,6 +21,7 @@ from pytest_reqsanity.specification.versions import wording
 
 from .base_checks import BaseVersion
 from .discovery import Claim, find_claim
+from .settings import SETTINGS
 
 _NOT_COMPARED = "Nothing is compared with the base, and none of its findings is known"
 
@@ -33,7 +35,9 @@ class BaseFiles:
 
     @cached_property
     def _history(self) -> History:
-        return History(self._config.rootpath, self._commit, self._root)
+        # What follows a glob's last wildcard. It may be nothing, and then any file can be one.
+        suffixes = [re.split(r"[*?\]/]", glob)[-1] for glob in self._config.stash[SETTINGS].files]
+        return History(self._config.rootpath, self._commit, self._root, suffixes)
 
     def version_of(self, spec: Specification, amend: Callable[[Specification], Specification]) -> BaseVersion:
         self._current.append(spec)

@@ -181,8 +181,12 @@ class CheckItem(SpecItem):
         assert base is not None
         if base.trouble:
             # A change that mends the base must be able to land, unless the team gates on this check.
-            outcome: Outcome = "undecided" if analysis.severity(self.kind) == "error" else "skipped"
-            return self.placed(Result(self.kind, None, outcome, complete=False, reason=base.trouble))
+            is_a_gate = analysis.severity(self.kind) == "error"
+            outcome: Outcome = "undecided" if is_a_gate else "skipped"
+            remedy = "Under `checks: {changes: warn}`, it would not fail." if is_a_gate else ""
+            return self.placed(
+                Result(self.kind, None, outcome, complete=False, reason=base.trouble, remedy=remedy)
+            )
         result = analysis.check(self.kind, base=base.specification)
         moves = self.file.runner.base_files.moves(base.specification, result) if base.specification else ()
         check = self.placed(replace(result, notes=(*filter(None, [base.note]), *moves, *result.notes)))

@@ -48,8 +48,8 @@ class Git:
     def line(self, *arguments: str) -> str:
         return os.fsdecode(self.run(*arguments, may_fail=True)).removesuffix("\n")
 
-    def blob(self, name: str) -> bytes:
-        """One process serves them all, since a Doorstop project has a file for each item."""
+    def blob(self, name: str, most: int) -> bytes | None:
+        """None if it has more than `most` bytes. One process serves them all, as there may be thousands."""
         reader = self._reader = self._reader or self._start("cat-file", "--batch")
         assert reader.stdin is not None
         assert reader.stdout is not None
@@ -59,6 +59,9 @@ class Git:
         if header[1:2] != [b"blob"]:
             self.close()
             raise GitError("git does not have its content, and cannot fetch it")
+        if int(header[2]) > most:
+            self.close()
+            return None
         return reader.stdout.read(int(header[2]) + 1)[:-1]
 
     def close(self) -> None:

@@ -13,12 +13,12 @@ from .tree import DISK, LFS_POINTER, Tree
 _FOLDER, _LINK, _SUBMODULE = "040000", "120000", "160000"
 #: As many as Linux follows.
 _MOST_LINKS = 40
+_LONGEST_PATH = 4096
 
 
 class _Object(NamedTuple):
     mode: str
     name: str
-    size: int
     #: The repository that has it, which differs within a submodule; and its path there.
     git: Git
     path: str = ""
@@ -30,7 +30,7 @@ class CommitTree(Tree):
     def __init__(self, top: Path, commit: str) -> None:
         self._top = DISK.real(top)
         self._repositories = [Git(top)]
-        self._root = _Object(_FOLDER, commit, 0, self._repositories[0])
+        self._root = _Object(_FOLDER, commit, self._repositories[0])
         self._listings: dict[Path, dict[str, _Object]] = {}
 
     def close(self) -> None:
@@ -42,15 +42,13 @@ class CommitTree(Tree):
         found = self._object(self.real(path))
         if found is None or found.mode in (_FOLDER, _SUBMODULE, _LINK):
             raise OSError(errno.ENOENT, "the commit has no such file")
-        if found.size > most:
-            return None
         try:
-            data = found.git.blob(found.name)
-            if data.startswith(LFS_POINTER):
+            data = found.git.blob(found.name, most)
+            if data and data.startswith(LFS_POINTER):
                 data = found.git.run("cat-file", "--filters", f"--path={found.path}", found.name)
         except GitError as error:
             raise OSError(errno.EIO, str(error)) from None
-        return data if len(data) <= most else None
+        return data if data is not None and len(data) <= most else None
 
     def names(self, folder: Path) -> list[str]:
         return sorted(self._listing(self.real(folder)))
@@ -79,7 +77,7 @@ class CommitTree(Tree):
                 place = DISK.real(place / part)
             elif (found := self._listing(place).get(part)) and found.mode == _LINK and links < _MOST_LINKS:
                 links += 1
-                waiting += Path(os.fsdecode(found.git.blob(found.name))).parts[::-1]
+                waiting += Path(os.fsdecode(found.git.blob(found.name, _LONGEST_PATH) or b"")).parts[::-1]
             else:
                 place /= part
         return place
@@ -103,7 +101,7 @@ class CommitTree(Tree):
             git, prefix = Git(folder), ""
             self._repositories.append(git)
         try:
-            rows = git.run("ls-tree", "-z", "--long", "--full-tree", found.name).split(b"\0")[:-1]
+            rows = git.run("ls-tree", "-z", "--full-tree", found.name).split(b"\0")[:-1]
         except GitError:
             if found.mode != _SUBMODULE:
                 raise
@@ -114,8 +112,6 @@ class CommitTree(Tree):
         listing = {}
         for row in map(os.fsdecode, rows):
             facts, _, name = row.partition("\t")
-            mode, _, object_name, size = facts.split()
-            listing[name] = _Object(
-                mode, object_name, int(size) if size.isdecimal() else 0, git, prefix + name
-            )
+            mode, _, object_name = facts.split()
+            listing[name] = _Object(mode, object_name, git, prefix + name)
         return listing

@@ -24,6 +24,8 @@ from pytest_reqsanity.specification.files.tree import LFS_POINTER
 from .items import Item, Listing
 from .selection import Selection
 
+TOO_MUCH_TEXT = f"written out, the fields are over the limit of {MAX_UNPACKED_BYTES // 1_000_000} MB"
+_FIELD_COST = 10
 _EXAMPLES = 3
 
 
@@ -39,7 +41,7 @@ class Reading:
         self.left_out: dict[str, list[str]] = {}
         #: Files beside the source that a user may expect it to cover, each with what to say if none does.
         self.neighbours: dict[Path, str] = {}
-        self._items = 0
+        self._items = self._characters = 0
 
     def data(self, path: Path, most: int = MAX_UNPACKED_BYTES) -> bytes:
         self.files[path] = None
@@ -63,6 +65,10 @@ class Reading:
         self._items += 1
         if self._items > MAX_ITEMS:
             raise refusal(item.location, f"a source may have at most {MAX_ITEMS:,} items")
+        # A default or a merged cell is written once, and may count for every item.
+        self._characters += sum(len(value.text) + _FIELD_COST for value in item.fields.values())
+        if self._characters > MAX_UNPACKED_BYTES:
+            raise refusal(item.location, TOO_MUCH_TEXT)
         listing.items.append(item)
 
     def note(self, message: str) -> None:

@@ -153,3 +153,10 @@ HOSTILE = {
 def test_what_is_past_a_limit_or_damaged_is_refused(tmp_path, fault):
     make, message = HOSTILE[fault]
     assert message in refusal(tmp_path, make())
+
+
+def test_a_long_default_for_many_objects_is_refused(tmp_path):
+    default = f"<DEFAULT-VALUE>{reqif_value('ltl', 'a' * 10**6)}</DEFAULT-VALUE>"
+    own_type = f'<SPEC-OBJECT-TYPE IDENTIFIER="t-Requirement">{default}</SPEC-OBJECT-TYPE></SPEC-TYPES>'
+    text = as_reqif([RULE, *[{}] * 300]).replace("</SPEC-TYPES>", own_type)
+    assert "written out, the fields are over the limit" in refusal(tmp_path, text)

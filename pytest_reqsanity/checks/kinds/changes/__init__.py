@@ -5,7 +5,7 @@ from pytest_reqsanity.checks.declaration import CheckKind, deferred
 CHECK = CheckKind(
     "changes",
     marker="checks that a specification still guarantees what it did at --reqsanity-base",
-    position=15,
+    position=60,
     function=deferred(f"{__name__}.check", "run"),
     severity="warn",
     needs_base=True,

@@ -21,6 +21,9 @@ from pytest_reqsanity.report.text.reading import reading_of_entry
 from pytest_reqsanity.report.text.remarks import NO_VERDICT, words
 from pytest_reqsanity.report.text.wording import Wording
 
+#: No summary tells a failure's behaviours, so some stay even where room is short.
+_FEWEST_TOLD = 3
+
 
 class ChangesWording(Wording):
     settings: ClassVar = {
@@ -39,7 +42,7 @@ class ChangesWording(Wording):
 
     def advice(self, check: Check) -> str:
         if check.is_failing:
-            return "If that is not intended, undo it. If it is, merge with `checks: {changes: warn}`."
+            return "If that is not intended, undo it. If it is, it passes under `checks: {changes: warn}`."
         return "Check that this is intended."
 
     def body(
@@ -53,7 +56,6 @@ class ChangesWording(Wording):
         return [*paragraphs, [self.advice(check) if result.findings else ""]]
 
 
-_FEWEST_TOLD = 3
 WORDING = ChangesWording()
 
 

@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from pytest_reqsanity.specification.errors import Location, SpecificationError, refusal
-from pytest_reqsanity.specification.files.limits import MAX_BYTES, MAX_ITEMS, MAX_UNPACKED_BYTES
+from pytest_reqsanity.specification.files.limits import MAX_BYTES, MAX_CELLS, MAX_ITEMS, MAX_UNPACKED_BYTES
 from pytest_reqsanity.specification.sources.containers.tables import (
     HEADER_ROWS,
     Row,
@@ -40,8 +40,12 @@ def read_csv(path: Path, reading: Reading) -> list[Listing]:
             text, separator = text[named.end() :], named[1]
         else:
             separator = max(_SEPARATORS, key=lambda each: _fitness(text, each, path, reading))
+        if text.count(separator) > MAX_CELLS:
+            raise refusal(place, f"this has more than the limit of {MAX_CELLS:,} cells")
         widths: dict[int, int] = {}
-        rows = list(islice(_rows(text, separator, path, widths), MAX_ITEMS + HEADER_ROWS + 1))
+        rows = list(islice(_rows(text, separator, path, widths), MAX_ITEMS + 1))
+    if len(rows) > MAX_ITEMS:
+        raise refusal(Location(path, rows[-1].number), f"a source may have at most {MAX_ITEMS:,} rows")
     header = find_header(rows, reading.selection) or likely_header(rows, place)
     width = widths[rows[header.position].number]
     listing = read_table(rows, header, place, reading)

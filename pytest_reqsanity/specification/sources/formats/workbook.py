@@ -16,7 +16,7 @@ import openpyxl
 from openpyxl.utils.cell import range_boundaries
 
 from pytest_reqsanity.specification.errors import Location, SpecificationError, refusal
-from pytest_reqsanity.specification.files.limits import MAX_CELLS, MAX_SOURCE_BYTES
+from pytest_reqsanity.specification.files.limits import MAX_CELLS, MAX_SOURCE_BYTES, MAX_UNPACKED_BYTES
 from pytest_reqsanity.specification.files.problems import listed
 from pytest_reqsanity.specification.sources.containers.archives import ZIP_MARK, unpack
 from pytest_reqsanity.specification.sources.containers.tables import (
@@ -28,7 +28,7 @@ from pytest_reqsanity.specification.sources.containers.tables import (
 )
 from pytest_reqsanity.specification.sources.containers.xml_walk import XmlWalk
 from pytest_reqsanity.specification.sources.items import Listing, Value, folded
-from pytest_reqsanity.specification.sources.reading import Reading
+from pytest_reqsanity.specification.sources.reading import TOO_MUCH_TEXT, Reading
 
 from .workbook_cells import NEVER_COMPUTED, cell_value, font_fault
 
@@ -100,7 +100,8 @@ class _Part(XmlWalk):
 
 class _Workbook:
     def __init__(self, data: bytes, path: Path) -> None:
-        self._path, self._cells = path, 0
+        self._path = path
+        self._cells = self._characters = 0
         self._parts: dict[str, _Part] = {}
         # openpyxl gets only what has been looked at.
         self._vetted = io.BytesIO()
@@ -148,6 +149,10 @@ class _Workbook:
         rows: dict[int, dict[int, Value]] = {}
         for cell in self._all_cells(sheet):
             value = cell_value(cell)
+            # Any number of cells may refer to one long text.
+            self._characters += len(value.text) if value else 0
+            if self._characters > MAX_UNPACKED_BYTES:
+                raise refusal(Location(self._path, cell.row, sheet=sheet.title), TOO_MUCH_TEXT)
             # A formula whose result is the empty text has the type of a text.
             if value is None and cell.data_type == "n" and (cell.row, cell.column) in formulas:
                 value = NEVER_COMPUTED
