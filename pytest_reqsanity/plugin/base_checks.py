@@ -14,7 +14,7 @@ from pytest_reqsanity.report.baseline import Baseline, no_longer_checked
 from pytest_reqsanity.report.records import Check
 from pytest_reqsanity.report.text.catalogue import wording_of
 from pytest_reqsanity.specification.model import Specification
-from pytest_reqsanity.specification.versions import are_alike, pair_entries
+from pytest_reqsanity.specification.versions import are_alike, former, pair_entries
 
 #: For checks of the base that can only add to the list of what is fixed, and so change no outcome.
 _SECONDS_FOR_FIXED = 10.0
@@ -65,7 +65,7 @@ class BaseChecks:
             )
         if earlier is None or not earlier.findings:
             return check
-        baseline = Baseline.of(replace(earlier, subject=result.subject), self._new_ids)
+        baseline = Baseline.of(replace(earlier, subject=result.subject), self._name_now)
         return baseline.compare(check)._replace(fixed=baseline.fixed_in(check))
 
     def of_removed_entries(self) -> tuple[str, ...]:
@@ -73,7 +73,11 @@ class BaseChecks:
         kinds = [name for name, kind in registry.checks().items() if kind.entries]
         removed = [entry.id for entry in self._old.entries if entry.id not in self._new_ids]
         results = [self._check_if_cheap(kind, name) for name in removed for kind in kinds]
-        return tuple(no_longer_checked(each.kind, each.subject) for each in results if each and each.findings)
+        return tuple(
+            no_longer_checked(each.kind, self._name_now(each.subject or ""))
+            for each in results
+            if each and each.findings
+        )
 
     def signal_coverage(self) -> float | None:
         return None if self._is_alike else self._checks().check("coverage", "signals", threshold=0).value
@@ -92,6 +96,14 @@ class BaseChecks:
         if declared.entries and subject is not None and not declared.applies_to(self._old.entry(subject)):
             return None
         return self._checks().check(kind, subject, explain=False)
+
+    def _name_now(self, old_id: str) -> str:
+        """A removed entry must not be taken for the one that now has its id."""
+        return self._new_ids.get(old_id) or (former(old_id) if old_id in self._taken_ids else old_id)
+
+    @cached_property
+    def _taken_ids(self) -> set[str]:
+        return {entry.id for entry in self._new.entries}
 
     def _checks(self) -> Analysis:
         self._analysis = self._analysis or Analysis(self._old, self._options)

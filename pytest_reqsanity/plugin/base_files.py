@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fnmatch import fnmatch
 from functools import cached_property
 from pathlib import Path
@@ -12,11 +12,10 @@ from pathlib import Path
 import pytest
 
 from pytest_reqsanity.api.history import History
-from pytest_reqsanity.checks.results import Result
 from pytest_reqsanity.report.text.phrases import listing, relative, sentence
 from pytest_reqsanity.specification.errors import SpecificationError, place_name
 from pytest_reqsanity.specification.files.git import GitError
-from pytest_reqsanity.specification.model import Specification
+from pytest_reqsanity.specification.model import Entry, Specification
 from pytest_reqsanity.specification.versions import wording
 
 from .base_checks import BaseVersion
@@ -65,14 +64,9 @@ class BaseFiles:
         except (GitError, SpecificationError) as error:
             return BaseVersion(None, self._trouble(error)) if claim is Claim.BY_NAME else None
 
-    def moves(self, old: Specification, result: Result) -> Iterator[str]:
-        """Where the removed entries that were lost now stand, as far as this run can tell."""
-        lost = {finding.ids[0] for finding in result.findings}
-        gone = {
-            wording(old.entry(each.id)): each.id
-            for each in result.changes
-            if each.change == "removed" and each.id in lost
-        }
+    def moves(self, lost: Iterable[Entry]) -> Iterator[str]:
+        """Where these removed entries now stand, as far as this run can tell."""
+        gone = {wording(entry): entry.id for entry in lost}
         for spec in self._current if gone else ():
             if ids := [gone[words] for words in dict.fromkeys(map(wording, spec.entries)) if words in gone]:
                 other = self._shown(spec.path)

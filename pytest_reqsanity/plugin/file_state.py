@@ -17,6 +17,7 @@ from pytest_reqsanity.report.baseline import Baseline
 from pytest_reqsanity.report.records import Check, EntryRecord, SpecRecord
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.specification.model import Entry, Specification
+from pytest_reqsanity.specification.versions import pair_entries
 
 from .base_checks import BaseChecks, BaseVersion
 from .runner import Runner
@@ -47,9 +48,7 @@ class FileReport:
             try:
                 self._mention([checks.specification.entry(entry_id)])
             except KeyError:
-                if not (checks.base and checks.base.specification):
-                    raise
-                self._mention([checks.base.specification.entry(entry_id)], are_removed=True)
+                self._mention([checks.removed[entry_id]], are_removed=True)
 
     def _mention(self, entries: Iterable[Entry], are_removed: bool = False) -> None:
         """Makes the entries known to the reports."""
@@ -98,6 +97,13 @@ class FileChecks:
             stats, notes = stats + self.base_checks.close(), [*notes, *self.base_checks.notes]
         report.outbox.add_totals(stats, notes)
         del self.analysis
+
+    @cached_property
+    def removed(self) -> dict[str, Entry]:
+        """The entries that only the base has, by the ids that `changes` gives them."""
+        old = self.base.specification if self.base else None
+        pairs = pair_entries(old, self.specification) if old else ()
+        return {entry.id: entry for entry, partner in pairs if entry and not partner}
 
     @cached_property
     def has_consistency_item(self) -> bool:

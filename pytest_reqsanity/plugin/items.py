@@ -188,7 +188,8 @@ class CheckItem(SpecItem):
                 Result(self.kind, None, outcome, complete=False, reason=base.trouble, remedy=remedy)
             )
         result = analysis.check(self.kind, base=base.specification)
-        moves = self.file.runner.base_files.moves(base.specification, result) if base.specification else ()
+        lost = [finding.ids[0] for finding in result.findings]
+        moves = self.file.runner.base_files.moves(filter(None, map(self._checks.removed.get, lost)))
         check = self.placed(replace(result, notes=(*filter(None, [base.note]), *moves, *result.notes)))
         return check._replace(fixed=base_checks.of_removed_entries()) if base_checks else check
 

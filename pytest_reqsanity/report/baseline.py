@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -51,11 +51,11 @@ class Baseline:
     signal_coverage: float | None = None
 
     @classmethod
-    def of(cls, result: Result, new_ids: Mapping[str, str]) -> Baseline:
+    def of(cls, result: Result, name_now: Callable[[str], str]) -> Baseline:
         """Of one result, with its entries under the ids that they have now."""
         types = wording_of(result.kind).fixed
         findings = frozenset(
-            _Seen(finding.type, tuple(sorted(new_ids.get(each, each) for each in finding.ids)))
+            _Seen(finding.type, tuple(sorted(map(name_now, finding.ids))))
             for finding in result.findings
             if finding.type in types
         )

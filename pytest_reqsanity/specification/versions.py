@@ -4,9 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import NamedTuple
 
 from .model import Entry, Specification
+
+#: Fewer are as likely to be edits that happen to repeat another entry.
+_MOVED_IN_A_RENUMBERING = 3
+#: Sources whose sentences need have no id, so that a new one shifts all that follow.
+_NUMBERED_BY_POSITION = ("specpro", "ultimate", "ltl")
 
 
 class Pair(NamedTuple):
@@ -17,15 +23,38 @@ class Pair(NamedTuple):
 
 
 def pair_entries(old: Specification, new: Specification) -> list[Pair]:
-    """In the new order, and then those that are gone. The id counts first, and then what an entry says."""
+    """In the new order, and then those that are gone. One whose id another has taken is `former ID`.
+
+    The id counts first, and then what an entry says; but it is the other way round after a renumbering.
+    """
     unpaired = {entry.id: entry for entry in old.entries}
-    partners = {entry.id: unpaired.pop(entry.id) for entry in new.entries if entry.id in unpaired}
-    for likeness in (_prose_and_wording, wording, _meaning):
+    kept = [entry.id for entry in new.entries if entry.id in unpaired]
+    partners = {name: unpaired.pop(name) for name in kept if _says(unpaired[name]) == _says(new.entry(name))}
+    if _is_renumbered([entry for entry in new.entries if entry.id not in partners], unpaired):
+        _pair_alike(_says, new, unpaired, partners)
+    partners |= {name: unpaired.pop(name) for name in kept if name in unpaired and name not in partners}
+    for likeness in (_says, wording, _meaning):
         _pair_alike(likeness, new, unpaired, partners)
+    taken = set(kept)
     return [
         *(Pair(partners.get(entry.id), entry) for entry in new.entries),
-        *(Pair(entry, None) for entry in unpaired.values()),
+        *(
+            Pair(replace(each, id=former(name)) if name in taken else each, None)
+            for name, each in unpaired.items()
+        ),
     ]
+
+
+def former(entry_id: str) -> str:
+    return f"former {entry_id}"
+
+
+def _is_renumbered(changed: list[Entry], unpaired: dict[str, Entry]) -> bool:
+    earlier = set(map(_says, unpaired.values()))
+    moved = [entry for entry in changed if _says(entry) in earlier]
+    return len(moved) >= _MOVED_IN_A_RENUMBERING or any(
+        entry.origin in _NUMBERED_BY_POSITION for entry in moved
+    )
 
 
 def _pair_alike(
@@ -36,7 +65,7 @@ def _pair_alike(
 ) -> None:
     alike: defaultdict[Hashable, deque[str]] = defaultdict(deque)
     for entry in unpaired.values():
-        if (entry.is_formalised or likeness is _prose_and_wording) and (entry.source or entry.text):
+        if (entry.is_formalised or likeness is _says) and (entry.source or entry.text):
             alike[likeness(entry)].append(entry.id)
     for entry in new.entries if alike else ():
         if entry.id not in partners and (ids := alike.get(likeness(entry))):
@@ -48,7 +77,7 @@ def wording(entry: Entry) -> tuple[str, ...]:
     return entry.group, entry.quantifier, entry.language, " ".join(entry.source.split())
 
 
-def _prose_and_wording(entry: Entry) -> Hashable:
+def _says(entry: Entry) -> Hashable:
     return entry.text, wording(entry)
 
 

@@ -128,6 +128,24 @@ def test_old_findings_are_known_and_new_ones_fail(project, branch):
     )
 
 
+@pytest.mark.parametrize("is_a_source", [False, True])
+def test_a_renumbering_hides_neither_what_is_lost_nor_what_was_known(project, branch, is_a_source):
+    def write(*formulas):
+        project.spec({f"R{number}": each for number, each in enumerate(formulas, 1)})
+        if is_a_source:
+            project.write("a.ltl", "\n".join(formulas))
+            project.write("a.req.yaml", "sources: [a.ltl]")
+
+    kept = [*REDUNDANT.values(), *([] if is_a_source else ["G y"])]
+    write("G z", *kept)
+    branch()
+    write(*kept)
+    checks = project.checks(BASE, "--reqsanity-html=r.html")
+    renamed = {f"R{number + 1}": "renamed" for number in range(len(kept))}
+    assert told(checks["changes"]) == (renamed | {"former R1": "removed"}, [("lost", "former R1")])
+    assert (checks["redundancy[R2]"]["findings"][0]["known"], project.last.ret) == (True, 0)
+
+
 def test_it_forgives_what_a_baseline_does(project, branch):
     project.spec({**REDUNDANT, **DEAD})
     branch()

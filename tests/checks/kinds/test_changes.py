@@ -67,6 +67,11 @@ def test_a_signal_that_plays_no_part_is_shown_as_the_new_version_allows():
     assert set(dict(lost.trace.rows)["b"]) == {"true"}
 
 
+def test_two_entries_that_swap_their_formulas_keep_their_ids():
+    result = compared(spec_of("G a", "G b"), spec_of("G b", "G a"))
+    assert (kinds(result), result.outcome) == ({"R1": "different", "R2": "different"}, "passed")
+
+
 def test_a_rename_keeps_the_old_id():
     old = spec_of("G(a -> X b)", "G c", {"text": "To do."})
     new = spec_of(rule("NEW", "G(!a | X b)"), rule("R2", "G c"), {"id": "LATER", "text": "To do."})

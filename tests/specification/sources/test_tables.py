@@ -287,6 +287,15 @@ def test_a_workbook_may_not_declare_entities(tmp_path, sheet):
     assert f"a.xlsx/{SHEET}:1: this XML has a DOCTYPE" in complaint(tmp_path, "a.xlsx")
 
 
+def test_a_row_beyond_the_last_is_refused(tmp_path, sheet):
+    far = '<row r="99999999999"><c><v>1</v></c></row></sheetData>'
+    rewritten(
+        tmp_path / saved(tmp_path, sheet),
+        lambda members: members.update({SHEET: members[SHEET].replace("</sheetData>", far)}),
+    )
+    assert "at most 1,048,576 rows" in complaint(tmp_path, "a.xlsx")
+
+
 def test_the_number_of_cells_is_limited(tmp_path, sheet, monkeypatch):
     monkeypatch.setattr("pytest_reqsanity.specification.sources.formats.workbook.MAX_CELLS", 10_000)
     sheet["XFD9"] = "far out"

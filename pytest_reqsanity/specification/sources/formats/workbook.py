@@ -32,6 +32,9 @@ from pytest_reqsanity.specification.sources.reading import TOO_MUCH_TEXT, Readin
 
 from .workbook_cells import NEVER_COMPUTED, cell_value, font_fault
 
+#: As in Excel. openpyxl would count up to any row that a file names.
+_LAST_ROW = 1 << 20
+
 
 def read_workbook(path: Path, reading: Reading) -> list[Listing]:
     data, selection = reading.data(path, MAX_SOURCE_BYTES), reading.selection
@@ -165,7 +168,11 @@ class _Workbook:
 
     def _all_cells(self, sheet: Any) -> Iterator[Any]:
         sheet.reset_dimensions()  # Some programs state too few rows, and the rest would be lost.
-        for row in sheet.iter_rows():
+        for number, row in enumerate(sheet.iter_rows(), 1):
+            if number > _LAST_ROW:
+                raise refusal(
+                    Location(self._path, sheet=sheet.title), f"a sheet may have at most {_LAST_ROW:,} rows"
+                )
             self._count(len(row) or 1, sheet.title)
             yield from filter(lambda cell: hasattr(cell, "row"), row)
 
