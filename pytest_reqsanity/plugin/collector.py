@@ -21,7 +21,6 @@ from pytest_reqsanity.report.text.phrases import relative
 from pytest_reqsanity.solve.backend import Backend
 from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError
 from pytest_reqsanity.specification.files.recognising import (
-    OWN_SUFFIXES,
     belongs_to_another_tool,
     doorstop_document_of,
 )
@@ -50,14 +49,12 @@ class SpecFile(pytest.File):
         register_item_hooks(self.config)
         if self._claim is Claim.FRAGMENT:
             return self._leave_alone("since a name that starts with `_` is only for including")
+        if config := doorstop_document_of(self.path):
+            return self._leave_to_a_source(config)
         record = SpecRecord(runner.places.theirs(self.path))
         try:
             self._checks = self._load(record)
         except SpecificationError as error:
-            if not self.path.name.lower().endswith(OWN_SUFFIXES) and (
-                config := doorstop_document_of(self.path)
-            ):
-                return self._leave_to_a_source(config)
             if self._claim is not Claim.BY_NAME and belongs_to_another_tool(self.path):
                 is_quiet = self._claim is Claim.BY_PROJECT_NAME
                 return [] if is_quiet else self._leave_alone("which belongs to another tool")

@@ -67,6 +67,9 @@ class CommitTree(Tree):
 
     def real(self, path: Path) -> Path:
         """Links above the repository are the disk's, and those within it the commit's."""
+        # Nearly every path comes from a listing, and a Doorstop project has thousands.
+        if (known := self._listings.get(path.parent, {}).get(path.name)) and known.mode != _LINK:
+            return path
         first, *rest = path.absolute().parts
         place, waiting, links = Path(first), rest[::-1], 0
         while waiting:

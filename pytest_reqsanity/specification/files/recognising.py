@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+import os
 import re
 from pathlib import Path
 
 from pytest_reqsanity.specification.errors import SpecificationError
 from pytest_reqsanity.specification.model import GROUPS, LANGUAGES
 
-from .decoding import read_text
+from .decoding import decode, likely_encoding, read_bytes, read_text
 from .limits import MAX_BYTES
 from .nodes import Node, Source
 from .sections import SOURCE_KEYS, TOP_KEYS, TYPES
-from .tree import DISK, Tree
 from .yaml_reader import YamlReader
 
 OWN_SUFFIXES = (".req.yaml", ".req.yml")
@@ -35,6 +35,7 @@ _GROUP_OF_ITEMS = re.compile(
 _OWN_SECTION = re.compile(
     r"^\W{0,2}(?:requirements|assumptions|forbidden|sources|include)\W?:", re.MULTILINE | re.IGNORECASE
 )
+_ITEM_KEY = re.compile(r"^(?:active|normative|text|ltl|pattern|fretish):", re.MULTILINE | re.IGNORECASE)
 _FORMULA = re.compile(r"->|^[GF][ (\[]|\b(?:shall|holds)\b")
 
 
@@ -50,14 +51,19 @@ def is_specification(documents: list[Node]) -> bool:
     )
 
 
-def doorstop_document_of(path: Path, tree: Tree = DISK) -> Path | None:
-    """For a file that does not load: the settings of the Doorstop document that it is a part of."""
-    configs = (folder / DOORSTOP_CONFIG for folder in path.parents)
-    config = next(filter(tree.is_file, configs), None)
+def doorstop_document_of(path: Path) -> Path | None:
+    """For a Doorstop item, or a document's settings: those settings. No such file would load."""
+    if path.name.lower().endswith(OWN_SUFFIXES):
+        return None
+    config = next(filter(os.path.isfile, (folder / DOORSTOP_CONFIG for folder in path.parents)), None)
+    if config is None or config == path:
+        return config
     try:
-        return config if config and not _OWN_SECTION.search(read_text(path, tree)) else None
+        data = read_bytes(path)
+        text = decode(data, path, likely_encoding(data))
     except SpecificationError:
         return None
+    return config if _ITEM_KEY.search(text) and not _OWN_SECTION.search(text) else None
 
 
 def belongs_to_another_tool(path: Path) -> bool:

@@ -85,7 +85,7 @@ def _item_files(document: Path, settings: dict[str, str], reading: Reading) -> I
                 if not _UID.match(path.stem) or name.startswith("_") or name.endswith(OWN_SUFFIXES):
                     continue
                 if suffix in suffixes:
-                    yield project.inside(path)
+                    yield project.inside(path) if project.tree.is_link(path) else path
                 elif suffix in (".yml", ".yaml", ".md") and path.name.startswith(settings.get("prefix", "")):
                     reading.leave_out("not in the document's `itemformat`", path.name)
             elif project.tree.is_file(path / DOORSTOP_CONFIG):
