@@ -22,7 +22,12 @@ class Tree:
             raise OSError(errno.EINVAL, "this is not an ordinary file")
         if status.st_size > most:
             return None
-        return path.read_bytes()
+        with path.open("rb") as file:
+            # Asking for `most` at once would reserve that much memory for each of thousands of files.
+            data = file.read(status.st_size + 1)
+            if len(data) > status.st_size:  # It is still being written, or understates its size.
+                data += file.read(most + 1 - len(data))
+        return data if len(data) <= most else None
 
     def names(self, folder: Path) -> list[str]:
         """Sorted. Raises OSError."""
