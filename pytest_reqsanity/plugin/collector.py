@@ -19,7 +19,7 @@ from pytest_reqsanity.gc_threshold import rare_garbage_collection
 from pytest_reqsanity.report.records import Problem, SpecRecord
 from pytest_reqsanity.report.text.phrases import relative
 from pytest_reqsanity.solve.backend import Backend
-from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError
+from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError, refusal
 from pytest_reqsanity.specification.files.recognising import (
     belongs_to_another_tool,
     doorstop_document_of,
@@ -161,7 +161,7 @@ class SpecFile(pytest.File):
                 f"There is no engine called {name!r}. Choose {BUILT_IN_ENGINE} or spot, "
                 "or supply it through the pytest_reqsanity_backend hook."
             )
-            raise SpecificationError([Diagnostic(Location(self.path), message)])
+            raise refusal(Location(self.path), message)
         return backend
 
     def _broken_file_item(self, planned: Item) -> SpecItem:

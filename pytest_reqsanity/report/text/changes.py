@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from pathlib import Path
 from typing import get_args
 
@@ -59,15 +58,15 @@ def verdict(result: Result) -> str:
 
 def change_lines(result: Result, most: int | None = _IDS_SHOWN) -> list[str]:
     """A line for each kind of change, and then the notes."""
-    kinds = Counter(each.change for each in result.changes)
     lines = []
-    for kind in (kind for kind in _ORDER if kinds[kind]):
+    for kind in _ORDER:
         names = [
             f"{each.id} (was {each.was})" if each.was else each.id
             for each in result.changes
             if each.change == kind
         ]
-        lines.append(f"{_LABELS.get(kind, kind).capitalize()}: {listing(names, most)}.")
+        if names:
+            lines.append(f"{_LABELS.get(kind, kind).capitalize()}: {listing(names, most)}.")
     notes = [one_line(note) for note in result.notes]
     if most is not None and len(notes) > most + 1:
         notes[most:] = [f"And {len(notes) - most:,} more like that."]

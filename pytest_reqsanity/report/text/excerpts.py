@@ -67,8 +67,8 @@ def _details(entry: EntryRecord, cuts: Cuts) -> list[str]:
     return details
 
 
-def shortened(text: str) -> str:
-    return text if len(text) <= _LONGEST_FORMULA else f"{text[:_LONGEST_FORMULA]} ..."
+def shortened(text: str, most: int = _LONGEST_FORMULA) -> str:
+    return text if len(text) <= most else f"{text[:most]} ..."
 
 
 def pieces(text: str, cuts: Cuts) -> list[tuple[str, bool]]:

@@ -37,10 +37,10 @@ class Git:
                 f"git cannot be run ({error.strerror}). Install it, and put it on the PATH."
             ) from None
 
-    def run(self, *arguments: str, given: bytes = b"", may_fail: bool = False) -> bytes:
+    def run(self, *arguments: str, may_fail: bool = False) -> bytes:
         """What it prints. With `may_fail`, a status of 1 is an answer too, as it is for `merge-base`."""
         process = self._start(*arguments)
-        output, complaint = process.communicate(given)
+        output, complaint = process.communicate()
         if process.returncode > may_fail or process.returncode < 0:
             raise GitError(f"git says: {' '.join(complaint.decode(errors='replace').split())}")
         return output

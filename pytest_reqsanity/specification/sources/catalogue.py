@@ -58,9 +58,10 @@ def read_items(name: str, path: Path, reading: Reading) -> list[Listing]:
 
 def read_drafts(name: str, path: Path, reading: Reading, is_merged: bool = False) -> list[Draft]:
     """One for each component that has entries. Those that will be merged get one step."""
+    text = reading.text(path)
 
     def read(step: Duration | None) -> list[Draft]:
-        return [draft for draft in _reader(name)(reading.text(path), path, step) if draft.entries]
+        return [draft for draft in _reader(name)(text, path, step) if draft.entries]
 
     drafts = read(reading.selection.step)
     steps = [draft.step for draft in drafts if draft.step]

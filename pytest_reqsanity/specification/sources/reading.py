@@ -43,7 +43,7 @@ class Reading:
         self.neighbours: dict[Path, str] = {}
         self._items = self._characters = 0
 
-    def data(self, path: Path, most: int = MAX_UNPACKED_BYTES) -> bytes:
+    def data(self, path: Path, most: int) -> bytes:
         self.files[path] = None
         if len(self.files) > MAX_SOURCE_FILES:
             raise refusal(Location(path), f"a source may have at most {MAX_SOURCE_FILES:,} files")
@@ -53,9 +53,7 @@ class Reading:
         return data
 
     def text(self, path: Path, most: int = MAX_BYTES) -> str:
-        return self.decoded(self.data(path, most), path)
-
-    def decoded(self, data: bytes, path: Path) -> str:
+        data = self.data(path, most)
         encoding = likely_encoding(data)
         if encoding == WINDOWS_CODE_PAGE:
             self.note(f"{path.name} is not UTF-8, so it is read in the Western Windows code page, 1252.")

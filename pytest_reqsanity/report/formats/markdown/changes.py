@@ -79,5 +79,4 @@ def _changes(check: Check, spec: SpecRecord, root: Path) -> Iterator[str]:
 
 def _cell(formula: str) -> str:
     """A code span will not do, since a formula's `|` would end the cell."""
-    text = formula if len(formula) <= _MOST_CELL else f"{formula[:_MOST_CELL]} ..."
-    return f"<code>{escape(text)}</code>" if text else ""
+    return f"<code>{escape(shortened(formula, _MOST_CELL))}</code>" if formula else ""
