@@ -14,7 +14,9 @@ demo: $(INSTALLED)
 	cd example_project && $(abspath $(BIN))/pytest -q requirements $(IF_NO_SPOT)
 	cd example_project && $(abspath $(BIN))/pytest -q flawed; test $$? -eq 1
 
+# Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile the package again.
 test: $(INSTALLED)
+	$(BIN)/python -m compileall -q pytest_reqsanity
 	$(BIN)/pytest -q -n 2
 
 lint: $(INSTALLED)
