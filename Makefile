@@ -30,6 +30,7 @@ browser-test: $(INSTALLED)
 	$(BIN)/pytest -q browser_tests
 
 bench: $(INSTALLED)
+	$(BIN)/python -m pip install --quiet --editable '.[bench]'
 	$(BIN)/python -m benchmarks.run
 
 seeded-faults: $(INSTALLED)

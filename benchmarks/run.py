@@ -19,7 +19,7 @@ from pathlib import Path
 
 import pytest_reqsanity
 
-from . import paper_method, realizability, sources, workloads
+from . import paper_method, realizability, recordings, sources, workloads
 from .counting import CASES
 from .sentences import dialysis_machine
 from .timing import Run, fastest, floor, gate
@@ -178,6 +178,7 @@ SECTIONS = {
     "modes": modes,
     "pull-request": pull_request,
     "sources": sources.report,
+    "recordings": recordings.report,
     "sentences": sentences,
     "counting": counting,
     "deadlines": deadlines,
@@ -188,6 +189,8 @@ SECTIONS = {
 }
 
 if __name__ == "__main__":
+    if unknown := [name for name in sys.argv[1:] if name not in SECTIONS]:
+        sys.exit(f"There is no section {unknown[0]}. Choose from: {', '.join(SECTIONS)}.")
     # pip does this when it installs a package, but not for an editable one.
     compileall.compile_dir(Path(pytest_reqsanity.__file__).parent, quiet=1)
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")

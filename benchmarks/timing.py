@@ -64,7 +64,8 @@ def gate(path: Path, *options: str) -> Run:
 def _pytest(path: Path, *options: str) -> Run:
     peaks: dict[int, int] = {}
     started = time.perf_counter()
-    command = [sys.executable, "-m", "pytest", "-q", path.name, *options]
+    # Only the tests need Hypothesis, and its plugin would add to the floor.
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:hypothesispytest", path.name, *options]
     with subprocess.Popen(command, cwd=path.parent, stdout=subprocess.DEVNULL) as process:
         polls = 0
         while process.poll() is None:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .api.loading import extend_specification as extend_specification
     from .api.loading import load_specification as load_specification
     from .api.loading import parse_specification as parse_specification
+    from .api.watching import WatchedRun as WatchedRun
     from .checks.options import Options as Options
     from .checks.results import Change as Change
     from .checks.results import Finding as Finding
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from .logic.evaluate import holds as holds
     from .logic.formula import Formula as Formula
     from .logic.trace import Trace as Trace
+    from .plugin.watching import Watcher as Watcher
     from .solve.backend import Backend as Backend
     from .solve.runtime.errors import UndecidedError as UndecidedError
     from .specification.errors import SpecificationError as SpecificationError
@@ -38,6 +40,7 @@ _HOMES = {
     "Entry": "specification.model",
     "SpecificationError": "specification.errors",
     "Analysis": "api.analysis",
+    "WatchedRun": "api.watching",
     "Options": "checks.options",
     "Result": "checks.results",
     "Finding": "checks.results",
@@ -45,6 +48,7 @@ _HOMES = {
     "Repair": "checks.results",
     "Suggestion": "checks.results",
     "StepTable": "checks.results",
+    "Watcher": "plugin.watching",
     "Backend": "solve.backend",
     "UndecidedError": "solve.runtime.errors",
     "Formula": "logic.formula",

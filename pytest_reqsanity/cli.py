@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import TextIO
 
 from pytest_reqsanity.api.schema import schema_text
-from pytest_reqsanity.report.text.escaping import for_log
+from pytest_reqsanity.report.text.escaping import for_log, one_line
+from pytest_reqsanity.report.text.phrases import count, listing
 from pytest_reqsanity.specification.errors import SpecificationError
 from pytest_reqsanity.specification.sources.catalogue import FORMATS
 from pytest_reqsanity.specification.sources.conversion import Imported, import_file
@@ -33,6 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if arguments.command == "explain":
         return _explain(arguments.file, arguments.id, arguments.timeout)
     try:
+        if arguments.command == "examples":
+            return _examples(arguments.file, arguments.out, arguments.force, arguments.timeout)
         components = import_file(arguments.file, arguments.format, _selection(arguments))
         _write(components, arguments.out, arguments.force)
     except SpecificationError as error:
@@ -52,7 +55,6 @@ def _parser() -> argparse.ArgumentParser:
     summary = "turn another tool's requirements into .req.yaml files"
     importer = commands.add_parser("import", help=summary, description=summary)
     importer.add_argument("file", type=Path, metavar="FILE", help="a file, or a Doorstop folder")
-    importer.add_argument("--out", type=Path, metavar="DIR", required=True, help="the folder to write to")
     importer.add_argument("--format", choices=FORMATS, help="the format of FILE, if it is not detected")
     for option, convert, metavar, purpose in (
         ("--field", _role_and_field, "KEY=NAME", f"the field that holds one of {', '.join(ROLES)}"),
@@ -62,18 +64,24 @@ def _parser() -> argparse.ArgumentParser:
         importer.add_argument(
             option, type=convert, action="append", default=[], metavar=metavar, help=purpose
         )
-    importer.add_argument("--force", action="store_true", help="overwrite files that exist")
     summary = "show how entries are read: in English, with a behaviour that meets each and one that breaks it"
     explainer = commands.add_parser("explain", help=summary, description=summary)
     explainer.add_argument("file", type=Path, metavar="FILE", help="a .req.yaml file")
     explainer.add_argument("id", nargs="?", metavar="ID", help="the entry to explain; by default, each")
-    explainer.add_argument(
-        "--timeout",
-        type=_seconds,
-        default=10.0,
-        metavar="SECONDS",
-        help="the time limit of each search for a behaviour; by default, 10",
-    )
+    summary = "write a short recording for each requirement, in which it is set off"
+    examples = commands.add_parser("examples", help=summary, description=summary)
+    examples.add_argument("file", type=Path, metavar="FILE", help="a .req.yaml file")
+    for command in (importer, examples):
+        command.add_argument("--out", type=Path, metavar="DIR", required=True, help="the folder to write to")
+        command.add_argument("--force", action="store_true", help="overwrite files that exist")
+    for command in (explainer, examples):
+        command.add_argument(
+            "--timeout",
+            type=_seconds,
+            default=10.0,
+            metavar="SECONDS",
+            help="the time limit of each search for a behaviour; by default, 10",
+        )
     commands.add_parser("schema", help="print the JSON Schema of .req.yaml files, for editors")
     return parser
 
@@ -122,6 +130,31 @@ def _explain(path: Path, entry_id: str | None, seconds: float) -> int:
     return 0
 
 
+def _examples(path: Path, folder: Path, overwrite: bool, seconds: float) -> int:
+    from pytest_reqsanity.api.examples import file_names, make_examples
+    from pytest_reqsanity.api.loading import load_specification
+
+    spec = load_specification(path)
+    paths = {entry_id: folder / name for entry_id, name in file_names(spec).items()}
+    if not paths:
+        _say(f"error: {path} has no universal requirement with a formula", sys.stderr)
+        return 1
+    _make_way(list(paths.values()), folder, overwrite)
+    written = 0
+    for example in make_examples(spec, seconds):
+        target, name = paths[example.entry_id], one_line(example.entry_id)
+        if example.text:
+            target.write_text(example.text, encoding="utf-8", newline="\n")
+            written += 1
+            _say(f"Wrote {target}: {name}, in {count(example.steps, 'step')}")
+        else:
+            stale = f". {target} is from before, and is left as it is" if target.exists() else ""
+            _say(f"No example for {name}: {example.reason}{stale}", sys.stderr)
+        sys.stdout.flush()
+    _say(f"{written:,} of {count(len(paths), 'requirement')} set off.")
+    return int(written < len(paths))
+
+
 def _selection(arguments: argparse.Namespace) -> Selection:
     skip: dict[str, list[str]] = {}
     for name, value in arguments.skip:
@@ -129,15 +162,19 @@ def _selection(arguments: argparse.Namespace) -> Selection:
     return Selection(dict(arguments.field), skip, arguments.sheet)
 
 
-def _write(components: list[Imported], folder: Path, overwrite: bool) -> None:
-    paths = [folder / component.file_name for component in components]
-    # Known before anything is written, so that a refusal leaves no half of an import behind.
+def _make_way(paths: list[Path], folder: Path, overwrite: bool) -> None:
+    """Before anything is written, so that a refusal leaves no half of the work behind."""
     if not overwrite and (existing := [str(path) for path in paths if os.path.lexists(path)]):
         advice = "already there, so nothing was written; pass --force to overwrite"
-        raise FileExistsError(0, advice, ", ".join(existing))
+        raise FileExistsError(0, advice, listing(existing, 8))
     if folder.exists() and not folder.is_dir():
         raise NotADirectoryError(0, "this is not a folder", str(folder))
     folder.mkdir(parents=True, exist_ok=True)
+
+
+def _write(components: list[Imported], folder: Path, overwrite: bool) -> None:
+    paths = [folder / component.file_name for component in components]
+    _make_way(paths, folder, overwrite)
     for path, component in zip(paths, components, strict=True):
         path.write_text(component.text, encoding="utf-8", newline="\n")
         _describe(path, component)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.checker import Checker
@@ -13,6 +13,9 @@ from pytest_reqsanity.checks.results import Result, StepTable
 from pytest_reqsanity.report.text.catalogue import say
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry, Severity, Specification
+
+if TYPE_CHECKING:
+    from .watching import WatchedRun
 
 
 class Analysis:
@@ -86,7 +89,7 @@ class Analysis:
         return self.check("vacuity", entry_id)
 
     def coverage(self, metric: str, threshold: float = 0.0) -> Result:
-        """`metric` is "signals", "paths" or "formalised". It fails under `threshold` per cent."""
+        """It fails under `threshold` per cent. For "exercised", the specification's recordings count."""
         return self.check("coverage", metric, threshold=threshold)
 
     def realizability(self) -> Result:
@@ -96,6 +99,21 @@ class Analysis:
     def changes(self, base: Specification | None) -> Result:
         """How the specification differs from this earlier version. With None, all of it is new."""
         return self.check("changes", base=base)
+
+    def scenario(self, scenario_id: str) -> Result:
+        return self.check("scenario", scenario_id)
+
+    def recording(self, name: str) -> Result:
+        """`name` is a key of `spec.recordings`. A file that cannot be read fails, with `errors`."""
+        return self.check("recording", name)
+
+    def judge(self, run: WatchedRun) -> Result:
+        """Ends the run, and holds it against each universal entry."""
+        from pytest_reqsanity.checks.judging import judge_run  # Only runs need NumPy.
+
+        if run.spec is not self.spec:
+            raise ValueError("the run is one of another specification")
+        return judge_run(self._checker, "watch", None, run.end().run())
 
     def example(self, entry_id: str | None = None, *, folded: bool = False) -> StepTable | None:
         """A behaviour that satisfies the specification, and in which the given entry applies.

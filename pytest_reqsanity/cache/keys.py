@@ -177,7 +177,11 @@ def result_name(kind: str, subject: str | None, *settings: object) -> str:
 
 def explanation_name(kind: str, subject: str | None, spec: Specification, *settings: object) -> str:
     """A `result_name` for a result with its explanations. The findings are among the `settings`."""
-    return result_name(f"{kind} explained", subject, cache_key(ascii((sorted(spec.inputs), settings))).hex())
+    # A repair must spare the scenarios, and the variables that a recording names.
+    scenarios = [(each.id, each.expect, each.steps) for each in spec.scenarios.values()]
+    mapped = sorted({name for each in spec.recordings.values() for name in each.columns})
+    described = sorted(spec.inputs), scenarios, mapped, settings
+    return result_name(f"{kind} explained", subject, cache_key(ascii(described)).hex())
 
 
 def vocabulary(engine: str, spec: Specification) -> bytes:

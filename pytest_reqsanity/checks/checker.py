@@ -72,12 +72,25 @@ class Checker:
         The result must follow from the formulas alone, and an entry's pass from the oracle's answers.
         """
         subject = entry.id if entry else None
-        name = keys.result_name(kind, subject)
+
+        def solve() -> Result:
+            unkept = partial(self.solve, kind, subject, solving)
+            kept = self.shared(_kept_passes)
+            return kept.reuse_or_check(kind, entry, unkept, self.clock()) if entry else unkept()
+
+        return self._unless_known(keys.result_name(kind, subject), solve)
+
+    def solve_subject_unless_known(
+        self, kind: str, subject: str, solving: Solving, *content: object
+    ) -> Result:
+        """The same for a subject that is no entry. `content` is all that the result needs to know of it."""
+        name = keys.result_name(kind, subject, *content)
+        return self._unless_known(name, partial(self.solve, kind, subject, solving))
+
+    def _unless_known(self, name: str, solve: Callable[[], Result]) -> Result:
         result = self.known.get(name)
         if result is None:
-            solve = partial(self.solve, kind, subject, solving)
-            kept = self.shared(_kept_passes)
-            result = kept.reuse_or_check(kind, entry, solve, self.clock()) if entry else solve()
+            result = solve()
             if result.complete:
                 # With more time an undecided part may prove inconsistent, and this check would be skipped.
                 self.known.add(name, result, lasts=not self.context.stuck)

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
+    from pytest_reqsanity.specification.errors import Location
     from pytest_reqsanity.specification.model import Entry, EntrySelection, Severity, Specification
 
     from .results import Result
@@ -40,6 +41,9 @@ class CheckKind(NamedTuple):
     metrics: tuple[str, ...] = ()
     #: Or else an item for each of these subjects: by default one, for the whole file.
     subjects: Callable[[Specification], Iterable[str | None]] = lambda spec: [None]
+    #: For those: from the specification and a subject to its item's place, and to the words for `-k`.
+    locate: Callable[[Specification, str], Location] | None = None
+    tags: Callable[[Specification, str], Iterable[str]] = lambda spec, subject: ()
     #: From `Questions`, a result and one of its findings to the `Problem` that explaining works on, or None.
     problem: Callable[..., Any] | None = None
     #: It has items only under `--reqsanity-base`. The function takes `base`: the earlier version, or None.

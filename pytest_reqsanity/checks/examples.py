@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import islice
 
-from pytest_reqsanity.logic.formula import TRUE
+from pytest_reqsanity.logic.formula import TRUE, Formula, all_of
 from pytest_reqsanity.logic.signals import joint_shape
 from pytest_reqsanity.logic.trace import Trace
-from pytest_reqsanity.logic.variables import Value, Variable, format_number
+from pytest_reqsanity.logic.values import format_value
+from pytest_reqsanity.logic.variables import Variable, format_number
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.solve.verdicts import Witness
 from pytest_reqsanity.specification.model import Entry
 
@@ -19,6 +22,8 @@ from .triggers import firing
 
 #: Nobody reads a larger table, and loops of unrelated lengths can make one of any size.
 _MOST_STEPS = 100_000
+_MOST_ENTRIES_TIDIED = 60
+_TIDYING_SECONDS = 1.0
 
 
 def find_example(context: Context, entry: Entry | None, clock: Clock, folded: bool) -> StepTable | None:
@@ -38,6 +43,22 @@ def find_example(context: Context, entry: Entry | None, clock: Clock, folded: bo
             goal = firing(entry.triggers[-1])
     answer = context.decide(scope, goal, clock)
     return step_table_of(answer.trace, variables, folded) if isinstance(answer, Witness) else None
+
+
+def plainer(
+    context: Context, trace: Trace, goal: Formula, clock: Clock, also: Iterable[Variable] = ()
+) -> Trace:
+    """A witness for the goal, with no needless steps in what bears on it or on `also`, if that is little."""
+    from pytest_reqsanity.logic.tidying import tidied
+
+    own = [*goal.variables, *also]
+    linked = context.oracle.pool.linked_to(own, context.universal)
+    if linked.bit_count() > _MOST_ENTRIES_TIDIED:
+        return trace
+    whole = all_of([goal, *(context.entries[number].constraint for number in members(linked))])
+    variables = list(dict.fromkeys([*own, *whole.variables]))
+    tidy = tidied(trace, variables, whole, clock.slice(_TIDYING_SECONDS).is_running)
+    return Trace({each: tidy.signal(each) for each in variables}, trace)
 
 
 def step_table_of(trace: Trace, variables: Iterable[Variable], folded: bool) -> StepTable | None:
@@ -64,7 +85,6 @@ def step_table_of(trace: Trace, variables: Iterable[Variable], folded: bool) -> 
     )
 
 
-def format_value(value: Value) -> str:
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    return value if isinstance(value, str) else format_number(value)
+def in_order(table: StepTable, variables: Iterable[Variable]) -> StepTable:
+    rows = dict(table.rows)
+    return replace(table, rows=tuple((each.name, rows[each.name]) for each in variables))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import closing, suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from pytest_reqsanity.cache.store import Cache
@@ -21,7 +20,7 @@ from pytest_reqsanity.solve.runtime.stats import Stats
 from pytest_reqsanity.solve.verdicts import Witness
 from pytest_reqsanity.specification.model import Entry
 
-from .examples import step_table_of
+from .examples import in_order, step_table_of
 from .results import StepTable
 from .triggers import describe_trigger, firing
 
@@ -100,8 +99,7 @@ def _example(entry: Entry, goal: Formula, narrowly: Formula, seconds: float) -> 
     if table is None:
         return Example(True)
     # In the formula's order, a trigger stands above its response.
-    rows = dict(table.rows)
-    return Example(True, replace(table, rows=tuple((each.name, rows[each.name]) for each in variables)))
+    return Example(True, in_order(table, variables))
 
 
 def _wishes(entry: Entry, narrowly: Formula) -> Iterator[Formula]:

@@ -82,3 +82,45 @@ class Progress(NamedTuple):
 
 class SetsFound(NamedTuple):
     number: int
+
+
+class ReadingLog(NamedTuple):
+    share: float
+
+
+class AtEntry(NamedTuple):
+    number: int
+    total: int
+
+
+class LongRun(NamedTuple):
+    """A run took more than its time to read and judge."""
+
+
+class NothingJudged(NamedTuple):
+    has_steps: bool
+    #: Whether there are entries that it could have been held against.
+    has_entries: bool
+
+
+class SimilarColumn(NamedTuple):
+    """A run lacks the variable, and has a column of no use that is called much the same."""
+
+    recording: str
+    variable: str
+    column: str
+
+
+class NoRequirements(NamedTuple):
+    pass
+
+
+class NeverSetOff(NamedTuple):
+    entry_id: str
+    was_judged: bool
+    has_runs: bool
+
+
+class PartialExercise(NamedTuple):
+    percent: float
+    threshold: float

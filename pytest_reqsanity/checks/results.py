@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import MISSING, asdict, dataclass, field, fields
 from typing import Any, Literal, TypeAlias
 
@@ -27,6 +27,59 @@ class StepTable:
     growth: tuple[tuple[str, str], ...] = ()
     #: If some steps are left out: the step of each value. In between, values stay or change evenly.
     steps: tuple[int, ...] = ()
+    #: The first and the last of some steps in the middle of which nothing is told.
+    omitted: tuple[int, ...] = ()
+    #: The time of step 0 in the step's unit, if a log's own clock does not start at zero.
+    origin: str = ""
+    #: Steps that matter, and so get a column to themselves.
+    marked: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A step of a run."""
+
+    step: int
+    #: Such as "1.25 s", if a step has a length.
+    time: str = ""
+    #: In a recording: that of the row which holds at the step.
+    line: int | None = None
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    """What a recording or a watched test has checked, and what it has not."""
+
+    steps: int
+    #: The requirements that were judged, by whether the run set them off.
+    fired: tuple[str, ...] = ()
+    never_fired: tuple[str, ...] = ()
+    #: For each entry with a duty that is open at the end: the step at which the oldest arose.
+    open: Mapping[str, int] = field(default_factory=dict)
+    #: For each entry that was not judged: the variables that the run lacks.
+    not_judged: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def joined(self, other: RunSummary) -> RunSummary:
+        """For a test with several runs."""
+        fired = dict.fromkeys([*self.fired, *other.fired])
+        idle = dict.fromkeys(each for each in (*self.never_fired, *other.never_fired) if each not in fired)
+        unjudged = {name: needs for name, needs in self.not_judged.items() if name in other.not_judged}
+        return RunSummary(
+            self.steps + other.steps, tuple(fired), tuple(idle), {**other.open, **self.open}, unjudged
+        )
+
+
+@dataclass(frozen=True)
+class FileError:
+    """Why a recording cannot be read."""
+
+    #: From the specification's folder.
+    path: str
+    line: int
+    column: int
+    message: str
+    source_line: str = ""
+    width: int = 1
 
 
 @dataclass(frozen=True)
@@ -73,6 +126,7 @@ class Finding:
     #: For `implied`: there may be further suspects, since not every trigger was decided.
     unvetted: bool = False
     #: For `lost` and `assumed`, if the entry is a rule for every step: the first at which `trace` fails it.
+    #: For `violation`: the first by which the run has broken the entry.
     step: int | None = None
     # The explanation. It depends on the time that there was for it, so it does not tell findings apart.
     #: For each of `ids`: what the entry demands, cut down to the part that matters.
@@ -86,6 +140,11 @@ class Finding:
     #: A behaviour that follows the story as far as it can, and the entry that it then breaks.
     illustration: StepTable | None = field(default=None, compare=False)
     broken: str = field(default="", compare=False)
+    #: For `violation`: the rest of that step's `Moment`, the entry's group, and where `part` fired.
+    time: str = ""
+    line: int | None = None
+    group: str = ""
+    trigger: Moment | None = None
 
     @property
     def rank(self) -> tuple[bool, int, bool]:
@@ -154,7 +213,13 @@ class Result:
     remedy: str = ""
     #: For `changes`: the entries that differ; and sentences on definitions, types and the step that do.
     changes: tuple[Change, ...] = ()
+    #: For a scenario, its prose; for a run, what was left out of it or guessed.
     notes: tuple[str, ...] = ()
+    #: For a scenario: its steps, as typed.
+    scenario: StepTable | None = None
+    #: For a recording or a watched test that was judged; and why a recording was not.
+    run: RunSummary | None = None
+    errors: tuple[FileError, ...] = ()
 
 
 _DEFAULTS = {each.name: each.default for each in fields(Result)}
@@ -165,20 +230,17 @@ _REQUIRED = sum(default is MISSING for default in _DEFAULTS.values())
 def to_plain(result: Result) -> dict[str, Any]:
     """The fields that differ from their defaults, as tuples, dicts, numbers and strings."""
     plain = {key: value for key, value in vars(result).items() if value != _DEFAULTS[key]}
-    for key in plain.keys() & {"findings", "suggestions", "changes"}:
-        plain[key] = tuple(map(asdict, plain[key]))
+    for key in plain.keys() & _PARTS.keys():
+        plain[key] = tuple(map(asdict, plain[key])) if isinstance(plain[key], tuple) else asdict(plain[key])
     return plain
 
 
 def from_plain(plain: dict[str, Any]) -> Result:
     """Undoes `to_plain`, also after JSON has turned the tuples into lists."""
     values = plain if len(plain) == _REQUIRED else _with_tuples(plain)
-    if "findings" in values:
-        values["findings"] = tuple(map(_finding, values["findings"]))
-    if "suggestions" in values:
-        values["suggestions"] = tuple(Suggestion(**each) for each in values["suggestions"])
-    if "changes" in values:
-        values["changes"] = tuple(Change(**each) for each in values["changes"])
+    for key in values.keys() & _PARTS.keys():
+        part, make = values[key], _PARTS[key]
+        values[key] = tuple(make(**each) for each in part) if isinstance(part, tuple) else make(**part)
     # Every item comes this way twice, and a frozen class's own constructor takes five times as long.
     result = object.__new__(Result)
     vars(result).update(_DEFAULTS, **values)
@@ -189,10 +251,22 @@ def table_from_plain(plain: dict[str, Any]) -> StepTable:
     return StepTable(**_with_tuples(plain))
 
 
-def _finding(plain: dict[str, Any]) -> Finding:
+def _finding(**plain: Any) -> Finding:
     parts: dict[str, Any] = {key: plain[key] and StepTable(**plain[key]) for key in ("trace", "illustration")}
     parts["repairs"] = tuple(Repair(**each) for each in plain["repairs"])
+    parts["trigger"] = plain["trigger"] and Moment(**plain["trigger"])
     return Finding(**plain | parts)
+
+
+#: A result's fields that are not plain, each with what makes it or its items.
+_PARTS: dict[str, Callable[..., object]] = {
+    "findings": _finding,
+    "suggestions": Suggestion,
+    "changes": Change,
+    "scenario": StepTable,
+    "run": RunSummary,
+    "errors": FileError,
+}
 
 
 def _with_tuples(value: Any) -> Any:

@@ -34,6 +34,8 @@ _UNIT_OF = {
     for word in words.split()
     for plural in ("", "s")
 }
+#: Loggers also count in nanoseconds.
+LOG_UNITS: dict[str, Number] = {"ns": Fraction(1, 10**9), **_LENGTHS}
 _DURATION = re.compile(r"(.*[0-9])\s*([^\W\d_]+)", re.DOTALL)
 UNITS_IN_WORDS = "`us`, `ms`, `s`, `min` and `h`"
 
@@ -72,6 +74,10 @@ class TimedSteps(int):
 
 def unit_of(word: str) -> str | None:
     return _SYMBOLS.get(word) or _UNIT_OF.get(word.lower())
+
+
+def log_unit_of(word: str) -> str | None:
+    return "ns" if word == "ns" or word.lower().removesuffix("s") in ("nanosecond", "nsec") else unit_of(word)
 
 
 def read_duration(text: str) -> Duration | None:

@@ -14,6 +14,7 @@ from math import lcm
 
 from . import operators as ops
 from .atom_truth import MAX_PERIOD, MAX_STEPS, TraceTooLongError, truth_of, unrolled
+from .bit_rows import reached_through, somewhere_within
 from .formula import Formula
 from .operators import Operator
 from .trace import Trace
@@ -92,19 +93,9 @@ def _temporal(op: Operator, steps: int, left: int, right: int, length: int, peri
     if op in (ops.WITHIN, ops.WITHIN_PAST):
         steps = min(steps, length)
         bits = unrolled(right, length, period, length + steps) if op is ops.WITHIN else right
-        covered = 0
-        while covered < steps:
-            stride = min(covered + 1, steps - covered)
-            bits |= bits >> stride if op is ops.WITHIN else bits << stride
-            covered += stride
-        return bits
+        return somewhere_within(bits, steps, op.is_future)
     if op is ops.UNTIL:
         left, right = (unrolled(bits, length, period, length + period) for bits in (left, right))
     elif op is not ops.SINCE:
         raise NotImplementedError(op)
-    stride = 1
-    while left and stride < length:
-        right |= left & (right >> stride if op is ops.UNTIL else right << stride)
-        left &= left >> stride if op is ops.UNTIL else left << stride
-        stride *= 2
-    return right
+    return reached_through(left, right, length, op.is_future)

@@ -296,6 +296,14 @@ def binary(op: Operator, left: Formula, right: Formula) -> Formula:
     return _node(op, (left, right))
 
 
+def verbatim(op: Operator, operands: Iterable[Formula], steps: int = 0) -> Formula:
+    """A node that is not simplified, and so is not in normal form. It is not for solvers or the cache."""
+    if op.arity is not None:
+        return _node(op, tuple(operands), steps)
+    first, *others = sorted(set(operands), key=_by_digest)
+    return _node(op, (first, *others)) if others else first
+
+
 def rewrite(formula: Formula, change: Callable[[Formula], Formula]) -> Formula:
     """Rebuilds the formula from the leaves up, passing each rebuilt node through `change`."""
     done: dict[Formula, Formula] = {}

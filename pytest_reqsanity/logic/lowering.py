@@ -6,28 +6,52 @@ for numbers and values.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import NamedTuple
 
 from . import formula as nf
 from . import operators as ops
 from .atoms import is_true
-from .formula import FALSE, TRUE, Formula, all_of, any_of, binary, negate, stepped
+from .formula import FALSE, TRUE, Formula, negate
 from .notation import ARITHMETIC, COMPARISONS, SELECTORS
+from .operators import Operator
 from .sums import Sum
 from .syntax import Expr, FormulaError, postorder
 from .terms import Meaning, as_formula, lower_term
 from .variables import Variable
 
 
+class Builder(NamedTuple):
+    """How the nodes above the comparisons are made."""
+
+    all_of: Callable[[Iterable[Formula]], Formula] = nf.all_of
+    any_of: Callable[[Iterable[Formula]], Formula] = nf.any_of
+    stepped: Callable[[Operator, Formula, int], Formula] = nf.stepped
+    binary: Callable[[Operator, Formula, Formula], Formula] = nf.binary
+    #: Variables to take in the place of those in the tree.
+    stand_ins: Mapping[Variable, Variable] = {}
+
+
+NORMAL = Builder()
+#: Where some steps are unknown, equal formulas can differ: `X false` is not false until there is a next step.
+VERBATIM = Builder(
+    partial(nf.verbatim, ops.AND),
+    partial(nf.verbatim, ops.OR),
+    lambda op, body, steps: nf.verbatim(op, [body], steps) if steps else body,
+    lambda op, left, right: nf.verbatim(op, [left, right]),
+)
+
+
 class Lowering:
     """A tree's normal form, and that of its variants with some nodes replaced."""
 
-    def __init__(self, root: Expr) -> None:
-        self._root = root
+    def __init__(self, root: Expr, build: Builder = NORMAL) -> None:
+        self._root, self._build = root, build
         self._nodes = postorder(root)
         self._meanings: dict[Expr, Meaning] = {}
         for node in self._nodes:
-            self._meanings[node] = _lower_node(node, [self._meanings[arg] for arg in node.args])
+            self._meanings[node] = _lower_node(node, [self._meanings[arg] for arg in node.args], build)
         self.formula = as_formula(root, self._meanings[root])
 
     @property
@@ -42,9 +66,8 @@ class Lowering:
         changed: dict[Expr, Meaning] = dict(replacements)
         for node in self._nodes:
             if node not in replacements and not changed.keys().isdisjoint(node.args):
-                changed[node] = _lower_node(
-                    node, [changed.get(arg, self._meanings[arg]) for arg in node.args]
-                )
+                args = [changed.get(arg, self._meanings[arg]) for arg in node.args]
+                changed[node] = _lower_node(node, args, self._build)
         return as_formula(self._root, changed[self._root])
 
 
@@ -52,23 +75,23 @@ def lower(root: Expr) -> Formula:
     return Lowering(root).formula
 
 
-def _lower_node(node: Expr, args: list[Meaning]) -> Meaning:
+def _lower_node(node: Expr, args: list[Meaning], build: Builder) -> Meaning:
     op = node.op
     if not args:
-        return _leaf(node)
+        return _leaf(node, build)
     if op in COMPARISONS or op in SELECTORS or op in ARITHMETIC:
         return lower_term(node, args)
     operands = [as_formula(node, arg) for arg in args]
     if op == "and":
-        return all_of(operands)
+        return build.all_of(operands)
     if op == "or":
-        return any_of(operands)
-    return _unary(node, operands[0]) if len(operands) == 1 else _binary(node, *operands)
+        return build.any_of(operands)
+    return _unary(build, node, operands[0]) if len(operands) == 1 else _binary(build, node, *operands)
 
 
-def _leaf(node: Expr) -> Meaning:
+def _leaf(node: Expr, build: Builder) -> Meaning:
     if node.op == "variable":
-        variable: Variable = node.value
+        variable = build.stand_ins.get(node.value, node.value)
         if variable.is_numeric:
             return [(TRUE, Sum({(variable, 0): 1}, 0))]
         return is_true(variable) if variable.kind == "bool" else variable
@@ -96,47 +119,47 @@ _UNBOUNDED = {
 }
 
 
-def _unary(node: Expr, body: Formula) -> Formula:
+def _unary(build: Builder, node: Expr, body: Formula) -> Formula:
     if node.op == "not":
         return negate(body)
     if node.op in _SHIFTS:
-        return stepped(_SHIFTS[node.op], body, int(node.bounds[0]) if node.bounds else 1)
+        return build.stepped(_SHIFTS[node.op], body, int(node.bounds[0]) if node.bounds else 1)
     if node.bounds is None:
         op, left = _UNBOUNDED[node.op]
-        return binary(op, left, body)
+        return build.binary(op, left, body)
     shift, window = _WINDOWS[node.op]
     first, last = map(int, node.bounds)
-    return stepped(shift, stepped(window, body, last - first), first)
+    return build.stepped(shift, build.stepped(window, body, last - first), first)
 
 
-def _binary(node: Expr, left: Formula, right: Formula) -> Formula:
+def _binary(build: Builder, node: Expr, left: Formula, right: Formula) -> Formula:
     match node.op:
         case "->":
-            return nf.implies(left, right)
-        case "<->":
-            return nf.iff(left, right)
-        case "xor":
-            return negate(nf.iff(left, right))
+            return build.any_of([negate(left), right])
+        case "<->" | "xor":
+            same = build.all_of([build.any_of([negate(left), right]), build.any_of([left, negate(right)])])
+            return same if node.op == "<->" else negate(same)
         case "W":
-            return nf.always(left) if right is FALSE else binary(ops.RELEASE, right, any_of([left, right]))
+            return build.binary(ops.RELEASE, right, build.any_of([left, right]))
         case "M":
-            return binary(ops.UNTIL, right, all_of([left, right]))
+            return build.binary(ops.UNTIL, right, build.all_of([left, right]))
         case "R":
-            return binary(ops.RELEASE, left, right)
+            return build.binary(ops.RELEASE, left, right)
         case "T":
-            return binary(ops.TRIGGERED, left, right)
+            return build.binary(ops.TRIGGERED, left, right)
         case "U" | "S":
-            return _until_or_since(node, left, right)
+            return _until_or_since(build, node, left, right)
     raise NotImplementedError(node.op)
 
 
-def _until_or_since(node: Expr, left: Formula, right: Formula) -> Formula:
-    unbounded = binary(ops.UNTIL if node.op == "U" else ops.SINCE, left, right)
+def _until_or_since(build: Builder, node: Expr, left: Formula, right: Formula) -> Formula:
+    unbounded = build.binary(ops.UNTIL if node.op == "U" else ops.SINCE, left, right)
     if node.bounds is None:
         return unbounded
     first, last = map(int, node.bounds)
     shift, some = _WINDOWS["F" if node.op == "U" else "O"]
     # The nearest step with `right` serves the plain operator and the deadline alike.
-    on_time = all_of([unbounded, stepped(some, right, last - first)])
-    waiting = stepped(some.dual, left, first - 1) if first else TRUE
-    return all_of([waiting, stepped(shift, on_time, first)])
+    on_time = build.all_of([unbounded, build.stepped(some, right, last - first)])
+    if not first:
+        return on_time
+    return build.all_of([build.stepped(some.dual, left, first - 1), build.stepped(shift, on_time, first)])

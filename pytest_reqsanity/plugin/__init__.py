@@ -15,6 +15,7 @@ from pytest_reqsanity.checks import registry
 
 from . import hookspecs
 from .assertion_rewriting import skip_assertion_rewriting
+from .channel import FIXTURE, REPORTER
 from .discovery import find_claim
 from .rootdir import run_again_if_moved
 from .session import SessionReporter
@@ -22,6 +23,8 @@ from .settings import SETTINGS, add_options, read_settings
 
 if TYPE_CHECKING:
     from pytest_reqsanity.solve.backend import Backend
+
+    from .watching import Watcher
 
 
 def pytest_addhooks(pluginmanager: pytest.PytestPluginManager) -> None:
@@ -49,7 +52,7 @@ def pytest_configure(config: pytest.Config) -> None:
 
         config.stash[SETTINGS] = as_briefed(config.stash[SETTINGS], config)
     else:
-        config.pluginmanager.register(SessionReporter(config), "reqsanity-reporter")
+        config.pluginmanager.register(SessionReporter(config), REPORTER)
     if config.stash[SETTINGS].base:
         from .deleted_files import DeletedFiles
 
@@ -63,6 +66,14 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
     from .collector import SpecFile
 
     return SpecFile.from_parent(parent, path=file_path, claim=claim)
+
+
+@pytest.fixture(scope="session", name=FIXTURE)
+def watcher(request: pytest.FixtureRequest) -> Watcher:
+    """Holds a test's run against requirements: `with reqsanity.watch(FILE) as run: run.step(hot=True)`."""
+    from .watching import Watcher
+
+    return Watcher(request.session)
 
 
 @pytest.hookimpl(trylast=True)

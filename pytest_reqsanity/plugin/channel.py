@@ -8,5 +8,11 @@ import pytest
 CHANNEL = "reqsanity"
 #: Names the merge base in what an xdist worker is told.
 BASE = "reqsanity-base"
-#: What was collected: "planned" has each specification's number of checks; "left_alone" has reasons.
+#: What was collected: "planned" has each specification's number of checks; "left_alone" has reasons;
+#: "pending" has the items that xdist's workers leave to the controller.
 INVENTORY = pytest.StashKey[dict[str, dict[str, Any]]]()
+#: Names the runs that a test's report tells of.
+WATCHED = "reqsanity_watched"
+#: The names of the fixture, and of the plugin that reports.
+FIXTURE = "reqsanity"
+REPORTER = "reqsanity-reporter"

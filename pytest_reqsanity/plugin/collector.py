@@ -26,6 +26,7 @@ from pytest_reqsanity.specification.files.recognising import (
 )
 from pytest_reqsanity.specification.model import Specification
 
+from .amending import amended
 from .base_checks import BaseVersion
 from .discovery import Claim
 from .file_state import FileChecks, FileReport
@@ -68,7 +69,7 @@ class SpecFile(pytest.File):
         record.planned = runner.inventory["planned"][record.path] = len(plan)
         self._report = FileReport(record, runner, checks)
         if runner.places.briefing:
-            files = {self.path, *(checks.specification.files if checks else ())}
+            files = {self.path, *(_files_of(checks.specification) if checks else ())}
             self._report.outbox.add_files({runner.places.theirs(path): fingerprint(path) for path in files})
         return self._items(plan, checks) if checks else [self._broken_file_item(plan[0])]
 
@@ -141,16 +142,7 @@ class SpecFile(pytest.File):
         return plan + [Item("spec", entry.id, entry) for entry in spec.entries if not entry.is_formalised]
 
     def _amended(self, spec: Specification) -> Specification:
-        """Calls the hook's implementations one by one, so that each builds on the last."""
-        everyone = [each.plugin for each in self.config.hook.pytest_reqsanity_amend.get_hookimpls()]
-        for each in reversed(self.ihook.pytest_reqsanity_amend.get_hookimpls()):
-            others = [plugin for plugin in everyone if plugin is not each.plugin]
-            amend = self.config.pluginmanager.subset_hook_caller("pytest_reqsanity_amend", others)
-            for amended in amend(specification=spec, config=self.config):
-                if not isinstance(amended, Specification):
-                    raise TypeError(f"pytest_reqsanity_amend returned a {type(amended).__name__}")
-                spec = amended
-        return spec
+        return amended(spec, self.config, self.ihook)
 
     def _backend(self, name: str) -> Backend | None:
         if name == BUILT_IN_ENGINE:
@@ -183,7 +175,9 @@ class SpecFile(pytest.File):
                     UnformalisedItem.from_parent(self, name=item_name("unformalised", subject), **details)
                 )
                 continue
-            item = CheckItem.from_parent(self, name=item_name(kind, subject), checks=checks, **details)
+            item = _item_class(planned).from_parent(
+                self, name=item_name(kind, subject), checks=checks, **details
+            )
             item.add_marker(markers[kind])
             if runner.wants_entry_examples if entry else kind == "consistency" and runner.wants_example:
                 illustrators[subject] = item
@@ -191,6 +185,18 @@ class SpecFile(pytest.File):
         for item in illustrators.values():
             item.shows_example = True
         return items
+
+
+def _item_class(planned: Item) -> type[CheckItem]:
+    if planned[:2] != ("coverage", "exercised"):
+        return CheckItem
+    from .exercised import ExercisedItem
+
+    return ExercisedItem
+
+
+def _files_of(spec: Specification) -> list[Path]:
+    return [*spec.files, *(each.path for each in spec.recordings.values() if not each.trouble)]
 
 
 def _problems(diagnostics: Iterable[Diagnostic], places: Places) -> tuple[Problem, ...]:

@@ -53,7 +53,7 @@ class FileReport:
     def _mention(self, entries: Iterable[Entry], are_removed: bool = False) -> None:
         """Makes the entries known to the reports."""
         fresh = [
-            _entry_record(
+            entry_record(
                 each, self.runner.places.theirs(each.location.path), self.runner.wants_html, self.record.step
             )._replace(is_removed=are_removed)
             for each in entries
@@ -118,7 +118,7 @@ class FileChecks:
         return findings[0].ids if findings else ()
 
 
-def _entry_record(entry: Entry, path: str, with_reading: bool, step: Duration | None) -> EntryRecord:
+def entry_record(entry: Entry, path: str, with_reading: bool, step: Duration | None) -> EntryRecord:
     expr, english = entry.expr, ""
     if entry.clauses:
         from pytest_reqsanity.report.text.fretish import reading_of_clauses

@@ -147,6 +147,10 @@ class CheckItem(SpecItem):
     def __init__(self, *, checks: FileChecks, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self._checks = checks
+        declared = None if self.entry else registry.checks()[self.kind]
+        if declared and declared.locate and self.subject is not None:
+            self.place = declared.locate(checks.specification, self.subject)
+            self.extra_keyword_matches.update(declared.tags(checks.specification, self.subject))
 
     def decide(self) -> Check:
         checks, progress = self._checks, self.file.runner.progress

@@ -18,7 +18,7 @@ from pytest_reqsanity.report.records import Run, SpecRecord
 from pytest_reqsanity.report.text.escaping import for_log
 from pytest_reqsanity.report.text.phrases import relative
 
-from .channel import CHANNEL, INVENTORY
+from .channel import CHANNEL, INVENTORY, WATCHED
 from .discovery import repository_root
 from .failed_reports import FailedReports
 from .other_machines import fingerprint
@@ -34,7 +34,7 @@ class Publisher:
     def __init__(self, config: pytest.Config) -> None:
         self._config = config
         self._settings = config.stash[SETTINGS]
-        self._is_dry_run = any(config.getoption(name, False) for name in _DRY_RUNS)
+        self.is_dry_run = any(config.getoption(name, False) for name in _DRY_RUNS)
         self._baselines = load_baselines(config)
         self._specs: dict[str, SpecRecord] = {}
         self._run = Run(config.rootpath)
@@ -50,20 +50,22 @@ class Publisher:
         """Refuses now, before the long work, a report that could not be written."""
         for key, path in self._settings.reports.items():
             try:
-                if not self._is_dry_run:
+                if not self.is_dry_run:
                     check_writable(path)
             except OSError as error:
                 raise pytest.UsageError(_cannot_write(f"{REPORTS[key].title} report", path, error)) from None
         self._remove_old_reports()
 
     def receive(self, report: pytest.TestReport) -> None:
+        for told in getattr(report, WATCHED, ()):
+            unpack(told, self.record_of(told["path"]), report.duration)
         if message := getattr(report, CHANNEL, None):
             if not self._has_started:
                 self._has_started = True
                 self._remove_old_reports()
-            unpack(message, self._spec(message["path"]), report.duration)
+            unpack(message, self.record_of(message["path"]), report.duration)
             if report.failed and "check" in message:
-                spec = self._spec(message["path"])
+                spec = self.record_of(message["path"])
                 self._failures.add(report, spec, spec.ran[message["check"][0]])
             for path, theirs in message.get("files", ()):
                 if fingerprint(Path(path)) != theirs:
@@ -71,7 +73,7 @@ class Publisher:
             if "started" in message:
                 self._running[report.nodeid] = message
         if report.when != "setup" and (started := self._running.pop(report.nodeid, None)):
-            spec = self._spec(started["path"])
+            spec = self.record_of(started["path"])
             if report.failed and not (message and "check" in message):
                 unpack_as_lost(started, spec)
 
@@ -88,25 +90,25 @@ class Publisher:
 
     def _remove_old_reports(self) -> None:
         baseline = self._settings.baseline
-        for path in () if self._is_dry_run else self._reports.values():
+        for path in () if self.is_dry_run else self._reports.values():
             if baseline is None or path.resolve() != baseline.resolve():
                 with suppress(OSError):  # Writing it will fail too, and say why.
                     remove_old(path)
 
-    def _spec(self, path: str) -> SpecRecord:
+    def record_of(self, path: str) -> SpecRecord:
         if path not in self._specs:
             self._specs[path] = SpecRecord(path)
         return self._specs[path]
 
     @rare_garbage_collection()
     def finish(self, session: pytest.Session) -> None:
-        if self._is_dry_run:
+        if self.is_dry_run:
             return
         run = self._run
         if inventory := self._config.stash.get(INVENTORY, None):
             run.left_alone = dict(sorted(inventory["left_alone"].items()))
             for spec_path, planned in inventory["planned"].items():
-                self._spec(spec_path).planned = planned
+                self.record_of(spec_path).planned = planned
         self._disown_stale_results(session)
         run.specs = [self._specs[path] for path in sorted(self._specs)]
         was_cut_off = bool(session.shouldfail or session.shouldstop) and not run.is_complete
@@ -116,7 +118,7 @@ class Publisher:
                 spec.fixed = baseline.fixed(spec)
             elif self._settings.base:
                 spec.fixed = tuple(dict.fromkeys(each for check in spec.checks for each in check.fixed))
-            elif self._settings.baseline:
+            elif self._settings.baseline and not spec.is_only_watched:
                 spec.notes.add("the baseline does not have this file, so all of its findings are new")
 
         for_ci = replace(run, root=repository_root(self._config))
@@ -148,7 +150,7 @@ class Publisher:
 
     @property
     def _has_results(self) -> bool:
-        return any(spec.ran for spec in self._run.specs) or (
+        return any(spec.has_results for spec in self._run.specs) or (
             self._run.stopped_early and bool(self._run.specs)
         )
 

@@ -43,7 +43,7 @@ class Runner:
         )
         self.progress = Progress()
         self.notes: set[str] = set()
-        self.inventory: dict[str, dict[str, Any]] = {"planned": {}, "left_alone": {}}
+        self.inventory: dict[str, dict[str, Any]] = {"planned": {}, "left_alone": {}, "pending": {}}
         config.stash[INVENTORY] = self.inventory
         #: Those of the specifications so far, with their includes and sources.
         self.read_files: set[Path] = set()

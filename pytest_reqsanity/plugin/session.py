@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from .channel import BASE, CHANNEL, INVENTORY
+from .channel import BASE, CHANNEL, INVENTORY, WATCHED
 from .settings import SETTINGS
 
 if TYPE_CHECKING:
+    from pytest_reqsanity.report.records import SpecRecord
+
     from .publisher import Publisher
 
 
@@ -43,7 +45,7 @@ class SessionReporter:
             self._config.stash[SETTINGS] = replace(settings, base=_merge_base(settings.base, self._config))
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        if self._publisher or hasattr(report, CHANNEL):
+        if self._publisher or hasattr(report, CHANNEL) or hasattr(report, WATCHED):
             self._publishing().receive(report)
 
     @pytest.hookimpl(optionalhook=True)
@@ -58,6 +60,21 @@ class SessionReporter:
     def pytest_testnodedown(self, node: Any) -> None:
         if inventory := getattr(node, "workeroutput", {}).get(CHANNEL):
             self._config.stash[INVENTORY] = inventory
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtestloop(self, session: pytest.Session) -> Generator[None, object, object]:
+        outcome = yield
+        pending = self._config.stash.get(INVENTORY, {}).get("pending")
+        if pending and not (session.shouldstop or session.shouldfail or self._publishing().is_dry_run):
+            from .last_reports import Pending, report_on
+
+            session.testscollected += len(pending)
+            for path, values in sorted(pending.items()):
+                report_on(Pending(*values), self.record_of(path), session)
+        return outcome
+
+    def record_of(self, path: str) -> SpecRecord:
+        return self._publishing().record_of(path)
 
     @pytest.hookimpl(trylast=True)
     def pytest_sessionfinish(self, session: pytest.Session) -> None:

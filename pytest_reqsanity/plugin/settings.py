@@ -167,7 +167,9 @@ _OPTIONS = {
         _count, "N", "Sets listed for each item; 0 lists all. Default: 100 conflicts, 5 of the rest."
     ),
     "fail-under": _Option(
-        _thresholds, "METRIC=PERCENT", "Coverage threshold for signals, paths or formalised. Repeatable."
+        _thresholds,
+        "METRIC=PERCENT",
+        "Coverage threshold for signals, paths, formalised or exercised. Repeatable.",
     ),
     "suggest": _Option(_count, "N", "Rounds of coverage suggestions. Default: 3 for a failed item."),
     "baseline": _Option(

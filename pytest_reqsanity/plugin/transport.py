@@ -6,6 +6,7 @@ Under xdist those differ, and only primitive values can travel, on the test repo
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from pytest_reqsanity.checks.results import Result, Stats, StepTable, from_plain, to_plain
@@ -20,12 +21,15 @@ _USUAL = {key: value for key, value in Check._field_defaults.items() if key != "
 class Outbox:
     """What one specification has to tell. Each fact is sent once."""
 
-    def __init__(self, spec: SpecRecord) -> None:
+    def __init__(self, spec: SpecRecord, has_header: bool = True) -> None:
+        """Only the one that speaks for the collected file has the header."""
         self._path = _plain(spec.path)
-        self._message: Message = {
-            "header": _plain((spec.name, spec.planned, spec.has_formulas, spec.errors, spec.warnings)),
-            "step": str(spec.step or ""),
-        }
+        self._message: Message = {}
+        if has_header:
+            self._message["header"] = _plain(
+                (spec.name, spec.planned, spec.has_formulas, spec.errors, spec.warnings)
+            )
+            self._message["step"] = str(spec.step or "")
 
     def add_files(self, fingerprints: dict[str, str]) -> None:
         """What a worker's copies of the files hold."""
@@ -40,6 +44,9 @@ class Outbox:
         result = _plain(to_plain(check.result))
         self._message["check"] = (position, result, _plain(check.path), check.line, rest and _plain(rest))
 
+    def add_watched(self, spec: SpecRecord, check: Check) -> None:
+        self._message["watched"] = _plain((spec.name, str(spec.step or ""), to_plain(check.result)))
+
     def add_entries(self, entries: Iterable[EntryRecord]) -> None:
         self._message.setdefault("entries", []).extend(map(_plain, entries))
 
@@ -48,6 +55,9 @@ class Outbox:
 
     def add_totals(self, stats: Stats, notes: Iterable[str]) -> None:
         self._message["totals"] = _plain((stats, tuple(notes)))
+
+    def peek(self) -> Message:
+        return {**self._message, "path": self._path}
 
     def take(self) -> Message | None:
         if not self._message:
@@ -68,6 +78,15 @@ def unpack(message: Message, spec: SpecRecord, duration: float) -> None:
     if "check" in message:
         position, result, path, line, rest = message["check"]
         spec.ran[position] = Check(from_plain(result), path, line, duration, **rest)
+    if "watched" in message:
+        spec.name, step, plain = message["watched"]
+        spec.step, result = read_duration(step), from_plain(plain)
+        # Its fixtures may have runs too, which come on other reports. One that failed is what counts.
+        earlier = spec.watched.get(result.subject or "")
+        if earlier and earlier.result.run and result.run:
+            told = earlier.result if earlier.is_failing else result
+            result = replace(told, run=earlier.result.run.joined(result.run))
+        spec.watched[result.subject or ""] = Check(result, spec.path, 1, duration)
     if "example" in message:
         entry_id, table = message["example"]
         spec.examples[entry_id] = StepTable(**table)

@@ -80,7 +80,7 @@ class Baseline:
         for kind, subject in self.checks:
             if check := now.get((kind, subject)):
                 gone += self.fixed_in(check)
-            elif not spec.not_run and not spec.errors:
+            elif not (spec.not_run or spec.errors or spec.is_only_watched):
                 gone.append(no_longer_checked(kind, subject))
         return tuple(dict.fromkeys(gone))
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,6 +43,11 @@ class EntryRecord(NamedTuple):
     def source(self) -> str:
         """Its formula or sentence, as typed."""
         return self.pattern or self.formula
+
+    @property
+    def can_be_exercised(self) -> bool:
+        is_universal = self.quantifier == "forall"
+        return self.group == "requirements" and is_universal and bool(self.source) and not self.is_removed
 
 
 class Problem(NamedTuple):
@@ -141,10 +147,46 @@ class SpecRecord:
     fixed: tuple[str, ...] = ()
     #: How long one step lasts, if the file says.
     step: Duration | None = None
+    #: The team's own tests that it has watched, by their node ids. They are not among its checks.
+    watched: dict[str, Check] = field(default_factory=dict)
 
     @property
     def checks(self) -> list[Check]:
         return [self.ran[position] for position in sorted(self.ran)]
+
+    @property
+    def watched_tests(self) -> list[Check]:
+        return [self.watched[name] for name in sorted(self.watched)]
+
+    @property
+    def checks_and_tests(self) -> list[Check]:
+        return [*self.checks, *self.watched_tests]
+
+    @property
+    def has_results(self) -> bool:
+        return bool(self.ran or self.watched)
+
+    @property
+    def is_only_watched(self) -> bool:
+        """Whether tests have used it in a run that did not collect it."""
+        return bool(self.watched) and not self.planned
+
+    @property
+    def has_a_partial_figure(self) -> bool:
+        """Whether a threshold could not be held to, for want of some runs."""
+        return any(
+            each.result.outcome == "skipped" and each.result.value is not None for each in self.ran.values()
+        )
+
+    def errors_of(self, check: Check) -> tuple[Problem, ...]:
+        """Those that it fails with: the specification's own, or a recording's."""
+        if check.kind == "spec":
+            return self.errors
+        folder = os.path.dirname(self.path)
+        return tuple(
+            Problem(os.path.normpath(os.path.join(folder, each.path)), *astuple(each)[1:])
+            for each in check.result.errors
+        )
 
     @property
     def changes(self) -> Check | None:
@@ -161,11 +203,12 @@ class SpecRecord:
     @property
     def verdict(self) -> str:
         """One of "failed", "undecided", "incomplete" and "passed"."""
-        outcomes = {check.result.outcome for check in self.ran.values()}
+        outcomes = {check.result.outcome for check in (*self.ran.values(), *self.watched.values())}
         for outcome in FAILING:
             if outcome in outcomes:
                 return outcome
-        return "incomplete" if self.not_run or not self.ran or not self.has_formulas else "passed"
+        is_whole = self.ran and self.has_formulas and not self.not_run and not self.has_a_partial_figure
+        return "passed" if is_whole else "incomplete"
 
 
 @dataclass
@@ -180,7 +223,8 @@ class Run:
 
     @property
     def is_complete(self) -> bool:
-        return bool(self.specs) and not self.stopped_early and not any(spec.not_run for spec in self.specs)
+        has_gaps = any(spec.not_run or spec.is_only_watched for spec in self.specs)
+        return bool(self.specs) and not self.stopped_early and not has_gaps
 
     @property
     def verdict(self) -> str:

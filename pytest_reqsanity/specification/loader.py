@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -80,7 +81,14 @@ def parse_text(
         )
         if like:
             _reuse_trees(draft, like)
-        return _compile(draft, empty, resolves=is_complete)
+        scenarios, recordings = (
+            [document[key] for document in documents if key in document]
+            for key in ("scenarios", "recordings")
+        )
+        spec = _compile(draft, empty, resolves=is_complete)
+        if is_complete:
+            spec = _with_recordings(_with_scenarios(spec, scenarios, problems), recordings, project, problems)
+        return _finished(spec, problems)
 
 
 def extend(
@@ -101,7 +109,14 @@ def extend(
         draft.read_variables(given_data(variables, Location(spec.path)))
         draft.infers_types = spec.inferred is not None
     draft.read_group(group, given_data(list(entries), Location(spec.path)))
-    return _compile(draft, spec)
+    extended = _compile(draft, spec)
+    if spec.scenarios and extended.variables != spec.variables:
+        from .typing.scenarios import retyped
+
+        extended = replace(
+            extended, scenarios=retyped(extended, partial(read_formula, extended), draft.problems)
+        )
+    return _finished(extended, draft.problems)
 
 
 def read_formula(spec: Specification, text: str) -> Expr:
@@ -185,8 +200,6 @@ def _text_of(entry: Entry) -> Node | None:
 def _compile(draft: Draft, base: Specification, resolves: bool = True) -> Specification:
     compiler = Compiler(draft)
     compiled = compiler.compile(draft.entries + draft.candidates, resolves=resolves)
-    warnings = draft.problems.finish()
-    known = {warning.message for warning in base.warnings}
     variables, entries = compiler.variables, tuple(compiled[: len(draft.entries)])
     return replace(
         base,
@@ -198,7 +211,31 @@ def _compile(draft: Draft, base: Specification, resolves: bool = True) -> Specif
         checks=draft.checks,
         step=draft.step,
         coverage=draft.coverage,
-        warnings=(*base.warnings, *(warning for warning in warnings if warning.message not in known)),
         definitions={name: node.value for name, node in draft.definitions.items() if node},
         inferred=frozenset(variables.keys() - draft.variables.keys()) if draft.infers_types else None,
     )
+
+
+def _with_scenarios(spec: Specification, sections: list[Node], problems: Problems) -> Specification:
+    if not sections:
+        return spec
+    from .typing.scenarios import read_scenarios  # Many files have none.
+
+    return replace(spec, scenarios=read_scenarios(sections, spec, partial(read_formula, spec), problems))
+
+
+def _with_recordings(
+    spec: Specification, sections: list[Node], project: Project, problems: Problems
+) -> Specification:
+    if not sections:
+        return spec
+    from .files.recordings import read_recordings
+
+    return replace(spec, recordings=read_recordings(sections, spec, project, problems))
+
+
+def _finished(spec: Specification, problems: Problems) -> Specification:
+    """Raises the errors, or adds the new warnings."""
+    known = {warning.message for warning in spec.warnings}
+    fresh = [warning for warning in problems.finish() if warning.message not in known]
+    return replace(spec, warnings=(*spec.warnings, *fresh))

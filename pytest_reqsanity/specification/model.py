@@ -21,11 +21,14 @@ from .errors import Diagnostic, Location
 Group: TypeAlias = Literal["assumptions", "requirements", "forbidden"]
 Quantifier: TypeAlias = Literal["forall", "exists"]
 Severity: TypeAlias = Literal["error", "warn", "off", "auto"]
+Expectation: TypeAlias = Literal["allowed", "rejected"]
 #: The entries that a check applies to: all that have a formula, or only those that are `is_rule`.
 EntrySelection: TypeAlias = Literal["all", "rules"]
 
 #: The keys that can hold an entry's formula or sentence.
 LANGUAGES = ("ltl", "pattern", "fretish")
+#: In a step of a scenario, it says how long the step lasts.
+LENGTH_KEY = "for"
 GROUPS: tuple[Group, ...] = ("assumptions", "requirements", "forbidden")
 
 
@@ -106,6 +109,11 @@ class Entry:
     def is_rule(self) -> bool:
         return is_rule(self.group, self.quantifier)
 
+    @property
+    def can_be_exercised(self) -> bool:
+        """Whether it is a requirement that a run can set off."""
+        return self.group == "requirements" and self.is_universal and self.is_formalised
+
     @cached_property
     def lowering(self) -> Lowering:
         if self.expr is None:
@@ -133,6 +141,47 @@ class Entry:
         if self.clauses and not has_trigger:
             responses = (self.clauses.response,)
         return {node.value for part in responses for node in postorder(part) if node.op == "variable"}
+
+
+class Scenario(NamedTuple):
+    """The start of a behaviour, which the entries must allow or must reject."""
+
+    id: str
+    location: Location
+    expect: Expectation = "allowed"
+    text: str = ""
+    tags: tuple[str, ...] = ()
+    meta: Any = None
+    #: As typed: each step's values by name, with its `for`.
+    steps: tuple[Mapping[str, str], ...] = ()
+    #: How many steps each of those lasts.
+    lengths: tuple[int, ...] = ()
+    #: Holds on the behaviours that start so.
+    expr: Expr | None = None
+
+    @property
+    def formula(self) -> Formula:
+        assert self.expr is not None
+        return Lowering(self.expr).formula
+
+
+class Recording(NamedTuple):
+    """A log file that the entries are held against. It is read only when it is judged."""
+
+    #: Its path from the specification's folder; or the pattern as typed, if that has no file.
+    name: str
+    path: Path
+    #: Where the specification names it.
+    location: Location
+    #: The column that has the times, and their unit.
+    time: str = ""
+    unit: str = ""
+    #: For each variable whose column has another name: that name.
+    columns: Mapping[str, str] = {}
+    #: "." or ",", if the file is not left to show which it has.
+    decimal: str = ""
+    #: Why there is no file. Logs come and go, so that fails the recording's item and no other.
+    trouble: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,6 +214,9 @@ class Specification:
     step: Duration | None = None
     #: What was left out of its sources, or guessed about them.
     notes: tuple[str, ...] = ()
+    #: By id, and by name.
+    scenarios: Mapping[str, Scenario] = field(default_factory=dict)
+    recordings: Mapping[str, Recording] = field(default_factory=dict)
 
     @cached_property
     def _by_id(self) -> dict[str, Entry]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 
+from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.lattice import list_minimal_sets
 from pytest_reqsanity.checks.results import Finding, Result
 from pytest_reqsanity.checks.triggers import firing
@@ -22,6 +23,8 @@ class Supposing(Enum):
     A_BREACH = auto()
     #: What the environment can bring about.
     INPUTS = auto()
+    #: That the behaviour starts as a scenario does.
+    A_SCENARIO = auto()
 
 
 class Problem:
@@ -41,7 +44,8 @@ class Problem:
         )
         spec = self.context.spec
         self.entries = [spec.entry(each) for each in finding.ids]
-        self.subject = None if result.subject is None else spec.entry(result.subject)
+        is_of_an_entry = result.subject is not None and registry.checks()[result.kind].entries
+        self.subject = spec.entry(result.subject or "") if is_of_an_entry else None
 
     @property
     def editable(self) -> list[Entry]:
@@ -60,9 +64,9 @@ class Problem:
         return not self.is_shown_by(self.constraints_with(edited))
 
     def may_be_cured_in(self, entry: Entry) -> bool:
-        """The sets of an entry's item all show one problem, so a cure must touch each of them."""
+        """The sets of an item with a subject all show one problem, so a cure must touch each of them."""
         is_in_all = all(entry.id in each.ids for each in self.result.findings)
-        return self.subject is None or entry is self.subject or is_in_all
+        return self.result.subject is None or entry is self.subject or is_in_all
 
     def is_cured_by(self, edited: Entry) -> bool:
         """Whether no other set shows it then either. The edit is known to lift it."""

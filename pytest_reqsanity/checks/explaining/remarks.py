@@ -55,6 +55,8 @@ class Told(NamedTuple):
     broken: str = ""
     #: Whether it supposes only what the environment can bring about.
     of_inputs: bool = False
+    #: Whether it supposes the steps of a scenario.
+    of_steps: bool = False
 
 
 class Change(IntEnum):

@@ -58,8 +58,10 @@ class Workshop:
     def _words(self, story: list[Sentence], problem: Problem) -> tuple[str, ...]:
         context = self._context
         broken = problem.subject.id if problem.subject and problem.supposing is Supposing.A_BREACH else ""
-        of_inputs = problem.supposing is Supposing.INPUTS
-        return tuple(context.say(Told(each, context.spec.step, broken, of_inputs)) for each in story)
+        of_inputs, of_steps = (problem.supposing is each for each in (Supposing.INPUTS, Supposing.A_SCENARIO))
+        return tuple(
+            context.say(Told(each, context.spec.step, broken, of_inputs, of_steps)) for each in story
+        )
 
     def _illustrated(
         self, finding: Finding, problem: Problem, essences: list[Essence], story: list[Sentence]

@@ -49,10 +49,8 @@ def error_command(message: str) -> str:
 
 def _places(cause: Cause, spec: SpecRecord, root: Path) -> list[tuple[str, int, str]]:
     first = cause.checks[0]
-    if first.kind == "spec" and spec.errors:
-        return [
-            (each.path, each.line, after_place(each.message, each.line, each.within)) for each in spec.errors
-        ]
+    if errors := spec.errors_of(first):
+        return [(each.path, each.line, after_place(each.message, each.line, each.within)) for each in errors]
     if first.kind == "changes" and first.result.findings:
         told = {each.ids[0]: finding_lines(each, first.result, spec, root) for each in first.result.findings}
         return [

@@ -80,6 +80,22 @@ def _check_issues(check: Check, spec: SpecRecord, root_cause: str) -> Iterator[_
             yield _Issue(
                 check.kind, tuple(sorted(finding.ids)), text, severity, entry.path, entry.line, entry.within
             )
+    elif result.run and result.findings:
+        for finding in result.findings:
+            entry, subject = spec.entries[finding.ids[0]], result.subject or ""
+            text = f"{subject}: {wording_of(result.kind).describe(finding, subject, spec)}"
+            yield _Issue(
+                check.kind, (subject, entry.id), text, severity, entry.path, entry.line, entry.within
+            )
+    elif errors := spec.errors_of(check):
+        yield _Issue(
+            check.kind,
+            (result.subject or "",),
+            headline(check, spec),
+            severity,
+            errors[0].path,
+            errors[0].line,
+        )
     else:
         text = headline(check, spec) + (f" The root cause: {root_cause}" if root_cause else "")
         state = "undecided" if result.outcome == "undecided" else ""

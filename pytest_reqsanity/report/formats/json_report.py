@@ -18,7 +18,7 @@ VERSION = 1
 #: Those that a finding has only where they apply.
 _FINDING_KEYS = (
     *("part", "noun", "scope", "stronger", "kills_trigger", "suspects", "unvetted"),
-    *("message", "assumption", "guessed_inputs"),
+    *("message", "assumption", "guessed_inputs", "time", "line", "group"),
 )
 
 
@@ -48,6 +48,7 @@ def _specification(spec: SpecRecord, root: Path) -> dict[str, Any]:
         "not_run": spec.not_run,
         "stats": asdict(spec.stats),
         "checks": [_check(check, spec, root) for check in spec.checks],
+        **({"watched": [_check(check, spec, root) for check in spec.watched_tests]} if spec.watched else {}),
         "causes": [
             {"message": cause.headline, "ids": cause.ids, "checks": [check.name for check in cause.checks]}
             for cause in find_causes(spec)
@@ -70,8 +71,10 @@ def _check(check: Check, spec: SpecRecord, root: Path) -> dict[str, Any]:
     }
     if result.outcome != "passed":
         record["message"] = explain(check, spec, root)
-    if check.kind == "spec":
-        record["errors"] = [_problem(error, root) for error in spec.errors]
+    if check.kind == "spec" or result.errors:
+        record["errors"] = [_problem(error, root) for error in spec.errors_of(check)]
+    if result.run:
+        record |= asdict(result.run)
     if result.kind == "coverage":
         record |= {"value": result.value, "threshold": result.threshold}
         record["suggestions"] = [asdict(suggestion) for suggestion in result.suggestions]
@@ -97,6 +100,10 @@ def _finding(finding: Finding, is_known: bool) -> dict[str, Any]:
             record[key] = value
     if finding.step is not None:
         record["step"] = finding.step
+    if finding.trigger:
+        record["trigger"] = {
+            key: each for key, each in asdict(finding.trigger).items() if each not in (None, "")
+        }
     if finding.essence:
         repairs = [{key: text for key, text in asdict(each).items() if text} for each in finding.repairs]
         record |= {"essence": finding.essence, "story": finding.story, "repairs": repairs}
@@ -104,6 +111,8 @@ def _finding(finding: Finding, is_known: bool) -> dict[str, Any]:
         record["trace"] = {"values": dict(finding.trace.rows), "loop_start": finding.trace.loop_start}
         if finding.trace.steps:
             record["trace"]["steps"] = finding.trace.steps
+        if finding.trace.omitted:
+            record["trace"]["omitted"] = finding.trace.omitted
         if finding.trace.growth:
             record["trace"]["growth"] = dict(finding.trace.growth)
     if is_known:

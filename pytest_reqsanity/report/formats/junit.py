@@ -39,7 +39,7 @@ def properties(check: Check, spec: SpecRecord, tags: Sequence[str]) -> list[tupl
 def render(run: Run) -> str:
     from junit_xml import TestCase, TestSuite, to_xml_report_string
 
-    suites = [_suite(spec, run.root) for spec in run.specs if spec.ran]
+    suites = [_suite(spec, run.root) for spec in run.specs if spec.has_results]
     if notice := caveat(run):
         case = TestCase("complete", classname="reqsanity.run")
         # Leaving checks out on purpose is no error, but it must show.
@@ -58,7 +58,7 @@ def _suite(spec: SpecRecord, root: Path) -> Any:
     package = path.replace("/", ".")
     figures = {}
     cases = []
-    for check in spec.checks:
+    for check in spec.checks_and_tests:
         result = check.result
         # Some dashboards drop a case whose name they have seen, even in another class.
         name = for_log(f"{path}::{check.name}".replace("\\", "\\\\")).replace("\n", "\\n")
@@ -70,7 +70,12 @@ def _suite(spec: SpecRecord, root: Path) -> Any:
             line=str(check.line),
         )
         message = text = ""
-        if result.outcome != "passed" or result.warnings or result.kind in ("coverage", "changes"):
+        if (
+            result.outcome != "passed"
+            or result.warnings
+            or result.run
+            or result.kind in ("coverage", "changes")
+        ):
             message, text = for_log(headline(check, spec)), for_log(explain(check, spec, root))
         if result.outcome == "failed":
             case.add_failure_info(message, text, check.kind)

@@ -35,7 +35,7 @@ class Line(NamedTuple):
 def summary(run: Run, verbosity: int = 0) -> list[Line]:
     lines: list[Line] = []
     for spec in run.specs:
-        if spec.ran:
+        if spec.has_results:
             block = list(_specification(spec, run.root, verbosity))
             lines += [*block, Line("")] if len(block) > 2 else block
     lines += [
@@ -138,8 +138,8 @@ def _has_several_sets(check: Check) -> bool:
 def _details(cause: Cause, spec: SpecRecord, root: Path) -> list[str]:
     check, told = cause.checks[0], _told(cause)
     result = check.result
-    if result.kind == "spec":
-        return [located(error, root)[0] for error in spec.errors[:_MOST_LINES]]
+    if errors := spec.errors_of(check):
+        return [located(error, root)[0] for error in errors[:_MOST_LINES]]
     if _has_several_sets(check):
         lines = [f"- {listing(finding.ids, _MOST_ENTRIES)}" for finding in check.leading_findings]
         if len(lines) > _MOST_LINES:

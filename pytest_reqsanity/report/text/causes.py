@@ -70,7 +70,9 @@ class _DeadSets:
 
 
 def find_causes(spec: SpecRecord) -> list[Cause]:
-    flagged = [check for check in spec.checks if check.is_failing or check.result.outcome == "warned"]
+    flagged = [
+        check for check in spec.checks_and_tests if check.is_failing or check.result.outcome == "warned"
+    ]
     undecided = [check for check in flagged if check.result.outcome == "undecided"]
     blocked = [check for check in flagged if check.result.blocked]
     decided = [check for check in flagged if check.result.outcome != "undecided" and not check.result.blocked]
@@ -249,7 +251,9 @@ def _separate_causes(checks: list[Check], spec: SpecRecord) -> list[Cause]:
     singles: dict[tuple[str | None, ...], Cause] = {}
     for first, *rest in groups.values():
         result = first.result
-        cause = Cause(headline(first, spec), _at_fault(first), [first, *rest], advice(first))
+        cause = Cause(
+            headline(first, spec), wording_of(result.kind).at_fault(first), [first, *rest], advice(first)
+        )
         causes.append(cause)
         if result.kind != "redundancy" or not result.findings:
             continue
@@ -276,17 +280,6 @@ def _separate_causes(checks: list[Check], spec: SpecRecord) -> list[Cause]:
         elif len(finding.ids) == 1:
             singles[(result.subject, *finding.ids)] = cause
     return causes
-
-
-def _at_fault(check: Check) -> tuple[str, ...]:
-    result = check.result
-    if result.kind == "changes":
-        return tuple(dict.fromkeys(finding.ids[0] for finding in result.findings))
-    if result.subject is None:
-        return result.touches_all if len(result.findings) != 1 else result.findings[0].ids
-    if not check.is_about_an_entry:
-        return ()
-    return tuple(dict.fromkeys((result.subject, *(check.main_finding.ids if result.findings else ()))))
 
 
 def _undecided_causes(checks: list[Check], spec: SpecRecord) -> list[Cause]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pytest_reqsanity.checks.results import Result
 from pytest_reqsanity.report.records import Run, SpecRecord
 
 from .escaping import one_line
@@ -22,13 +23,27 @@ def caveat(run: Run) -> str:
         return f"Only {planned - not_run} of {planned} checks ran, so these results are incomplete."
     if empty := sum(not spec.has_formulas for spec in run.specs):
         return f"Nothing was checked in {count(empty, 'specification')} with no formula."
+    if watched := sum(spec.is_only_watched for spec in run.specs):
+        return f"Tests were watched by {count(watched, 'specification')} whose own checks did not run."
+    if any(spec.has_a_partial_figure for spec in run.specs):
+        return "`exercised` is partial, so it was not held to its threshold."
     return ""
+
+
+def gaps_heading(result: Result) -> str:
+    return "What no run sets off" if result.subject == "exercised" else "What the entries leave unsaid"
 
 
 def tally(spec: SpecRecord) -> str:
     counts = spec.counts
     parts = [f"{counts[outcome]:,} {outcome}" for outcome in OUTCOMES if counts[outcome]]
-    return ", ".join([*parts, f"{spec.not_run:,} not run"] if spec.not_run else parts)
+    checks = ", ".join([*parts, f"{spec.not_run:,} not run"] if spec.not_run else parts)
+    if not spec.watched:
+        return checks
+    tests = count(len(spec.watched), "watched test")
+    if failed := sum(check.is_failing for check in spec.watched.values()):
+        tests += f", of which {failed:,} failed"
+    return f"{checks}; {tests}" if checks else tests
 
 
 def reuse(spec: SpecRecord) -> str:
@@ -45,6 +60,7 @@ def side_notes(spec: SpecRecord) -> dict[str, list[str]]:
     waived = [check for check in spec.checks if check.result.outcome == "waived"]
     groups = {
         "Warning": [warning for result in results for warning in result.warnings],
+        **_passing_runs(spec, results),
         "Fixed": list(spec.fixed),
         "Waived": [f"{check.name}: {check.result.reason}" for check in waived],
         "Skipped": [
@@ -55,6 +71,14 @@ def side_notes(spec: SpecRecord) -> dict[str, list[str]]:
     return {
         label: [one_line(text) for text in dict.fromkeys(texts)] for label, texts in groups.items() if texts
     }
+
+
+def _passing_runs(spec: SpecRecord, results: list[Result]) -> dict[str, list[str]]:
+    if not (spec.watched or any(result.run for result in results)):
+        return {}
+    from .runs import passing_recordings, passing_tests  # Most files have no runs.
+
+    return {"Recording": passing_recordings(spec), "Watched": passing_tests(spec)}
 
 
 def _unfinished_searches(spec: SpecRecord) -> list[str]:

@@ -55,11 +55,14 @@ def excerpt(table: StepTable, most_rows: int, most_columns: int, step: Duration 
     if table.loop_start is not None and columns:
         shown = [(name, growth[name]) for name, _ in rows if name in growth]
         remarks.append(_repetition(table.loop_start, columns[-1].last, shown))
-    if len(columns) > most_columns:
+    if columns and (len(columns) > most_columns or table.omitted):
         # A behaviour ends in what it is shown for, so it is the middle that goes.
-        tail = most_columns // 3
+        tail = most_columns // (2 if table.marked else 3)
         head = most_columns - tail - 1
-        gap = _Column(columns[head].first, columns[-tail - 1].last, [ELLIPSIS] * len(rows))
+        if table.omitted:
+            head = min(head, sum(each.last < table.omitted[0] for each in columns))
+            tail = min(tail, sum(each.first > table.omitted[1] for each in columns))
+        gap = _Column(columns[head - 1].last + 1, columns[-tail].first - 1, [ELLIPSIS] * len(rows))
         columns[head:-tail] = [gap]
         remarks.append(f"Steps {gap.first} to {gap.last} are not shown.")
     if len(rows) < len(table.rows):
@@ -72,20 +75,22 @@ def excerpt(table: StepTable, most_rows: int, most_columns: int, step: Duration 
         ],
         next((number for number, each in enumerate(columns) if each.first == table.loop_start), None),
         " ".join(remarks),
-        step and (f"time ({step.unit})", _spans(columns, step.amount)),
+        step and (f"time ({step.unit})", _spans(columns, step.amount, Fraction(table.origin or 0))),
     )
 
 
-def _spans(columns: Sequence[_Column], scale: Number) -> list[str]:
-    return ["-".join(format_number(end * scale) for end in dict.fromkeys(each[:2])) for each in columns]
+def _spans(columns: Sequence[_Column], scale: Number, origin: Number = 0) -> list[str]:
+    return [
+        "-".join(format_number(origin + end * scale) for end in dict.fromkeys(each[:2])) for each in columns
+    ]
 
 
 def _folded(table: StepTable, points: Sequence[tuple[str, ...]]) -> Iterator[_Column]:
     steps = table.steps or range(len(points))
+    # The steps at which a column must start.
+    cuts = {table.loop_start, *table.marked, *(each + 1 for each in (*table.marked, *table.omitted[1:]))}
     slopes = [
-        None
-        if steps[at + 1] == table.loop_start
-        else _slopes(points[at], points[at + 1], steps[at + 1] - steps[at])
+        None if steps[at + 1] in cuts else _slopes(points[at], points[at + 1], steps[at + 1] - steps[at])
         for at in range(len(points) - 1)
     ]
     first = 0

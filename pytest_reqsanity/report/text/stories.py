@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from pytest_reqsanity.checks.explaining import remarks
 from pytest_reqsanity.checks.explaining.remarks import Change, Voice
+from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax import Expr
 
 from .phrases import quoted, some_of
 from .reading import phrase_of, reading_of
@@ -42,6 +44,8 @@ _CHANGES = {
 @words.register
 def _told(remark: remarks.Told) -> str:
     sentence, step = remark.sentence, remark.step
+    if remark.of_steps and sentence.voice is Voice.SUPPOSE_FROM_THE_START:
+        return f"Suppose, as in the scenario, that {_by_step(sentence.claim, step)}{_glosses(sentence)}."
     if sentence.voice in (Voice.STATE, Voice.SUPPOSE_FROM_THE_START):
         reading = reading_of(sentence.claim, step)
         claim = reading[0].lower() + reading[1:-1]
@@ -61,6 +65,27 @@ def _told(remark: remarks.Told) -> str:
     elif sentence.is_absurd:
         text += ", which cannot be"
     return f"{text[0].upper()}{text[1:]}{_glosses(sentence)} ({sentence.source or 'as supposed'})."
+
+
+def _by_step(claim: Expr, step: Duration | None) -> str:
+    """A scenario's steps have numbers, which are easier to follow than "three steps later"."""
+    held: dict[tuple[int, int], list[Expr]] = {}
+    stack = [(claim, 0, 0)]
+    while stack:
+        node, first, last = stack.pop()
+        is_whole = node.alias or node.written
+        if node.op == "and" and not is_whole:
+            stack += [(arg, first, last) for arg in reversed(node.args)]
+        elif (node.op == "X" or (node.op == "G" and node.bounds)) and not is_whole:
+            sooner, later = node.bounds or (1, 1)
+            stack.append((node.args[0], first + sooner, last + later))
+        else:
+            held.setdefault((first, last), []).append(node)
+    return "; ".join(
+        f"at {f'step {first}' if first == last else f'steps {first} to {last}'} "
+        + phrase_of(Expr("and", tuple(parts)) if parts[1:] else parts[0], step)
+        for (first, last), parts in sorted(held.items(), key=lambda each: each[0])
+    )
 
 
 def _glosses(sentence: remarks.Sentence) -> str:

@@ -51,6 +51,15 @@ class Wording:
         """What a set's entries do, said of one and of several."""
         return "is the cause", "are the cause together"
 
+    def at_fault(self, check: Check) -> tuple[str, ...]:
+        """The entries to point to."""
+        result = check.result
+        if result.subject is None:
+            return result.touches_all if len(result.findings) != 1 else result.findings[0].ids
+        if not check.is_about_an_entry:
+            return ()
+        return tuple(dict.fromkeys((result.subject, *(check.main_finding.ids if result.findings else ()))))
+
     def set_line(self, finding: Finding) -> str:
         return ", ".join(map(one_line, finding.ids)) or "(no entry is needed)"
 

@@ -33,6 +33,8 @@ TOP_KEYS = (
     "definitions",
     *GROUPS,
     "sources",
+    "scenarios",
+    "recordings",
     "waive",
     "checks",
     "coverage",
@@ -173,8 +175,7 @@ class Draft:
                     "remove this, or put the negated formula under `requirements` with `quantifier: exists`",
                 )
         if "tags" in fields:
-            tags = [problems.exact(tag, "a tag") for tag in problems.one_or_more(fields["tags"], "`tags`")]
-            details["tags"] = tuple(dict.fromkeys(tag for tag in tags if tag))
+            details["tags"] = read_tags(problems, fields["tags"])
         if "waive" in fields:
             details["waivers"] = self._waivers(fields["waive"], is_rule(group, details.get("quantifier")))
         entry, formula = self._entry(entry_id or "this entry", group, node, fields, details)
@@ -266,6 +267,11 @@ class Draft:
         else:
             return node.part(text)
         return None
+
+
+def read_tags(problems: Problems, node: Node | None) -> tuple[str, ...]:
+    tags = [problems.exact(tag, "a tag") for tag in problems.one_or_more(node, "`tags`")]
+    return tuple(dict.fromkeys(tag for tag in tags if tag))
 
 
 def _loses_backslash(written: str) -> bool:

@@ -29,7 +29,7 @@ class Effects:
         self._known: dict[tuple[str, str], Effect | None] = {}
 
     def of(self, edited: Entry, problem: Problem) -> Effect | None:
-        """None if something that was possible no longer is: a trigger, or an existential entry."""
+        """None if a trigger or an existential entry is no longer possible, or a scenario comes to fail."""
         context, others = self._context, problem.others_linked_to(edited)
         if not edited.is_universal:  # It has a behaviour of its own, which constrains no other.
             return Effect(is_then_implied=self._rules_out(others, negate(edited.constraint)))
@@ -67,9 +67,23 @@ class Effects:
                 return None
             if is_possible and not was_possible and entry.is_universal:
                 revived.append(entry.id)
+        if self._upsets_a_scenario(edited, before):
+            return None
         peers = others & context.assumptions if edited.group == "assumptions" else others
         is_implied = self._rules_out(peers, negate(edited.constraint))
         return Effect(tuple(revived), bool(revived) and self._dead.issubset(revived), is_implied)
+
+    def _upsets_a_scenario(self, edited: Entry, before: int) -> bool:
+        """Whether one that was allowed or rejected as it should be no longer is."""
+        context, own = self._context, self._context.subset([edited])
+        for scenario in context.spec.scenarios.values():
+            goal, is_wanted = scenario.formula, scenario.expect == "allowed"
+            others = (before | context.linked_to(goal, context.universal & ~own)) & ~own
+            was_sound = self._rules_out(others | before, goal) != is_wanted
+            clock = self._questions.attempt()
+            if was_sound and is_possible_with(context, others, goal, edited.constraint, clock) != is_wanted:
+                return True
+        return False
 
     @cached_property
     def _dead(self) -> set[str]:

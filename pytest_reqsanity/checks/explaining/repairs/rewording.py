@@ -63,7 +63,10 @@ class Rewording:
             return True
         with suppress(SpecificationError):
             before, after = self._spec.variables, infer_variables(self._spec, edited)
-            return all(name in before and each.kind == before[name].kind for name, each in after.items())
+            mapped = {name for each in self._spec.recordings.values() for name in each.columns}
+            return mapped <= after.keys() and all(
+                name in before and each.kind == before[name].kind for name, each in after.items()
+            )
         return False
 
     def _with_text(self, entry_id: str, language: str, text: str) -> Entry | None:

@@ -185,7 +185,8 @@ class Knowledge:
             return ()
         near = [each for each in self._filed.get(_key(formula), ()) if self.timeline.covers(each.span, span)]
         if formula.atom:
-            return _excluding(negate(formula), near)
+            at_once = _excluding(negate(formula), near)
+            return self._pieced_together(formula, span) if at_once is None else at_once
         if formula.op is ops.AND:
             by_parts = self.shows_all((each, span) for each in formula.args)
         elif formula.op is ops.OR:
@@ -198,6 +199,23 @@ class Knowledge:
             by_parts = None if formula is FALSE else self.witness(formula, span)
         # The parts come first, so that a story need tell only those that matter.
         return by_parts if by_parts is not None else next(((e,) for e in near if e.formula is formula), None)
+
+    def _pieced_together(self, test: Formula, span: Span) -> Support:
+        """From facts about numbered steps that follow each other with no gap, as a scenario's do."""
+        pieces = [
+            each
+            for each in self._filed.get(_key(test), ())
+            if all(time and time.moment == START.moment for time in each.span)
+            and exclude_each_other([negate(test), each.formula])
+        ]
+        support, needed = [], span.first
+        while fitting := [each for each in pieces if self.timeline.in_order(each.span.first, needed)]:
+            support.append(max(fitting, key=lambda each: each.span.last or START))
+            end = support[-1].span.last or START
+            if self.timeline.in_order(span.last, end):
+                return tuple(support)
+            pieces, needed = [each for each in pieces if each not in fitting], end.plus(1)
+        return None
 
     def _narrower_choice(self, choice: Formula, span: Span) -> Support:
         for each in self._filed.get(ops.OR, ()):

@@ -10,6 +10,7 @@ from pytest_reqsanity.checks.explaining.essence import Essence
 from pytest_reqsanity.checks.explaining.problem import Problem, Supposing
 from pytest_reqsanity.checks.explaining.remarks import Sentence, Voice
 from pytest_reqsanity.logic.formula import FALSE
+from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.syntax import Expr, postorder
 
 from .search import Aids, refute
@@ -37,14 +38,27 @@ def find_story(problem: Problem, essences: Sequence[Essence]) -> list[Sentence]:
             (vocabulary.learn_tests if problem.supposing is Supposing.INPUTS else vocabulary.learn)(tree)
         proof = refute(supposed, given, Aids(excuses, problem.questions.are_possible))
         sentences = tell(proof, vocabulary) if proof else []
+        # A rule is often set off at several steps of a scenario, and is told once.
+        is_of_steps = problem.supposing is Supposing.A_SCENARIO
+        sentences = _without_repeats(sentences) if is_of_steps else sentences
         is_whole = {each.source for each in sentences}.issuperset(given)
         if (
             is_whole
             and len(sentences) <= _MOST_SENTENCES
-            and max(map(_length, sentences)) <= _LONGEST_SENTENCE
+            and max(map(_length, sentences[is_of_steps:]), default=0) <= _LONGEST_SENTENCE
         ):
             return _with_glosses(sentences)
     return []
+
+
+def _without_repeats(sentences: list[Sentence]) -> list[Sentence]:
+    told, kept = set(), []
+    for each in sentences:
+        words = each.source, format_expr(each.claim), each.premise and format_expr(each.premise)
+        if each.voice is not Voice.WHENEVER or each.clashes or words not in told:
+            kept.append(each)
+        told.add(words if each.voice is Voice.WHENEVER else None)
+    return kept
 
 
 def _with_glosses(sentences: list[Sentence]) -> list[Sentence]:

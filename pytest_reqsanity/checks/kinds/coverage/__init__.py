@@ -7,5 +7,5 @@ CHECK = CheckKind(
     marker="checks a specification's coverage against its threshold",
     position=40,
     function=deferred(f"{__name__}.check", "run"),
-    metrics=("paths", "signals", "formalised"),
+    metrics=("paths", "signals", "formalised", "exercised"),
 )

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import partial
 
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.exercise import EXERCISED, measure_exercise
 from pytest_reqsanity.checks.outcomes import skipped_as_inconsistent
+from pytest_reqsanity.checks.percentages import as_percent
 from pytest_reqsanity.checks.results import Result
 from pytest_reqsanity.solve.runtime.clock import Clock
 
 from .formalised import check_formalised
-from .metric import Metric, NotMeasurableError, as_percent
+from .metric import Metric, NotMeasurableError
 from .paths import PathMetric
 from .remarks import SuggestionsUnfinished, TooManyGaps
 from .signals import SignalMetric
@@ -23,7 +25,13 @@ _DEFAULT_ROUNDS = 3
 _METRICS: dict[str, Callable[[Context], Metric]] = {"signals": SignalMetric, "paths": PathMetric}
 
 
-def run(checker: Checker, subject: str, threshold: float = 0.0) -> Result:
+def run(checker: Checker, subject: str, threshold: float = 0.0, runs: Iterable[Result] = ()) -> Result:
+    """`runs` count towards `exercised`, beside the specification's recordings."""
+    if subject == EXERCISED:
+        spec = checker.spec
+        recorded = [checker.run("recording", name) for name in spec.recordings]
+        requirements = [entry.id for entry in spec.entries if entry.can_be_exercised]
+        return measure_exercise(requirements, [*recorded, *runs], threshold, False, checker.say)
     if subject == "formalised":
         return check_formalised(checker, threshold)
     return checker.solve("coverage", subject, partial(_measure, metric=subject, threshold=threshold))

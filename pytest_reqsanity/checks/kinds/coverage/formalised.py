@@ -5,9 +5,9 @@ from __future__ import annotations
 from fractions import Fraction
 
 from pytest_reqsanity.checks.checker import Checker
+from pytest_reqsanity.checks.percentages import as_percent
 from pytest_reqsanity.checks.results import Finding, Result
 
-from .metric import as_percent
 from .remarks import TooManyGaps, Unformalised
 
 

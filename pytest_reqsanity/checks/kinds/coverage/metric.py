@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import floor
 from typing import NamedTuple, Protocol
 
 from pytest_reqsanity.checks.results import Finding
@@ -54,9 +53,3 @@ class Metric(Protocol):
         """Counts an entry, for which `share_with` gave a rise, from now on."""
 
     def close(self) -> None: ...
-
-
-def as_percent(share: Fraction) -> float:
-    """The figure that is printed and compared: one decimal, and 0 or 100 only if it is exactly that."""
-    tenths = floor(1000 * share + Fraction(1, 2))
-    return (min(max(tenths, 1), 999) if 0 < share < 1 else tenths) / 10

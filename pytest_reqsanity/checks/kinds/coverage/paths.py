@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.percentages import as_percent
 from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.logic import formula as nf
 from pytest_reqsanity.logic import operators as ops
@@ -24,7 +25,7 @@ from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry
 
 from .candidates import Candidate, path_candidates
-from .metric import Measurement, NotMeasurableError, as_percent
+from .metric import Measurement, NotMeasurableError
 from .path_scores import score_paths
 from .remarks import AutomataUnfinished, BuildingAutomata, Lacking, SpotMissing, UndescribedPath
 

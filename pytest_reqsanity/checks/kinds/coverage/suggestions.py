@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.percentages import as_percent
 from pytest_reqsanity.checks.results import Suggestion
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -26,7 +27,7 @@ from pytest_reqsanity.specification.loader import read_formula
 from pytest_reqsanity.specification.model import Entry
 
 from .candidates import Candidate, pattern_for, requirement
-from .metric import Metric, as_percent
+from .metric import Metric
 from .remarks import AtSuggestion, Reading, UnreadableCandidate
 from .vetting import Vetting
 

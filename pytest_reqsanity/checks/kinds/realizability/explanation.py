@@ -7,7 +7,6 @@ from typing import Any
 
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.context import Context
-from pytest_reqsanity.checks.examples import format_value
 from pytest_reqsanity.checks.results import Finding, StepTable
 from pytest_reqsanity.checks.triggers import firing
 from pytest_reqsanity.logic import formula as nf
@@ -18,6 +17,7 @@ from pytest_reqsanity.logic.notation import COMPARISONS
 from pytest_reqsanity.logic.printer import format_name
 from pytest_reqsanity.logic.syntax import postorder
 from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.values import format_value
 from pytest_reqsanity.solve.games.game import Counterplay, Demand, Game
 from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.pool import confirms

@@ -17,6 +17,7 @@ from pytest_reqsanity.report.text.wording import IDS_IN_A_HEADLINE, ClashWording
 
 from .diagrams import conflict_map, timing_diagram
 from .markup import Content, Markup, badge, folded, join, prose, tag
+from .runs import violations
 
 _LEVELS = {"error": "failed", "known": "known", "warning": "warned"}
 _MOST_SETS = 20
@@ -36,9 +37,14 @@ class Cards:
     def _content(self, cause: Cause) -> Iterator[Content]:
         spec, first = self._spec, cause.checks[0]
         result = first.result
-        if result.kind == "spec":
-            yield [tag("pre", "\n".join(located(error, self._root))) for error in spec.errors]
+        if errors := spec.errors_of(first):
+            yield [tag("pre", "\n".join(located(error, self._root))) for error in errors]
             return
+        if result.scenario:
+            yield (
+                [tag("p", each) for each in result.notes],
+                timing_diagram(result.scenario, spec.step, "The scenario."),
+            )
         cuts = cuts_in(first)
         if not any(cuts.values()):  # To mark everything would say nothing.
             cuts = {}
@@ -46,7 +52,9 @@ class Cards:
             tag("p", tag("mark", "Marked"), ": the parts that matter here.", class_="dim") if cuts else None
         )
         consequences = [tag("p", text) for text in cause.consequences]
-        if result.findings[1:] and isinstance(wording_of(result.kind), ClashWording):
+        if result.run:
+            yield violations(first, spec, lambda each: self._brief(each, None))
+        elif result.findings[1:] and isinstance(wording_of(result.kind), ClashWording):
             yield conflict_map(result, lambda each: self._brief(each, cuts.get(each)))
             yield legend, self._sets(first), consequences
         else:
@@ -99,7 +107,8 @@ class Cards:
 
     def _diagram(self, finding: Finding) -> Markup:
         if finding.trace:
-            return timing_diagram(finding.trace, self._spec.step)
+            remark = "This behaviour starts so, and meets every entry." if finding.type == "allowed" else ""
+            return timing_diagram(finding.trace, self._spec.step, remark)
         if not finding.illustration:
             return Markup()
         keeps = "follows the story as far as it can" if finding.story else "keeps to what matters of the rest"

@@ -13,7 +13,7 @@ from pytest_reqsanity.report.records import Check, EntryRecord, Run, SpecRecord
 from pytest_reqsanity.report.text.causes import causes_beside_changes
 from pytest_reqsanity.report.text.excerpts import located, role, suggested_entry, suggestion_id
 from pytest_reqsanity.report.text.explain import headline
-from pytest_reqsanity.report.text.overview import caveat, reuse, side_notes, tally
+from pytest_reqsanity.report.text.overview import caveat, gaps_heading, reuse, side_notes, tally
 from pytest_reqsanity.report.text.phrases import count, percent, relative
 from pytest_reqsanity.report.text.suggestions import question
 from pytest_reqsanity.specification.errors import place_name
@@ -22,6 +22,7 @@ from .cards import Cards
 from .changes import changes_card
 from .diagrams import coverage_bar, timing_diagram
 from .markup import Content, Markup, badge, folded, join, prose, tag
+from .runs import exercise_table
 
 _VERDICTS = {
     "passed": "All checks passed",
@@ -56,7 +57,7 @@ def render(run: Run) -> str:
             for path, why in run.left_alone.items()
         ],
     )
-    sections = [page.render() for page in pages if page.spec.ran]
+    sections = [page.render() for page in pages if page.spec.has_results]
     body = tag("body", header, tag("main", sections), tag("script", Markup(script)))
     # The page may be sent to a log, where `##` starts commands.
     return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n".replace("##", "#&#35;")
@@ -82,7 +83,7 @@ class _Section:
 
     def verdict_row(self) -> Markup:
         spec = self.spec
-        name = tag("a", self._path, href=f"#{self._anchor}") if spec.ran else self._path
+        name = tag("a", self._path, href=f"#{self._anchor}") if spec.has_results else self._path
         about: list[Content] = [name, " ", tag("span", tally(spec), class_="dim")]
         if spec.changes:
             lead = prose(headline(spec.changes, spec))
@@ -109,6 +110,8 @@ class _Section:
             yield [cards.card(each, f"{self._anchor}-cause{at}") for at, each in enumerate(self._causes)]
         if measured := [check for check in spec.checks if check.result.value is not None]:
             yield tag("h3", "Coverage"), map(self._coverage, measured)
+        if table := exercise_table(spec, self._rows):
+            yield tag("h3", "Which run set off which requirement"), table
         notes = [
             tag("li", tag("b", f"{label}: "), prose(text))
             for label, texts in side_notes(spec).items()
@@ -132,7 +135,7 @@ class _Section:
         gaps = [tag("li", prose(finding.message or finding.part)) for finding in result.findings[:_MOST_GAPS]]
         if len(result.findings) > _MOST_GAPS:
             gaps.append(tag("li", f"and {len(result.findings) - _MOST_GAPS:,} more"))
-        heading = f"What the entries leave unsaid ({len(result.findings):,})"
+        heading = f"{gaps_heading(result)} ({len(result.findings):,})"
         is_short = check.is_failing and len(gaps) <= 10
         suggestions = [
             tag(
@@ -166,10 +169,10 @@ class _Section:
 
     def _entries(self) -> Markup:
         badges: defaultdict[str, list[Markup]] = defaultdict(list)
-        for check in self.spec.checks:
+        for check in self.spec.checks_and_tests:
             result = check.result
             outcome = "known" if check.is_known else result.outcome
-            if result.subject is None:
+            if result.subject is None or result.run or result.scenario:
                 for each in dict.fromkeys(each for finding in result.findings for each in finding.ids):
                     badges[each].append(badge(outcome, f"{check.kind} {outcome}"))
             elif check.is_about_an_entry:
@@ -212,6 +215,6 @@ class _Section:
                 if example
                 else None,
             ),
-            tag("td", [join(each, " ") for each in badges]),
+            tag("td", [join(each, " ") for each in dict.fromkeys(badges)]),
             id=self._rows[entry.id],
         )

@@ -40,6 +40,9 @@ class ChangesWording(Wording):
         assert spec.changes is not None
         return finding_headline(finding, change_of(finding, spec.changes.result))
 
+    def at_fault(self, check: Check) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(finding.ids[0] for finding in check.result.findings))
+
     def advice(self, check: Check) -> str:
         if check.is_failing:
             return "If that is not intended, undo it. If it is, it passes under `checks: {changes: warn}`."

@@ -8,6 +8,7 @@ from typing import ClassVar
 from pytest_reqsanity.checks.kinds.coverage import remarks
 from pytest_reqsanity.report.records import Check, SpecRecord
 from pytest_reqsanity.report.text.escaping import one_line
+from pytest_reqsanity.report.text.overview import gaps_heading
 from pytest_reqsanity.report.text.phrases import count, percent
 from pytest_reqsanity.report.text.reading import reading_of
 from pytest_reqsanity.report.text.remarks import words
@@ -18,6 +19,7 @@ _METRICS = {
     "signals": "Signal coverage",
     "paths": "Path coverage",
     "formalised": "The share of entries with a formula",
+    "exercised": "The share of requirements that were set off",
 }
 _GAPS_SHOWN = 50
 _STEPS_SHOWN = 8
@@ -37,6 +39,7 @@ class CoverageWording(Wording):
         "paths": "How much of the assumed behaviour is described.",
         "signals": "How many outputs are controlled in both directions.",
         "formalised": "How many entries have a formula.",
+        "exercised": "How many requirements a recording or a watched test sets off.",
     }
     rank = 40
 
@@ -47,6 +50,8 @@ class CoverageWording(Wording):
         figure = f"{_METRICS[result.subject or '']} is {percent(value)}"
         if result.interval:
             figure += f" (sampled: {percent(result.interval[0])} to {percent(result.interval[1])})"
+        if result.subject == "exercised" and not result.complete:
+            figure += " (partial: some runs are missing)"
         if check.previous is not None and check.has_fallen:
             figure += f", down from {percent(check.previous)} in the baseline"
         if not result.threshold:
@@ -64,7 +69,7 @@ class CoverageWording(Wording):
                 f"  and {count(len(gaps) - _GAPS_SHOWN, 'more gap')}, which the JSON report lists"
             ]
         if gaps:
-            paragraphs.append(["What the entries leave unsaid:", *gaps])
+            paragraphs.append([f"{gaps_heading(result)}:", *gaps])
         if result.value is not None and result.complete and result.outcome != "undecided" and result.reason:
             paragraphs.append([one_line(result.reason)])
         return paragraphs + suggestion_paragraphs(result.suggestions)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import csv
 import io
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
@@ -12,6 +11,12 @@ from pathlib import Path
 
 from pytest_reqsanity.specification.errors import Location, SpecificationError, refusal
 from pytest_reqsanity.specification.files.limits import MAX_BYTES, MAX_CELLS, MAX_ITEMS, MAX_UNPACKED_BYTES
+from pytest_reqsanity.specification.files.spreadsheets import (
+    NAMED_SEPARATOR,
+    SEPARATORS,
+    UNCLOSED_QUOTE,
+    plain_cell,
+)
 from pytest_reqsanity.specification.sources.containers.tables import (
     HEADER_ROWS,
     Row,
@@ -22,24 +27,16 @@ from pytest_reqsanity.specification.sources.containers.tables import (
 from pytest_reqsanity.specification.sources.items import Listing, Value
 from pytest_reqsanity.specification.sources.reading import Reading
 
-_SEPARATORS = ",;\t|"
-#: Excel's way to name the separator.
-_NAMED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
-#: Its way to keep `007` from becoming a number.
-_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
-#: Its mark on a cell that might be taken for a formula of its own.
-_GUARDED = ("'=", "'+", "'-", "'@")
-
 
 def read_csv(path: Path, reading: Reading) -> list[Listing]:
     text, place = reading.text(path, MAX_UNPACKED_BYTES), Location(path)
     if "\0" in text:
         raise refusal(place, "this is not text; if it is a workbook, end its name with `.xlsx`")
     with _long_cells():
-        if named := _NAMED.match(text):
+        if named := NAMED_SEPARATOR.match(text):
             text, separator = text[named.end() :], named[1]
         else:
-            separator = max(_SEPARATORS, key=lambda each: _fitness(text, each, path, reading))
+            separator = max(SEPARATORS, key=lambda each: _fitness(text, each, path, reading))
         if text.count(separator) > MAX_CELLS:
             raise refusal(place, f"this has more than the limit of {MAX_CELLS:,} cells")
         widths: dict[int, int] = {}
@@ -75,21 +72,14 @@ def _rows(text: str, separator: str, path: Path, widths: dict[int, int]) -> Iter
     line = 1
     try:
         for record in records:
-            if cells := {column: _value(cell) for column, cell in enumerate(record) if cell.strip()}:
+            if cells := {
+                column: Value(plain_cell(cell)) for column, cell in enumerate(record) if cell.strip()
+            }:
                 widths[line] = len(record)
                 yield Row(line, cells)
             line = records.line_num + 1
     except csv.Error:
-        message = (
-            "a double quote in this row is not closed where its cell ends; "
-            "put the whole cell in double quotes, and write each one within it twice"
-        )
-        raise refusal(Location(path, line), message) from None
-
-
-def _value(cell: str) -> Value:
-    kept = _KEPT_AS_TEXT.fullmatch(cell)
-    return Value(kept[1] if kept else cell[1:] if cell.startswith(_GUARDED) else cell)
+        raise refusal(Location(path, line), UNCLOSED_QUOTE) from None
 
 
 @contextmanager

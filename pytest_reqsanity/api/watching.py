@@ -1,0 +1,59 @@
+"""A run that a test or a simulation gives step by step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pytest_reqsanity.runs.steps import Steps
+from pytest_reqsanity.specification.errors import Location
+from pytest_reqsanity.specification.model import Recording, Specification
+
+
+class WatchedRun:
+    """A value that a variable's type does not allow raises ValueError, as does a name that is no variable."""
+
+    def __init__(self, spec: Specification) -> None:
+        self.spec = spec
+        self._steps = Steps(spec)
+        self._is_over = False
+
+    def __len__(self) -> int:
+        return self._steps.length
+
+    def step(self, values: Mapping[str, object] | None = None, /, **named: object) -> None:
+        """A variable that is left out keeps its value. The mapping is for names such as `valve[2]`."""
+        __tracebackhide__ = True
+        try:
+            self._open_steps().add({**(values or {}), **named})
+        except ValueError as error:
+            raise ValueError(*error.args) from None
+
+    def hold(self, length: int | str) -> None:
+        """Adds so many steps, or a duration such as `"2 s"`, in which nothing changes."""
+        self._open_steps().hold(length)
+
+    def replay(self, path: str | PathLike[str]) -> Iterator[dict[str, Any]]:
+        """The values of a recording, step by step. It adds nothing to this run.
+
+        If the specification lists the file, it is read with those settings. Raises SpecificationError.
+        """
+        from pytest_reqsanity.runs.logs.reading import read_recording
+
+        file = Path(path)
+        listed = (each for each in self.spec.recordings.values() if each.path.resolve() == file.resolve())
+        recording = next(listed, Recording(file.name, file, Location(file)))
+        return read_recording(recording, self.spec).steps()
+
+    def end(self) -> Steps:
+        self._is_over = True
+        return self._steps
+
+    def _open_steps(self) -> Steps:
+        if self._is_over:
+            raise ValueError(
+                "this run has been judged, so no step can be added; give it within the `with` block"
+            )
+        return self._steps

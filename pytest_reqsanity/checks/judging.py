@@ -1,0 +1,147 @@
+"""From a run to its result, for a recording and for a watched test alike. No solver takes part."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from difflib import get_close_matches
+from pathlib import Path
+
+from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.values import format_value
+from pytest_reqsanity.logic.variables import format_number
+from pytest_reqsanity.runs.judge import Breach, Judge, Verdict
+from pytest_reqsanity.runs.run import Run
+from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
+from pytest_reqsanity.specification.errors import Diagnostic, SpecificationError
+
+from .checker import Checker
+from .remarks import AtEntry, LongRun, NothingJudged, NoVerdict, ReadingLog, SimilarColumn
+from .results import FileError, Finding, Moment, Result, RunSummary, StepTable
+from .triggers import describe_trigger
+
+#: So many steps lead up to what a diagram is about, unless the entry looks further back.
+_STEPS_BEFORE = 2
+#: Of a diagram with more changes than these, only the first and the last are kept.
+_FIRST_CHANGES, _LAST_CHANGES = 6, 10
+_MOST_COLUMNS_COMPARED = 200
+
+
+def judge_recording(checker: Checker, name: str) -> Result:
+    from pytest_reqsanity.runs.logs.reading import read_recording  # A watched test has no file.
+
+    spec, clock = checker.spec, checker.clock()
+
+    def tick(share: float) -> None:
+        clock.status = ReadingLog(share)
+        clock.check()
+
+    try:
+        return judge_run(checker, "recording", name, read_recording(spec.recordings[name], spec, tick), clock)
+    except SpecificationError as error:
+        errors = tuple(_file_error(each, spec.path.parent) for each in error.diagnostics)
+        return Result("recording", name, "failed", errors=errors)
+    except UndecidedError as error:
+        reason, remedy = checker.say(NoVerdict(str(error))), checker.say(LongRun())
+        return Result("recording", name, "undecided", complete=False, reason=reason, remedy=remedy)
+
+
+def judge_run(
+    checker: Checker, kind: str, subject: str | None, run: Run, clock: Clock | None = None
+) -> Result:
+    def tick(number: int, total: int) -> None:
+        if clock:
+            clock.status = AtEntry(number, total)
+            clock.check()
+
+    verdict = checker.shared(judge_of).judge(run, tick=tick) if run.length else Verdict()
+    breaches = sorted(verdict.breaches, key=lambda breach: breach.step)
+    summary = RunSummary(
+        run.length, tuple(verdict.fired), tuple(verdict.never_fired), verdict.open_since, verdict.lacking
+    )
+    return Result(
+        kind,
+        subject,
+        "failed" if breaches or not verdict.judged else "passed",
+        findings=tuple(_violation(each, run, checker.spec.step) for each in breaches),
+        reason="" if verdict.judged else checker.say(NothingJudged(bool(run.length), bool(verdict.lacking))),
+        warnings=tuple(map(checker.say, _similar_columns(subject or "", run, verdict))),
+        notes=tuple(run.notes),
+        run=summary,
+    )
+
+
+def judge_of(checker: Checker) -> Judge:
+    return Judge(checker.spec)
+
+
+def _violation(breach: Breach, run: Run, step: Duration | None) -> Finding:
+    entry, (since, trigger) = breach.entry, breach.occasion
+    part, noun, _ = describe_trigger(entry, trigger) if trigger else ("", "", "")
+    at = _moment(run, breach.step, step)
+    return Finding(
+        "violation",
+        (entry.id,),
+        part,
+        noun,
+        trace=_diagram(run, breach, step),
+        step=at.step,
+        time=at.time,
+        line=at.line,
+        group=entry.group,
+        trigger=_moment(run, since, step) if trigger else None,
+    )
+
+
+def _moment(run: Run, at: int, step: Duration | None) -> Moment:
+    seconds = None if step is None else run.origin + at * step.seconds
+    return Moment(at, "" if seconds is None else f"{format_number(seconds)} s", run.line_at(at))
+
+
+def _diagram(run: Run, breach: Breach, step: Duration | None) -> StepTable:
+    """From shortly before the trigger, up to the breach."""
+    since, last = breach.occasion.step, breach.step
+    first = max(since - max(breach.lookback + 1, _STEPS_BEFORE), 0)
+    changes, omitted = run.changes(breach.names, first, last), tuple[int, ...]()
+    if len(changes) > _FIRST_CHANGES + _LAST_CHANGES + 2:
+        # The trigger matters more than what led up to it.
+        first = max(since - _STEPS_BEFORE, 0)
+        changes = changes[changes > first]
+    bends = [*changes[:_FIRST_CHANGES].tolist(), *changes[-_LAST_CHANGES:].tolist()]
+    if len(changes) > _FIRST_CHANGES + _LAST_CHANGES + 2:
+        omitted = int(changes[_FIRST_CHANGES - 1]) + 1, int(changes[-_LAST_CHANGES]) - 1
+    else:
+        bends = changes.tolist()
+    near = {each for bend in (first, since, last, *bends) for each in (bend - 1, bend, bend + 1)}
+    steps = sorted(
+        at for at in near if first <= at <= last and not (omitted and omitted[0] <= at <= omitted[1])
+    )
+    rows = tuple(
+        (name, tuple(format_value(run.columns[name].value(run.row_at(at))) for at in steps))
+        for name in breach.names
+    )
+    origin = format_number(Duration(run.origin, "s").in_unit(step.unit).amount) if step and run.origin else ""
+    return StepTable(rows, None, steps=tuple(steps), omitted=omitted, origin=origin, marked=(since, last))
+
+
+def _similar_columns(recording: str, run: Run, verdict: Verdict) -> Iterator[SimilarColumn]:
+    """A misspelt header would otherwise only show as entries that are not judged."""
+    unused = {name.casefold(): name for name in run.unused[:_MOST_COLUMNS_COMPARED]}
+    lacking = list(dict.fromkeys(name for names in verdict.lacking.values() for name in names))
+    for name in lacking[:_MOST_COLUMNS_COMPARED] if unused else ():
+        whole_words = [each for each in unused if name.casefold() in each.replace("_", " ").split()]
+        close = whole_words or get_close_matches(name.casefold(), unused, n=1, cutoff=0.8)
+        # `valve_2` is a neighbour of `valve_1`, and no misspelling of it.
+        if close and _digits(close[0]) == _digits(name):
+            yield SimilarColumn(recording, name, unused[close[0]])
+
+
+def _digits(name: str) -> list[str]:
+    return [each for each in name if each.isdigit()]
+
+
+def _file_error(error: Diagnostic, folder: Path) -> FileError:
+    place = error.location
+    path = Path(os.path.relpath(place.path, folder)).as_posix()
+    return FileError(path, place.line, place.column, error.message, error.source_line, error.width)

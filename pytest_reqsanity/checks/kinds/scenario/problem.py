@@ -1,0 +1,34 @@
+"""A set that rules out a scenario, for explaining."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from pytest_reqsanity.checks.explaining.problem import Problem, Supposing
+from pytest_reqsanity.checks.what_if import is_possible_with
+from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.specification.model import Entry, Scenario
+
+
+class RuledOut(Problem):
+    supposing = Supposing.A_SCENARIO
+
+    @property
+    def _scenario(self) -> Scenario:
+        return self.context.spec.scenarios[self.result.subject or ""]
+
+    @cached_property
+    def goal(self) -> Formula:  # type: ignore[override]
+        return self._scenario.formula
+
+    def suppositions(self) -> Iterator[tuple[Formula, Expr | None]]:
+        yield self.goal, self._scenario.expr
+
+    def is_cured_by(self, edited: Entry) -> bool:
+        others = self.others_linked_to(edited, self.goal)
+        return is_possible_with(self.context, others, self.goal, edited.constraint, self.questions.attempt())
+
+    def leaves_only_old_sets(self, edited: Entry) -> bool:
+        return self.are_old_sets(edited, self.goal)

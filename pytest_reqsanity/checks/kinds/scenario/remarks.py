@@ -1,0 +1,9 @@
+"""What this check may have to tell. `report/text/kinds/scenario.py` words it."""
+
+from typing import NamedTuple
+
+
+class SelfContradictory(NamedTuple):
+    """No behaviour starts so, whatever the entries say."""
+
+    scenario_id: str

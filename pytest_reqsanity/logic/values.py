@@ -1,0 +1,97 @@
+"""A variable's value as people and loggers write it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
+
+from .domains import admits
+from .lexer import normal_name, read_number
+from .variables import OTHER_VALUE, Number, Value, Variable, format_number, simplest
+
+# A spreadsheet saves TRUE and FALSE in its own language.
+_TRUE = "true t on yes y high wahr vrai vero verdadero verdadeiro waar sant sand prawda"
+_FALSE = "false f off no n low falsch faux falso onwaar falskt falsk fałsz"
+_TRUTHS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
+_RATIO = re.compile(r"([+-]?[0-9]{1,400})/([1-9][0-9]{0,400})")
+_HEXADECIMAL = re.compile(r"0[xX][0-9a-fA-F]{1,32}")
+_MOST_LISTED = 12
+_LONGEST_QUOTED = 60
+
+
+class NotAValueError(ValueError):
+    """The text says what the variable's type allows. Whoever knows the place reports it."""
+
+    def __init__(self, variable: Variable, written: str) -> None:
+        shown = written if len(written) <= _LONGEST_QUOTED else f"{written[:_LONGEST_QUOTED]}..."
+        super().__init__(f"`{variable.name}` is {_allowed(variable)}, so it cannot be `{shown}`")
+
+
+def read_value(variable: Variable, text: str) -> Value:
+    """Raises NotAValueError."""
+    text = text.strip()
+    value: Value | None
+    if variable.kind == "bool":
+        value = _TRUTHS.get(text.casefold())
+        if value is None and (number := read_number(text)) in (0, 1):
+            value = bool(number)
+    else:
+        value = find_label(variable.values, text) if variable.kind == "enum" else read_exact(text)
+    if value is None or not admits(variable, value):
+        raise NotAValueError(variable, text)
+    return value
+
+
+def read_exact(text: str) -> Number | None:
+    """A decimal, a ratio such as `1/3`, or `0x1F`."""
+    if ratio := _RATIO.fullmatch(text):
+        return simplest(Fraction(int(ratio[1]), int(ratio[2])))
+    return int(text, 16) if _HEXADECIMAL.fullmatch(text) else read_number(text.removesuffix("."))
+
+
+def find_label(labels: Sequence[str], text: str) -> str | None:
+    """As it is written; or else the only one that differs in letter case, or is the same number."""
+    text = normal_name(text)
+    if text in labels:
+        return text
+    folded, number = text.casefold(), read_number(text)
+    alike = [
+        each
+        for each in labels
+        if each.casefold() == folded or (number is not None and read_number(each) == number)
+    ]
+    return alike[0] if len(alike) == 1 else None
+
+
+def as_written(number: float) -> Number:
+    """The shortest decimal that gives this float: 0.1 is a tenth, as whoever wrote it meant."""
+    return simplest(Fraction(repr(number)))
+
+
+def as_float(number: Number) -> float | None:
+    """The float that `as_written` turns back into exactly this number, if there is one."""
+    with suppress(OverflowError):
+        if as_written(float(number)) == number:
+            return float(number)
+    return None
+
+
+def format_value(value: Value) -> str:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return value if isinstance(value, str) else format_number(value)
+
+
+def _allowed(variable: Variable) -> str:
+    if variable.kind == "bool":
+        return "a Boolean (`true` or `false`, `1` or `0`, `on` or `off`)"
+    if variable.kind == "enum":
+        labels = [f"`{each}`" for each in variable.named_values[:_MOST_LISTED]]
+        is_cut = len(variable.named_values) > _MOST_LISTED
+        labels += ["..."] if is_cut else [f"`{OTHER_VALUE}`"] if OTHER_VALUE in variable.values else []
+        return f"one of {', '.join(labels)}"
+    limits = (("from", variable.minimum), ("up to", variable.maximum))
+    words = [f"{word} {format_number(limit)}" for word, limit in limits if limit is not None]
+    return " ".join(["a whole number" if variable.kind == "int" else "a number", *words])

@@ -1,0 +1,22 @@
+"""Loads a specification as the project's hooks would have it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pytest
+
+from pytest_reqsanity.specification.model import Specification
+
+
+def amended(spec: Specification, config: pytest.Config, hooks: Any) -> Specification:
+    """Calls the implementations among `hooks` one by one, so that each builds on the last."""
+    everyone = [each.plugin for each in config.hook.pytest_reqsanity_amend.get_hookimpls()]
+    for each in reversed(hooks.pytest_reqsanity_amend.get_hookimpls()):
+        others = [plugin for plugin in everyone if plugin is not each.plugin]
+        amend = config.pluginmanager.subset_hook_caller("pytest_reqsanity_amend", others)
+        for changed in amend(specification=spec, config=config):
+            if not isinstance(changed, Specification):
+                raise TypeError(f"pytest_reqsanity_amend returned a {type(changed).__name__}")
+            spec = changed
+    return spec

@@ -1,0 +1,1 @@
+"""Finite runs: reading them, and judging entries on them. It needs no solver."""

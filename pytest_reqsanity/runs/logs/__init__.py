@@ -1,0 +1,1 @@
+"""Runs in CSV files, as loggers and spreadsheets save them."""

@@ -1,0 +1,144 @@
+"""From the text of a column's cells to values, some thousands of rows at a time."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from pytest_reqsanity.logic.domains import admits
+from pytest_reqsanity.logic.values import NotAValueError, read_exact, read_value
+from pytest_reqsanity.logic.variables import Number, Variable
+from pytest_reqsanity.runs.comparisons import at_most
+from pytest_reqsanity.runs.labels import Labels
+from pytest_reqsanity.runs.run import INEXACT, Array, number_array
+from pytest_reqsanity.specification.files.decoding import WINDOWS_CODE_PAGE
+from pytest_reqsanity.specification.files.spreadsheets import plain_cell
+
+_MARK_NAMES = {".": "point", ",": "comma"}
+_OTHER_MARK = {".": ",", ",": "."}
+#: A thousand and more, with its digits in groups.
+_GROUPED = r"[-+]?[1-9][0-9]{{0,2}}(?:{}[0-9]{{3}})+"
+_GROUPED_BY = {mark: re.compile(_GROUPED.format(re.escape(mark))) for mark in ".,"}
+_GROUPED_BY_BLANKS = re.compile(_GROUPED.format("[ '\u2019\u00a0\u202f]"))
+_WHOLE_WITH_COMMA = re.compile(r"[0-9]+,0{1,2}")
+
+
+class CellError(Exception):
+    def __init__(self, position: int, message: str) -> None:
+        #: Among the cells that were given.
+        self.position, self.message = position, message
+
+
+#: Takes cells of which none is empty. Raises CellError.
+CellReader = Callable[[list[str]], Array]
+
+
+class _Known(dict[str, Any]):
+    """A column of words has few that differ, and each of those is read once."""
+
+    def __init__(self, read: Callable[[str], object], dtype: type) -> None:
+        self._read, self._dtype = read, dtype
+
+    def __missing__(self, cell: str) -> object:
+        return self.setdefault(cell, self._read(_cleaned(cell)))
+
+    def read_all(self, cells: list[str]) -> Array:
+        try:
+            return np.fromiter(map(self.__getitem__, cells), self._dtype, len(cells))
+        except NotAValueError as error:
+            raise CellError(
+                next(at for at, cell in enumerate(cells) if cell not in self), str(error)
+            ) from None
+
+
+def boolean_reader(signal: Variable) -> CellReader:
+    def read(text: str) -> object:
+        return read_value(signal, text.replace(",", ".") if _WHOLE_WITH_COMMA.fullmatch(text) else text)
+
+    return _Known(read, bool).read_all
+
+
+def label_reader(signal: Variable, labels: Labels) -> CellReader:
+    return _Known(lambda text: labels.position(signal, text), np.int16).read_all
+
+
+def _cleaned(cell: str) -> str:
+    try:
+        cell.encode()
+    except UnicodeEncodeError:  # The first lines were plain, and only now does the code page show.
+        cell = cell.encode("utf-8", "surrogateescape").decode(WINDOWS_CODE_PAGE, "replace")
+    return plain_cell(cell.strip().lstrip("\ufeff").rstrip("\x1a"))
+
+
+class NumberReader:
+    """A column keeps to one decimal mark: the one that is given, or else the first that its cells show."""
+
+    def __init__(self, signal: Variable, mark: str, separator: str, has_decimal_commas: bool) -> None:
+        self._signal, self._mark = signal, mark
+        self._separator, self._has_decimal_commas = separator, has_decimal_commas
+
+    def __call__(self, cells: list[str]) -> Array:
+        text = "\n".join(cells)
+        if not self._mark and ("." in text or "," in text):
+            self._mark = self._find_mark(cells)
+        values = self._quickly(cells, text)
+        if values is None:
+            return number_array([self._exactly(at, cell) for at, cell in enumerate(cells)])
+        signal, wrong = self._signal, np.zeros(len(values), bool)
+        if signal.kind == "int":
+            wrong |= values != np.rint(values)
+        if signal.minimum is not None:
+            wrong |= at_most(values, signal.minimum, strict=True)
+        if signal.maximum is not None:
+            wrong |= ~at_most(values, signal.maximum)
+        if wrong.any():
+            at = int(wrong.argmax())
+            raise CellError(at, str(NotAValueError(signal, cells[at].strip())))
+        return values
+
+    def _quickly(self, cells: list[str], text: str) -> Array | None:
+        """None unless all are plain decimals."""
+        if "_" in text or _OTHER_MARK[self._mark or "."] in text:
+            return None
+        plain = text.replace(",", ".").split("\n") if self._mark == "," else cells
+        with suppress(ValueError):
+            values = np.fromiter(map(float, plain), np.float64)
+            if len(values) == len(cells) and (np.abs(values) < INEXACT).all():
+                return values
+        return None
+
+    def _exactly(self, position: int, cell: str) -> Number:
+        written, mark = _cleaned(cell), self._mark or "."
+        whole, point, rest = written.partition(mark)
+        if _GROUPED_BY[_OTHER_MARK[mark]].fullmatch(whole) or _GROUPED_BY_BLANKS.fullmatch(whole):
+            whole = re.sub(r"[^-+0-9]", "", whole)
+        if _OTHER_MARK[mark] in whole + rest and read_exact(written.replace(",", ".")) is not None:
+            message = f"this column has a decimal {_MARK_NAMES[mark]}, so `{written}` is no number"
+            raise CellError(position, f"{message}; write all its numbers in one way")
+        number = read_exact(f"{whole}{'.' if point else ''}{rest}")
+        if number is None or not admits(self._signal, number):
+            raise CellError(position, str(NotAValueError(self._signal, written)))
+        return number
+
+    def _find_mark(self, cells: list[str]) -> str:
+        """`1,234` and `1.234` can each be read in two ways, so only other numbers settle it."""
+        doubtful = None
+        for at, cell in enumerate(map(_cleaned, cells)):
+            marks: list[str] = re.findall("[.,]", cell)
+            if len(marks) == 1 and _GROUPED_BY[marks[0]].fullmatch(cell):
+                doubtful = doubtful or (at, cell, marks[0])
+            elif marks and re.fullmatch(r"[^a-zA-Z]*([eE][-+]?[0-9]+)?", cell):
+                return _OTHER_MARK[marks[0]] if marks[1:] and len(set(marks)) == 1 else marks[-1]
+        if doubtful is None:
+            return ""
+        at, cell, mark = doubtful
+        if mark == "." and not self._has_decimal_commas:
+            return mark
+        if mark == "," and (self._has_decimal_commas or self._separator == ";"):
+            return mark
+        message = f"the {_MARK_NAMES[mark]} in `{cell}` may mark the decimals or the thousands"
+        raise CellError(at, f"{message}; give the recording `decimal: comma` or `decimal: point`")

@@ -1,0 +1,200 @@
+"""How a log is laid out, by its first lines: its encoding, its separator, its header and its units.
+
+The header is the line that names the most of what is wanted. An error here never quotes the file, which
+until then may be anything in the project.
+"""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from pytest_reqsanity.logic.lexer import normal_name
+from pytest_reqsanity.logic.values import NotAValueError, read_value
+from pytest_reqsanity.logic.variables import Variable
+from pytest_reqsanity.specification.errors import Location, refusal
+from pytest_reqsanity.specification.files.problems import listed
+from pytest_reqsanity.specification.files.spreadsheets import NAMED_SEPARATOR, SEPARATORS, plain_cell
+from pytest_reqsanity.specification.model import Recording
+
+#: How far down the header may be.
+HEADER_LINES = 200
+_MOST_UNIT_ROWS = 2
+_MOST_LISTED = 8
+#: `level [m]` and `level (m)`, but not `valve[2]`.
+_WITH_UNIT = re.compile(
+    r"(.+?)\s*[\[(]\s*(?![0-9]+[\])])([^\[\]()]*)[\])]|(.+?)\s+(?:/|in)\s+(\S+)", re.DOTALL
+)
+_NO_UNIT = re.compile(
+    r"|[-\u2013\u2014]+|[\[(].*[\])]|units?:?|(?!n/a)\w+/\w+|bool(ean)?|bit|flag|logic(al)?|digital|enum|state|text|string",
+    re.IGNORECASE,
+)
+#: What stands for a reading that failed, and so must not pass for a unit.
+_NO_READING = re.compile(r"[-+]?(nan|inf(inity)?)|#.*|n/?a|null|none|err(or)?|\?+", re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"[-+]?(?![1-9][0-9]{0,2},[0-9]{3}$)[0-9.]*[0-9],[0-9]+([eE][-+]?[0-9]+)?")
+
+
+class Layout(NamedTuple):
+    separator: str
+    #: The position of each variable's column, and of the times.
+    positions: Mapping[str, int]
+    time_position: int | None
+    header: Sequence[str]
+    #: What the row of units has for each column, if there is one.
+    units: Sequence[str]
+    header_line: int
+    #: The first that may hold a step.
+    first_line: int
+    #: Whether a number in the first lines can only be read with a decimal comma.
+    has_decimal_commas: bool
+    notes: Sequence[str]
+
+
+class _Row(NamedTuple):
+    line: int
+    last_line: int
+    cells: list[str]
+
+
+def find_layout(lines: Sequence[str], recording: Recording, variables: Mapping[str, Variable]) -> Layout:
+    wanted = {name: recording.columns.get(name, name) for name in variables}
+    separator, start = _find_header(lines, recording, wanted)
+    rows = list(_rows(lines, separator, start))
+    header, place = _header_cells(rows[0].cells, separator), Location(recording.path, rows[0].line)
+    names = _Names(header, place)
+    time_position = names.required(recording.time, "`time`") if recording.time else None
+    positions = {name: names.required(recording.columns[name], "`columns`") for name in recording.columns}
+    # `Speed` is not also the column of `speed`, if it is exactly what something else is called.
+    taken = {*positions.values(), *(at for at, cell in enumerate(header) if cell in wanted.values())}
+    for name in variables.keys() - positions.keys():
+        if (at := names.find(name)) is not None and (header[at] == name or at not in taken):
+            positions[name] = at
+    positions = dict(sorted(positions.items(), key=lambda each: (each[1], each[0])))
+    typed = {at: variables[name] for name, at in positions.items()}
+    below = [row for row in rows[1:] if any(row.cells)]
+    units: list[_Row] = []
+    while below and len(units) < _MOST_UNIT_ROWS and _holds_units(below[0].cells, typed, time_position):
+        units.append(below.pop(0))
+    return Layout(
+        separator,
+        positions,
+        time_position,
+        header,
+        units[-1].cells if units else (),
+        rows[0].line,
+        (units or rows[:1])[-1].last_line + 1,
+        any(_DECIMAL_COMMA.fullmatch(cell.strip()) for row in below for cell in row.cells if "," in cell),
+        [f"Line {row.line} is taken for a row of units." for row in units],
+    )
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    found = _WITH_UNIT.fullmatch(heading) if len(heading) < 200 else None
+    return (found[1] or found[3], (found[2] or found[4] or "").strip()) if found else (heading, "")
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\s_-]+", "_", name.casefold())
+
+
+def _find_header(lines: Sequence[str], recording: Recording, wanted: Mapping[str, str]) -> tuple[str, int]:
+    """Its separator, and how many lines are above it."""
+    named = NAMED_SEPARATOR.match(lines[0])
+    names = {_folded(each) for each in (*wanted.values(), recording.time) if each}
+    best, found = (0, 0), None
+    for separator in named[1] if named else f"{SEPARATORS} ":
+        # Any title or remark would do for a header with blanks between its names.
+        if separator == " " and best[0] > 1:
+            break
+        for start in range(min(len(lines), HEADER_LINES)):
+            # A line at a time, since a title may have a quote that is never closed.
+            row = next(_rows(lines[start : start + 4], separator, 0), None)
+            cells = _header_cells(row.cells, separator) if row else []
+            count = len(names & {_folded(form) for cell in cells for form in (cell, split_unit(cell)[0])})
+            score = count, 0 if separator == " " else len(cells)
+            if count and score > best and (separator != " " or _has_rows_like(lines, start, len(cells))):
+                best, found = score, (separator, start)
+    if found is None:
+        some = sorted(wanted.values())
+        message = (
+            f"there is no header: none of the first {HEADER_LINES} lines names a variable, such as "
+            f"{listed(some[:_MOST_LISTED])}; if the columns have other names, give those under `columns`"
+        )
+        raise refusal(Location(recording.path), message)
+    return found
+
+
+def _has_rows_like(lines: Sequence[str], start: int, width: int) -> bool:
+    below = [line for line in lines[start + 1 : start + 6] if line.strip()]
+    return all(len(line.split()) == width and not re.search("[;|\t]", line) for line in below)
+
+
+def _rows(lines: Sequence[str], separator: str, start: int) -> Iterator[_Row]:
+    """As far as they are sound. The reader of the steps reports what is not."""
+    records = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True, strict=True)
+    line = start + 1
+    with suppress(csv.Error):
+        for cells in records:
+            yield _Row(line, start + records.line_num, cells)
+            line = start + records.line_num + 1
+
+
+def _header_cells(cells: Sequence[str], separator: str) -> list[str]:
+    names = [normal_name(" ".join(plain_cell(cell).split())) for cell in cells]
+    # NumPy and many loggers write the header as a comment.
+    if names and names[0].startswith("#") and (names[0] != "#" or separator == " "):
+        names[:1] = filter(None, [names[0].lstrip("# ")])
+    while names and not names[-1]:
+        names.pop()
+    return names
+
+
+class _Names:
+    def __init__(self, header: Sequence[str], place: Location) -> None:
+        self._header, self._place = header, place
+        #: The positions by name: as it stands, in any letter case, and without its unit.
+        self._tiers: list[defaultdict[str, list[int]]] = [defaultdict(list) for _ in range(3)]
+        for at, cell in enumerate(header):
+            for tier, key in zip(
+                self._tiers, (cell, _folded(cell), _folded(split_unit(cell)[0])), strict=True
+            ):
+                tier[key].append(at)
+
+    def find(self, name: str) -> int | None:
+        for tier, key in zip(self._tiers, (name, _folded(name), _folded(name)), strict=True):
+            if len(found := tier.get(key, [])) > 1:
+                message = f"columns {found[0] + 1} and {found[1] + 1} could both be `{name}`"
+                raise refusal(self._place, f"{message}; rename one, or choose one under `columns`")
+            if found:
+                return found[0]
+        return None
+
+    def required(self, name: str, key: str) -> int:
+        if (at := self.find(normal_name(name))) is None:
+            named = [cell for cell in self._header if cell]
+            columns = listed(named[: 3 * _MOST_LISTED]) + (", ..." if named[3 * _MOST_LISTED :] else "")
+            raise refusal(self._place, f"there is no column `{name}`, which {key} names; there are {columns}")
+        return at
+
+
+def _holds_units(cells: Sequence[str], typed: Mapping[int, Variable], time_position: int | None) -> bool:
+    """In doubt it is a step, so that a wrong value is an error and is not passed over."""
+    used = {at: cells[at].strip() for at in (*typed, time_position) if at is not None and at < len(cells)}
+    if not any(used.values()):
+        return not any(re.match(r"[-+.]?[0-9]", cell.strip()) for cell in cells)
+    return all(_is_a_unit(cell, typed.get(at)) for at, cell in used.items())
+
+
+def _is_a_unit(cell: str, signal: Variable | None) -> bool:
+    with suppress(NotAValueError):
+        if signal is not None:
+            read_value(signal, cell)
+            return False
+    if _NO_UNIT.fullmatch(cell):
+        return True
+    is_a_word = not re.match(r"[-+.,=]?[0-9\"]", cell) and not _NO_READING.fullmatch(cell)
+    return (signal is None or signal.is_numeric) and is_a_word

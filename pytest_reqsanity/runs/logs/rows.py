@@ -1,0 +1,152 @@
+"""A log's text as rows of cells. It is read a part at a time, so only its values need fit in memory."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterator
+from itertools import islice
+from operator import itemgetter
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from pytest_reqsanity.runs.run import Array
+from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError, refusal
+from pytest_reqsanity.specification.files.decoding import likely_encoding
+from pytest_reqsanity.specification.files.spreadsheets import UNCLOSED_QUOTE
+from pytest_reqsanity.specification.files.tree import LFS_POINTER
+
+from .layout import HEADER_LINES, Layout
+
+_HEAD_BYTES = 1 << 20
+#: Few enough to stay in the processor's cache.
+_CELLS_IN_A_PART = 40_000
+_FEWEST_ROWS_IN_A_PART = 200
+_NOT_TEXT = {
+    LFS_POINTER: "this only stands for a file in Git LFS; fetch it with `git lfs pull`",
+    b"PK\x03\x04": "this is a workbook or an archive; save the log as CSV",
+    b"\xd0\xcf\x11\xe0": "this is a workbook; save the log as CSV",
+    b"\x1f\x8b": "this is packed with gzip; unpack it",
+}
+
+
+class Part(NamedTuple):
+    rows: list[list[str]]
+    #: The line on which each starts.
+    lines: Array
+
+
+class LogText:
+    def __init__(self, path: Path, file: BinaryIO) -> None:
+        self.path, self._file = path, file
+        head = file.read(_HEAD_BYTES)
+        for start, cause in _NOT_TEXT.items():
+            if head.startswith(start):
+                raise refusal(Location(path), cause)
+        # Half a letter at the end would pass for another encoding.
+        encoding = likely_encoding(head if len(head) < _HEAD_BYTES else head[: head.rfind(b"\n") + 1] or head)
+        errors = "surrogateescape" if encoding == "utf-8" else "replace"
+        self._text = io.TextIOWrapper(file, encoding, errors)
+        #: Python's `csv` on Windows writes these, unless it is told not to. Each reads as two.
+        self._has_doubled_line_ends = b"\r\r\n" in head
+        self.head = list(islice(self._from_line(1), 2 * HEADER_LINES))
+        if not any(line.strip() for line in self.head):
+            raise refusal(Location(path), "the file is empty")
+        if "\0" in self.head[0]:
+            raise refusal(Location(path), "this is not text; save the log as CSV")
+        self.head[0] = self.head[0].lstrip("\ufeff")
+
+    @property
+    def bytes_read(self) -> int:
+        return self._file.tell()
+
+    def parts(self, layout: Layout) -> Iterator[Part]:
+        """The rows below the header, without blank lines and comments. Each has the cells that are used."""
+        above, width = layout.first_line - 1, len(layout.header)
+        records = csv.reader(
+            self._from_line(layout.first_line), delimiter=layout.separator, skipinitialspace=True, strict=True
+        )
+        size = max(_CELLS_IN_A_PART // width, _FEWEST_ROWS_IN_A_PART)
+        while True:
+            first, rows = above + records.line_num + 1, list[list[str]]()
+            try:
+                rows.extend(islice(records, size))
+            except csv.Error:
+                line = first + sum(map(_height, rows))
+                raise refusal(Location(self.path, line), UNCLOSED_QUOTE) from None
+            if not rows:
+                return
+            lines = np.arange(first, first + len(rows))
+            if above + records.line_num != lines[-1]:
+                lines = first + np.cumsum([0, *map(_height, rows[:-1])])
+            part = Part(rows, lines)
+            yield part if _is_regular(rows, width) else self._evened(part, layout)
+
+    def error(self, line: int, layout: Layout, position: int | None, message: str) -> SpecificationError:
+        """It shows the line, with the cell at this position marked."""
+        text = next(self._from_line(line), "").rstrip("\n")
+        start, end = (0, len(text)) if position is None else _span(text, layout.separator, position)
+        return SpecificationError(
+            [Diagnostic(Location(self.path, line, start + 1), message, text, max(end - start, 1))]
+        )
+
+    def _from_line(self, line: int) -> Iterator[str]:
+        self._text.seek(0)
+        return islice(self._text, line - 1, None)
+
+    def _evened(self, part: Part, layout: Layout) -> Part:
+        width = len(layout.header)
+        needed = 1 + max([*layout.positions.values(), layout.time_position or 0])
+        rows, lines = [], []
+        for row, line in zip(part.rows, part.lines.tolist(), strict=True):
+            if len(row) < 2 and not "".join(row).strip("\x1a \t"):
+                if width > 1 or (self._has_doubled_line_ends and not row):
+                    continue
+                row = [""]  # That is how a spreadsheet saves an empty cell that is alone in its row.
+            elif row[0].startswith("#") and (row[0][:2] in ("#", "# ") or len(row) < width):
+                continue
+            elif not any(row):
+                row = [""] * width
+            elif len(row) < needed or any(row[width:]):
+                raise self.error(line, layout, None, _uneven(len(row), width, layout.separator))
+            rows.append(row)
+            lines.append(line)
+        return Part(rows, np.array(lines, np.int64))
+
+
+def _height(row: list[str]) -> int:
+    return 1 + sum(cell.count("\n") for cell in row)
+
+
+def _is_regular(rows: list[list[str]], width: int) -> bool:
+    lengths = set(map(len, rows))
+    if len(lengths) > 1 or min(lengths) < width:
+        return False
+    firsts = "".join(map(itemgetter(0), rows))
+    has_more = any(any(map(itemgetter(at), rows)) for at in range(width, min(lengths)))
+    return not (has_more or "#" in firsts or "\x1a" in firsts)
+
+
+def _uneven(cells: int, width: int, separator: str) -> str:
+    counts = f"the header has {width} cells, and this row has {cells}"
+    if cells < width:
+        return f"{counts}; complete it, or remove it if the logger was cut off"
+    if separator == ",":
+        return f"{counts}; a number with a decimal comma needs double quotes, or `;` between the cells"
+    return f"{counts}; put a cell with {separator!r} in double quotes"
+
+
+def _span(text: str, separator: str, position: int) -> tuple[int, int]:
+    """Where a cell stands in its line."""
+    start, is_quoted = 0, False
+    for at, character in enumerate(text + separator):
+        is_quoted ^= character == '"'
+        if at == start and character == " " and at < len(text):
+            start += 1
+        elif character == separator and not is_quoted:
+            if not position:
+                return start, at
+            start, position = at + 1, position - 1
+    return 0, len(text)

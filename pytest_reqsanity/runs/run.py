@@ -1,0 +1,106 @@
+"""A run that ends: a column of values for each variable that it has.
+
+A row may last for many steps, so a log that holds only changes stays as small as its file.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pytest_reqsanity.logic.values import as_float, as_written
+from pytest_reqsanity.logic.variables import Number, Value, Variable
+
+Array: TypeAlias = NDArray[Any]
+
+#: Each subformula takes a bit for each step.
+MAX_STEPS = 100_000_000
+#: From here on, a float no longer tells neighbouring whole numbers apart.
+INEXACT = 2.0**53
+
+
+class Column(NamedTuple):
+    #: With any further values that the run gives an inferred enumeration.
+    variable: Variable
+    #: Booleans, or positions in the variable's values. Numbers are floats, each of which stands for
+    #: what `as_written` makes of it; or objects, if some number has no such float.
+    values: Array
+
+    def value(self, row: int) -> Value:
+        held = self.values[row]
+        if self.variable.kind == "bool":
+            return bool(held)
+        if self.variable.kind == "enum":
+            return self.variable.values[int(held)]
+        number: Number = held if self.values.dtype == object else as_written(float(held))
+        return number
+
+
+@dataclass(frozen=True)
+class Run:
+    columns: Mapping[str, Column]
+    #: In steps.
+    length: int
+    #: The step at which each row starts. None if each is one step.
+    starts: Array | None = None
+    #: The line of the file that each row is on.
+    lines: Array | None = None
+    #: What the log's own clock shows at step 0, in seconds.
+    origin: Fraction = Fraction(0)
+    #: What was left out of the file, or guessed about it.
+    notes: Sequence[str] = ()
+    #: The file's columns that stand for no variable.
+    unused: Sequence[str] = ()
+
+    def row_at(self, step: int) -> int:
+        return step if self.starts is None else int(np.searchsorted(self.starts, step, "right")) - 1
+
+    def line_at(self, step: int) -> int | None:
+        return None if self.lines is None else int(self.lines[self.row_at(step)])
+
+    def changes(self, names: Iterable[str], first: int, last: int) -> Array:
+        """The steps after `first`, up to `last`, at which one of these variables has a new value."""
+        start, end = self.row_at(first), self.row_at(last)
+        differs = np.zeros(end - start, bool)
+        for name in names:
+            values = self.columns[name].values
+            differs |= values[start:end] != values[start + 1 : end + 1]
+        rows = np.flatnonzero(differs) + start + 1
+        return rows if self.starts is None else self.starts[rows]
+
+    def steps(self) -> Iterator[dict[str, Value | float]]:
+        """Each step's values, as a program would have them: a `real` is a float wherever one can hold it."""
+        for step in range(self.length):
+            row = self.row_at(step)
+            yield {name: _native(column.variable, column.value(row)) for name, column in self.columns.items()}
+
+
+def _native(variable: Variable, value: Any) -> Any:
+    near = as_float(value) if variable.kind == "real" else None
+    return value if near is None else near
+
+
+def number_array(numbers: Sequence[Number | float]) -> Array:
+    floats = [each if isinstance(each, float) else _small_float(each) for each in numbers]
+    if None not in floats:
+        return np.array(floats, np.float64)
+    return np.array([as_written(each) if isinstance(each, float) else each for each in numbers], object)
+
+
+def _small_float(number: Number) -> float | None:
+    if not -INEXACT < number < INEXACT:
+        return None
+    return float(number) if isinstance(number, int) else as_float(number)
+
+
+def exact(values: Array) -> Array:
+    """A column's numbers as ints and fractions."""
+    if values.dtype == object:
+        return values
+    distinct, positions = np.unique(values, return_inverse=True)
+    return np.array([as_written(each) for each in distinct.tolist()], object)[positions]
