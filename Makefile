@@ -11,7 +11,7 @@ IF_NO_SPOT = $(if $(shell $(BIN)/python -c 'import spot' 2>&1),$(WITHOUT_PATHS))
 
 # The flawed examples are meant to fail, so pytest's status 1 is the expected one there.
 demo: $(INSTALLED)
-	cd example_project && $(abspath $(BIN))/pytest -q requirements $(IF_NO_SPOT)
+	cd example_project && $(abspath $(BIN))/pytest -q $(IF_NO_SPOT)
 	cd example_project && $(abspath $(BIN))/pytest -q flawed; test $$? -eq 1
 
 # Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile the package again.

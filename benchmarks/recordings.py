@@ -117,9 +117,8 @@ def report(folder: Path) -> None:
     ours, (seconds, theirs) = _violations(folder), _with_reelay(short)
     if ours != theirs:
         raise RuntimeError(f"the violations differ: {sorted(ours.items() ^ theirs.items())}")
-    print(
-        f"Reelay: {seconds:.1f} s, {seconds / _ROWS * 1e4:.2f} us a step and formula; both find {len(ours)} violations"
-    )
+    each = seconds / _ROWS / len(past) * 1e6
+    print(f"Reelay: {seconds:.1f} s, {each:.2f} us a step and formula; both find {len(ours)} violations")
     for work, name, ratio, of in (
         ("100 requirements, 200,000 rows", "past", seconds / runs["past"].seconds, "the speed of Reelay"),
         ("the same on 2,000,000 rows", "long", runs["long"].seconds / runs["past"].seconds, "the time"),

@@ -183,3 +183,14 @@ def test_what_a_change_gives_up_comes_first_with_its_diagram(page, tmp_path):
     expect(page.locator("h3").first).to_have_text("What this changes")
     expect(card.locator("svg")).to_have_count(2)
     expect(card.locator("tbody td:nth-child(-n+2)")).to_have_text(["<b>B</b>", "removed", "A", "weaker"])
+
+
+def test_the_table_of_runs_leads_to_each_requirement(page, tmp_path):
+    project = shutil.copytree(EXAMPLE, tmp_path / "example", ignore=shutil.ignore_patterns(".*"))
+    page.goto(report_on(project, "requirements/heating.req.yaml", "tests", "-k", "not paths"))
+    row = page.locator(".exercise tr", has_text="HEAT-3")
+    expect(row).to_contain_text("climate-chamber.csv")
+    expect(row).to_contain_text("test_the_weather_of_the_rig")
+    expect(row).not_to_contain_text("test_a_cold_morning")
+    row.get_by_role("link").click()
+    expect(page.locator(".entries tr:target")).to_contain_text("A warm cabin is not heated.")

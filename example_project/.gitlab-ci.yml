@@ -9,7 +9,7 @@
     # The first is set where the pipeline runs on the merged result, and neither outside a merge request.
     - base="${CI_MERGE_REQUEST_TARGET_BRANCH_SHA:-$CI_MERGE_REQUEST_DIFF_BASE_SHA}"
     - >-
-      pytest requirements
+      pytest requirements tests
       ${base:+"--reqsanity-base=$base"}
       --reqsanity-cache-dir=.reqsanity-cache
       --reqsanity-fail-under=signals=90

@@ -20,7 +20,17 @@ def example(project):
 
 def test_the_requirements_pass(example):
     pytest.importorskip("spot")
-    example.run("requirements").assert_outcomes(passed=53)
+    assert example.report()["outcome"] == "passed"
+    example.last.assert_outcomes(passed=59)
+
+
+def test_a_fault_in_the_controller_breaks_a_requirement(example, monkeypatch):
+    example.write("heating.py", example.read("heating.py").replace("COOLING_DOWN = 3", "COOLING_DOWN = 1"))
+    monkeypatch.chdir("tests")
+    result = example.run()
+    result.assert_outcomes(failed=2)
+    result.stdout.fnmatch_lines(["The run of test_a_cold_morning breaks HEAT-4 at step 101 (10.1 s)."])
+    result.stdout.fnmatch_lines(["The run of test_the_weather_of_the_rig breaks HEAT-4 *"])
 
 
 def test_the_doorstop_document_and_the_spreadsheet_are_checked(example):

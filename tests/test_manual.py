@@ -1,6 +1,7 @@
 """The manual's examples, run as they are printed. `test_hooks.py` runs those of the hooks."""
 
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -32,20 +33,21 @@ def patched(text, diff):
         ("docs/explanations.md", [1]),
         ("docs/coverage.md", [1]),
         ("docs/changes.md", [0]),
+        ("docs/runs.md", [1, 1, 1]),
         ("docs/tutorial.md", [1, 1, 1, 0, 0]),
     ],
 )
 def test_a_session_prints_what_the_page_shows(project, name, statuses):
     seen = []
     for language, text in blocks(ROOT / name):
-        if language == "yaml":
+        if language in ("yaml", "csv", "python"):
             path = project.write(text.splitlines()[0].removeprefix("# "), text)
         elif language == "diff":
             project.commit()
             path.write_text(patched(path.read_text(), text))
         elif language == "console":
             command, *shown = text.splitlines()
-            result = project.run(*command.removeprefix("$ pytest").split())
+            result = project.run(*shlex.split(command.removeprefix("$ pytest")))
             assert not {line.strip() for line in shown} - {line.strip() for line in result.outlines}
             seen.append(result.ret)
     assert seen == statuses

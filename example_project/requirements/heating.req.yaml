@@ -1,4 +1,5 @@
 name: Cabin heating
+step: 100 ms
 
 variables:
   temp: {type: real, role: input, min: -40, max: 60}  # °C
@@ -37,5 +38,23 @@ requirements:
     ltl: G(fan -> O[0..5] heater)
     tags: [energy]
 
+scenarios:
+  - id: AIRING
+    text: Somebody opens a window in a cold cabin.
+    steps:
+      - {cold: true, window_open: false, heater: on}
+      - {window_open: true, heater: off, for: 2 s}
+  - id: HOT-COIL
+    text: The fan stops with the heater.
+    expect: rejected
+    steps:
+      - {heater: on}
+      - {heater: off, fan: off}
+
+recordings:
+  - path: ../logs/*.csv
+    time: Time
+    columns: {temp: Cabin temperature}
+
 checks: {realizability: error}
-coverage: {paths: 25, signals: 100}
+coverage: {paths: 25, signals: 100, exercised: 100}

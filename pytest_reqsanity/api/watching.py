@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,16 @@ from pytest_reqsanity.specification.errors import Location
 from pytest_reqsanity.specification.model import Recording, Specification
 
 
+def find_file(path: Path, folders: Iterable[Path]) -> Path | None:
+    return next(filter(os.path.isfile, (Path(os.path.abspath(each / path)) for each in folders)), None)
+
+
 class WatchedRun:
     """A value that a variable's type does not allow raises ValueError, as does a name that is no variable."""
 
-    def __init__(self, spec: Specification) -> None:
-        self.spec = spec
+    def __init__(self, spec: Specification, folders: Sequence[Path] = ()) -> None:
+        """A relative path to replay is looked for in `folders`, and then in the working folder."""
+        self.spec, self._folders = spec, folders
         self._steps = Steps(spec)
         self._is_over = False
 
@@ -42,7 +48,7 @@ class WatchedRun:
         """
         from pytest_reqsanity.runs.logs.reading import read_recording
 
-        file = Path(path)
+        file = find_file(Path(path), self._folders) or Path(path)
         listed = (each for each in self.spec.recordings.values() if each.path.resolve() == file.resolve())
         recording = next(listed, Recording(file.name, file, Location(file)))
         return read_recording(recording, self.spec).steps()

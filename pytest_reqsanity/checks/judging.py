@@ -66,7 +66,10 @@ def judge_run(
         "failed" if breaches or not verdict.judged else "passed",
         findings=tuple(_violation(each, run, checker.spec.step) for each in breaches),
         reason="" if verdict.judged else checker.say(NothingJudged(bool(run.length), bool(verdict.lacking))),
-        warnings=tuple(map(checker.say, _similar_columns(subject or "", run, verdict))),
+        warnings=(
+            *(f"{subject}: {each}" for each in run.warnings),
+            *map(checker.say, _similar_columns(subject or "", run, verdict)),
+        ),
         notes=tuple(run.notes),
         run=summary,
     )

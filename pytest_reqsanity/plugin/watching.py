@@ -17,7 +17,7 @@ import pytest
 
 from pytest_reqsanity.api.analysis import Analysis
 from pytest_reqsanity.api.loading import load_specification
-from pytest_reqsanity.api.watching import WatchedRun
+from pytest_reqsanity.api.watching import WatchedRun, find_file
 from pytest_reqsanity.checks.results import Result
 from pytest_reqsanity.report.records import Check, SpecRecord
 from pytest_reqsanity.report.text.escaping import for_log
@@ -128,19 +128,20 @@ class Watcher:
         """
         __tracebackhide__ = True
         watched = self._watched(Path(path))
-        run = WatchedRun(watched.analysis.spec)
+        run = WatchedRun(watched.analysis.spec, self._folders)
         yield run
         self._in_use[watched] = None
         test = os.environ.get("PYTEST_CURRENT_TEST", "this test").removesuffix(" (call)")
         watched.add(watched.analysis.judge(run), test)
 
+    @property
+    def _folders(self) -> list[Path]:
+        config = self._session.config
+        return [config.rootpath, config.invocation_params.dir, Path.cwd(), self._runner.project_root]
+
     def _watched(self, written: Path) -> _Watched:
         __tracebackhide__ = True
-        config, runner = self._session.config, self._runner
-        folders = dict.fromkeys(
-            [config.rootpath, config.invocation_params.dir, Path.cwd(), runner.project_root]
-        )
-        path = next(filter(os.path.isfile, (Path(os.path.abspath(each / written)) for each in folders)), None)
+        config, runner, path = self._session.config, self._runner, find_file(written, self._folders)
         if path is None:
             where = "" if written.is_absolute() else f" in {config.rootpath}"
             pytest.fail(for_log(f"There is no specification {written}{where}."), pytrace=False)
@@ -158,7 +159,10 @@ class Watcher:
         except SpecificationError as error:
             text = f"Nothing was checked, because {path.name} has errors:\n{error}"
         else:
-            return Analysis(amended(spec, self._session.config, self._session.gethookproxy(path)))
+            # pytest knows of no `conftest.py` for a folder that it has not collected.
+            return Analysis(
+                amended(spec, self._session.config, *map(self._session.gethookproxy, path.parents))
+            )
         pytest.fail(for_log(text), pytrace=False)
 
 

@@ -54,6 +54,8 @@ class Run:
     origin: Fraction = Fraction(0)
     #: What was left out of the file, or guessed about it.
     notes: Sequence[str] = ()
+    #: The same, where it puts the verdict in doubt.
+    warnings: Sequence[str] = ()
     #: The file's columns that stand for no variable.
     unused: Sequence[str] = ()
 

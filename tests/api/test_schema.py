@@ -11,8 +11,10 @@ from pytest_reqsanity.api.loading import check_keys
 from pytest_reqsanity.api.schema import schema_text
 from pytest_reqsanity.checks.declaration import SEVERITIES
 from pytest_reqsanity.specification.files import sections
+from pytest_reqsanity.specification.files.recordings import RECORDING_KEYS
 from pytest_reqsanity.specification.sources.catalogue import FORMATS
 from pytest_reqsanity.specification.sources.selection import ROLES
+from pytest_reqsanity.specification.typing.scenarios import SCENARIO_KEYS
 from tests.specification.files.test_file_format import EVERYTHING
 from tests.specification.files.test_input_limits import loads
 
@@ -40,6 +42,8 @@ def test_the_schema_is_a_schema():
         (PARTS["source"]["properties"], sections.SOURCE_KEYS),
         (PARTS["source"]["properties"]["format"]["enum"], FORMATS),
         (PARTS["source"]["properties"]["fields"]["properties"], ROLES),
+        (PARTS["scenario"]["properties"], SCENARIO_KEYS),
+        (PARTS["recording"]["properties"], RECORDING_KEYS),
         (PARTS["candidate"]["properties"], sections.CANDIDATE_KEYS),
         (PARTS["variable"]["properties"], sections.VARIABLE_KEYS),
         (PARTS["variable"]["properties"]["role"]["enum"], sections.ROLES),

@@ -178,7 +178,7 @@ def test_an_unrelated_run_imports_no_engine(project):
     result.assert_outcomes(passed=1)
     result.stdout.no_fnmatch_line("*requirements summary*")
     [modules] = [line.split() for line in result.outlines if line.startswith("imported")]
-    assert not {"yaml", "pysat", "z3", "oxidd", "spot", "junit_xml"} & set(modules)
+    assert not {"yaml", "pysat", "z3", "oxidd", "spot", "junit_xml", "numpy"} & set(modules)
     ours = {
         name.removeprefix("pytest_reqsanity.") for name in modules if name.startswith("pytest_reqsanity.")
     }

@@ -80,7 +80,7 @@ def by_definition(formula, steps, loop_start):
         if hasattr(node, "holds"):
             return node.holds(lambda name, when: step_at(when)[name], time)
         if isinstance(node, str):
-            return _atom(node, step_at(time))
+            return atom_holds(node, step_at(time))
         op, bounds, left, right = (*node, None)[:4]
         gap = bounds[0] if bounds else 1
         direction = -1 if op in PAST else 1
@@ -123,7 +123,7 @@ def _memory(formula, period):
     return own + max(_memory(arg, period) for arg in args)
 
 
-def _atom(atom, values):
+def atom_holds(atom, values):
     if " " not in atom:
         return values[atom]
     name, relation, other = atom.split()

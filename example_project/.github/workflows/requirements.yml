@@ -18,6 +18,7 @@ jobs:
       # Put the owner of the plugin's repository in the place of OWNER, and pin a commit of it.
       - uses: OWNER/pytest-reqsanity@main
         with:
+          paths: requirements tests
           spot: true
           arguments: >-
             --reqsanity-fail-under=signals=90

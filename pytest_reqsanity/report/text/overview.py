@@ -24,7 +24,7 @@ def caveat(run: Run) -> str:
     if empty := sum(not spec.has_formulas for spec in run.specs):
         return f"Nothing was checked in {count(empty, 'specification')} with no formula."
     if watched := sum(spec.is_only_watched for spec in run.specs):
-        return f"Tests were watched by {count(watched, 'specification')} whose own checks did not run."
+        return f"Of {count(watched, 'specification')}, only watched tests ran, and no checks."
     if any(spec.has_a_partial_figure for spec in run.specs):
         return "`exercised` is partial, so it was not held to its threshold."
     return ""

@@ -33,6 +33,10 @@ class CellError(Exception):
         self.position, self.message = position, message
 
 
+class MarkError(CellError):
+    """It is a number, but with a doubtful or a wrong decimal mark."""
+
+
 #: Takes cells of which none is empty. Raises CellError.
 CellReader = Callable[[list[str]], Array]
 
@@ -118,7 +122,7 @@ class NumberReader:
             whole = re.sub(r"[^-+0-9]", "", whole)
         if _OTHER_MARK[mark] in whole + rest and read_exact(written.replace(",", ".")) is not None:
             message = f"this column has a decimal {_MARK_NAMES[mark]}, so `{written}` is no number"
-            raise CellError(position, f"{message}; write all its numbers in one way")
+            raise MarkError(position, f"{message}; write all its numbers in one way")
         number = read_exact(f"{whole}{'.' if point else ''}{rest}")
         if number is None or not admits(self._signal, number):
             raise CellError(position, str(NotAValueError(self._signal, written)))
@@ -141,4 +145,4 @@ class NumberReader:
         if mark == "," and (self._has_decimal_commas or self._separator == ";"):
             return mark
         message = f"the {_MARK_NAMES[mark]} in `{cell}` may mark the decimals or the thousands"
-        raise CellError(at, f"{message}; give the recording `decimal: comma` or `decimal: point`")
+        raise MarkError(at, f"{message}; give the recording `decimal: comma` or `decimal: point`")

@@ -99,7 +99,7 @@ class _Reader:
     def __init__(self, recording: Recording, spec: Specification, text: LogText) -> None:
         self._recording, self._spec, self._text, self._labels = recording, spec, text, Labels()
         self.layout = layout = find_layout(text.head, recording, spec.variables)
-        self._notes = list(layout.notes)
+        self._notes, self._warnings = list(layout.notes), list[str]()
         self._tracks = {
             name: _Track(at, self._cell_reader(spec.variables[name])) for name, at in layout.positions.items()
         }
@@ -170,7 +170,7 @@ class _Reader:
                 f"Each row is taken for one step of {self._spec.step}. "
                 f"To go by the times in `{clocks[0]}`, name that column under `time`."
             )
-        return replace(run, notes=[*self._notes, *self._labels.notes], unused=unused)
+        return replace(run, notes=[*self._notes, *self._labels.notes], warnings=self._warnings, unused=unused)
 
     def _row_by_row(self, lines: Array) -> Run:
         length = self._rows
@@ -190,7 +190,8 @@ class _Reader:
         assert step is not None
         if track.first_row != 0:
             raise self._text.error(int(lines[0]), self.layout, track.position, "the first row has no time")
-        if not (times.is_a_clock or self._time_unit()):
+        is_in_doubt = not (times.is_a_clock or self._time_unit())
+        if is_in_doubt:
             self._notes.append(
                 f"The times in `{self._recording.time}` are taken for seconds, as no `unit` is given."
             )
@@ -205,11 +206,17 @@ class _Reader:
         rows = sample(elapsed, starts, int(length))
         columns, unseen = {}, np.zeros(len(rows.passed_over), bool)
         for name, column in self._columns(lines, int(rows.seen[0]), self._rows):
-            unseen |= _is_unseen(column.values, rows)
+            own = _is_unseen(column.values, rows)
+            # A number that is sampled faster than the step always has such values, and no event is lost.
+            unseen, is_in_doubt = (
+                unseen | own,
+                is_in_doubt or (not column.variable.is_numeric and bool(own.any())),
+            )
             is_whole = len(rows.seen) == self._rows
             columns[name] = column if is_whole else column._replace(values=column.values[rows.seen])
         if unseen.any():
-            self._notes.append(_unseen_note(lines[rows.passed_over[unseen]], step))
+            note = _unseen_note(lines[rows.passed_over[unseen]], step)
+            (self._warnings if is_in_doubt else self._notes).append(note)
         is_even = len(rows.seen) == length
         return Run(columns, int(length), None if is_even else rows.starts, lines[rows.seen], times.origin)
 

@@ -15,7 +15,7 @@ from pytest_reqsanity.logic.durations import LOG_UNITS, Duration, log_unit_of
 from pytest_reqsanity.logic.values import as_written
 from pytest_reqsanity.runs.run import Array
 
-from .cells import CellError, CellReader
+from .cells import CellError, CellReader, MarkError
 from .layout import split_unit
 
 _CLOCK = re.compile(
@@ -83,9 +83,9 @@ class TimeReader:
             return np.array([_nanoseconds(at, cell) for at, cell in enumerate(cells)], object)
         try:
             return self._numbers(cells)
+        except MarkError:
+            raise
         except CellError as error:
-            if "decimal" in error.message:
-                raise
             raise _not_a_time(error.position, cells[error.position]) from None
 
     def in_steps(self, elapsed: Array, step: Duration) -> tuple[Array, float]:

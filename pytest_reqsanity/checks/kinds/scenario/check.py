@@ -24,7 +24,7 @@ from pytest_reqsanity.specification.model import LENGTH_KEY, Scenario
 from .remarks import SelfContradictory
 
 #: Stands for a value that a step leaves free.
-_FREE = "?"
+_FREE = "(any)"
 _MOST_VARIABLES = 16
 
 
