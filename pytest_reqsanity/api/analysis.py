@@ -109,7 +109,7 @@ class Analysis:
 
     def judge(self, run: WatchedRun) -> Result:
         """Ends the run, and holds it against each universal entry."""
-        from pytest_reqsanity.checks.judging import judge_run  # Only runs need NumPy.
+        from pytest_reqsanity.checks.runs.judging import judge_run  # Only runs need NumPy.
 
         if run.spec is not self.spec:
             raise ValueError("the run is one of another specification")

@@ -10,9 +10,9 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from pytest_reqsanity.checks.checker import Checker
-from pytest_reqsanity.checks.example_runs import MOST_STEPS, ExampleRun, NoExample, find_example_run
-from pytest_reqsanity.checks.judging import judge_of
 from pytest_reqsanity.checks.options import Options
+from pytest_reqsanity.checks.runs.examples import MOST_STEPS, ExampleRun, NoExample, find_example_run
+from pytest_reqsanity.checks.runs.judging import judge_of
 from pytest_reqsanity.report.text.catalogue import say
 from pytest_reqsanity.runs.logs.reading import read_recording
 from pytest_reqsanity.runs.logs.writing import log_text
@@ -26,7 +26,10 @@ _RESERVED = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9])(\..*)?", re.IGNORECASE
 _WHY_NOT = {
     NoExample.CONFLICT: "the entries contradict each other; `pytest -m consistency` says which",
     NoExample.DEAD_TRIGGER: "its trigger can never happen; `pytest -m vacuity` says why",
-    NoExample.TOO_LONG: f"no run of up to {MOST_STEPS:,} steps was found that is sure to set it off",
+    NoExample.TOO_LONG: (
+        f"no run of up to {MOST_STEPS:,} steps was found that is sure to set it off; "
+        "none is, if its trigger speaks of all later steps, as `G ready` does"
+    ),
 }
 
 

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, asdict, dataclass, field, fields
-from typing import Any, Literal, TypeAlias
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from pytest_reqsanity.solve.runtime.stats import Stats as Stats
+
+if TYPE_CHECKING:
+    from .run_results import FileError, Moment, RunSummary
 
 Outcome: TypeAlias = Literal["passed", "failed", "warned", "waived", "skipped", "undecided"]
 #: In the order in which reports list them.
@@ -33,53 +37,6 @@ class StepTable:
     origin: str = ""
     #: Steps that matter, and so get a column to themselves.
     marked: tuple[int, ...] = ()
-
-
-@dataclass(frozen=True)
-class Moment:
-    """A step of a run."""
-
-    step: int
-    #: Such as "1.25 s", if a step has a length.
-    time: str = ""
-    #: In a recording: that of the row which holds at the step.
-    line: int | None = None
-
-
-@dataclass(frozen=True)
-class RunSummary:
-    """What a recording or a watched test has checked, and what it has not."""
-
-    steps: int
-    #: The requirements that were judged, by whether the run set them off.
-    fired: tuple[str, ...] = ()
-    never_fired: tuple[str, ...] = ()
-    #: For each entry with a duty that is open at the end: the step at which the oldest arose.
-    open: Mapping[str, int] = field(default_factory=dict)
-    #: For each entry that was not judged: the variables that the run lacks.
-    not_judged: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-
-    def joined(self, other: RunSummary) -> RunSummary:
-        """For a test with several runs."""
-        fired = dict.fromkeys([*self.fired, *other.fired])
-        idle = dict.fromkeys(each for each in (*self.never_fired, *other.never_fired) if each not in fired)
-        unjudged = {name: needs for name, needs in self.not_judged.items() if name in other.not_judged}
-        return RunSummary(
-            self.steps + other.steps, tuple(fired), tuple(idle), {**other.open, **self.open}, unjudged
-        )
-
-
-@dataclass(frozen=True)
-class FileError:
-    """Why a recording cannot be read."""
-
-    #: From the specification's folder.
-    path: str
-    line: int
-    column: int
-    message: str
-    source_line: str = ""
-    width: int = 1
 
 
 @dataclass(frozen=True)
@@ -254,8 +211,14 @@ def table_from_plain(plain: dict[str, Any]) -> StepTable:
 def _finding(**plain: Any) -> Finding:
     parts: dict[str, Any] = {key: plain[key] and StepTable(**plain[key]) for key in ("trace", "illustration")}
     parts["repairs"] = tuple(Repair(**each) for each in plain["repairs"])
-    parts["trigger"] = plain["trigger"] and Moment(**plain["trigger"])
+    parts["trigger"] = plain["trigger"] and _of_a_run("Moment", **plain["trigger"])
     return Finding(**plain | parts)
+
+
+def _of_a_run(name: str, /, **plain: Any) -> object:
+    from . import run_results  # Most files have no runs.
+
+    return getattr(run_results, name)(**plain)
 
 
 #: A result's fields that are not plain, each with what makes it or its items.
@@ -264,8 +227,8 @@ _PARTS: dict[str, Callable[..., object]] = {
     "suggestions": Suggestion,
     "changes": Change,
     "scenario": StepTable,
-    "run": RunSummary,
-    "errors": FileError,
+    "run": partial(_of_a_run, "RunSummary"),
+    "errors": partial(_of_a_run, "FileError"),
 }
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pytest
 
-from pytest_reqsanity.checks.exercise import measure_exercise
+from pytest_reqsanity.checks.runs.exercise import measure_exercise
 from pytest_reqsanity.report.records import Check, SpecRecord
 from pytest_reqsanity.report.text.catalogue import say
 from pytest_reqsanity.report.text.escaping import for_log, one_line

@@ -102,7 +102,7 @@ def test_a_scenario_is_an_item_with_its_place_and_its_tags(project):
     checks = project.checks("-m", "scenario", "-k", "summer", "--reqsanity-html=out.html")
     assert (list(checks), checks["scenario[FAN]"]["location"]["line"]) == (["scenario[FAN]"], 5)
     project.last.stdout.fnmatch_lines(
-        ["The scenario FAN must be possible, but FAN rules it out.", "  It stays off.", "  step  0     1-3"]
+        ["The scenario FAN must be possible, but FAN rules it out.", "  It stays off.", "  step  0      1-3"]
     )
     assert "The scenario." in project.read("out.html")
 

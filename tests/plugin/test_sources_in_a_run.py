@@ -92,3 +92,20 @@ def test_a_broken_file_of_sources_fails_and_another_tools_is_left_alone(project,
     project.write("requirements/a.yaml", text)
     report = project.report()
     assert (report["outcome"] == "failed", not report["left_alone"]) == (is_ours, is_ours)
+
+
+def test_a_workbook_loads_no_numpy_and_the_projects_tests_can_still_write_its_numbers(project):
+    WRITERS["a.xlsx"](project.path / "a.xlsx", [("A", "agreed", "It holds.", "G a")])
+    project.write("a.req.yaml", "sources: [a.xlsx]")
+    project.write(
+        "test_own.py",
+        """
+        import sys
+
+        def test_own():
+            assert "openpyxl" in sys.modules and "numpy" not in sys.modules
+            import numpy, openpyxl
+            assert openpyxl.Workbook().active.cell(1, 1, numpy.int32(3)).data_type == "n"
+        """,
+    )
+    project.pytester.runpytest_subprocess("-k", "own or consistency").assert_outcomes(passed=2)

@@ -6,7 +6,7 @@ CHECK = CheckKind(
     "recording",
     marker="checks a recorded run against a specification's entries",
     position=56,
-    function=deferred("pytest_reqsanity.checks.judging", "judge_recording"),
+    function=deferred("pytest_reqsanity.checks.runs.judging", "judge_recording"),
     subjects=lambda spec: spec.recordings,
     locate=lambda spec, subject: spec.recordings[subject].location,
 )

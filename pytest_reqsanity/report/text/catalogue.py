@@ -24,6 +24,7 @@ def say(remark: object) -> str:
     packages = type(remark).__module__.split(".")
     for kind in registry.checks().keys() & packages:
         wording_of(kind)
-    if "explaining" in packages:
-        import_module(".stories", __package__)
+    for package, module in (("explaining", ".stories"), ("runs", ".runs")):
+        if package in packages:
+            import_module(module, __package__)
     return words(remark)

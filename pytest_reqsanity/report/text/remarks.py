@@ -6,7 +6,7 @@ from functools import singledispatch
 
 from pytest_reqsanity.checks import remarks
 
-from .phrases import percent, some_of, timed
+from .phrases import some_of, timed
 
 NO_VERDICT = "There is no verdict: "
 
@@ -93,59 +93,3 @@ def _progress(remark: remarks.Progress) -> str:
 @words.register
 def _sets_found(remark: remarks.SetsFound) -> str:
     return f"{remark.number} found, looking for more"
-
-
-@words.register
-def _reading_log(remark: remarks.ReadingLog) -> str:
-    return f"reading, {remark.share:.0%}"
-
-
-@words.register
-def _at_entry(remark: remarks.AtEntry) -> str:
-    return f"entry {remark.number} of {remark.total}"
-
-
-@words.register
-def _long_run(remark: remarks.LongRun) -> str:
-    return "Raise --reqsanity-timeout, or split the log."
-
-
-@words.register
-def _nothing_judged(remark: remarks.NothingJudged) -> str:
-    if not remark.has_steps:
-        return "it has no steps."
-    if remark.has_entries:
-        return "every entry needs a variable that it lacks."
-    return "the specification has no universal entry with a formula."
-
-
-@words.register
-def _similar_column(remark: remarks.SimilarColumn) -> str:
-    return (
-        f"{remark.recording} has no column `{remark.variable}`, but has `{remark.column}`. "
-        "If that is the same signal, say so under the recording's `columns`."
-    )
-
-
-@words.register
-def _no_requirements(remark: remarks.NoRequirements) -> str:
-    return "There is no universal requirement with a formula, so `exercised` has nothing to measure."
-
-
-@words.register
-def _never_set_off(remark: remarks.NeverSetOff) -> str:
-    if remark.was_judged:
-        return f"{remark.entry_id}: its trigger never fired"
-    why = "no run has all of its variables" if remark.has_runs else "there is no recording or watched test"
-    return f"{remark.entry_id}: {why}"
-
-
-@words.register
-def _partial_exercise(remark: remarks.PartialExercise) -> str:
-    cause = "since some recordings or watched tests were left out or not judged"
-    if remark.percent >= remark.threshold:
-        return f"The figure is partial, {cause}."
-    return (
-        f"`exercised` is partial, {cause}. The rest set off {percent(remark.percent)} of the requirements. "
-        f"Run them all together, to hold it to {percent(remark.threshold)}."
-    )

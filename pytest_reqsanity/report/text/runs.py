@@ -6,12 +6,15 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from pytest_reqsanity.checks.results import Finding, Moment, Result
+from pytest_reqsanity.checks.results import Finding, Result
+from pytest_reqsanity.checks.run_results import Moment
+from pytest_reqsanity.checks.runs import remarks
 from pytest_reqsanity.report.records import Check, SpecRecord
 
 from .escaping import one_line
 from .excerpts import entry_table, located
-from .phrases import count, indented, listing, quoted, sentence, timed
+from .phrases import count, indented, listing, percent, quoted, sentence, timed
+from .remarks import words
 from .steps import step_table
 from .wording import Wording
 
@@ -68,9 +71,9 @@ class RunWording(Wording):
         told = result.findings[: _MOST_TOLD if most_told is None else _FEWEST_TOLD]
         for finding in told:
             lead = [self.describe(finding, "", spec)] if result.findings[1:] else []
-            words = " ".join([*lead, *circumstances(finding, result)])
+            opening = " ".join([*lead, *circumstances(finding, result)])
             paragraphs.append(
-                [*filter(None, [words]), *indented(entry_table([spec.entries[finding.ids[0]]], root))]
+                [*filter(None, [opening]), *indented(entry_table([spec.entries[finding.ids[0]]], root))]
             )
             paragraphs.append(indented(step_table(finding.trace, step=spec.step)) if finding.trace else [])
         if untold := result.findings[len(told) :]:
@@ -151,3 +154,59 @@ def _breach(finding: Finding) -> Moment:
 def _when(moment: Moment) -> str:
     details = ", ".join(filter(None, [moment.time, f"line {moment.line}" if moment.line else ""]))
     return f"step {moment.step} ({details})" if details else f"step {moment.step}"
+
+
+@words.register
+def _reading_log(remark: remarks.ReadingLog) -> str:
+    return f"reading, {remark.share:.0%}"
+
+
+@words.register
+def _at_entry(remark: remarks.AtEntry) -> str:
+    return f"entry {remark.number} of {remark.total}"
+
+
+@words.register
+def _long_run(remark: remarks.LongRun) -> str:
+    return "Raise --reqsanity-timeout, or split the log."
+
+
+@words.register
+def _nothing_judged(remark: remarks.NothingJudged) -> str:
+    if not remark.has_steps:
+        return "it has no steps."
+    if remark.has_entries:
+        return "every entry needs a variable that it lacks."
+    return "the specification has no universal entry with a formula."
+
+
+@words.register
+def _similar_column(remark: remarks.SimilarColumn) -> str:
+    return (
+        f"{remark.recording} has no column `{remark.variable}`, but has `{remark.column}`. "
+        "If that is the same signal, say so under the recording's `columns`."
+    )
+
+
+@words.register
+def _no_requirements(remark: remarks.NoRequirements) -> str:
+    return "There is no universal requirement with a formula, so `exercised` has nothing to measure."
+
+
+@words.register
+def _never_set_off(remark: remarks.NeverSetOff) -> str:
+    if remark.was_judged:
+        return f"{remark.entry_id}: its trigger never fired"
+    why = "no run has all of its variables" if remark.has_runs else "there is no recording or watched test"
+    return f"{remark.entry_id}: {why}"
+
+
+@words.register
+def _partial_exercise(remark: remarks.PartialExercise) -> str:
+    cause = "since some recordings or watched tests were left out or not judged"
+    if remark.percent >= remark.threshold:
+        return f"The figure is partial, {cause}."
+    return (
+        f"`exercised` is partial, {cause}. The rest set off {percent(remark.percent)} of the requirements. "
+        f"Run them all together, to hold it to {percent(remark.threshold)}."
+    )

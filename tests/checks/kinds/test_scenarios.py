@@ -82,6 +82,11 @@ def test_nothing_passes_on_a_conflict_or_by_contradicting_itself(expect):
     assert "contradicts itself" in result.reason
 
 
+def test_a_long_scenario_with_no_verdict_is_told_to_be_shorter():
+    result, _ = result_of([{"call": step % 3 == 0} for step in range(60)], *LIFT, timeout=1e-9)
+    assert (result.outcome, result.remedy[:25]) == ("undecided", "The scenario has 60 rows.")
+
+
 def test_an_existential_entry_does_not_bind_a_scenario():
     assert result_of([{"a": False}], {"ltl": "G a", "quantifier": "exists"})[0].outcome == "passed"
 

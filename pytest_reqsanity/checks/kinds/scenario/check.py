@@ -21,17 +21,21 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.verdicts import Core
 from pytest_reqsanity.specification.model import LENGTH_KEY, Scenario
 
-from .remarks import SelfContradictory
+from .remarks import ManyRows, SelfContradictory
 
 #: Stands for a value that a step leaves free.
 _FREE = "(any)"
 _MOST_VARIABLES = 16
+#: From about here on, the rows are what makes the question hard.
+_MANY_ROWS = 50
 
 
 def run(checker: Checker, subject: str) -> Result:
     scenario = checker.spec.scenarios[subject]
     solving = partial(_check, scenario=scenario)
     result = checker.solve_subject_unless_known("scenario", subject, solving, scenario.expect, scenario.steps)
+    if result.outcome == "undecided" and len(scenario.steps) > _MANY_ROWS:
+        result = replace(result, remedy=checker.say(ManyRows(len(scenario.steps))))
     return replace(result, scenario=_table(scenario), notes=(scenario.text,) if scenario.text else ())
 
 

@@ -7,3 +7,7 @@ class SelfContradictory(NamedTuple):
     """No behaviour starts so, whatever the entries say."""
 
     scenario_id: str
+
+
+class ManyRows(NamedTuple):
+    number: int

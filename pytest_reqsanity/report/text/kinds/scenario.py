@@ -61,3 +61,11 @@ def _self_contradictory(remark: remarks.SelfContradictory) -> str:
         f"The scenario {remark.scenario_id} contradicts itself, so it says nothing about the entries. "
         "Check its values against the definitions and the types."
     )
+
+
+@words.register
+def _many_rows(remark: remarks.ManyRows) -> str:
+    return (
+        f"The scenario has {remark.number:,} rows. Keep only the steps and the values that matter; "
+        "or, if it gives every value, make it a recording, which needs no solver."
+    )

@@ -7,6 +7,11 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from pathlib import Path
 
+from pytest_reqsanity.checks.checker import Checker
+from pytest_reqsanity.checks.remarks import NoVerdict
+from pytest_reqsanity.checks.results import Finding, Result, StepTable
+from pytest_reqsanity.checks.run_results import FileError, Moment, RunSummary
+from pytest_reqsanity.checks.triggers import describe_trigger
 from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.logic.values import format_value
 from pytest_reqsanity.logic.variables import format_number
@@ -16,10 +21,7 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.errors import Diagnostic, SpecificationError
 
-from .checker import Checker
-from .remarks import AtEntry, LongRun, NothingJudged, NoVerdict, ReadingLog, SimilarColumn
-from .results import FileError, Finding, Moment, Result, RunSummary, StepTable
-from .triggers import describe_trigger
+from .remarks import AtEntry, LongRun, NothingJudged, ReadingLog, SimilarColumn
 
 #: So many steps lead up to what a diagram is about, unless the entry looks further back.
 _STEPS_BEFORE = 2

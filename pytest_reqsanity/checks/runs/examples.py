@@ -10,6 +10,10 @@ from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
 
+from pytest_reqsanity.checks.checker import Checker
+from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.examples import plainer
+from pytest_reqsanity.checks.triggers import firing
 from pytest_reqsanity.logic.formula import TRUE, Formula, all_of, eventually, negate
 from pytest_reqsanity.logic.lowering import lower
 from pytest_reqsanity.logic.trace import Trace
@@ -20,11 +24,7 @@ from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.verdicts import Witness
 from pytest_reqsanity.specification.model import Entry
 
-from .checker import Checker
-from .context import Context
-from .examples import plainer
 from .judging import judge_of
-from .triggers import firing
 
 MOST_STEPS = 100_000
 _LENGTHS_TRIED = 200

@@ -8,9 +8,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from .percentages import as_percent
-from .remarks import NeverSetOff, NoRequirements, PartialExercise, Say
-from .results import Finding, Outcome, Result
+from pytest_reqsanity.checks.percentages import as_percent
+from pytest_reqsanity.checks.remarks import Say
+from pytest_reqsanity.checks.results import Finding, Outcome, Result
+
+from .remarks import NeverSetOff, NoRequirements, PartialExercise
 
 EXERCISED = "exercised"
 

@@ -1,0 +1,1 @@
+"""From runs that end to results: recordings, watched tests, `exercised`, and examples to replay."""
