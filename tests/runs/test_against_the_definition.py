@@ -3,10 +3,12 @@
 import os
 import random
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
 
 from pytest_reqsanity.logic.variables import format_number
+from pytest_reqsanity.report.text.steps import excerpt
 from tests.support.formulas import FUTURE, PAST, RELATIONS, by_definition, random_formula, text
 from tests.support.runs import broken_at, first_broken_step, in_kleenes_logic, judged, logged
 from tests.support.specs import spec_of
@@ -148,3 +150,27 @@ def test_a_trigger_is_told_where_it_fired_and_its_response_failed(seed):
         f"R{n}" for n, (trigger, _) in enumerate(rules, 1) if in_kleenes_logic(("F", None, trigger), steps)
     ]
     assert list(result.run.fired) == fired
+
+
+@pytest.mark.parametrize("seed", range(100, 100 + int(os.environ.get("REQSANITY_SEEDS", "25"))))
+def test_a_diagram_shows_each_step_as_it_was(seed):
+    rng, steps, level = random.Random(seed), [], 0
+    while len(steps) < 150:
+        level, slope = level + rng.randint(0, 1), rng.choice([0, 0, 1])
+        for _ in range(rng.choice([1, 1, 2, 30] if seed % 2 else [3, 20, 60])):
+            level += slope
+            steps.append({"a": len(steps) == 20, "n": level})
+    spec = spec_of(*(f"G(a & O[0..{wait}] n >= 0 -> F[0..{wait}] n < 0)" for wait in (0, 3, 15, 40, 120)))
+    findings = judged(spec, steps).findings
+    assert len(findings) == 5
+    for finding in findings:
+        shown = excerpt(finding.trace, 16, 12)
+        spans = [[int(each) for each in span.split("-")] for span in shown.steps]
+        assert ([20] in spans, spans[-1]) == (True, [finding.step])
+        assert all(one[-1] + 1 == other[0] for one, other in pairwise(spans))
+        for span, cell in zip(spans, dict(shown.rows)["n"], strict=True):
+            held = [steps[at]["n"] for at in range(span[0], span[-1] + 1)]
+            is_even = len({other - one for one, other in pairwise(held)}) < 2
+            assert cell == "..." or (
+                is_even and cell == "..".join(map(str, dict.fromkeys([held[0], held[-1]])))
+            )

@@ -126,10 +126,10 @@ def test_a_long_wait_is_drawn_with_its_trigger_and_its_end(tmp_path):
     rows = [f"{int(step == 5)},{step * 7 % 11}" for step in range(300)]
     [finding] = logged(tmp_path, "\n".join(["a,x", *rows]), "G(a -> F[0..200] x > 50)").findings
     steps, a, x, caption = (line.split() for line in step_table(finding.trace))
-    assert steps == ["step", "3", "4", "5", "6", "7", "8-199", *map(str, range(200, 206))]
-    assert a[1:5] == ["false", "false", "true", "false"]
+    assert steps == ["step", "4", "5", "6", "7", "8", "9-199", *map(str, range(200, 206))]
+    assert a[1:4] == ["false", "true", "false"]
     assert x[1:] == [str(int(each) * 7 % 11) if each.isdigit() else "..." for each in steps[1:]]
-    assert " ".join(caption) == "Steps 8 to 199 are not shown."
+    assert " ".join(caption) == "Steps 9 to 199 are not shown."
 
 
 class Mode(Enum):

@@ -9,11 +9,10 @@ from pathlib import Path
 
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.remarks import NoVerdict
-from pytest_reqsanity.checks.results import Finding, Result, StepTable
+from pytest_reqsanity.checks.results import Finding, Result
 from pytest_reqsanity.checks.run_results import FileError, Moment, RunSummary
 from pytest_reqsanity.checks.triggers import describe_trigger
 from pytest_reqsanity.logic.durations import Duration
-from pytest_reqsanity.logic.values import format_value
 from pytest_reqsanity.logic.variables import format_number
 from pytest_reqsanity.runs.judge import Breach, Judge, Verdict
 from pytest_reqsanity.runs.run import Run
@@ -21,12 +20,9 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.errors import Diagnostic, SpecificationError
 
+from .diagrams import diagram_of
 from .remarks import AtEntry, LongRun, NothingJudged, ReadingLog, SimilarColumn
 
-#: So many steps lead up to what a diagram is about, unless the entry looks further back.
-_STEPS_BEFORE = 2
-#: Of a diagram with more changes than these, only the first and the last are kept.
-_FIRST_CHANGES, _LAST_CHANGES = 6, 10
 _MOST_COLUMNS_COMPARED = 200
 
 
@@ -90,7 +86,7 @@ def _violation(breach: Breach, run: Run, step: Duration | None) -> Finding:
         (entry.id,),
         part,
         noun,
-        trace=_diagram(run, breach, step),
+        trace=diagram_of(run, breach, step),
         step=at.step,
         time=at.time,
         line=at.line,
@@ -102,32 +98,6 @@ def _violation(breach: Breach, run: Run, step: Duration | None) -> Finding:
 def _moment(run: Run, at: int, step: Duration | None) -> Moment:
     seconds = None if step is None else run.origin + at * step.seconds
     return Moment(at, "" if seconds is None else f"{format_number(seconds)} s", run.line_at(at))
-
-
-def _diagram(run: Run, breach: Breach, step: Duration | None) -> StepTable:
-    """From shortly before the trigger, up to the breach."""
-    since, last = breach.occasion.step, breach.step
-    first = max(since - max(breach.lookback + 1, _STEPS_BEFORE), 0)
-    changes, omitted = run.changes(breach.names, first, last), tuple[int, ...]()
-    if len(changes) > _FIRST_CHANGES + _LAST_CHANGES + 2:
-        # The trigger matters more than what led up to it.
-        first = max(since - _STEPS_BEFORE, 0)
-        changes = changes[changes > first]
-    bends = [*changes[:_FIRST_CHANGES].tolist(), *changes[-_LAST_CHANGES:].tolist()]
-    if len(changes) > _FIRST_CHANGES + _LAST_CHANGES + 2:
-        omitted = int(changes[_FIRST_CHANGES - 1]) + 1, int(changes[-_LAST_CHANGES]) - 1
-    else:
-        bends = changes.tolist()
-    near = {each for bend in (first, since, last, *bends) for each in (bend - 1, bend, bend + 1)}
-    steps = sorted(
-        at for at in near if first <= at <= last and not (omitted and omitted[0] <= at <= omitted[1])
-    )
-    rows = tuple(
-        (name, tuple(format_value(run.columns[name].value(run.row_at(at))) for at in steps))
-        for name in breach.names
-    )
-    origin = format_number(Duration(run.origin, "s").in_unit(step.unit).amount) if step and run.origin else ""
-    return StepTable(rows, None, steps=tuple(steps), omitted=omitted, origin=origin, marked=(since, last))
 
 
 def _similar_columns(recording: str, run: Run, verdict: Verdict) -> Iterator[SimilarColumn]:

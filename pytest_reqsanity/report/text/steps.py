@@ -55,6 +55,9 @@ def excerpt(table: StepTable, most_rows: int, most_columns: int, step: Duration 
     if table.loop_start is not None and columns:
         shown = [(name, growth[name]) for name, _ in rows if name in growth]
         remarks.append(_repetition(table.loop_start, columns[-1].last, shown))
+    if table.marked and len(columns) > most_columns:  # What only leads up to those steps goes first.
+        leading = sum(each.last < table.marked[0] for each in columns)
+        del columns[: max(min(leading - 1, len(columns) - most_columns), 0)]
     if columns and (len(columns) > most_columns or table.omitted):
         # A behaviour ends in what it is shown for, so it is the middle that goes.
         tail = most_columns // (2 if table.marked else 3)

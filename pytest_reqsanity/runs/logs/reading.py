@@ -6,14 +6,13 @@ import os
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from operator import itemgetter
 
 import numpy as np
 
 from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.logic.variables import Variable, variable
 from pytest_reqsanity.runs.labels import Labels
-from pytest_reqsanity.runs.run import MAX_STEPS, Array, Column, Run, exact
+from pytest_reqsanity.runs.run import MAX_STEPS, Array, Column, Run
 from pytest_reqsanity.specification.errors import Location, refusal
 from pytest_reqsanity.specification.model import Recording, Specification
 
@@ -21,6 +20,7 @@ from .cells import CellError, CellReader, NumberReader, boolean_reader, label_re
 from .layout import find_layout, split_unit
 from .rows import LogText, Part
 from .times import Sample, TimeReader, sample, unit_in
+from .tracks import Track
 
 _LIKE_A_TIME = re.compile(r"(t|time|timestamp|elapsed|zeit)([\s_].*)?", re.IGNORECASE)
 
@@ -46,62 +46,13 @@ def read_recording(
         raise refusal(Location(recording.path), f"the file cannot be read: {error.strerror}") from None
 
 
-class _Track:
-    """One column so far, in which an empty cell keeps the value above it."""
-
-    def __init__(self, position: int, read: CellReader) -> None:
-        self.position, self._read = position, read
-        self._values: Array | None = None
-        self._rows = 0
-        #: The first row with a value.
-        self.first_row: int | None = None
-
-    def add(self, rows: list[list[str]]) -> None:
-        cells = list(map(itemgetter(self.position), rows))
-        if all(cells):
-            self._append(self._read(cells), 0)
-            return
-        given = np.flatnonzero(np.fromiter(map(bool, map(str.strip, cells)), bool, len(cells)))
-        if not len(given):
-            if self._values is not None:
-                self._append(np.repeat(self._values[self._rows - 1 : self._rows], len(cells)), 0)
-            else:
-                self._rows += len(cells)
-            return
-        try:
-            values = self._read([cells[at] for at in given.tolist()])
-        except CellError as error:
-            raise CellError(int(given[error.position]), error.message) from None
-        start, had_values, empty = self._rows, self._values is not None, int(given[0])
-        self._append(np.repeat(values, np.diff(given, append=len(cells))), empty)
-        if had_values and self._values is not None:
-            self._values[start : start + empty] = self._values[start - 1]
-
-    def _append(self, values: Array, skipped: int) -> None:
-        start = self._rows + skipped
-        self._rows = start + len(values)
-        if self._values is None:
-            self._values, self.first_row = np.full(start, values[0], values.dtype), start
-        if self._values.dtype != values.dtype:
-            self._values, values = exact(self._values), exact(values)
-        if self._rows > len(self._values):
-            # In place, or else a long log would need twice its memory at the end.
-            self._values.resize(self._rows + self._rows // 8, refcheck=False)
-        self._values[start : self._rows] = values
-
-    def take(self, rows: int) -> Array:
-        assert self._values is not None
-        values, self._values = self._values[:rows], None
-        return values
-
-
 class _Reader:
     def __init__(self, recording: Recording, spec: Specification, text: LogText) -> None:
         self._recording, self._spec, self._text, self._labels = recording, spec, text, Labels()
         self.layout = layout = find_layout(text.head, recording, spec.variables)
         self._notes, self._warnings = list(layout.notes), list[str]()
         self._tracks = {
-            name: _Track(at, self._cell_reader(spec.variables[name])) for name, at in layout.positions.items()
+            name: Track(at, self._cell_reader(spec.variables[name])) for name, at in layout.positions.items()
         }
         self._all_tracks = list(self._tracks.values())
         self._times: TimeReader | None = None
@@ -109,7 +60,7 @@ class _Reader:
             self._times = TimeReader(
                 self._cell_reader(variable(recording.time, "real")), self._time_unit() or "s"
             )
-            self._all_tracks.append(_Track(layout.time_position, self._times))
+            self._all_tracks.append(Track(layout.time_position, self._times))
         self._lines: list[Array] = []
         self._rows = 0
         #: The rows in which every cell is empty.
