@@ -8,8 +8,9 @@
     - pip install "pytest-reqsanity[spot] @ git+$REQSANITY_URL"
     # The first is set where the pipeline runs on the merged result, and neither outside a merge request.
     - base="${CI_MERGE_REQUEST_TARGET_BRANCH_SHA:-$CI_MERGE_REQUEST_DIFF_BASE_SHA}"
+    # To gate on `exercised`, name the folder of the watched tests too.
     - >-
-      pytest requirements tests
+      pytest requirements
       ${base:+"--reqsanity-base=$base"}
       --reqsanity-cache-dir=.reqsanity-cache
       --reqsanity-fail-under=signals=90

@@ -18,7 +18,8 @@ jobs:
       # Put the owner of the plugin's repository in the place of OWNER, and pin a commit of it.
       - uses: OWNER/pytest-reqsanity@main
         with:
-          paths: requirements tests
+          # To gate on `exercised`, name the folder of the watched tests too.
+          paths: requirements
           spot: true
           arguments: >-
             --reqsanity-fail-under=signals=90
