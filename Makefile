@@ -15,9 +15,10 @@ demo: $(INSTALLED)
 	cd example_project && $(abspath $(BIN))/pytest -q flawed; test $$? -eq 1
 
 # Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile the package again.
+# A file's tests stay on one worker, since some share costly results.
 test: $(INSTALLED)
 	$(BIN)/python -m compileall -q pytest_reqsanity
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
