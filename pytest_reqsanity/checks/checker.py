@@ -121,7 +121,8 @@ class Checker:
 
     def _show(self, status: object, seconds: float) -> None:
         assert self.options.progress is not None
-        self.options.progress(self.say(Progress(status, seconds)))
+        # Said by itself first, since that is what brings in a remark's wording.
+        self.options.progress(self.say(Progress(None if status is None else self.say(status), seconds)))
 
 
 def _kept_passes(checker: Checker) -> KeptPasses:

@@ -75,8 +75,8 @@ class MoreTimeMayHelp(NamedTuple):
 
 
 class Progress(NamedTuple):
-    #: A remark on how far the check is, if it has made one.
-    status: object
+    #: How far the check is, if it has said.
+    status: str | None
     seconds: float
 
 

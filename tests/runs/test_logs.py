@@ -1,7 +1,10 @@
 """Logs as loggers and spreadsheets save them."""
 
 import json
+import subprocess
+import sys
 from fractions import Fraction
+from textwrap import dedent
 
 import pytest
 
@@ -273,11 +276,15 @@ def test_a_log_that_takes_too_long_is_undecided(tmp_path):
     assert (result.outcome, result.remedy) == ("undecided", "Raise --reqsanity-timeout, or split the log.")
 
 
-def test_long_work_tells_how_far_it_is(tmp_path, monkeypatch):
-    seconds = iter(range(1000))
-    monkeypatch.setattr("pytest_reqsanity.solve.runtime.clock.monotonic", lambda: next(seconds))
+def test_long_work_tells_how_far_it_is(tmp_path):
+    """In a process of its own, which has not loaded any wording yet."""
     (tmp_path / "log.csv").write_text("a\n1\n")
-    text, told = "requirements: [{id: A, ltl: G a}]\nrecordings: log.csv", []
-    spec = parse_specification(text, tmp_path / "a.req.yaml", root=tmp_path)
-    Analysis(spec, Options(progress=told.append)).recording("log.csv")
-    assert [words.rpartition(",")[0] for words in told] == ["reading, 100%", "entry 1 of 1"]
+    (tmp_path / "a.req.yaml").write_text("requirements: [{id: A, ltl: G a}]\nrecordings: log.csv")
+    program = """
+        import itertools, time
+        time.monotonic = itertools.count().__next__
+        from pytest_reqsanity import Analysis, Options, load_specification
+        Analysis(load_specification("a.req.yaml"), Options(progress=print)).recording("log.csv")
+    """
+    printed = subprocess.check_output([sys.executable, "-c", dedent(program)], cwd=tmp_path, text=True)
+    assert [line.rpartition(",")[0] for line in printed.splitlines()] == ["reading, 100%", "entry 1 of 1"]

@@ -87,7 +87,7 @@ def _more_time_may_help(remark: remarks.MoreTimeMayHelp) -> str:
 
 @words.register
 def _progress(remark: remarks.Progress) -> str:
-    return f"{'searching' if remark.status is None else words(remark.status)}, {remark.seconds:.0f} s"
+    return f"{remark.status or 'searching'}, {remark.seconds:.0f} s"
 
 
 @words.register
