@@ -45,7 +45,7 @@ def file_names(spec: Specification) -> dict[str, str]:
     """For each requirement, one that differs from the rest even where letter case does not count."""
     names: dict[str, str] = {}
     taken: set[str] = set()
-    for entry in (each for each in spec.entries if each.can_be_exercised):
+    for entry in spec.exercisable:
         stem = re.sub(r"[^\w.-]+", "_", entry.id)[:_LONGEST_NAME].strip(".-") or "_"
         name = stem = f"_{stem}" if _RESERVED.fullmatch(stem) else stem
         number = 1
@@ -60,7 +60,7 @@ def file_names(spec: Specification) -> dict[str, str]:
 def make_examples(spec: Specification, seconds: float) -> Iterator[Example]:
     """Each has been read back as a recording, which passed and set its requirement off."""
     with closing(Checker(spec, Options(timeout=seconds), say)) as checker, TemporaryDirectory() as scratch:
-        for entry in (each for each in spec.entries if each.can_be_exercised):
+        for entry in spec.exercisable:
             try:
                 found = find_example_run(checker, entry)
             except UndecidedError as error:

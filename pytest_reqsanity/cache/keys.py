@@ -179,8 +179,7 @@ def explanation_name(kind: str, subject: str | None, spec: Specification, *setti
     """A `result_name` for a result with its explanations. The findings are among the `settings`."""
     # A repair must spare the scenarios, and the variables that a recording names.
     scenarios = [(each.id, each.expect, each.steps) for each in spec.scenarios.values()]
-    mapped = sorted({name for each in spec.recordings.values() for name in each.columns})
-    described = sorted(spec.inputs), scenarios, mapped, settings
+    described = sorted(spec.inputs), scenarios, sorted(spec.mapped_variables), settings
     return result_name(f"{kind} explained", subject, cache_key(ascii(described)).hex())
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pytest_reqsanity.logic.formula import Formula, negate
+from pytest_reqsanity.logic.formula import TRUE, Formula, negate
 from pytest_reqsanity.logic.lowering import lower
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.syntax import Expr
@@ -32,6 +32,11 @@ def check_triggers(context: Context, entry: Entry, scope: int, clock: Clock) -> 
 def firing(trigger: Trigger) -> Formula:
     """Holds on the behaviours in which the trigger happens."""
     return negate(lower(trigger.never_fires))
+
+
+def setting_off(entry: Entry) -> Formula:
+    """Holds where the entry applies. Its last trigger includes the others."""
+    return firing(entry.triggers[-1]) if entry.is_rule and entry.triggers else TRUE
 
 
 def describe_trigger(entry: Entry, trigger: Trigger) -> tuple[str, str, str]:

@@ -92,6 +92,10 @@ def _allowed(variable: Variable) -> str:
         is_cut = len(variable.named_values) > _MOST_LISTED
         labels += ["..."] if is_cut else [f"`{OTHER_VALUE}`"] if OTHER_VALUE in variable.values else []
         return f"one of {', '.join(labels)}"
+    return with_limits("a whole number" if variable.kind == "int" else "a number", variable)
+
+
+def with_limits(noun: str, variable: Variable) -> str:
+    """As in "int from 0 up to 9"."""
     limits = (("from", variable.minimum), ("up to", variable.maximum))
-    words = [f"{word} {format_number(limit)}" for word, limit in limits if limit is not None]
-    return " ".join(["a whole number" if variable.kind == "int" else "a number", *words])
+    return " ".join([noun, *(f"{word} {format_number(at)}" for word, at in limits if at is not None)])

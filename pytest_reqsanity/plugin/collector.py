@@ -11,7 +11,6 @@ from typing import Any
 
 import pytest
 
-from pytest_reqsanity.api.loading import load_specification
 from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.declaration import Item
 from pytest_reqsanity.checks.options import Options
@@ -95,8 +94,8 @@ class SpecFile(pytest.File):
 
     def _load(self, record: SpecRecord) -> FileChecks:
         runner = self._runner
-        places, root = runner.places, runner.project_root
-        loaded = load_specification(self.path, root=root if self.path.is_relative_to(root) else None)
+        places = runner.places
+        loaded = runner.load(self.path)
         runner.note_as_read(loaded.files)
         spec = self._amended(loaded)
         record.name, record.warnings = spec.name, _problems(spec.warnings, places)

@@ -39,7 +39,7 @@ class ExercisedItem(CheckItem):
             self.nodeid,
             self.location,
             self.position,
-            [entry.id for entry in spec.entries if entry.can_be_exercised],
+            [entry.id for entry in spec.exercisable],
             len(spec.recordings),
             self._checks.thresholds[self.subject or ""],
             self.is_partial,

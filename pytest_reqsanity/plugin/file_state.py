@@ -51,16 +51,22 @@ class FileReport:
                 self._mention([checks.removed[entry_id]], are_removed=True)
 
     def _mention(self, entries: Iterable[Entry], are_removed: bool = False) -> None:
-        """Makes the entries known to the reports."""
-        fresh = [
-            entry_record(
-                each, self.runner.places.theirs(each.location.path), self.runner.wants_html, self.record.step
-            )._replace(is_removed=are_removed)
-            for each in entries
-            if each.id not in self.record.entries
-        ]
-        self.record.entries.update((entry.id, entry) for entry in fresh)
-        self.outbox.add_entries(fresh)
+        mention(entries, self.record, self.outbox, self.runner, are_removed)
+
+
+def mention(
+    entries: Iterable[Entry], record: SpecRecord, outbox: Outbox, runner: Runner, are_removed: bool = False
+) -> None:
+    """Makes the entries known to the reports."""
+    fresh = [
+        _entry_record(
+            each, runner.places.theirs(each.location.path), runner.wants_html, record.step
+        )._replace(is_removed=are_removed)
+        for each in entries
+        if each.id not in record.entries
+    ]
+    record.entries.update((entry.id, entry) for entry in fresh)
+    outbox.add_entries(fresh)
 
 
 @dataclass
@@ -118,7 +124,7 @@ class FileChecks:
         return findings[0].ids if findings else ()
 
 
-def entry_record(entry: Entry, path: str, with_reading: bool, step: Duration | None) -> EntryRecord:
+def _entry_record(entry: Entry, path: str, with_reading: bool, step: Duration | None) -> EntryRecord:
     expr, english = entry.expr, ""
     if entry.clauses:
         from pytest_reqsanity.report.text.fretish import reading_of_clauses

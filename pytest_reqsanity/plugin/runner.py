@@ -19,6 +19,8 @@ from .progress import Progress
 from .settings import SETTINGS
 
 if TYPE_CHECKING:
+    from pytest_reqsanity.specification.model import Specification
+
     from .base_files import BaseFiles
 
 _RUNNER = pytest.StashKey["Runner"]()
@@ -81,6 +83,12 @@ class Runner:
 
         assert self.settings.base is not None
         return BaseFiles(self._config, self.settings.base, self.project_root)
+
+    def load(self, path: Path) -> Specification:
+        from pytest_reqsanity.api.loading import load_specification  # xdist's controller loads none.
+
+        root = self.project_root
+        return load_specification(path, root=root if path.is_relative_to(root) else None)
 
     def note_as_read(self, files: Collection[Path]) -> None:
         self.read_files.update(files)

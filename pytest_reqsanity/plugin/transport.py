@@ -81,12 +81,10 @@ def unpack(message: Message, spec: SpecRecord, duration: float) -> None:
     if "watched" in message:
         spec.name, step, plain = message["watched"]
         spec.step, result = read_duration(step), from_plain(plain)
-        # Its fixtures may have runs too, which come on other reports. One that failed is what counts.
-        earlier = spec.watched.get(result.subject or "")
-        if earlier and earlier.result.run and result.run:
-            told = earlier.result if earlier.is_failing else result
-            result = replace(told, run=earlier.result.run.joined(result.run))
-        spec.watched[result.subject or ""] = Check(result, spec.path, 1, duration)
+        test = result.subject or ""
+        # Its fixtures may have runs too, which come on other reports.
+        earlier = spec.watched[test].result if test in spec.watched else None
+        spec.watched[test] = Check(joined(earlier, result), spec.path, 1, duration)
     if "example" in message:
         entry_id, table = message["example"]
         spec.examples[entry_id] = StepTable(**table)
@@ -94,6 +92,14 @@ def unpack(message: Message, spec: SpecRecord, duration: float) -> None:
         stats, notes = message["totals"]
         spec.stats = spec.stats + Stats(**stats)
         spec.notes.update(notes)
+
+
+def joined(earlier: Result | None, later: Result) -> Result:
+    """The runs of one test as one. A run that failed is what counts."""
+    if earlier is None or earlier.run is None or later.run is None:
+        return later
+    told, other = (earlier, later) if earlier.outcome == "failed" else (later, earlier)
+    return replace(told, run=earlier.run.joined(later.run), notes=told.notes or other.notes)
 
 
 def unpack_as_lost(started: Message, spec: SpecRecord) -> None:

@@ -16,7 +16,6 @@ from pathlib import Path
 import pytest
 
 from pytest_reqsanity.api.analysis import Analysis
-from pytest_reqsanity.api.loading import load_specification
 from pytest_reqsanity.api.watching import WatchedRun, find_file
 from pytest_reqsanity.checks.results import Result
 from pytest_reqsanity.report.records import Check, SpecRecord
@@ -26,9 +25,9 @@ from pytest_reqsanity.specification.errors import SpecificationError
 
 from .amending import amended
 from .channel import FIXTURE, WATCHED
-from .file_state import entry_record
+from .file_state import mention
 from .runner import Runner
-from .transport import Message, Outbox
+from .transport import Message, Outbox, joined
 
 
 class BrokenEntryError(AssertionError, pytest.fail.Exception):  # type: ignore[misc, name-defined]
@@ -55,7 +54,7 @@ class _Watched:
         #: Hypothesis brings empty runs among others. A test has checked nothing only if all of them are.
         self.empty: Result | None = None
         if runner.wants_html:
-            self._mention([entry.id for entry in spec.entries])
+            mention(spec.entries, self._record, self._outbox, runner)
 
     def add(self, result: Result, test: str) -> None:
         __tracebackhide__ = True
@@ -63,14 +62,15 @@ class _Watched:
         if not result.run.steps:
             self.empty = result
         elif result.outcome == "passed":
-            self._passed = result if self._passed is None else _joined(self._passed, result)
+            self._passed = joined(self._passed, result)
         else:
             self.fail(result, test)
 
     def fail(self, result: Result, test: str) -> None:
         __tracebackhide__ = True
         self._broken = result
-        self._mention([finding.ids[0] for finding in result.findings])
+        broken = [self.analysis.spec.entry(finding.ids[0]) for finding in result.findings]
+        mention(broken, self._record, self._outbox, self._runner)
         check = self._check(result, test.rpartition("::")[2])
         raise BrokenEntryError(for_log(explain(check, self._record, self._runner.places.here)))
 
@@ -89,22 +89,6 @@ class _Watched:
 
     def _check(self, result: Result, test: str) -> Check:
         return Check(replace(result, subject=test), self._record.path, 1)
-
-    def _mention(self, ids: list[str]) -> None:
-        runner, spec, known = self._runner, self.analysis.spec, self._record.entries
-        entries = [spec.entry(each) for each in ids if each not in known]
-        fresh = [
-            entry_record(e, runner.places.theirs(e.location.path), runner.wants_html, spec.step)
-            for e in entries
-        ]
-        known.update((entry.id, entry) for entry in fresh)
-        self._outbox.add_entries(fresh)
-
-
-def _joined(one: Result, other: Result) -> Result:
-    assert one.run is not None
-    assert other.run is not None
-    return replace(one, run=one.run.joined(other.run), notes=other.notes or one.notes)
 
 
 class Watcher:
@@ -153,9 +137,8 @@ class Watcher:
 
     def _analysis(self, path: Path) -> Analysis:
         __tracebackhide__ = True
-        root = self._runner.project_root
         try:
-            spec = load_specification(path, root=root if path.is_relative_to(root) else None)
+            spec = self._runner.load(path)
         except SpecificationError as error:
             text = f"Nothing was checked, because {path.name} has errors:\n{error}"
         else:

@@ -218,6 +218,15 @@ class Specification:
     scenarios: Mapping[str, Scenario] = field(default_factory=dict)
     recordings: Mapping[str, Recording] = field(default_factory=dict)
 
+    @property
+    def exercisable(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.can_be_exercised]
+
+    @property
+    def mapped_variables(self) -> set[str]:
+        """The names that its recordings give columns for."""
+        return {name for each in self.recordings.values() for name in each.columns}
+
     @cached_property
     def _by_id(self) -> dict[str, Entry]:
         return {entry.id: entry for entry in self.entries}

@@ -8,7 +8,6 @@ from enum import Enum, auto
 from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.lattice import list_minimal_sets
 from pytest_reqsanity.checks.results import Finding, Result
-from pytest_reqsanity.checks.triggers import firing
 from pytest_reqsanity.logic.formula import TRUE, Formula, all_of
 from pytest_reqsanity.logic.syntax import Expr
 from pytest_reqsanity.specification.model import Entry
@@ -103,8 +102,3 @@ class Problem:
             {edited.id, *fixed, *context.ids(subset)} in listed or context.rules_out(subset, goal, clock)
             for subset in listing.sets
         )
-
-
-def setting_off(entry: Entry) -> Formula:
-    """Holds where the entry applies. Its last trigger includes the others."""
-    return firing(entry.triggers[-1]) if entry.is_rule and entry.triggers else TRUE

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.examples import plainer
-from pytest_reqsanity.checks.triggers import firing
-from pytest_reqsanity.logic.formula import TRUE, Formula, all_of, eventually, negate
+from pytest_reqsanity.checks.triggers import setting_off
+from pytest_reqsanity.logic.formula import Formula, all_of, eventually, negate
 from pytest_reqsanity.logic.lowering import lower
 from pytest_reqsanity.logic.trace import Trace
 from pytest_reqsanity.runs.judge import Judge
@@ -48,7 +48,7 @@ def find_example_run(checker: Checker, entry: Entry) -> ExampleRun | NoExample:
     context, clock = checker.context, checker.clock()
     if not context.is_consistent(context.universal, clock):
         return NoExample.CONFLICT
-    goal = firing(entry.triggers[-1]) if entry.triggers else TRUE
+    goal = setting_off(entry)
     answer = context.decide(context.universal, goal, clock)
     if not isinstance(answer, Witness):
         return NoExample.DEAD_TRIGGER

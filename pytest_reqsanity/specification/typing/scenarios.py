@@ -8,6 +8,7 @@ from typing import get_args
 
 from pytest_reqsanity.logic.lexer import normal_name
 from pytest_reqsanity.logic.parser import MAX_BOUND
+from pytest_reqsanity.logic.printer import format_name
 from pytest_reqsanity.logic.syntax import Expr, copy_tree
 from pytest_reqsanity.logic.values import NotAValueError, read_value
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Variable, variable
@@ -124,7 +125,7 @@ class _Steps:
                 return self._comparison(spec.variables[name], text)
             if name in spec.definitions:
                 holds = read_value(variable(name), text)
-                condition = self._formula('"{}"'.format(re.sub(r'["\\]', r"\\\g<0>", name)), key)
+                condition = self._formula(format_name(name), key)
                 return condition if holds or condition is None else no(condition)
         except NotAValueError as error:
             is_open = name in spec.variables and OTHER_VALUE in spec.variables[name].values

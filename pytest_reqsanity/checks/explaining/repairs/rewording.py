@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache
 
 from pytest_reqsanity.checks.explaining.layout import Layout
-from pytest_reqsanity.checks.explaining.problem import setting_off
+from pytest_reqsanity.checks.triggers import setting_off
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.specification.errors import SpecificationError
 from pytest_reqsanity.specification.languages.patterns import sentence_for
@@ -63,8 +63,7 @@ class Rewording:
             return True
         with suppress(SpecificationError):
             before, after = self._spec.variables, infer_variables(self._spec, edited)
-            mapped = {name for each in self._spec.recordings.values() for name in each.columns}
-            return mapped <= after.keys() and all(
+            return self._spec.mapped_variables <= after.keys() and all(
                 name in before and each.kind == before[name].kind for name, each in after.items()
             )
         return False

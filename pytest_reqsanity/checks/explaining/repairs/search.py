@@ -8,9 +8,10 @@ from functools import partial
 from typing import NamedTuple
 
 from pytest_reqsanity.checks.explaining.layout import Layout, Place
-from pytest_reqsanity.checks.explaining.problem import Problem, setting_off
+from pytest_reqsanity.checks.explaining.problem import Problem
 from pytest_reqsanity.checks.explaining.remarks import Change, Mended
 from pytest_reqsanity.checks.results import Repair
+from pytest_reqsanity.checks.triggers import setting_off
 from pytest_reqsanity.logic.formula import eventually, negate
 from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.solve.runtime.errors import UndecidedError

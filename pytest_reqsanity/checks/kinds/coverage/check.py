@@ -30,7 +30,7 @@ def run(checker: Checker, subject: str, threshold: float = 0.0, runs: Iterable[R
     if subject == EXERCISED:
         spec = checker.spec
         recorded = [checker.run("recording", name) for name in spec.recordings]
-        requirements = [entry.id for entry in spec.entries if entry.can_be_exercised]
+        requirements = [entry.id for entry in spec.exercisable]
         return measure_exercise(requirements, [*recorded, *runs], threshold, False, checker.say)
     if subject == "formalised":
         return check_formalised(checker, threshold)

@@ -7,7 +7,8 @@ from typing import ClassVar
 
 from pytest_reqsanity.checks.kinds.changes import remarks
 from pytest_reqsanity.checks.results import Finding
-from pytest_reqsanity.logic.variables import Variable, format_number
+from pytest_reqsanity.logic.values import with_limits
+from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.report.records import Check, SpecRecord
 from pytest_reqsanity.report.text.changes import (
     change_lines,
@@ -103,10 +104,7 @@ def _type_changed(remark: remarks.TypeChanged) -> str:
 def _type(variable: Variable) -> str:
     if variable.kind == "enum":
         return f"one of {some_of([f'`{value}`' for value in variable.values])}"
-    limits = (("from", variable.minimum), ("up to", variable.maximum))
-    return " ".join(
-        [variable.kind, *(f"{word} {format_number(at)}" for word, at in limits if at is not None)]
-    )
+    return with_limits(variable.kind, variable)
 
 
 @words.register
