@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from fnmatch import fnmatch
+from functools import cache
+from glob import glob
 from pathlib import Path
 
 import pytest
@@ -33,35 +35,35 @@ def has_uncollected_watchers(config: pytest.Config, collected: set[Path]) -> boo
     whole = [Path(os.path.abspath(here / each)) for each in config.args if "::" not in each]
     in_part = {Path(os.path.abspath(here / each.partition("::")[0])) for each in config.args if "::" in each}
     ignores = config.getoption("ignore", None) or config.getoption("ignore_glob", None)
-    for path, is_under_a_fixture in _test_files(config):
-        is_asked_for = any(map(path.is_relative_to, whole)) and (path in collected or not ignores)
-        is_whole = is_asked_for or (path in collected and path not in in_part)
-        if not is_whole and (is_under_a_fixture or _mentions_the_fixture(path)):
-            return True
+    root = config.rootpath
+    starts = [path for each in config.getini("testpaths") for path in _matches(root, each)] or [root]
+    mentions_the_fixture = cache(_mentions_the_fixture)
+
+    def is_asked_for(path: Path) -> bool:
+        return any(map(path.is_relative_to, whole)) and (path in collected or not ignores)
+
+    for path in (path for start in starts if not is_asked_for(start) for path in _test_files(start, config)):
+        if not (is_asked_for(path) or (path in collected and path not in in_part)):
+            # A `conftest.py` above it may hand the fixture on.
+            above = [folder / "conftest.py" for folder in path.parents if folder.is_relative_to(root)]
+            if any(map(mentions_the_fixture, [path, *above])):
+                return True
     return False
 
 
-def _test_files(config: pytest.Config) -> Iterator[tuple[Path, bool]]:
-    """Each with whether a `conftest.py` above it may hand the fixture on."""
-    root = config.rootpath
-    starts = [path for each in config.getini("testpaths") for path in _matches(root, each)] or [root]
+def _test_files(start: Path, config: pytest.Config) -> Iterator[Path]:
     skipped, patterns = config.getini("norecursedirs"), config.getini("python_files")
-    for start in starts:
-        walk = os.walk(start) if start.is_dir() else [(str(start.parent), [], [start.name])]
-        for folder, subfolders, names in walk:
-            if "pyvenv.cfg" in names or "conda-meta" in subfolders:
-                subfolders.clear()
-                continue
-            subfolders[:] = [name for name in subfolders if not any(fnmatch(name, each) for each in skipped)]
-            if tests := [name for name in names if any(fnmatch(name, each) for each in patterns)]:
-                above = [each for each in (Path(folder), *Path(folder).parents) if each.is_relative_to(root)]
-                is_handed_on = any(_mentions_the_fixture(each / "conftest.py") for each in above)
-                yield from ((Path(folder, name), is_handed_on) for name in tests)
+    for folder, subfolders, names in (
+        os.walk(start) if start.is_dir() else [(str(start.parent), [], [start.name])]
+    ):
+        if "pyvenv.cfg" in names or "conda-meta" in subfolders:
+            subfolders.clear()
+            continue
+        subfolders[:] = [name for name in subfolders if not any(fnmatch(name, each) for each in skipped)]
+        yield from (Path(folder, name) for name in names if any(fnmatch(name, each) for each in patterns))
 
 
 def _matches(root: Path, pattern: str) -> list[Path]:
-    from glob import glob
-
     return [Path(os.path.abspath(root / each)) for each in glob(pattern, root_dir=root, recursive=True)]
 
 

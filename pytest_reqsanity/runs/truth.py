@@ -102,13 +102,9 @@ class Unfinished(Truth):
         super().__init__(sure._atom, sure._length)
         self._sure, self._conditions = sure, conditions
 
-    def bits(self, formula: Formula) -> int:
-        for node in postorder([formula], skip=self._rows.__contains__):
-            is_sure = node in self._conditions or node.atom is not None
-            self._rows[node] = (
-                self._sure.bits(node) if is_sure else self._row(node, [self._rows[arg] for arg in node.args])
-            )
-        return self._rows[formula]
+    def _row(self, node: Formula, args: list[int]) -> int:
+        is_sure = node in self._conditions or node.atom is not None
+        return self._sure.bits(node) if is_sure else super()._row(node, args)
 
     def _holds_past_the_end(self, op: Operator) -> bool:
         return op not in (ops.UNTIL, ops.EVENTUALLY)

@@ -159,10 +159,9 @@ class Scenario(NamedTuple):
     #: Holds on the behaviours that start so.
     expr: Expr | None = None
 
-    @property
-    def formula(self) -> Formula:
+    def lower(self) -> Lowering:
         assert self.expr is not None
-        return Lowering(self.expr).formula
+        return Lowering(self.expr)
 
 
 class Recording(NamedTuple):

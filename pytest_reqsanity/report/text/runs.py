@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -126,7 +125,7 @@ def passing_tests(spec: SpecRecord) -> list[str]:
     results = [check.result for check in spec.watched_tests if check.result.outcome == "passed"]
     runs = [result.run for result in results if result.run]
     unjudged = {name: needs for run in runs for name, needs in run.not_judged.items()}
-    still_open = Counter(name for run in runs for name in run.open)
+    still_open = dict.fromkeys(name for run in runs for name in run.open)
     lines = []
     if unjudged:
         tests = count(sum(bool(run.not_judged) for run in runs), "test")

@@ -24,27 +24,26 @@ class Track:
     def add(self, rows: list[list[str]]) -> None:
         cells = list(map(itemgetter(self.position), rows))
         if all(cells):
-            self._append(self._read(cells), 0)
+            self._append(self._read(cells))
             return
-        given = np.flatnonzero(np.fromiter(map(bool, map(str.strip, cells)), bool, len(cells)))
-        if not len(given):
-            if self._values is not None:
-                self._append(np.repeat(self._values[self._rows - 1 : self._rows], len(cells)), 0)
-            else:
-                self._rows += len(cells)
-            return
-        try:
-            values = self._read([cells[at] for at in given.tolist()])
-        except CellError as error:
-            raise CellError(int(given[error.position]), error.message) from None
-        start, had_values, empty = self._rows, self._values is not None, int(given[0])
-        self._append(np.repeat(values, np.diff(given, append=len(cells))), empty)
-        if had_values and self._values is not None:
-            self._values[start : start + empty] = self._values[start - 1]
+        given = np.flatnonzero(np.fromiter(map(bool, map(str.strip, cells)), bool, len(cells))).tolist()
+        self._hold(given[0] if given else len(cells))
+        if given:
+            try:
+                values = self._read([cells[at] for at in given])
+            except CellError as error:
+                raise CellError(given[error.position], error.message) from None
+            self._append(np.repeat(values, np.diff(given, append=len(cells))))
 
-    def _append(self, values: Array, skipped: int) -> None:
-        start = self._rows + skipped
-        self._rows = start + len(values)
+    def _hold(self, rows: int) -> None:
+        if self._values is None:
+            self._rows += rows
+        else:
+            self._append(np.repeat(self._values[self._rows - 1 : self._rows], rows))
+
+    def _append(self, values: Array) -> None:
+        start = self._rows
+        self._rows += len(values)
         if self._values is None:
             self._values, self.first_row = np.full(start, values[0], values.dtype), start
         if self._values.dtype != values.dtype:

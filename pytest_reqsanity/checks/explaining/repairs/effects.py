@@ -77,14 +77,18 @@ class Effects:
     def _upsets_a_scenario(self, edited: Entry, before: int) -> bool:
         """Whether one that was allowed or rejected as it should be no longer is."""
         context, own = self._context, self._context.subset([edited])
-        for scenario in context.spec.scenarios.values():
-            goal, is_wanted = scenario.formula, scenario.expect == "allowed"
+        for goal, is_wanted in self._scenarios:
             others = (before | context.linked_to(goal, context.universal & ~own)) & ~own
             was_sound = self._rules_out(others | before, goal) != is_wanted
             clock = self._questions.attempt()
             if was_sound and is_possible_with(context, others, goal, edited.constraint, clock) != is_wanted:
                 return True
         return False
+
+    @cached_property
+    def _scenarios(self) -> list[tuple[Formula, bool]]:
+        scenarios = self._context.spec.scenarios.values()
+        return [(each.lower().formula, each.expect == "allowed") for each in scenarios]
 
     @cached_property
     def _dead(self) -> set[str]:

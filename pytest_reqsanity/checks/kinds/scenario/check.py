@@ -40,14 +40,15 @@ def run(checker: Checker, subject: str) -> Result:
 
 
 def _check(context: Context, clock: Clock, scenario: Scenario) -> Result:
-    goal, name = scenario.formula, scenario.id
+    lowering = scenario.lower()
+    goal, name = lowering.formula, scenario.id
     if not context.is_consistent(context.universal, clock):
         return skipped_as_inconsistent(context, "scenario", name)
     answer = context.decide(context.universal, goal, clock)
     if not isinstance(answer, Core):
         if scenario.expect == "allowed":
             return Result("scenario", name, "passed")
-        behaviour = _behaviour(context, scenario, answer.trace, clock)
+        behaviour = _behaviour(context, lowering, answer.trace, clock)
         return Result("scenario", name, "failed", findings=(Finding("allowed", trace=behaviour),))
     if context.rules_out(0, goal, clock):  # As a rejected one it would pass, and show nothing of the entries.
         return Result("scenario", name, "failed", reason=context.say(SelfContradictory(name)))
@@ -60,10 +61,9 @@ def _check(context: Context, clock: Clock, scenario: Scenario) -> Result:
     return from_listing(context, "scenario", name, listing, findings)
 
 
-def _behaviour(context: Context, scenario: Scenario, trace: Trace, clock: Clock) -> StepTable | None:
+def _behaviour(context: Context, scenario: Lowering, trace: Trace, clock: Clock) -> StepTable | None:
     """With all the variables that bear on the scenario; or, if those are many, with the nearest."""
-    assert scenario.expr is not None
-    goal, shown = scenario.formula, dict.fromkeys(Lowering(scenario.expr).variables)
+    goal, shown = scenario.formula, dict.fromkeys(scenario.variables)
     for layer in context.oracle.pool.layers(goal.variables, context.universal):
         near = {each: None for number in layer for each in context.entries[number].constraint.variables}
         if len(shown | near) > _MOST_VARIABLES:

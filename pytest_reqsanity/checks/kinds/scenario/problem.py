@@ -21,7 +21,7 @@ class RuledOut(Problem):
 
     @cached_property
     def goal(self) -> Formula:  # type: ignore[override]
-        return self._scenario.formula
+        return self._scenario.lower().formula
 
     def suppositions(self) -> Iterator[tuple[Formula, Expr | None]]:
         yield self.goal, self._scenario.expr
