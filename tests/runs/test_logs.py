@@ -158,6 +158,12 @@ def test_each_value_holds_until_the_next_row(tmp_path, parts, form):
     assert [step["level"] for step in steps] == [0, 1, 1, 1, 2]
 
 
+@pytest.mark.parametrize("below", ["ms,m\nfloat,float", "float,float\nms,m"])
+def test_the_times_unit_may_be_in_either_row_below_the_header(tmp_path, below):
+    steps = load(tmp_path, f"t,level\n{below}\n0,1\n20,2\n", time="t")
+    assert [step["level"] for step in steps] == [1, 1, 2]
+
+
 def test_rows_with_one_time_are_one_step(tmp_path, parts):
     content = "t,pump,level\nms,,m\n0,off,\n0,,1\n,,\n20,on,\n,,2\n"
     assert [tuple(step.values()) for step in load(tmp_path, content, time="t")] == [

@@ -44,8 +44,8 @@ class Layout(NamedTuple):
     positions: Mapping[str, int]
     time_position: int | None
     header: Sequence[str]
-    #: What the row of units has for each column, if there is one.
-    units: Sequence[str]
+    #: The cells of each row of units or types.
+    units: Sequence[Sequence[str]]
     header_line: int
     #: The first that may hold a step.
     first_line: int
@@ -84,7 +84,7 @@ def find_layout(lines: Sequence[str], recording: Recording, variables: Mapping[s
         positions,
         time_position,
         header,
-        units[-1].cells if units else (),
+        [row.cells for row in units],
         rows[0].line,
         (units or rows[:1])[-1].last_line + 1,
         any(_DECIMAL_COMMA.fullmatch(cell.strip()) for row in below for cell in row.cells if "," in cell),

@@ -75,7 +75,7 @@ class _Reader:
     def _time_unit(self) -> str | None:
         layout, at, given = self.layout, self.layout.time_position, self._recording.unit
         assert at is not None
-        shown = unit_in(layout.header[at], layout.units[at] if at < len(layout.units) else "")
+        shown = unit_in(layout.header[at], [row[at] for row in layout.units if at < len(row)])
         if given and shown and given != shown:
             message = f"the file gives its times in `{shown}`, but the recording's `unit` is `{given}`"
             raise self._text.error(layout.header_line, layout, at, f"{message}; correct one of them")

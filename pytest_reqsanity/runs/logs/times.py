@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 from fractions import Fraction
@@ -28,12 +29,12 @@ _FORMS = "a number, `12:30:05.250` or `2026-03-01 12:30:05.250`"
 _DRIFT, _MOST_DRIFT = 1e-9, 1e-4
 
 
-def unit_in(heading: str, unit_cell: str = "") -> str | None:
+def unit_in(heading: str, unit_cells: Iterable[str]) -> str | None:
     """As `t [ms]`, `t_ms` or a row of units shows it."""
     ending = re.split(r"[\s_/]", heading)[-1]
     # Alone, `ms` names a unit, and `h` may name anything.
     words = (
-        unit_cell.strip("[]() "),
+        *(cell.strip("[]() ") for cell in unit_cells),
         split_unit(heading)[1],
         ending if ending != heading or ending[1:] else "",
     )
