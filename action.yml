@@ -39,10 +39,15 @@ runs:
         python-version: ${{ inputs.python-version }}
         update-environment: false
 
+    # The job's environment is left alone, so each step shows Python its own library. That is built for the
+    # hosted runners' tool cache, and not found elsewhere. On Windows, a pipe would not be in UTF-8.
     - name: Install the plugin
       shell: bash
-      run: '"$PYTHON" -m pip install --quiet "$GITHUB_ACTION_PATH$EXTRA"'
+      run: |
+        case $PYTHON in */bin/*) export LD_LIBRARY_PATH=${PYTHON%/bin/*}/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH} ;; esac
+        "$PYTHON" -m pip install --quiet "$GITHUB_ACTION_PATH$EXTRA"
       env:
+        PYTHONUTF8: "1"
         PYTHON: ${{ steps.python.outputs.python-path || 'python' }}
         EXTRA: ${{ inputs.spot == 'true' && '[spot]' || '' }}
 
@@ -59,8 +64,11 @@ runs:
     - name: Check the requirements
       shell: bash
       working-directory: ${{ inputs.working-directory }}
-      run: '"$PYTHON" "$GITHUB_ACTION_PATH/action/check.py"'
+      run: |
+        case $PYTHON in */bin/*) export LD_LIBRARY_PATH=${PYTHON%/bin/*}/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH} ;; esac
+        "$PYTHON" "$GITHUB_ACTION_PATH/action/check.py"
       env:
+        PYTHONUTF8: "1"
         PYTHON: ${{ steps.python.outputs.python-path || 'python' }}
         REQSANITY_PATHS: ${{ inputs.paths }}
         REQSANITY_ARGUMENTS: ${{ inputs.arguments }}

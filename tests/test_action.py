@@ -58,7 +58,7 @@ def shell(script, folder, **environment):
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
-def run_step(name, folder, python=sys.executable, **inputs):
+def run_step(name, folder, python=sys.executable, variables=(), **inputs):
     inputs = {key: each["default"] for key, each in ACTION["inputs"].items()} | {"base": "main"} | inputs
     values = {f"inputs.{key}": value for key, value in inputs.items()}
     values["runner.temp"] = str(folder.parent)
@@ -72,7 +72,7 @@ def run_step(name, folder, python=sys.executable, **inputs):
     return shell(
         step["run"],
         folder,
-        **environment,
+        **dict(variables) | environment,
         GITHUB_ACTIONS="true",
         GITHUB_ACTION_PATH=str(ROOT),
         GITHUB_STEP_SUMMARY=summary,
@@ -127,6 +127,59 @@ def test_a_whole_clone_stays_whole_and_needs_no_credentials(origin):
     assert git(folder, "rev-parse", "--is-shallow-repository") == "false"
     git(folder, "remote", "set-url", "origin", origin.parent / "nowhere")
     assert LOST in check(folder).stdout
+
+
+@pytest.mark.parametrize("has_credentials", [True, False])
+def test_a_tag_with_the_branchs_name_does_not_stand_for_it(origin, has_credentials):
+    for name in ("main", "origin/main"):
+        git(origin, "tag", name, "feature")
+    folder = checkout(origin, "merge", depth=int(has_credentials))
+    if not has_credentials:
+        git(folder, "fetch", "--tags")
+        git(folder, "remote", "set-url", "origin", origin.parent / "nowhere")
+    assert LOST in check(folder).stdout
+
+
+def test_a_tag_or_a_commit_may_be_the_base(origin):
+    git(origin, "tag", "v1", "main")
+    folder = checkout(origin, "merge")
+    for base in ("v1", git(origin, "rev-parse", "main")):
+        assert LOST in check(folder, base=base).stdout
+
+
+@pytest.mark.parametrize("is_anothers", [False, True])
+def test_a_shallow_submodule_is_compared_also_in_a_container(tmp_path, is_anothers):
+    inner, origin = tmp_path / "inner", tmp_path / "origin"
+    write(inner, 2)
+    origin.mkdir()
+    commit(origin)
+    git(origin, "submodule", "add", inner.as_uri(), "shared")
+    commit(origin)
+    git(origin, "switch", "-c", "feature")
+    write(inner, 5)
+    git(origin, "submodule", "update", "--remote")
+    commit(origin)
+    folder = checkout(origin, "feature")
+    git(folder, "submodule", "update", "--init", "--depth=1")
+    # The origins stand for servers, which do not ask who owns them.
+    settings = tmp_path / "own settings"
+    trusted = [each for server in (inner, origin) for each in (server, server / ".git")]
+    settings.write_text("[safe]\n" + "".join(f"directory = {each}\n" for each in trusted))
+    before = settings.read_text()
+    variables = {"GIT_TEST_ASSUME_DIFFERENT_OWNER": str(int(is_anothers)), "GIT_CONFIG_GLOBAL": str(settings)}
+    assert (shell("git status", folder, **variables).returncode != 0) == is_anothers
+    assert LOST in check(folder, paths="shared", variables=variables).stdout
+    assert settings.read_text() == before
+
+
+@pytest.mark.parametrize("step", ["Install the plugin", "Check the requirements"])
+def test_python_finds_its_library_and_writes_utf_8(tmp_path, step):
+    python = tmp_path / "tool cache" / "bin" / "python"
+    python.parent.mkdir(parents=True)
+    python.write_text('#!/bin/sh\necho "$LD_LIBRARY_PATH $PYTHONUTF8"')
+    python.chmod(0o755)
+    run = run_step(step, tmp_path, python=str(python), variables={"LD_LIBRARY_PATH": "/own"})
+    assert run.stdout == f"{tmp_path}/tool cache/lib:/own 1\n"
 
 
 def test_a_push_has_no_base_and_a_failure_fails_the_step(origin):

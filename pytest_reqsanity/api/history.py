@@ -17,6 +17,7 @@ from pytest_reqsanity.specification.errors import (
 from pytest_reqsanity.specification.files.decoding import read_text
 from pytest_reqsanity.specification.files.git import Git, GitError
 from pytest_reqsanity.specification.files.git_tree import CommitTree
+from pytest_reqsanity.specification.files.recognising import is_scrambled
 from pytest_reqsanity.specification.files.tree import DISK
 from pytest_reqsanity.specification.model import Specification
 from pytest_reqsanity.specification.versions import share_kept
@@ -63,9 +64,13 @@ class History:
         return self._loaded[path]
 
     def _load(self, path: Path, like: Specification | None) -> Specification | None:
-        with closing(self._tree) as tree, suppress(NotASpecificationError):
+        with closing(self._tree) as tree:
             text = read_text(path, tree) if tree.is_file(path) else ""
-            return parse_in(tree, text, path, self._root, like) if text.strip() else None
+            with suppress(NotASpecificationError):
+                return parse_in(tree, text, path, self._root, like) if text.strip() else None
+        if is_scrambled(text, path.name):
+            advice = "if it was stored through a filter of git's, keep that filter and its attribute set up"
+            raise refusal(Location(path), f"this is not readable text; {advice}")
         return None
 
     def earlier_version(self, spec: Specification) -> Specification | None:
@@ -91,14 +96,21 @@ class History:
 
         Those whose names mark them as only for including are left out.
         """
-        # Unlike `git diff`, these read no file's content, and run no filter.
-        committed = self._names("ls-tree", "-r", "--name-only", self._commit)
-        named = [name for name in committed if name.lower().endswith(self._suffixes)]
-        gone = [name for name in named if not os.path.lexists(self._top / name)]
-        # A sparse checkout marks what it leaves out.
-        left_out = {each[2:] for each in self._names("ls-files", "-t") if each[0] == "S"} if gone else ()
-        paths = [self._top / name for name in gone if name not in left_out]
-        return [path for path in paths if not path.name.startswith("_")]
+        named = self._contents[0]
+        gone = [path for path in named if not path.name.startswith("_") and not os.path.lexists(path)]
+        return [path for path in gone if self._left_out.isdisjoint((path, *path.parents))]
 
-    def _names(self, command: str, *arguments: str) -> list[str]:
-        return os.fsdecode(self._git.run(command, "-z", *arguments)).split("\0")[:-1]
+    @property
+    def unreadable(self) -> dict[Path, GitError]:
+        """The submodules of which git cannot tell what has vanished."""
+        return {path: error for path, error in self._contents[1].items() if path not in self._left_out}
+
+    # Unlike `git diff`, these read no file's content, and run no filter.
+    @cached_property
+    def _contents(self) -> tuple[list[Path], dict[Path, GitError]]:
+        return self._tree.files_ending_in(self._suffixes)
+
+    @cached_property
+    def _left_out(self) -> set[Path]:
+        """What a sparse checkout does not have."""
+        return {self._top / each[2:] for each in self._git.records("ls-files", "-t") if each[0] == "S"}

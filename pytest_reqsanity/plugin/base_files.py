@@ -26,8 +26,9 @@ _NOT_COMPARED = "Nothing is compared with the base, and none of its findings is 
 
 
 class BaseFiles:
-    def __init__(self, config: pytest.Config, commit: str, root: Path) -> None:
-        self._config, self._commit, self._root = config, commit, root
+    def __init__(self, config: pytest.Config, commit: str, root: Path, notes: set[str]) -> None:
+        self._config, self._commit, self._root, self._notes = config, commit, root, notes
+        self._settings = config.stash[SETTINGS]
         #: The base's files that some specification of this run continues.
         self._continued: set[Path] = set()
         self._current: list[Specification] = []
@@ -35,8 +36,8 @@ class BaseFiles:
     @cached_property
     def _history(self) -> History:
         # What follows a glob's last wildcard. It may be nothing, and then any file can be one.
-        suffixes = [re.split(r"[*?\]/]", glob)[-1] for glob in self._config.stash[SETTINGS].files]
-        return History(self._config.rootpath, self._commit, self._root, suffixes)
+        suffixes = [re.split(r"[*?\]/]", glob)[-1] for glob in self._settings.files]
+        return History(self._settings.root, self._commit, self._root, suffixes)
 
     def version_of(self, spec: Specification, amend: Callable[[Specification], Specification]) -> BaseVersion:
         self._current.append(spec)
@@ -56,6 +57,8 @@ class BaseFiles:
         self, path: Path, claim: Claim, amend: Callable[[Specification], Specification]
     ) -> BaseVersion | None:
         """None if it was no specification, or lives on under another name."""
+        if error := self._history.unreadable.get(path):
+            return BaseVersion(None, self._trouble(error))
         try:
             old = None if path in self._continued else self._history.load(path)
             if old is None:
@@ -73,7 +76,7 @@ class BaseFiles:
                 yield f"{other} has what {listing(ids, 6)} said, and is checked apart from this file."
 
     def vanished(self, session: pytest.Session) -> Iterator[tuple[Path, Claim]]:
-        """The files that pytest would have collected, had they stayed."""
+        """The files that pytest would have collected, had they stayed; and submodules in doubt."""
         config = self._config
         folders = [Path(os.path.abspath(config.invocation_params.dir / each)) for each in config.args]
         try:
@@ -84,6 +87,14 @@ class BaseFiles:
             claim = find_claim(path, session)
             if claim and any(self._is_reached(path, folder, session) for folder in folders):
                 yield path, claim
+        for path, cause in self._history.unreadable.items():
+            if not any(self._is_reached(path, each, session) or path in each.parents for each in folders):
+                continue
+            # Most submodules hold other people's code, and are only worth a note.
+            if find_claim(path / "any.yaml", session) or any(map(path.__eq__, folders)):
+                yield path, Claim.BY_NAME
+            else:
+                self._notes.add(f"{cause} Until then, a specification that is deleted there goes unnoticed")
 
     def _is_reached(self, path: Path, folder: Path, session: pytest.Session) -> bool:
         if not path.is_relative_to(folder):
@@ -109,4 +120,4 @@ class BaseFiles:
         return f"{_NOT_COMPARED}. {cause} {advice}"
 
     def _shown(self, path: Path) -> str:
-        return relative(str(path), self._config.rootpath)
+        return relative(str(path), self._settings.root)

@@ -221,6 +221,73 @@ def test_a_submodule_is_read_at_its_old_commit(project, branch, tmp_path_factory
     assert "git submodule update" in project.checks(BASE)["changes"]["reason"]
 
 
+@pytest.fixture
+def submodule(project, branch, tmp_path_factory):
+    """At the base, `requirements/shared` is a submodule with a specification."""
+    shared = tmp_path_factory.mktemp("shared")
+    (shared / "old.req.yaml").write_text(as_yaml({**TIGHT, "C": "G(hot -> F fan)"}))
+    project.commit(shared)
+    project.spec(SOUND)
+    project.commit()
+    project.git("submodule", "add", shared, "requirements/shared")
+    branch()
+    return project.path / "requirements/shared"
+
+
+@pytest.mark.parametrize("new", ["requirements/shared/new.req.yaml", "out.req.yaml", "moved/old.req.yaml"])
+def test_a_file_that_is_renamed_in_or_with_a_submodule_is_compared(project, submodule, new):
+    if new.startswith("moved"):
+        project.git("mv", submodule, "moved")
+    else:
+        (submodule / "old.req.yaml").unlink()
+    project.spec({**LOOSE, "C": "G(hot -> F fan)"}, new)
+    found = changes_by_file(project)
+    assert (found.keys(), told(found[new])) == ({"a.req.yaml", new}, WIDENED)
+
+
+@pytest.mark.parametrize("with_the_submodule", [False, True])
+def test_a_file_that_is_deleted_in_a_submodule_loses_its_guarantees(project, submodule, with_the_submodule):
+    if with_the_submodule:
+        project.git("rm", submodule)
+    else:
+        project.git("rm", "old.req.yaml", folder=submodule)
+    _, findings = told(changes_by_file(project)["requirements/shared/old.req.yaml"])
+    assert findings == [("lost", "A"), ("lost", "B"), ("lost", "C")]
+
+
+def test_a_submodule_that_cannot_be_read_is_not_taken_for_empty(project, submodule):
+    project.git("submodule", "deinit", "--all")
+    assert list(changes_by_file(project)) == ["a.req.yaml"]
+    project.git("rm", submodule)
+    shutil.rmtree(project.path / ".git" / "modules")
+    check = changes_by_file(project)["requirements/shared"]
+    assert (check["outcome"], "lacks the commit" in check["reason"]) == ("skipped", True)
+
+
+@pytest.mark.parametrize(("clean", "smudge"), [("base64", "base64 -d"), ("tr a-z n-za-m",) * 2])
+@pytest.mark.parametrize("new", ["a.req.yaml", "renamed.req.yaml"])
+def test_a_file_that_is_stored_through_a_filter_is_compared(project, branch, clean, smudge, new):
+    project.commit()
+    project.git("config", "filter.secret.clean", clean)
+    project.git("config", "filter.secret.smudge", smudge)
+    project.write(".gitattributes", "*.yaml filter=secret")
+    old = project.spec({**TIGHT, "C": "G(hot -> F fan)"})
+    branch()
+    old.unlink()
+    project.spec({**LOOSE, "C": "G(hot -> F fan)"}, new)
+    assert told(changes_by_file(project)[new]) == WIDENED
+    project.write(".gitattributes", "")
+    assert "Nothing is compared" in changes_by_file(project)["a.req.yaml"]["reason"]
+
+
+def test_a_branch_goes_before_a_tag_of_its_name(project, branch):
+    project.spec(TIGHT)
+    branch()
+    project.spec(LOOSE)
+    project.git("tag", "main", project.commit())
+    assert told(project.checks(BASE)["changes"]) == WIDENED
+
+
 def test_a_new_file_is_all_added_and_has_no_known_finding(project, branch):
     branch()
     project.spec(REDUNDANT)

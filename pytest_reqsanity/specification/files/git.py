@@ -5,8 +5,11 @@ from __future__ import annotations
 import os
 import re
 import subprocess
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+#: The mode of a submodule in a tree.
+SUBMODULE = "160000"
 _OBJECT = re.compile(r"[0-9a-f]{40,64}")
 #: A hook's variables name its own repository, and would do so in a submodule too.
 _OF_A_HOOK = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX", "GIT_COMMON_DIR")
@@ -21,8 +24,10 @@ class GitError(Exception):
 
 
 class Git:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, is_store: bool = False) -> None:
+        """A store is the folder of objects that a submodule leaves behind when it is moved or removed."""
+        self.folder = folder
+        self._options = ("--git-dir=.", "--work-tree=.") if is_store else ()
         self._reader: subprocess.Popen[bytes] | None = None
 
     def _start(self, *arguments: str) -> subprocess.Popen[bytes]:
@@ -30,23 +35,48 @@ class Git:
         environment |= {"GIT_OPTIONAL_LOCKS": "0", "GIT_TERMINAL_PROMPT": "0", "LC_ALL": "C"}
         pipe = subprocess.PIPE
         try:
-            command = ["git", "-C", str(self._folder), *arguments]
+            command = ["git", "-C", str(self.folder), *self._options, *arguments]
             return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment)
         except OSError as error:
             raise GitError(
                 f"git cannot be run ({error.strerror}). Install it, and put it on the PATH."
             ) from None
 
-    def run(self, *arguments: str, may_fail: bool = False) -> bytes:
+    def run(self, *arguments: str, may_fail: bool = False, given: bytes = b"") -> bytes:
         """What it prints. With `may_fail`, a status of 1 is an answer too, as it is for `merge-base`."""
         process = self._start(*arguments)
-        output, complaint = process.communicate()
+        output, complaint = process.communicate(given)
         if process.returncode > may_fail or process.returncode < 0:
             raise GitError(f"git says: {' '.join(complaint.decode(errors='replace').split())}")
         return output
 
     def line(self, *arguments: str) -> str:
         return os.fsdecode(self.run(*arguments, may_fail=True)).removesuffix("\n")
+
+    def records(self, command: str, *arguments: str, given: Iterable[str] = ()) -> list[str]:
+        """Returns what a command prints under `-z`, so that any name of a file stays whole."""
+        text = "".join(f"{each}\0" for each in given)
+        printed = self.run(command, "-z", *arguments, may_fail=command == "config", given=os.fsencode(text))
+        return os.fsdecode(printed).split("\0")[:-1]
+
+    def tree(self, name: str, *options: str) -> Iterator[tuple[str, str, str]]:
+        """Yields the path, the mode and the hash of each entry of a tree or a commit."""
+        for row in self.records("ls-tree", "--full-tree", *options, name):
+            facts, _, path = row.partition("\t")
+            mode, _, object_name = facts.split()
+            yield path, mode, object_name
+
+    def submodule(self, path: str, commit: str) -> Git:
+        """Returns the repository of what is a submodule at this path in this commit."""
+        if not os.path.lexists(self.folder / path / ".git"):
+            settings = self.records("config", f"--blob={commit}:.gitmodules", "--get-regexp", r"\.path$")
+            for key, _, value in (each.partition("\n") for each in settings):
+                if value == path:
+                    name = key.removeprefix("submodule.").removesuffix(".path")
+                    store = self.folder / self.line("rev-parse", "--git-path", f"modules/{name}")
+                    if ".." not in Path(name).parts and store.is_dir():
+                        return Git(store, is_store=True)
+        return Git(self.folder / path)
 
     def blob(self, name: str, most: int) -> bytes | None:
         """None if it has more than `most` bytes. One process serves them all, as there may be thousands."""
@@ -77,7 +107,7 @@ class Git:
             if "not a git repository" not in str(error):
                 raise
         raise GitError(
-            f"{self._folder} is not in a git repository. Run in a checkout, or compare with the base "
+            f"{self.folder} is not in a git repository. Run in a checkout, or compare with the base "
             "branch's JSON report by --reqsanity-baseline."
         )
 
@@ -92,7 +122,7 @@ class Git:
                 f"{ref!r} cannot name a commit. Give a branch, a tag or a hash, such as origin/main."
             )
         # From here on, git is given only hashes.
-        commit, head = self._commit(ref), self._commit("HEAD")
+        commit, head = self._branch(ref) or self.commit(ref), self.commit("HEAD")
         if head is None:
             raise GitError("The repository has no commit yet, so there is nothing to compare with.")
         is_shallow = self.is_shallow()
@@ -107,12 +137,19 @@ class Git:
             )
         return base
 
-    def _commit(self, ref: str) -> str | None:
+    def _branch(self, ref: str) -> str | None:
+        """git prefers a tag of the same name, which whoever may push one could use to hide a change."""
+        if _OBJECT.fullmatch(ref) or ref.startswith("HEAD"):
+            return None
+        return self.commit(f"refs/heads/{ref}") or self.commit(f"refs/remotes/{ref}")
+
+    def commit(self, ref: str) -> str | None:
+        """Returns the hash of the commit, or None if this repository does not have it."""
         found = self.line("rev-parse", "--verify", "--quiet", f"{ref}^{{commit}}")
         return found if _OBJECT.fullmatch(found) else None
 
     def _where_to_get(self, ref: str, is_shallow: bool) -> str:
-        if self._commit(f"origin/{ref}"):
+        if self.commit(f"origin/{ref}"):
             return f"Did you mean 'origin/{ref}'?"
         branch = ref.removeprefix("origin/") if re.fullmatch(r"\w[\w./-]*", ref) else ""
         refspec = branch if _OBJECT.fullmatch(branch) else f"{branch}:refs/remotes/origin/{branch}"
@@ -123,5 +160,5 @@ class Git:
         """Whether history is cut off somewhere between the base and the two commits."""
         if base in (commit, head):
             return False
-        cuts = (self._folder / self.line("rev-parse", "--git-path", "shallow")).read_text().split()
+        cuts = (self.folder / self.line("rev-parse", "--git-path", "shallow")).read_text().split()
         return not set(self.line("rev-list", commit, head, f"^{base}").split()).isdisjoint(cuts)

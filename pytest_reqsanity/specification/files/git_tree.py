@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import errno
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from .git import Git, GitError
-from .tree import DISK, LFS_POINTER, Tree
+from .git import SUBMODULE, Git, GitError
+from .tree import DISK, Tree
 
-_FOLDER, _LINK, _SUBMODULE = "040000", "120000", "160000"
+_FOLDER, _LINK = "040000", "120000"
 #: As many as Linux follows.
 _MOST_LINKS = 40
 _LONGEST_PATH = 4096
@@ -21,6 +22,7 @@ class _Object(NamedTuple):
     name: str
     #: The repository that has it, which differs within a submodule; and its path there.
     git: Git
+    commit: str
     path: str = ""
 
 
@@ -30,8 +32,10 @@ class CommitTree(Tree):
     def __init__(self, top: Path, commit: str) -> None:
         self._top = DISK.real(top)
         self._repositories = [Git(top)]
-        self._root = _Object(_FOLDER, commit, self._repositories[0])
+        self._root = _Object(_FOLDER, commit, self._repositories[0], commit)
         self._listings: dict[Path, dict[str, _Object]] = {}
+        #: By folder: the paths, as their repository has them, of the files that go through a filter.
+        self._filtered: dict[Path, set[str]] = {}
 
     def close(self) -> None:
         """A later read starts again."""
@@ -39,27 +43,56 @@ class CommitTree(Tree):
             git.close()
 
     def read(self, path: Path, most: int) -> bytes | None:
-        found = self._object(self.real(path))
-        if found is None or found.mode in (_FOLDER, _SUBMODULE, _LINK):
+        real = self.real(path)
+        found = self._object(real)
+        if found is None or found.mode in (_FOLDER, SUBMODULE, _LINK):
             raise OSError(errno.ENOENT, "the commit has no such file")
         try:
             data = found.git.blob(found.name, most)
-            if data and data.startswith(LFS_POINTER):
+            if data and found.path in self._filtered_in(real.parent, found.git):
                 data = found.git.run("cat-file", "--filters", f"--path={found.path}", found.name)
         except GitError as error:
             raise OSError(errno.EIO, str(error)) from None
         return data if data is not None and len(data) <= most else None
+
+    def _filtered_in(self, folder: Path, git: Git) -> set[str]:
+        """Returns the files that a checkout would pass through a filter, such as Git LFS or git-crypt."""
+        if folder not in self._filtered:
+            paths = [each.path for each in self._listing(folder).values()]
+            fields = git.records("check-attr", "--stdin", "filter", given=paths)
+            values = zip(fields[::3], fields[2::3], strict=True)
+            self._filtered[folder] = {path for path, value in values if value not in ("unspecified", "unset")}
+        return self._filtered[folder]
+
+    def files_ending_in(self, suffixes: tuple[str, ...]) -> tuple[list[Path], dict[Path, GitError]]:
+        """Returns those files, also in submodules; and the submodules that cannot be read.
+
+        A submodule that the work tree has, but has not checked out, is no part of this checkout.
+        """
+        files: list[Path] = []
+        unreadable: dict[Path, GitError] = {}
+        waiting = [(self._root.git.folder, self._root)]
+        for folder, root in waiting:
+            for path, mode, name in root.git.tree(root.name, "-r"):
+                if mode != SUBMODULE:
+                    files += [folder / path] if path.lower().endswith(suffixes) else []
+                elif not DISK.is_folder(place := folder / path) or DISK.names(place):
+                    try:
+                        waiting.append((place, self._entered(_Object(mode, name, root.git, root.name, path))))
+                    except GitError as error:
+                        unreadable[place] = error
+        return files, unreadable
 
     def names(self, folder: Path) -> list[str]:
         return sorted(self._listing(self.real(folder)))
 
     def is_file(self, path: Path) -> bool:
         found = self._object(self.real(path))
-        return found is not None and found.mode not in (_FOLDER, _SUBMODULE, _LINK)
+        return found is not None and found.mode not in (_FOLDER, SUBMODULE, _LINK)
 
     def is_folder(self, path: Path) -> bool:
         found = self._object(self.real(path))
-        return found is not None and found.mode in (_FOLDER, _SUBMODULE)
+        return found is not None and found.mode in (_FOLDER, SUBMODULE)
 
     def is_link(self, path: Path) -> bool:
         found = self._object(self.real(path.parent) / path.name)
@@ -93,28 +126,27 @@ class CommitTree(Tree):
     def _listing(self, folder: Path) -> dict[str, _Object]:
         if folder not in self._listings:
             found = self._object(folder)
-            if found is None or found.mode not in (_FOLDER, _SUBMODULE):
+            if found is None or found.mode not in (_FOLDER, SUBMODULE):
                 return {}
-            self._listings[folder] = self._list(found, folder)
+            self._listings[folder] = self._list(found)
         return self._listings[folder]
 
-    def _list(self, found: _Object, folder: Path) -> dict[str, _Object]:
-        git, prefix = found.git, found.path and f"{found.path}/"
-        if found.mode == _SUBMODULE:
-            git, prefix = Git(folder), ""
-            self._repositories.append(git)
-        try:
-            rows = git.run("ls-tree", "-z", "--full-tree", found.name).split(b"\0")[:-1]
-        except GitError:
-            if found.mode != _SUBMODULE:
-                raise
-            raise GitError(
-                f"The submodule {found.path} lacks the commit {found.name[:12]}. "
-                "Run `git submodule update --init`, and `git fetch` in the submodule."
-            ) from None
-        listing = {}
-        for row in map(os.fsdecode, rows):
-            facts, _, name = row.partition("\t")
-            mode, _, object_name = facts.split()
-            listing[name] = _Object(mode, object_name, git, prefix + name)
-        return listing
+    def _list(self, found: _Object) -> dict[str, _Object]:
+        folder = self._entered(found) if found.mode == SUBMODULE else found
+        prefix = folder.path and f"{folder.path}/"
+        return {
+            name: folder._replace(mode=mode, name=object_name, path=prefix + name)
+            for name, mode, object_name in folder.git.tree(folder.name)
+        }
+
+    def _entered(self, submodule: _Object) -> _Object:
+        """Returns the top folder of the submodule's own repository."""
+        with suppress(GitError):
+            git = submodule.git.submodule(submodule.path, submodule.commit)
+            if git.commit(submodule.name):
+                self._repositories.append(git)
+                return _Object(_FOLDER, submodule.name, git, submodule.name)
+        raise GitError(
+            f"The submodule {submodule.path} lacks the commit {submodule.name[:12]}. "
+            "Run `git submodule update --init`, and `git fetch` in the submodule."
+        )

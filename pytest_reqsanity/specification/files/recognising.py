@@ -51,6 +51,13 @@ def is_specification(documents: list[Node]) -> bool:
     )
 
 
+def is_scrambled(text: str, file_name: str) -> bool:
+    """Returns whether YAML that is no specification can hardly be a draft or another tool's file either."""
+    content = re.sub(r"(?m)^\s*(#.*|---)", "", text)
+    keys = "|".join(TOP_KEYS) if file_name.lower().endswith(OWN_SUFFIXES) else r"\w"
+    return bool(content.strip(" \n{}[]")) and not re.search(rf"(?i)(?:{keys})\W?:|^\s*- ", content)
+
+
 def doorstop_document_of(path: Path) -> Path | None:
     """For a Doorstop item, or a document's settings: those settings. No such file would load."""
     if path.name.lower().endswith(OWN_SUFFIXES):
