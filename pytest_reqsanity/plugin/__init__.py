@@ -14,12 +14,10 @@ import pytest
 from pytest_reqsanity.checks import registry
 
 from . import hookspecs
-from .assertion_rewriting import skip_assertion_rewriting
 from .channel import FIXTURE, REPORTER
 from .discovery import find_claim
-from .rootdir import run_again_if_moved
 from .session import SessionReporter
-from .settings import SETTINGS, add_options, read_settings
+from .settings import SETTINGS, add_missed_options, add_options, read_settings
 
 if TYPE_CHECKING:
     from pytest_reqsanity.solve.backend import Backend
@@ -35,13 +33,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add_options(parser)
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_cmdline_main(config: pytest.Config) -> int | None:
-    return run_again_if_moved(config)
+def pytest_load_initial_conftests(early_config: pytest.Config, args: list[str]) -> None:
+    add_missed_options(early_config, args)
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    skip_assertion_rewriting(config)
     config.addinivalue_line("markers", "reqsanity: any check of a requirements specification")
     for name, kind in registry.checks().items():
         config.addinivalue_line("markers", f"{name}: {kind.marker}")

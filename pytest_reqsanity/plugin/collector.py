@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Iterable
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,6 @@ import pytest
 from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.declaration import Item
 from pytest_reqsanity.checks.options import Options
-from pytest_reqsanity.gc_threshold import rare_garbage_collection
 from pytest_reqsanity.report.records import Problem, SpecRecord
 from pytest_reqsanity.report.text.phrases import relative
 from pytest_reqsanity.solve.backend import Backend
@@ -43,7 +41,6 @@ class SpecFile(pytest.File):
         self._checks: FileChecks | None = None
         self.add_marker("reqsanity")
 
-    @rare_garbage_collection()
     def collect(self) -> Iterable[pytest.Item]:
         runner = self._runner = Runner.of(self.config)
         register_item_hooks(self.config)
@@ -76,9 +73,6 @@ class SpecFile(pytest.File):
         if self._checks is not None:
             self._checks.open(self._runner)
             self.addfinalizer(partial(self._checks.close, self._report))
-            stack = ExitStack()
-            stack.enter_context(rare_garbage_collection())
-            self.addfinalizer(stack.close)
 
     def _leave_alone(self, reason: str) -> list[pytest.Item]:
         self._runner.inventory["left_alone"][self._runner.places.theirs(self.path)] = reason

@@ -34,11 +34,11 @@ def find_claim(path: Path, session: pytest.Session) -> Claim | None:
         return Claim.FRAGMENT if session.isinitpath(path) else None
     if name.endswith((".req.yaml", ".req.yml")):
         return Claim.BY_NAME
-    if is_listed or "requirements" in _folders(path, session.config.rootpath):
+    if is_listed or "requirements" in _folders(path, settings.root):
         return Claim.BY_PLACE
     if session.isinitpath(path):
         return Claim.BY_NAME
-    return Claim.BY_PROJECT_NAME if session.config.rootpath.name == "requirements" else None
+    return Claim.BY_PROJECT_NAME if settings.root.name == "requirements" else None
 
 
 def _folders(path: Path, root: Path) -> tuple[str, ...]:
@@ -66,8 +66,8 @@ def _matches(path: Path, glob: Path) -> bool:
 
 
 def repository_root(config: pytest.Config) -> Path:
-    """The top of the checkout, or pytest's rootdir where there is no sign of one."""
-    root = config.rootpath
+    """The top of the checkout, or the root directory where there is no sign of one."""
+    root = config.stash[SETTINGS].root
     for folder in (root, *root.parents):
         if (folder / ".git").exists():
             return folder

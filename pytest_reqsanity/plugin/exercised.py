@@ -42,6 +42,7 @@ class ExercisedItem(CheckItem):
             [entry.id for entry in spec.exercisable],
             len(spec.recordings),
             self._checks.thresholds[self.subject or ""],
+            self.subject in self.file.runner.settings.forced_coverage,
             self.is_partial,
             self.file.outbox.peek(),
         )

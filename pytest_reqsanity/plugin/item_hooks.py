@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import re
-import sys
 from collections.abc import Generator
 
 import pytest
 
 from pytest_reqsanity.checks import registry
-from pytest_reqsanity.gc_threshold import skip_last_collection
 
 from .items import BrokenFileItem, SpecItem
 
@@ -37,14 +35,6 @@ class _ItemHooks:
         yield
         _regroup(items, is_worker)
         items[:0] = kept
-
-    def pytest_collection_finish(self, session: pytest.Session) -> None:
-        config = session.config
-        is_whole_program = (
-            hasattr(config, "workerinput") or list(config.invocation_params.args) == sys.argv[1:]
-        )
-        if is_whole_program and all(isinstance(item, SpecItem) for item in session.items):
-            skip_last_collection()
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(

@@ -27,6 +27,8 @@ class Pending(NamedTuple):
     #: How many the specification has.
     recordings: int
     threshold: float
+    #: Whether the threshold comes from the command line, and so is never skipped.
+    is_forced: bool
     is_partial: bool
     #: What its file has to tell, in case no other item of it runs.
     message: Message
@@ -36,9 +38,10 @@ def measure(pending: Pending, spec: SpecRecord) -> Check:
     recordings = [check.result for check in spec.checks if check.kind == "recording"]
     runs = [*recordings, *(check.result for check in spec.watched_tests)]
     is_partial = pending.is_partial or len(recordings) < pending.recordings
-    return Check(
-        measure_exercise(pending.requirements, runs, pending.threshold, is_partial, say), spec.path, 1
+    result = measure_exercise(
+        pending.requirements, runs, pending.threshold, is_partial, say, may_skip=not pending.is_forced
     )
+    return Check(result, spec.path, 1)
 
 
 def report_on(pending: Pending, spec: SpecRecord, session: pytest.Session) -> None:

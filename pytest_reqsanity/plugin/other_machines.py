@@ -41,7 +41,7 @@ def briefing(config: pytest.Config, synced: Iterable[Path]) -> dict[str, Any]:
     settings = config.stash[SETTINGS]
     folders = {
         "here": config.invocation_params.dir,
-        "root": config.rootpath,
+        "root": settings.root,
         "repository": repository_root(config),
         "settings": settings.folder,
     }
@@ -60,13 +60,13 @@ class Places:
 
     def __init__(self, config: pytest.Config) -> None:
         self.briefing: Mapping[str, Any] = getattr(config, "workerinput", {}).get(CHANNEL, {})
-        told, here = self.briefing, config.invocation_params.dir
+        told, here, root = self.briefing, config.invocation_params.dir, config.stash[SETTINGS].root
         #: The controller's working folder, and its rootdir.
-        self.here, self.root = Path(told.get("here", here)), Path(told.get("root", config.rootpath))
+        self.here, self.root = Path(told.get("here", here)), Path(told.get("root", root))
         #: Our folder and theirs, the surest pair first.
         self._pairs = [(here / PurePosixPath(each).name, Path(each)) for each in told.get("synced", ())]
-        if told.get("has_configuration") and config.inipath and not self.root.is_relative_to(config.rootpath):
-            self._pairs.append((config.rootpath, self.root))
+        if told.get("has_configuration") and config.inipath and not self.root.is_relative_to(root):
+            self._pairs.append((root, self.root))
         if told:
             self._pairs.append((here, self.here))
         self.theirs = cache(self._theirs)

@@ -11,12 +11,11 @@ from pathlib import Path
 
 import pytest
 
-from pytest_reqsanity.gc_threshold import rare_garbage_collection
 from pytest_reqsanity.report.files import check_writable, is_step_summary, remove_old, write_report
 from pytest_reqsanity.report.formats import github, markdown, terminal
 from pytest_reqsanity.report.records import Run, SpecRecord
 from pytest_reqsanity.report.text.escaping import for_log
-from pytest_reqsanity.report.text.phrases import relative
+from pytest_reqsanity.report.text.phrases import listing, relative
 
 from .channel import CHANNEL, INVENTORY, WATCHED
 from .discovery import repository_root
@@ -37,7 +36,7 @@ class Publisher:
         self.is_dry_run = any(config.getoption(name, False) for name in _DRY_RUNS)
         self._baselines = load_baselines(config)
         self._specs: dict[str, SpecRecord] = {}
-        self._run = Run(config.rootpath)
+        self._run = Run(self._settings.root)
         self._closing_lines: list[terminal.Line] = []
         self._has_started = False
         #: What xdist's workers have begun, by node id. One that crashes cannot tell how it ended.
@@ -100,7 +99,6 @@ class Publisher:
             self._specs[path] = SpecRecord(path)
         return self._specs[path]
 
-    @rare_garbage_collection()
     def finish(self, session: pytest.Session) -> None:
         if self.is_dry_run:
             return
@@ -109,10 +107,14 @@ class Publisher:
             run.left_alone = dict(sorted(inventory["left_alone"].items()))
             for spec_path, planned in inventory["planned"].items():
                 self.record_of(spec_path).planned = planned
+        if self._settings.configuration != self._config.inipath:
+            told = _other_configuration(self._config.inipath, self._settings.configuration)
+            self._closing_lines.append(terminal.Line(told, "yellow"))
         self._disown_stale_results(session)
         run.specs = [self._specs[path] for path in sorted(self._specs)]
         was_cut_off = bool(session.shouldfail or session.shouldstop) and not run.is_complete
         run.stopped_early = was_cut_off or session.exitstatus not in _FINISHED
+        self._fail_for_unheld_thresholds(session)
         for spec in run.specs:
             if baseline := self._baselines.get(relative(spec.path, run.root)):
                 spec.fixed = baseline.fixed(spec)
@@ -146,6 +148,15 @@ class Publisher:
             self._specs[spec_path] = SpecRecord(spec_path, spec.name, spec.planned, notes={note})
             told = f"No result for {relative(spec_path, self._run.root)} counts, since {note}."
             self._closing_lines.append(terminal.Line(f"{told} Update it, and run again.", "red"))
+            session.exitstatus = session.exitstatus or pytest.ExitCode.TESTS_FAILED
+
+    def _fail_for_unheld_thresholds(self, session: pytest.Session) -> None:
+        """Fails a run that was typed with a threshold, and has only watched tests to show for it."""
+        specs, thresholds = self._run.specs, self._settings.forced_coverage
+        if self._settings.is_threshold_typed and specs and all(spec.is_only_watched for spec in specs):
+            told = f"--reqsanity-fail-under was not held for {listing(list(thresholds))}"
+            advice = "no specification was collected. Name the requirements' folder too"
+            self._closing_lines.append(terminal.Line(f"{told}, since {advice}.", "red"))
             session.exitstatus = session.exitstatus or pytest.ExitCode.TESTS_FAILED
 
     @property
@@ -190,6 +201,15 @@ class Publisher:
             reporter.write_sep("=", "requirements summary")
             for text, style in lines:
                 reporter.write_line(text, **({style: True} if style else {}))
+
+
+def _other_configuration(read: Path | None, meant: Path | None) -> str:
+    instead = f" Of {meant}, only the --reqsanity options count." if meant else ""
+    return (
+        "pytest took the path after a --reqsanity option for a test's, and so read "
+        f"{f'its settings in {read}' if read else 'no settings'}.{instead} "
+        "Write `--reqsanity-NAME=PATH` to avoid that."
+    )
 
 
 def _cannot_write(what: str, path: Path, error: OSError) -> str:

@@ -82,7 +82,7 @@ class Runner:
         from .base_files import BaseFiles  # Only a pull request's run needs git.
 
         assert self.settings.base is not None
-        return BaseFiles(self._config, self.settings.base, self.project_root)
+        return BaseFiles(self._config, self.settings.base, self.project_root, self.notes)
 
     def load(self, path: Path) -> Specification:
         from pytest_reqsanity.api.loading import load_specification  # xdist's controller loads none.

@@ -94,6 +94,6 @@ def _merge_base(ref: str, config: pytest.Config) -> str:
     from pytest_reqsanity.specification.files.git import Git, GitError
 
     try:
-        return Git(config.rootpath).merge_base(ref)
+        return Git(config.stash[SETTINGS].root).merge_base(ref)
     except GitError as error:
         raise pytest.UsageError(f"--reqsanity-base: {error}") from None

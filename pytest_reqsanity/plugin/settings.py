@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-import sys
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -13,6 +12,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pytest
 
 from pytest_reqsanity.checks import registry
+
+from .rootdir import common_folder, find_root, read_toml
 
 if TYPE_CHECKING:
     from pytest_reqsanity.specification.model import Severity
@@ -39,6 +40,10 @@ BUILT_IN_ENGINE = "builtin"
 
 @dataclass(frozen=True)
 class Settings:
+    #: Where the paths in reports and baselines start: pytest's root directory, unless that was misled.
+    root: Path
+    #: The file that was meant to configure pytest.
+    configuration: Path | None
     #: Where `files` globs start: the folder of pyproject.toml.
     folder: Path
     files: tuple[str, ...]
@@ -46,6 +51,8 @@ class Settings:
     #: Thresholds that a specification's own beat, and those that beat a specification's own.
     project_coverage: Mapping[str, float]
     forced_coverage: Mapping[str, float]
+    #: Whether this very command has one of the latter, and not only the project's `addopts`.
+    is_threshold_typed: bool
     timeout: float
     explain: float
     max_findings: int | None
@@ -62,7 +69,9 @@ class Settings:
     requested_reports: frozenset[str]
 
 
-SETTINGS = pytest.StashKey[Settings]()
+# Not `StashKey[Settings]()`: `typing` would cache the class, and through its module's loader pytest's
+# configuration. Once NumPy is loaded that cache is never freed, so other plugins' files would stay open.
+SETTINGS: pytest.StashKey[Settings] = pytest.StashKey()
 
 
 def _number(value: object) -> float:
@@ -205,6 +214,16 @@ def add_options(parser: pytest.Parser) -> None:
             group.addoption(f"--reqsanity-{key}", action="store_true", default=None, help=option.help)
 
 
+def add_missed_options(config: pytest.Config, args: list[str]) -> None:
+    """Adds our options from the `addopts` that pytest has passed over, so that no threshold is lost."""
+    words = list(find_root(config, VALUED_OPTIONS).missed_options)
+    args[:0] = [
+        word
+        for before, word in zip(["", *words], words, strict=False)
+        if word.startswith("--reqsanity-") or before in VALUED_OPTIONS
+    ]
+
+
 def read_settings(config: pytest.Config) -> Settings:
     """Raises UsageError, naming every option and key that is wrong."""
     errors: list[str] = []
@@ -221,7 +240,8 @@ def read_settings(config: pytest.Config) -> Settings:
                 errors.append(f"{source}{written}: {error}")
         return converted
 
-    pyproject, table = _project_table(config)
+    root = find_root(config, VALUED_OPTIONS)
+    pyproject, table = _project_table(config, root.folder)
     project = convert(table, pyproject.parent, f"{pyproject}: [tool.reqsanity] ")
     flags = {key: config.getoption(f"--reqsanity-{key}") for key, option in _OPTIONS.items() if option.help}
     given = {key: value for key, value in flags.items() if value is not None}
@@ -236,11 +256,14 @@ def read_settings(config: pytest.Config) -> Settings:
     if errors:
         raise pytest.UsageError(*errors)
     return Settings(
+        root=root.folder,
+        configuration=root.configuration,
         folder=pyproject.parent,
         files=project.get("files", ()),
         checks=project.get("checks", {}),
         project_coverage=project.get("coverage", {}) | project.get("fail-under", {}),
         forced_coverage=command.get("fail-under", {}),
+        is_threshold_typed="--reqsanity-fail-under" in typed,
         timeout=merged.get("timeout", 60.0),
         explain=merged.get("explain", 30.0),
         max_findings=merged.get("max-findings"),
@@ -255,40 +278,27 @@ def read_settings(config: pytest.Config) -> Settings:
     )
 
 
-def _project_table(config: pytest.Config) -> tuple[Path, dict[str, object]]:
+def _project_table(config: pytest.Config, root: Path) -> tuple[Path, dict[str, object]]:
     """The nearest `[tool.reqsanity]`, which need not be in the file that configures pytest."""
-    for path in _pyproject_files(config):
+    for path in _pyproject_files(config, root):
         try:
             content = path.read_bytes()
         except OSError:
             continue
         if b"reqsanity" not in content:
             continue
-        if sys.version_info >= (3, 11):
-            import tomllib
-        else:
-            import tomli as tomllib
         try:
-            table = tomllib.loads(content.decode("utf-8-sig")).get("tool", {}).get("reqsanity")
+            table = read_toml(content).get("tool", {}).get("reqsanity")
         except (ValueError, AttributeError) as error:
             raise pytest.UsageError(f"{path}: {error}") from None
         if isinstance(table, dict):
             return path, table
         if table is not None:
             raise pytest.UsageError(f"{path}: tool.reqsanity must be a table.")
-    return config.rootpath / "pyproject.toml", {}
+    return root / "pyproject.toml", {}
 
 
-def common_folder(here: Path, arguments: Sequence[object]) -> Path:
-    """The longest path that all of pytest's arguments start with."""
-    targets = [os.path.abspath(here / str(each).partition("::")[0]) for each in arguments]
-    try:
-        return Path(os.path.commonpath(targets))
-    except ValueError:  # No arguments, or several Windows drives.
-        return here
-
-
-def _pyproject_files(config: pytest.Config) -> Iterator[Path]:
+def _pyproject_files(config: pytest.Config, root: Path) -> Iterator[Path]:
     if config.getoption("inifilename", None) and config.inipath and config.inipath.suffix == ".toml":
         yield config.inipath
     start = common_folder(config.invocation_params.dir, config.args)
@@ -296,4 +306,4 @@ def _pyproject_files(config: pytest.Config) -> Iterator[Path]:
         yield folder / "pyproject.toml"
         if os.path.exists(folder / ".git"):
             break
-    yield config.rootpath / "pyproject.toml"
+    yield root / "pyproject.toml"

@@ -1,13 +1,14 @@
 """The `reqsanity` fixture, with which an ordinary test is watched by a specification.
 
 There is one for the whole session, so Hypothesis has no cause to refuse it, and fixtures of any scope can use
-it. Each run is told on the next report of the test in which it ended, and so also reaches xdist's controller.
+it. Each run is told on a report of the test in which it ended, and so also reaches xdist's controller. A
+sound run waits for that test's last report, since it counts only if the test does not fail.
 """
 
 from __future__ import annotations
 
 import os
-from collections.abc import Generator, Iterator
+from collections.abc import Collection, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
@@ -18,7 +19,9 @@ import pytest
 from pytest_reqsanity.api.analysis import Analysis
 from pytest_reqsanity.api.watching import WatchedRun, find_file
 from pytest_reqsanity.checks.results import Result
+from pytest_reqsanity.checks.runs.remarks import OwnFailure
 from pytest_reqsanity.report.records import Check, SpecRecord
+from pytest_reqsanity.report.text.catalogue import say
 from pytest_reqsanity.report.text.escaping import for_log
 from pytest_reqsanity.report.text.explain import explain
 from pytest_reqsanity.specification.errors import SpecificationError
@@ -42,7 +45,7 @@ class BrokenEntryError(AssertionError, pytest.fail.Exception):  # type: ignore[m
 
 
 class _Watched:
-    """One specification, and the runs that have ended since the last report."""
+    """One specification, and the runs that have ended and are not told yet."""
 
     def __init__(self, analysis: Analysis, runner: Runner) -> None:
         self.analysis, self._runner = analysis, runner
@@ -51,18 +54,22 @@ class _Watched:
         self._outbox = Outbox(self._record, has_header=False)
         self._passed: Result | None = None
         self._broken: Result | None = None
+        #: Whether a sound run began before the current test, in a fixture that several tests share.
+        self._is_shared = False
+        self._has_told_a_failure = False
         #: Hypothesis brings empty runs among others. A test has checked nothing only if all of them are.
         self.empty: Result | None = None
         if runner.wants_html:
             mention(spec.entries, self._record, self._outbox, runner)
 
-    def add(self, result: Result, test: str) -> None:
+    def add(self, result: Result, test: str, is_shared: bool) -> None:
         __tracebackhide__ = True
         assert result.run is not None
         if not result.run.steps:
             self.empty = result
         elif result.outcome == "passed":
             self._passed = joined(self._passed, result)
+            self._is_shared |= is_shared
         else:
             self.fail(result, test)
 
@@ -78,10 +85,22 @@ class _Watched:
     def has_checked_nothing(self) -> bool:
         return bool(self.empty and not (self._passed or self._broken))
 
-    def take(self, test: str, has_failed: bool) -> Message | None:
-        """A test that expects a run to break an entry, and so does not fail, gets no credit for it."""
-        result = self._broken if has_failed and self._broken else self._passed
-        self._passed = self._broken = self.empty = None
+    def take(self, report: pytest.TestReport, outcomes: Collection[str]) -> Message | None:
+        """Returns what to tell on this report. `outcomes` are those of the test's phases so far.
+
+        A test that expects a run to break an entry, and so does not fail, gets no credit for it.
+        """
+        result, test = self._broken if report.failed else None, report.nodeid
+        self._broken = self.empty = None
+        if result:
+            self._passed, self._has_told_a_failure = None, True
+        elif report.when == "teardown" and self._passed and not self._has_told_a_failure:
+            if "failed" in outcomes:
+                result = Result("watch", None, "failed", reason=say(OwnFailure(test.rpartition("::")[2])))
+            elif self._is_shared or "skipped" not in outcomes:
+                result = self._passed
+        if report.when == "teardown":
+            self._passed, self._is_shared, self._has_told_a_failure = None, False, False
         if result is None:
             return None
         self._outbox.add_watched(self._record, self._check(result, test))
@@ -112,22 +131,23 @@ class Watcher:
         """
         __tracebackhide__ = True
         watched = self._watched(Path(path))
-        run = WatchedRun(watched.analysis.spec, self._folders)
+        run, first_test = WatchedRun(watched.analysis.spec, self._folders), _current_test()
         yield run
         self._in_use[watched] = None
-        test = os.environ.get("PYTEST_CURRENT_TEST", "this test").removesuffix(" (call)")
-        watched.add(watched.analysis.judge(run), test)
+        test = _current_test()
+        is_shared = test.rpartition(" ")[0] != first_test.rpartition(" ")[0]
+        watched.add(watched.analysis.judge(run), test.removesuffix(" (call)"), is_shared)
 
     @property
     def _folders(self) -> list[Path]:
-        config = self._session.config
-        return [config.rootpath, config.invocation_params.dir, Path.cwd(), self._runner.project_root]
+        here, runner = self._session.config.invocation_params.dir, self._runner
+        return [runner.settings.root, here, Path.cwd(), runner.project_root]
 
     def _watched(self, written: Path) -> _Watched:
         __tracebackhide__ = True
-        config, runner, path = self._session.config, self._runner, find_file(written, self._folders)
+        runner, path = self._runner, find_file(written, self._folders)
         if path is None:
-            where = "" if written.is_absolute() else f" in {config.rootpath}"
+            where = "" if written.is_absolute() else f" in {runner.settings.root}"
             pytest.fail(for_log(f"There is no specification {written}{where}."), pytrace=False)
         status = path.stat()
         state = status.st_mtime_ns, status.st_size
@@ -149,9 +169,16 @@ class Watcher:
         pytest.fail(for_log(text), pytrace=False)
 
 
+def _current_test() -> str:
+    """Returns the node id, and after a blank the phase."""
+    return os.environ.get("PYTEST_CURRENT_TEST", "this test")
+
+
 class _Hooks:
     def __init__(self, in_use: dict[_Watched, None]) -> None:
         self._in_use = in_use
+        #: Of the current test's phases.
+        self._outcomes: set[str] = set()
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_call(self, item: pytest.Item) -> Generator[None]:
@@ -170,7 +197,10 @@ class _Hooks:
         if crash and call.excinfo and isinstance(call.excinfo.value, BrokenEntryError):
             # pytest's one-line summaries and JUnit's `message` come from here.
             crash.message = call.excinfo.value.msg.partition("\n")[0]
-        if messages := [found for each in self._in_use if (found := each.take(report.nodeid, report.failed))]:
+        self._outcomes.add(report.outcome)
+        if messages := [found for each in self._in_use if (found := each.take(report, self._outcomes))]:
             setattr(report, WATCHED, messages)
-        self._in_use.clear()
+        if report.when == "teardown":
+            self._in_use.clear()
+            self._outcomes.clear()
         return report

@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from pytest_reqsanity.gc_threshold import rare_garbage_collection
 from pytest_reqsanity.logic.lexer import normal_name
 from pytest_reqsanity.logic.syntax import Expr, FormulaError
 from pytest_reqsanity.logic.variables import Variable
@@ -54,41 +53,39 @@ def parse_text(
 
     What it shares with another version, `like`, is not compiled again, and brings no warnings.
     """
-    with rare_garbage_collection():
-        problems = Problems()
-        project = Project(root or project_root(path), tree)
-        gatherer = Gatherer(project, problems)
-        documents, own_documents = gatherer.gather(path, normalise_lines(text))
-        draft = Draft(problems, check_keys)
-        for document in documents:
-            draft.read(document)
-        sections = [document["sources"] for document in documents if "sources" in document]
-        sourced = read_sources(sections, draft, project) if sections and read_sources else Sourced()
-        is_complete = gatherer.is_complete and sourced.is_complete
-        for document in documents if is_complete else ():
-            draft.read_waivers(document.get("waive"))
-        if not draft.entries and not problems.has_errors:
-            problems.add([Diagnostic(Location(path), f"there is nothing to check: {NO_ENTRIES}")])
-        names = [problems.prose(document.get("name"), "`name`") for document in own_documents]
-        metas = [problems.data(document["meta"]) for document in own_documents if "meta" in document]
-        empty = Specification(
-            path,
-            (),
-            next(filter(None, names), ""),
-            meta=next(iter(metas), None),
-            files=(*gatherer.files, *sourced.files),
-            notes=tuple(sourced.notes),
-        )
-        if like:
-            _reuse_trees(draft, like)
-        scenarios, recordings = (
-            [document[key] for document in documents if key in document]
-            for key in ("scenarios", "recordings")
-        )
-        spec = _compile(draft, empty, resolves=is_complete)
-        if is_complete:
-            spec = _with_recordings(_with_scenarios(spec, scenarios, problems), recordings, project, problems)
-        return _finished(spec, problems)
+    problems = Problems()
+    project = Project(root or project_root(path), tree)
+    gatherer = Gatherer(project, problems)
+    documents, own_documents = gatherer.gather(path, normalise_lines(text))
+    draft = Draft(problems, check_keys)
+    for document in documents:
+        draft.read(document)
+    sections = [document["sources"] for document in documents if "sources" in document]
+    sourced = read_sources(sections, draft, project) if sections and read_sources else Sourced()
+    is_complete = gatherer.is_complete and sourced.is_complete
+    for document in documents if is_complete else ():
+        draft.read_waivers(document.get("waive"))
+    if not draft.entries and not problems.has_errors:
+        problems.add([Diagnostic(Location(path), f"there is nothing to check: {NO_ENTRIES}")])
+    names = [problems.prose(document.get("name"), "`name`") for document in own_documents]
+    metas = [problems.data(document["meta"]) for document in own_documents if "meta" in document]
+    empty = Specification(
+        path,
+        (),
+        next(filter(None, names), ""),
+        meta=next(iter(metas), None),
+        files=(*gatherer.files, *sourced.files),
+        notes=tuple(sourced.notes),
+    )
+    if like:
+        _reuse_trees(draft, like)
+    scenarios, recordings = (
+        [document[key] for document in documents if key in document] for key in ("scenarios", "recordings")
+    )
+    spec = _compile(draft, empty, resolves=is_complete)
+    if is_complete:
+        spec = _with_recordings(_with_scenarios(spec, scenarios, problems), recordings, project, problems)
+    return _finished(spec, problems)
 
 
 def extend(

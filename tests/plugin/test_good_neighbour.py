@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from tests.support.exports import WRITERS
 from tests.support.project import CONFLICT, REDUNDANT, SOUND
 
 OTHER_TEST = "def test_other(): assert {}"
@@ -216,7 +217,7 @@ def test_annotations_survive_a_console_that_lacks_their_characters(project):
 
 @pytest.mark.parametrize("option", ["--reqsanity-baseline", "--reqsanity-json"])
 @pytest.mark.parametrize("through_environment", [False, True])
-def test_a_path_after_a_space_does_not_move_the_root(project, monkeypatch, option, through_environment):
+def test_a_path_after_a_space_does_not_move_our_root(project, monkeypatch, option, through_environment):
     for checkout in ("base", "head"):
         project.write(f"{checkout}/pytest.ini", "[pytest]")
         project.spec(REDUNDANT, f"{checkout}/requirements/a.yaml")
@@ -227,8 +228,86 @@ def test_a_path_after_a_space_does_not_move_the_root(project, monkeypatch, optio
     if through_environment:
         monkeypatch.setenv("PYTEST_ADDOPTS", " ".join(spaced))
     result = project.pytester.runpytest_subprocess("-W", "error", *([] if through_environment else spaced))
-    result.stdout.fnmatch_lines([f"rootdir: {project.path / 'head'}"])
+    result.stdout.fnmatch_lines([f"pytest took the path * Of {project.path / 'head/pytest.ini'}, only *"])
     assert result.ret == (0 if option == "--reqsanity-baseline" else 1)
+    assert [spec["path"] for spec in json.loads(project.read("base/base.json"))["specs"]] == [
+        "requirements/a.yaml"
+    ]
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {},
+        {"pytest.ini": "", "sub/tox.ini": "[pytest]"},
+        {"pytest.ini": "", "sub/tox.ini": "[tox]", "sub/pyproject.toml": "[project]"},
+        {"setup.cfg": "[tool:pytest]", "sub/pyproject.toml": "[tool.pytest.ini_options]"},
+        {"pyproject.toml": "", "sub/pyproject.toml": ""},
+        {"sub/setup.py": ""},
+        {"sub/setup.cfg": "[tool:pytest]\nmarkers =\n  slow: 100% slow"},
+    ],
+    ids=lambda files: ", ".join(files),
+)
+def test_both_spellings_give_the_same_report(project, files):
+    for name, text in files.items():
+        project.write(name, text)
+    project.spec(REDUNDANT, "sub/requirements/a.yaml")
+    project.run("sub", "--reqsanity-json=old.json", "--reqsanity-no-cache")
+    joined = project.read("old.json")
+    project.run("sub", "--reqsanity-json", "old.json", "--reqsanity-no-cache")
+    assert project.read("old.json") == joined
+    assert project.run("sub", "--reqsanity-baseline", "old.json").ret == 0
+
+
+def test_a_threshold_in_the_configuration_that_pytest_passes_over_still_holds(project):
+    project.write("pytest.ini", "[pytest]")
+    project.write("sub/pytest.ini", "[pytest]\naddopts = -ra --reqsanity-fail-under formalised=100")
+    project.spec({**SOUND, "LATER": {"text": "Still to do."}}, "sub/a.req.yaml")
+    project.write("out.json", "")
+    project.run("sub", "--reqsanity-json", "out.json").stdout.fnmatch_lines(["FAILED *formalised*"])
+
+
+def test_pytest_starts_once_so_coverage_has_what_a_conftest_imports(project):
+    project.write("pytest.ini", "[pytest]")
+    project.write("sub/pytest.ini", "[pytest]")
+    project.write("sub/pump.py", "LIMIT = 3")
+    project.write("sub/conftest.py", "import pump\nopen('imports', 'a').write('x')")
+    project.spec(REDUNDANT, "sub/a.req.yaml")
+    project.run("sub", "--reqsanity-json=old.json", "--noconftest")
+    done = pytest_in(project, "sub", "--reqsanity-baseline", "old.json", "--cov=pump", "--cov-fail-under=100")
+    assert (done.returncode, project.read("imports")) == (0, "x")
+
+
+def test_other_plugins_find_the_process_as_it_would_be_without_us(project):
+    WRITERS["a.xlsx"](project.path / "a.xlsx", [("A", "agreed", "It holds.", "G a")])
+    project.write("a.req.yaml", "sources: [a.xlsx]")
+    project.write(
+        "conftest.py",
+        """
+        import gc, sys, tempfile
+
+        usual, seen = (gc.get_threshold(), list(sys.meta_path)), []
+
+        def look():
+            numpy = sys.modules.get("numpy")
+            seen.append((gc.get_threshold(), sys.meta_path) == usual and (not numpy or numpy.__spec__))
+
+        def pytest_reqsanity_amend(): look()
+        def pytest_runtest_logreport(): look()
+
+        class Careless:
+            # In a cycle with the configuration, so only the collector's last round closes its files.
+            def __init__(self, config):
+                self.config, self.log = config, open("unflushed", "w")
+                self.scratch = tempfile.NamedTemporaryFile(dir=".", suffix=".left")
+
+            def pytest_sessionfinish(self): self.log.write(f"{len(seen) > 3} {all(seen)}")
+
+        def pytest_configure(config): config.pluginmanager.register(Careless(config))
+        """,
+    )
+    assert pytest_in(project).returncode == 0
+    assert (project.read("unflushed"), list(project.path.glob("*.left"))) == ("True True", [])
 
 
 @pytest.mark.parametrize(

@@ -123,6 +123,8 @@ def test_exercised_counts_recordings_and_tests_whatever_their_order(plant):
         (["requirements"], ("skipped", 33.3, False)),
         (["--ignore=tests/test_fan.py"], ("skipped", 66.7, False)),
         (["requirements", "--reqsanity-fail-under=exercised=30"], ("passed", 33.3, False)),
+        (["requirements", "--reqsanity-fail-under=exercised=100"], ("failed", 33.3, False)),
+        (["-n1", "-m", "coverage", "--reqsanity-fail-under", "exercised=1"], ("failed", 0, False)),
         (["-k", "not test_other and not vacuity"], ("passed", 100, True)),
         (["requirements", "tests/test_fan.py", "tests/test_horn.py"], ("passed", 100, True)),
     ],
@@ -132,6 +134,62 @@ def test_exercised_is_partial_just_when_runs_are_left_out(plant, args, figure):
     assert (" is partial" in plant.last.stdout.str() or "(partial" in plant.last.stdout.str()) != figure[2]
     if figure[0] == "skipped":
         assert json.loads(plant.read("report.json"))["outcome"] == "incomplete"
+
+
+def test_a_typed_threshold_fails_a_run_that_collects_no_specification(plant):
+    result = plant.run("tests", "--reqsanity-fail-under=exercised=100")
+    result.stdout.fnmatch_lines(["--reqsanity-fail-under was not held for exercised, since no spec*"])
+    assert result.ret == 1
+
+
+@pytest.mark.parametrize("workers", ["0", "1"])
+def test_a_sound_run_counts_only_if_its_test_passes(plant, workers):
+    plant.write(
+        "tests/test_fan.py",
+        """
+        import pytest
+
+        def watching(reqsanity):
+            with reqsanity.watch("requirements/a.req.yaml") as run:
+                run.step(hot=True, fan=True)
+                yield run
+
+        run = pytest.fixture(watching, name="run")
+        shared = pytest.fixture(watching, scope="module", name="shared")
+
+        @pytest.fixture
+        def faulty():
+            yield
+            raise OSError
+
+        def test_in_a_fixture(run): assert False
+
+        def test_after_the_block(reqsanity):
+            list(watching(reqsanity))
+            assert False
+
+        def test_at_teardown(reqsanity, faulty): list(watching(reqsanity))
+
+        @pytest.mark.xfail
+        def test_known(run): assert False
+
+        def test_giving_up(run): pytest.skip()
+
+        def test_sharing(shared): pass
+
+        @pytest.mark.skip
+        def test_last(): pass
+        """,
+    )
+    options = [f"--reqsanity-{name}=out.{name}" for name in ("html", "junit", "markdown", "codequality")]
+    [spec] = plant.report("tests/test_fan.py", "requirements", "-n", workers, *options)["specs"]
+    assert {each["subject"].partition("::")[2]: each["outcome"] for each in spec["watched"]} == {
+        **dict.fromkeys(["test_in_a_fixture", "test_after_the_block", "test_at_teardown"], "failed"),
+        "test_last": "passed",
+    }
+    for name in ("html", "junit", "markdown", "codequality"):
+        assert "failed for a reason of its own" in plant.read(f"out.{name}")
+    assert exercised(plant, "-k", "not test_sharing")[1] == 66.7
 
 
 def test_with_no_watched_tests_a_folder_of_requirements_is_held_to_its_threshold(plant):

@@ -94,7 +94,7 @@ def test_a_broken_file_of_sources_fails_and_another_tools_is_left_alone(project,
     assert (report["outcome"] == "failed", not report["left_alone"]) == (is_ours, is_ours)
 
 
-def test_a_workbook_loads_no_numpy_and_the_projects_tests_can_still_write_its_numbers(project):
+def test_after_a_workbook_the_projects_tests_get_openpyxl_with_the_real_numpy(project):
     WRITERS["a.xlsx"](project.path / "a.xlsx", [("A", "agreed", "It holds.", "G a")])
     project.write("a.req.yaml", "sources: [a.xlsx]")
     project.write(
@@ -103,8 +103,9 @@ def test_a_workbook_loads_no_numpy_and_the_projects_tests_can_still_write_its_nu
         import sys
 
         def test_own():
-            assert "openpyxl" in sys.modules and "numpy" not in sys.modules
+            assert "openpyxl" in sys.modules
             import numpy, openpyxl
+            assert numpy.int32 in openpyxl.compat.numbers.NUMERIC_TYPES
             assert openpyxl.Workbook().active.cell(1, 1, numpy.int32(3)).data_type == "n"
         """,
     )

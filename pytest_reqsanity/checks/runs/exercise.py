@@ -18,9 +18,18 @@ EXERCISED = "exercised"
 
 
 def measure_exercise(
-    requirements: Sequence[str], runs: Iterable[Result], threshold: float, is_partial: bool, say: Say
+    requirements: Sequence[str],
+    runs: Iterable[Result],
+    threshold: float,
+    is_partial: bool,
+    say: Say,
+    may_skip: bool = True,
 ) -> Result:
-    """If some runs are missing, the figure is a lower bound: enough to pass, and not enough to fail."""
+    """Returns the result of `coverage[exercised]`.
+
+    If some runs are missing, the figure is a lower bound. That is enough to pass. Under the threshold it
+    is skipped, or fails if it may not be.
+    """
     if not requirements:
         return Result("coverage", EXERCISED, "failed", reason=say(NoRequirements()), threshold=threshold)
     summaries = [each.run for each in runs]
@@ -33,7 +42,7 @@ def measure_exercise(
         if name not in fired
     )
     value = as_percent(1 - Fraction(len(gaps), len(requirements)))
-    outcome: Outcome = "passed" if value >= threshold else "skipped" if is_partial else "failed"
+    outcome: Outcome = "passed" if value >= threshold else "skipped" if is_partial and may_skip else "failed"
     reason = say(PartialExercise(value, threshold)) if is_partial else ""
     return Result(
         "coverage", EXERCISED, outcome, not is_partial, gaps, reason, value=value, threshold=threshold

@@ -22,6 +22,12 @@ class NothingJudged(NamedTuple):
     has_entries: bool
 
 
+class OwnFailure(NamedTuple):
+    """A test has failed, though its run broke no entry."""
+
+    test: str
+
+
 class SimilarColumn(NamedTuple):
     """A run lacks the variable, and has a column of no use that is called much the same."""
 

@@ -156,6 +156,11 @@ def _when(moment: Moment) -> str:
 
 
 @words.register
+def _own_failure(remark: remarks.OwnFailure) -> str:
+    return f"{remark.test} failed for a reason of its own. Its run broke no entry, and does not count."
+
+
+@words.register
 def _reading_log(remark: remarks.ReadingLog) -> str:
     return f"reading, {remark.share:.0%}"
 

@@ -73,10 +73,6 @@ def read_drafts(name: str, path: Path, reading: Reading, is_merged: bool = False
 
 
 def _reader(name: str) -> Any:
-    if name == "xlsx":
-        from .containers.without_numpy import import_openpyxl
-
-        import_openpyxl()
     return getattr(import_module(f".formats.{FORMATS[name].module}", __package__), FORMATS[name].function)
 
 
