@@ -36,6 +36,7 @@ _UNIT_OF = {
 }
 #: Loggers also count in nanoseconds.
 LOG_UNITS: dict[str, Number] = {"ns": Fraction(1, 10**9), **_LENGTHS}
+_LOG_WORDS = {"nanosecond": "ns", "nsec": "ns", "nano": "ns", "micro": "us", "milli": "ms"}
 _DURATION = re.compile(r"(.*[0-9])\s*([^\W\d_]+)", re.DOTALL)
 UNITS_IN_WORDS = "`us`, `ms`, `s`, `min` and `h`"
 
@@ -77,7 +78,7 @@ def unit_of(word: str) -> str | None:
 
 
 def log_unit_of(word: str) -> str | None:
-    return "ns" if word == "ns" or word.lower().removesuffix("s") in ("nanosecond", "nsec") else unit_of(word)
+    return _LOG_WORDS.get(word.lower().removesuffix("s")) or ("ns" if word == "ns" else unit_of(word))
 
 
 def read_duration(text: str) -> Duration | None:

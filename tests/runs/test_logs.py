@@ -253,6 +253,9 @@ def test_a_violation_has_the_logs_own_time_and_line(tmp_path):
         ("Time [s],a\n0,1\n5,1\n", {}, "Each row is taken for one step of 10 ms."),
         ("a,b\n1,1\n,\n", {}, "The empty rows from line 3 on are no steps."),
         ("a,b\n-,-\n1,1\n", {}, "Line 2 is taken for a row of units."),
+        ("Rig 3\na,b\n1,1\n", {}, "What stands above the header, which is on line 2, is not read."),
+        ("a,b\n1,1\n# 0,0\n", {}, "Line 3 is taken for a comment."),
+        ("a;x\n1;1,200\n", {}, "`1,200` is read with a decimal comma"),
     ],
 )
 def test_what_is_guessed_or_left_out_is_told(tmp_path, content, recording, note):
@@ -294,3 +297,134 @@ def test_long_work_tells_how_far_it_is(tmp_path):
     """
     printed = subprocess.check_output([sys.executable, "-c", dedent(program)], cwd=tmp_path, text=True)
     assert [line.rpartition(",")[0] for line in printed.splitlines()] == ["reading, 100%", "entry 1 of 1"]
+
+
+LOST = {
+    "a wider header": ("t,level\n0,9\nt,level,remark\n1,1,again\n", "3:1: this row names the columns again"),
+    "one with more variables": ("level\n9\npump,level\n1,1\n", "3:1: this row names the columns again"),
+    "one with another separator": ("pump;level\n1;9\nlevel,pump,mode\n1,1,idle\n", "3:1: this row names"),
+    "a footer": ("pump,level\n1,9\n\nMean of,pump,level\n,1,9\n", "4:1: this row names"),
+    "the same header": ("pump,level\n1,9\npump,level\n1,1\n", "3:1: this row names"),
+    "another order, as a comment": ("# pump,level\n1,0\n# level,pump\n1,0\n", "3:1: this row names"),
+    "a header far down": ("pump,level\n" + "1,9\n" * 500 + "level,pump,x\n1,1,1\n", "502:1: this row names"),
+    "steps with no header": ("1,9\npump,level\n1,1\n", "1:1: this looks like a step"),
+    "a short numbered row": (
+        "n,pump,level\n#1,1,1\n#2,1\n",
+        "3:1: the header has 3 cells, and this row has 2",
+    ),
+    "a number or a comment": ("n,pump,level\n1,1,1\n# 2,1,9\n", "3:1: this may be a comment or a step"),
+    "an error in a short row": ("pump,level,remark\n1,1,a\n#N/A,9\n", "3:1: `pump` is a Boolean"),
+    "thousands beside points": ("t;level\n0.0;950\n0.5;1,200\n", "3:5: the comma in `1,200` may mark"),
+    "thousands beside a clock": ("t;level\n9:00:00.250;1,200\n", "2:13: the comma in `1,200` may mark"),
+}
+
+
+@pytest.mark.parametrize("form", LOST)
+def test_no_row_is_lost_or_misread(tmp_path, parts, form):
+    content, message = LOST[form]
+    assert fault(tmp_path, content).startswith(message)
+
+
+def test_a_guess_at_the_mark_falls_when_a_later_row_shows_the_other(tmp_path, parts):
+    content = "x;y\n1,200;1\n" + "5;1\n" * 500 + "5;0.5\n"
+    assert fault(tmp_path, content, variables={"x": "real", "y": "real"}).startswith("2:1: the comma in")
+
+
+@pytest.mark.parametrize("first", ["#2", "#", "#B7"])
+def test_a_row_that_starts_with_a_hash_may_be_a_step(tmp_path, parts, first):
+    steps = load(tmp_path, f"n,level,remark\n#1,1,start\n#paused\n{first},2\n# a remark, 3\n")
+    assert [step["level"] for step in steps] == [1, 2]
+
+
+def test_settings_above_the_header_are_no_steps(tmp_path):
+    assert load(tmp_path, f"pump,P-3\nlevel,5\nOperator,X\n{PLAIN}") == STEPS
+    assert load(tmp_path, "Gain,1\nName,level\n7,2\n") == [{"level": 2}]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "TIME_MS",
+        "millis",
+        "millis()",
+        "timeMs",
+        "TIMEMS",
+        "Time [MS]",
+        "ms_since_boot",
+        "elapsedMillis",
+        "t/ms",
+    ],
+)
+def test_each_spelling_of_milliseconds(tmp_path, heading):
+    assert len(load(tmp_path, f"{heading},level\n0,1\n40,2\n", time=heading)) == 5
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "Time [ticks],level",
+        "ticks,level",
+        "time_10ms,level",
+        "t (d),level",
+        "t,level\ncycles,m",
+        "t_ms [s],level",
+    ],
+)
+def test_a_unit_that_is_not_known_is_not_taken_for_seconds(tmp_path, top):
+    content, time = f"{top}\n0,1\n40,2\n", top.partition(",")[0]
+    assert fault(tmp_path, content, time=time).startswith("1:1: the times are in `")
+    assert len(load(tmp_path, content, time=time, unit="ms")) == 5
+
+
+def late_answer(folder, heading, times, **recording):
+    content = f"{heading},a,b\n" + "".join(
+        f"{time},{int(not at)},{at % 2}\n" for at, time in enumerate(times)
+    )
+    return logged(folder, content, "G(a -> F[0..2 s] b)", step="1 s", recording=recording)
+
+
+@pytest.mark.parametrize(
+    ("heading", "times", "name"),
+    [
+        ("", ["2026-03-01 12:00:00", "2026-03-01 12:00:05"], "column 1"),
+        ("", ["0 days 00:00:00", "0 days 00:00:05"], "column 1"),
+        ("", ["0.0", "5.0"], "column 1"),
+        ("Datum", ["12:00:00", "12:00:05"], "Datum"),
+        ("Time [s]", [0, 5], "Time [s]"),
+        ("millis", [0, 5000], "millis"),
+    ],
+)
+def test_times_that_are_not_named_are_not_ignored(tmp_path, parts, heading, times, name):
+    [error] = late_answer(tmp_path, heading, times).errors
+    assert f'`time: "{name}"`' in error.message
+    assert broken_at(late_answer(tmp_path, heading, times, time=name)) == {"R1": 2}
+    assert broken_at(late_answer(tmp_path, heading, times, time="none")) == {}
+
+
+@pytest.mark.parametrize(
+    ("heading", "times"),
+    [
+        ("", [0, 1, 2]),
+        ("Time", [0, 1.1, 1.95]),
+        ("t", [0, 1000, 2000]),
+        ("t_oil", [20, 25, 40]),
+        ("T", [20, 25, 40]),
+    ],
+)
+def test_rows_that_are_one_step_apart_need_no_time(tmp_path, parts, heading, times):
+    assert broken_at(late_answer(tmp_path, heading, times)) == {}
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("1," + "7" * 1_100_000, "3:1: this line is longer than the limit"),
+        ("1," * 20_000, "3:1: this row has more than the limit of 16,384 cells"),
+        ("1,1\n" * 500 + "," * 20_000, "503:1: this row has more than the limit"),
+        ("1," + "7" * 200_000, "3:1: a cell here is longer than the limit"),
+        ('1,"7\n' + "1,1\n" * 50_000, "3:1: a double quote"),
+    ],
+    ids=["line", "cells", "cells further down", "cell", "quote"],
+)
+def test_each_limit_is_refused_by_its_name(tmp_path, row, message):
+    assert fault(tmp_path, f"pump,level\n1,1\n{row}\n").startswith(message)

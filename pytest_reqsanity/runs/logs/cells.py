@@ -18,7 +18,7 @@ from pytest_reqsanity.runs.run import INEXACT, Array, number_array
 from pytest_reqsanity.specification.files.decoding import WINDOWS_CODE_PAGE
 from pytest_reqsanity.specification.files.spreadsheets import plain_cell
 
-_MARK_NAMES = {".": "point", ",": "comma"}
+MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER_MARK = {".": ",", ",": "."}
 #: A thousand and more, with its digits in groups.
 _GROUPED = r"[-+]?[1-9][0-9]{{0,2}}(?:{}[0-9]{{3}})+"
@@ -81,14 +81,17 @@ def _cleaned(cell: str) -> str:
 class NumberReader:
     """A column keeps to one decimal mark: the one that is given, or else the first that its cells show."""
 
-    def __init__(self, signal: Variable, mark: str, separator: str, has_decimal_commas: bool) -> None:
-        self._signal, self._mark = signal, mark
-        self._separator, self._has_decimal_commas = separator, has_decimal_commas
+    def __init__(self, signal: Variable, mark: str, separator: str, shown: frozenset[str]) -> None:
+        """`shown` has the marks that the log's first rows show beyond doubt, in any column."""
+        self._signal, self.mark = signal, mark
+        self._separator, self._shown = separator, shown
+        #: A cell such as `1,234`, if the mark was chosen with only such cells in the column to go by.
+        self.doubtful = ""
 
     def __call__(self, cells: list[str]) -> Array:
         text = "\n".join(cells)
-        if not self._mark and ("." in text or "," in text):
-            self._mark = self._find_mark(cells)
+        if not self.mark and ("." in text or "," in text):
+            self.mark = self._find_mark(cells)
         values = self._quickly(cells, text)
         if values is None:
             return number_array([self._exactly(at, cell) for at, cell in enumerate(cells)])
@@ -106,9 +109,9 @@ class NumberReader:
 
     def _quickly(self, cells: list[str], text: str) -> Array | None:
         """None unless all are plain decimals."""
-        if "_" in text or _OTHER_MARK[self._mark or "."] in text:
+        if "_" in text or _OTHER_MARK[self.mark or "."] in text:
             return None
-        plain = text.replace(",", ".").split("\n") if self._mark == "," else cells
+        plain = text.replace(",", ".").split("\n") if self.mark == "," else cells
         with suppress(ValueError):
             values = np.fromiter(map(float, plain), np.float64)
             if len(values) == len(cells) and (np.abs(values) < INEXACT).all():
@@ -116,12 +119,12 @@ class NumberReader:
         return None
 
     def _exactly(self, position: int, cell: str) -> Number:
-        written, mark = _cleaned(cell), self._mark or "."
+        written, mark = _cleaned(cell), self.mark or "."
         whole, point, rest = written.partition(mark)
         if _GROUPED_BY[_OTHER_MARK[mark]].fullmatch(whole) or _GROUPED_BY_BLANKS.fullmatch(whole):
             whole = re.sub(r"[^-+0-9]", "", whole)
         if _OTHER_MARK[mark] in whole + rest and read_exact(written.replace(",", ".")) is not None:
-            message = f"this column has a decimal {_MARK_NAMES[mark]}, so `{written}` is no number"
+            message = f"this column has a decimal {MARK_NAMES[mark]}, so `{written}` is no number"
             raise MarkError(position, f"{message}; write all its numbers in one way")
         number = read_exact(f"{whole}{'.' if point else ''}{rest}")
         if number is None or not admits(self._signal, number):
@@ -140,9 +143,12 @@ class NumberReader:
         if doubtful is None:
             return ""
         at, cell, mark = doubtful
-        if mark == "." and not self._has_decimal_commas:
-            return mark
-        if mark == "," and (self._has_decimal_commas or self._separator == ";"):
-            return mark
-        message = f"the {_MARK_NAMES[mark]} in `{cell}` may mark the decimals or the thousands"
-        raise MarkError(at, f"{message}; give the recording `decimal: comma` or `decimal: point`")
+        if _OTHER_MARK[mark] in self._shown or (mark == "," and not self._shown and self._separator != ";"):
+            raise MarkError(at, in_doubt(cell, mark))
+        self.doubtful = cell
+        return mark
+
+
+def in_doubt(cell: str, mark: str) -> str:
+    message = f"the {MARK_NAMES[mark]} in `{cell}` may mark the decimals or the thousands"
+    return f"{message}; give the recording `decimal: comma` or `decimal: point`"

@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
+import json
 import os
-import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.durations import LOG_UNITS, Duration
+from pytest_reqsanity.logic.syntax import postorder
 from pytest_reqsanity.logic.variables import Variable, variable
 from pytest_reqsanity.runs.labels import Labels
 from pytest_reqsanity.runs.run import MAX_STEPS, Array, Column, Run
 from pytest_reqsanity.specification.errors import Location, refusal
 from pytest_reqsanity.specification.model import Recording, Specification
 
-from .cells import CellError, CellReader, NumberReader, boolean_reader, label_reader
-from .layout import find_layout, split_unit
+from .cells import MARK_NAMES, CellError, CellReader, NumberReader, boolean_reader, in_doubt, label_reader
+from .layout import NO_TIMES, find_layout
 from .rows import LogText, Part
-from .times import Sample, TimeReader, sample, unit_in
+from .time_units import units_shown
+from .times import Sample, TimeReader, sample
 from .tracks import Track
-
-_LIKE_A_TIME = re.compile(r"(t|time|timestamp|elapsed|zeit)([\s_].*)?", re.IGNORECASE)
+from .unnamed_times import Spacing, find_times
 
 
 def read_recording(
@@ -51,35 +52,56 @@ class _Reader:
         self._recording, self._spec, self._text, self._labels = recording, spec, text, Labels()
         self.layout = layout = find_layout(text.head, recording, spec.variables)
         self._notes, self._warnings = list(layout.notes), list[str]()
+        #: By position; and for a column whose decimal mark is a guess, the line that called for it.
+        self._numbers: dict[int, NumberReader] = {}
+        self._guesses: dict[int, int] = {}
         self._tracks = {
-            name: Track(at, self._cell_reader(spec.variables[name])) for name, at in layout.positions.items()
+            name: Track(at, self._cell_reader(spec.variables[name], at))
+            for name, at in layout.positions.items()
         }
         self._all_tracks = list(self._tracks.values())
         self._times: TimeReader | None = None
-        if layout.time_position is not None:
+        if (at := layout.time_position) is not None:
             self._times = TimeReader(
-                self._cell_reader(variable(recording.time, "real")), self._time_unit() or "s"
+                self._cell_reader(variable(recording.time, "real"), at), self._time_unit() or "s"
             )
-            self._all_tracks.append(Track(layout.time_position, self._times))
+            self._all_tracks.append(Track(at, self._times))
+        self._unnamed = find_times(layout) if spec.step and not recording.time else None
+        self._spacing: Spacing | None = None
+        if self._unnamed is not None and _counts_steps(spec):
+            self._spacing = Spacing(layout, self._unnamed, self._number_reader(variable("time", "real")))
         self._lines: list[Array] = []
         self._rows = 0
         #: The rows in which every cell is empty.
         self._blank: list[int] = []
 
-    def _cell_reader(self, signal: Variable) -> CellReader:
+    def _cell_reader(self, signal: Variable, position: int) -> CellReader:
         if signal.is_numeric:
-            layout = self.layout
-            return NumberReader(signal, self._recording.decimal, layout.separator, layout.has_decimal_commas)
+            self._numbers[position] = self._number_reader(signal)
+            return self._numbers[position]
         return boolean_reader(signal) if signal.kind == "bool" else label_reader(signal, self._labels)
+
+    def _number_reader(self, signal: Variable) -> NumberReader:
+        return NumberReader(signal, self._recording.decimal, self.layout.separator, self.layout.marks)
 
     def _time_unit(self) -> str | None:
         layout, at, given = self.layout, self.layout.time_position, self._recording.unit
         assert at is not None
-        shown = unit_in(layout.header[at], [row[at] for row in layout.units if at < len(row)])
-        if given and shown and given != shown:
-            message = f"the file gives its times in `{shown}`, but the recording's `unit` is `{given}`"
+        if any(":" in row[at] for row in layout.first_rows[:1] if at < len(row)):
+            return None  # A time of day.
+        shown = units_shown(layout.header[at], layout.units_at(at))
+        known = [unit for unit in shown if unit in LOG_UNITS]
+        if given and known and given not in known:
+            message = f"the file gives its times in `{known[0]}`, but the recording's `unit` is `{given}`"
             raise self._text.error(layout.header_line, layout, at, f"{message}; correct one of them")
-        return given or shown
+        if not given and shown != known[:1]:
+            units = " and ".join(f"`{unit[:40]}`" for unit in shown)
+            message = (
+                f"the times are in {units}, so their length is not known; "
+                "give the recording a `unit`: `ns`, `us`, `ms`, `s`, `min` or `h`"
+            )
+            raise self._text.error(layout.header_line, layout, at, message)
+        return given or next(iter(known), None)
 
     def add(self, part: Part) -> None:
         rows, lines = part
@@ -98,12 +120,27 @@ class _Reader:
         if errors:
             line, position, message = min(errors)
             raise self._text.error(line, self.layout, position, message)
+        self._check_marks(Part(rows, lines))
+        if self._spacing and rows:
+            self._spacing.add(rows)
         self._lines.append(lines)
         self._rows += len(rows)
         if self._rows > MAX_STEPS:
             raise refusal(
                 Location(self._text.path, int(lines[-1])), f"a run may have {MAX_STEPS:,} rows at most"
             )
+
+    def _check_marks(self, part: Part) -> None:
+        """Refuses a guess at a decimal mark as soon as another column has the other."""
+        marks = {reader.mark for reader in self._numbers.values()} - {""}
+        for at, reader in self._numbers.items():
+            if reader.doubtful and at not in self._guesses:
+                found = (number for number, row in enumerate(part.rows) if reader.doubtful in row[at])
+                self._guesses[at] = int(part.lines[next(found, 0)])
+            if reader.doubtful and len(marks) > 1:
+                raise self._text.error(
+                    self._guesses[at], self.layout, at, in_doubt(reader.doubtful, reader.mark)
+                )
 
     def finish(self) -> Run:
         if not self._rows:
@@ -115,13 +152,35 @@ class _Reader:
         run = self._timed(self._times, lines) if self._times else self._row_by_row(lines)
         used = {track.position for track in self._all_tracks}
         unused = [name for at, name in enumerate(self.layout.header) if name and at not in used]
-        clocks = [name for name in unused if _LIKE_A_TIME.fullmatch(split_unit(name)[0])]
-        if clocks and self._spec.step and not self._times:
+        if self._unnamed is not None:
+            self._check_spacing(self._unnamed, run.length)
+        if self._guesses and not self.layout.marks and self.layout.separator != ",":
+            reader = self._numbers[min(self._guesses)]
+            mark = MARK_NAMES[reader.mark]
             self._notes.append(
-                f"Each row is taken for one step of {self._spec.step}. "
-                f"To go by the times in `{clocks[0]}`, name that column under `time`."
+                f"`{reader.doubtful}` is read with a decimal {mark}, as no `decimal` is given."
             )
+        if comments := self._text.comments:
+            more = f", and so are {len(comments) - 1:,} more" if comments[1:] else ""
+            self._notes.append(f"Line {comments[0]} is taken for a comment{more}.")
         return replace(run, notes=[*self._notes, *self._labels.notes], warnings=self._warnings, unused=unused)
+
+    def _check_spacing(self, position: int, rows: int) -> None:
+        """For a column of times that the recording does not name."""
+        layout, step = self.layout, self._spec.step
+        assert step is not None
+        name = layout.header[position] or f"column {position + 1}"
+        if self._spacing and not self._spacing.is_one(step, rows):
+            message = (
+                f"this column seems to hold the times, and by them the rows are not one step of {step} apart; "
+                f"give the recording `time: {json.dumps(name, ensure_ascii=False)}` to go by them, "
+                f"or `time: {NO_TIMES}` to take each row for one step"
+            )
+            raise self._text.error(layout.header_line, layout, position, message)
+        self._notes.append(
+            f"Each row is taken for one step of {step}. "
+            f"To go by the times in `{name}`, name that under `time`."
+        )
 
     def _row_by_row(self, lines: Array) -> Run:
         length = self._rows
@@ -183,6 +242,12 @@ class _Reader:
                 raise self._text.error(int(lines[first_seen]), self.layout, track.position, message)
             else:
                 yield name, Column(self._labels.widened(variables[name]), track.take(rows))
+
+
+def _counts_steps(spec: Specification) -> bool:
+    """Return whether some entry would be judged otherwise if its steps were further apart."""
+    nodes = (node for entry in spec.entries if entry.expr for node in postorder(entry.expr))
+    return any(node.bounds or node.op in ("X", "next") for node in nodes)
 
 
 def _is_unseen(values: Array, rows: Sample) -> Array:

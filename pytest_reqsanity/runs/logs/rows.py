@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from itertools import islice
 from operator import itemgetter
@@ -15,15 +16,17 @@ import numpy as np
 from pytest_reqsanity.runs.run import Array
 from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError, refusal
 from pytest_reqsanity.specification.files.decoding import likely_encoding
-from pytest_reqsanity.specification.files.spreadsheets import UNCLOSED_QUOTE
+from pytest_reqsanity.specification.files.limits import MAX_COLUMNS, MAX_LOG_LINE
+from pytest_reqsanity.specification.files.spreadsheets import SEPARATORS, TOO_MANY_COLUMNS, UNCLOSED_QUOTE
 from pytest_reqsanity.specification.files.tree import LFS_POINTER
 
-from .layout import HEADER_LINES, Layout
+from .layout import HEADER_LINES, Layout, second_header
 
 _HEAD_BYTES = 1 << 20
 #: Few enough to stay in the processor's cache.
 _CELLS_IN_A_PART = 40_000
 _FEWEST_ROWS_IN_A_PART = 200
+_NUMBERED = re.compile(r"#\s*[0-9]+\s*")
 _NOT_TEXT = {
     LFS_POINTER: "this only stands for a file in Git LFS; fetch it with `git lfs pull`",
     b"PK\x03\x04": "this is a workbook or an archive; save the log as CSV",
@@ -51,12 +54,38 @@ class LogText:
         self._text = io.TextIOWrapper(file, encoding, errors)
         #: Python's `csv` on Windows writes these, unless it is told not to. Each reads as two.
         self._has_doubled_line_ends = b"\r\r\n" in head
-        self.head = list(islice(self._from_line(1), 2 * HEADER_LINES))
+        #: The lines below the header that were taken for comments.
+        self.comments: list[int] = []
+        self._refuse_long_lines()
+        self.head = self._first_lines()
         if not any(line.strip() for line in self.head):
             raise refusal(Location(path), "the file is empty")
         if "\0" in self.head[0]:
             raise refusal(Location(path), "this is not text; save the log as CSV")
         self.head[0] = self.head[0].lstrip("\ufeff")
+
+    def _refuse_long_lines(self) -> None:
+        """Looks through the bytes first, since `csv` would hold all of a line in memory, cell by cell."""
+        start = self._file.seek(0)
+        while len(block := self._file.read(MAX_LOG_LINE + 1)) > MAX_LOG_LINE:
+            if (end := max(block.rfind(b"\n"), block.rfind(b"\r"))) < 0:
+                self._file.seek(0)
+                blocks = (
+                    self._file.read(min(_HEAD_BYTES, start - at)) for at in range(0, start, _HEAD_BYTES)
+                )
+                place = Location(self.path, 1 + sum(each.count(b"\n") for each in blocks))
+                raise refusal(place, f"this line is longer than the limit of {MAX_LOG_LINE:,} bytes")
+            start = self._file.seek(start + end + 1)
+
+    def _first_lines(self) -> list[str]:
+        lines, size = list[str](), 0
+        for line in islice(self._from_line(1), 2 * HEADER_LINES):
+            lines.append(line)
+            if max(map(line.count, SEPARATORS)) >= MAX_COLUMNS and '"' not in line:
+                raise refusal(Location(self.path, len(lines)), TOO_MANY_COLUMNS)
+            if (size := size + len(line)) > 2 * MAX_LOG_LINE:
+                break
+        return lines
 
     @property
     def bytes_read(self) -> int:
@@ -73,9 +102,12 @@ class LogText:
             first, rows = above + records.line_num + 1, list[list[str]]()
             try:
                 rows.extend(islice(records, size))
-            except csv.Error:
+            except csv.Error as error:
                 line = first + sum(map(_height, rows))
-                raise refusal(Location(self.path, line), UNCLOSED_QUOTE) from None
+                # An unclosed quote makes one long cell too, of all the lines below it.
+                is_long = "limit" in str(error) and not next(self._from_line(line)).count('"') % 2
+                too_long = f"a cell here is longer than the limit of {csv.field_size_limit():,} characters"
+                raise refusal(Location(self.path, line), too_long if is_long else UNCLOSED_QUOTE) from None
             if not rows:
                 return
             lines = np.arange(first, first + len(rows))
@@ -87,6 +119,8 @@ class LogText:
     def error(self, line: int, layout: Layout, position: int | None, message: str) -> SpecificationError:
         """It shows the line, with the cell at this position marked."""
         text = next(self._from_line(line), "").rstrip("\n")
+        if line > layout.header_line and layout.is_another_header(_cells(text, layout.separator)):
+            position, message = None, second_header(layout.header_line)
         start, end = (0, len(text)) if position is None else _span(text, layout.separator, position)
         return SpecificationError(
             [Diagnostic(Location(self.path, line, start + 1), message, text, max(end - start, 1))]
@@ -98,14 +132,17 @@ class LogText:
 
     def _evened(self, part: Part, layout: Layout) -> Part:
         width = len(layout.header)
-        needed = 1 + max([*layout.positions.values(), layout.time_position or 0])
+        needed = 1 + max(layout.used, default=0)
         rows, lines = [], []
         for row, line in zip(part.rows, part.lines.tolist(), strict=True):
+            if len(row) > MAX_COLUMNS:
+                raise refusal(Location(self.path, line), TOO_MANY_COLUMNS)
             if len(row) < 2 and not "".join(row).strip("\x1a \t"):
                 if width > 1 or (self._has_doubled_line_ends and not row):
                     continue
                 row = [""]  # That is how a spreadsheet saves an empty cell that is alone in its row.
-            elif row[0].startswith("#") and (row[0][:2] in ("#", "# ") or len(row) < width):
+            elif row[0].startswith("#") and self._is_a_comment(row, line, layout, needed):
+                self.comments.append(line)
                 continue
             elif not any(row):
                 row = [""] * width
@@ -115,6 +152,23 @@ class LogText:
             lines.append(line)
         return Part(rows, np.array(lines, np.int64))
 
+    def _is_a_comment(self, row: list[str], line: int, layout: Layout, needed: int) -> bool:
+        """For a row that starts with `#`, as a sample's number and a spreadsheet's error do too."""
+        if layout.is_another_header(row) and not layout.is_the_header(row):
+            raise self.error(line, layout, None, second_header(layout.header_line))
+        if row[0] == "#":
+            return layout.separator == " " or not any(row[1:])
+        if not row[0].startswith("# "):
+            has_figures = _NUMBERED.fullmatch(row[0]) or any(cell[:1].isdigit() for cell in row[1:])
+            return len(row) < max(needed, min(2, len(layout.header))) and not has_figures
+        if _NUMBERED.fullmatch(row[0]) and len(row) >= needed and 0 not in layout.used:
+            raise self.error(line, layout, 0, "this may be a comment or a step; remove the row, or its `# `")
+        return True
+
+
+def _cells(text: str, separator: str) -> list[str]:
+    return [cell.strip('" ') for cell in text.split(separator.strip(" ") or None, MAX_COLUMNS)]
+
 
 def _height(row: list[str]) -> int:
     return 1 + sum(cell.count("\n") for cell in row)
@@ -122,7 +176,7 @@ def _height(row: list[str]) -> int:
 
 def _is_regular(rows: list[list[str]], width: int) -> bool:
     lengths = set(map(len, rows))
-    if len(lengths) > 1 or min(lengths) < width:
+    if len(lengths) > 1 or not width <= min(lengths) <= MAX_COLUMNS:
         return False
     firsts = "".join(map(itemgetter(0), rows))
     has_more = any(any(map(itemgetter(at), rows)) for at in range(width, min(lengths)))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 from fractions import Fraction
@@ -12,33 +11,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pytest_reqsanity.logic.durations import LOG_UNITS, Duration, log_unit_of
+from pytest_reqsanity.logic.durations import LOG_UNITS, Duration
 from pytest_reqsanity.logic.values import as_written
 from pytest_reqsanity.runs.run import Array
 
 from .cells import CellError, CellReader, MarkError
-from .layout import split_unit
 
 _CLOCK = re.compile(
-    r"(?:(?P<day>[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}|[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{4})[T ]\s*)?"
+    r"(?:(?P<day>[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}|[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{4})[T ]\s*"
+    r"|(?P<days>[0-9]{1,5}) days?,? )?"
     r"(?P<hours>[0-9]{1,5}):(?P<minutes>[0-5][0-9]):(?P<seconds>[0-5][0-9])(?:[.,](?P<decimals>[0-9]{1,9}))?"
     r"\s*(?:Z|UTC|(?P<sign>[-+])(?P<zone_hours>[0-9]{2}):?(?P<zone_minutes>[0-9]{2})?)?"
 )
 _FORMS = "a number, `12:30:05.250` or `2026-03-01 12:30:05.250`"
 #: A time that was added up in floats is off by about this share of itself. Never by a visible part of a step.
 _DRIFT, _MOST_DRIFT = 1e-9, 1e-4
-
-
-def unit_in(heading: str, unit_cells: Iterable[str]) -> str | None:
-    """As `t [ms]`, `t_ms` or a row of units shows it."""
-    ending = re.split(r"[\s_/]", heading)[-1]
-    # Alone, `ms` names a unit, and `h` may name anything.
-    words = (
-        *(cell.strip("[]() ") for cell in unit_cells),
-        split_unit(heading)[1],
-        ending if ending != heading or ending[1:] else "",
-    )
-    return next(filter(None, map(log_unit_of, words)), None)
 
 
 class TimeReader:
@@ -116,10 +103,10 @@ def sample(elapsed: Array, starts: Array, length: int) -> Sample:
 
 def _nanoseconds(position: int, cell: str) -> int:
     if found := _CLOCK.fullmatch(cell.strip()):
-        day, hours, minutes, seconds, decimals, sign, zone_hours, zone_minutes = found.groups("")
+        day, days, hours, minutes, seconds, decimals, sign, zone_hours, zone_minutes = found.groups("")
         with suppress(ValueError):
             zone = int(f"{sign}1") * (60 * int(zone_hours) + int(zone_minutes or 0)) if sign else 0
-            whole_minutes = 60 * (24 * _day_number(day) + int(hours)) + int(minutes) - zone
+            whole_minutes = 60 * (24 * (_day_number(day) + int(days or 0)) + int(hours)) + int(minutes) - zone
             return (60 * whole_minutes + int(seconds)) * 10**9 + int(decimals.ljust(9, "0"))
     raise _not_a_time(position, cell)
 

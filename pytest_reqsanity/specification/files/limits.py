@@ -40,6 +40,14 @@ MAX_XML_DEPTH = 500
 #: With the empty cells to the left of and above the others, and those that merged cells cover.
 MAX_CELLS = 20_000_000
 MAX_ITEMS = 200_000
+#: In one row of a table or a log. It is Excel's own limit.
+MAX_COLUMNS = 16_384
+#: A workbook's styles, names, merged ranges and the like. Each costs far more to read than a cell.
+MAX_TAGS_BESIDE_CELLS = 400_000
+#: A workbook's tags for each byte of its archive, where it has more than the above. Real ones have about one.
+MAX_TAGS_PER_BYTE = 10
+MAX_CSV_LINE = 5_000_000
+MAX_LOG_LINE = 1_000_000
 
 _MAX_EXPANDED_NODES = 10 * MAX_FORMULA_NODES
 _CASE_EFFORT = 100

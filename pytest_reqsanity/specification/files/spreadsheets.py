@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+from .limits import MAX_COLUMNS
+
 SEPARATORS = ",;\t|"
 #: Excel's way to name the separator.
 NAMED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
@@ -11,6 +13,7 @@ UNCLOSED_QUOTE = (
     "a double quote in this row is not closed where its cell ends; "
     "put the whole cell in double quotes, and write each one within it twice"
 )
+TOO_MANY_COLUMNS = f"this row has more than the limit of {MAX_COLUMNS:,} cells"
 #: Its way to keep `007` from becoming a number.
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 #: A cell that starts so is taken for a formula of its own, unless an apostrophe stands before it.
