@@ -67,7 +67,9 @@ class History:
         with closing(self._tree) as tree:
             text = read_text(path, tree) if tree.is_file(path) else ""
             with suppress(NotASpecificationError):
-                return parse_in(tree, text, path, self._root, like) if text.strip() else None
+                return (
+                    parse_in(tree, text, path, self._root, like, allows_prose=True) if text.strip() else None
+                )
         if is_scrambled(text, path.name):
             advice = "if it was stored through a filter of git's, keep that filter and its attribute set up"
             raise refusal(Location(path), f"this is not readable text; {advice}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -35,10 +36,19 @@ def parse_specification(
 
 
 def parse_in(
-    tree: Tree, text: str, path: Path, root: Path | None, like: Specification | None = None
+    tree: Tree,
+    text: str,
+    path: Path,
+    root: Path | None,
+    like: Specification | None = None,
+    *,
+    allows_prose: bool = False,
 ) -> Specification:
-    """With its includes and sources as that tree has them."""
-    return loader.parse_text(text, path, root, check_keys(), _read_sources, tree, like)
+    """Return it with its includes and sources as that tree has them.
+
+    `allows_prose` admits a source with no formula, as the file's own `formalised` threshold does.
+    """
+    return loader.parse_text(text, path, root, check_keys(), partial(_read_sources, allows_prose), tree, like)
 
 
 def extend_specification(
@@ -54,10 +64,10 @@ def extend_specification(
     return loader.extend(spec, entries, group, variables, check_keys())
 
 
-def _read_sources(sections: list[Node], draft: Draft, project: Project) -> loader.Sourced:
+def _read_sources(allows_prose: bool, sections: list[Node], draft: Draft, project: Project) -> loader.Sourced:
     from pytest_reqsanity.specification.sources.section import read_sources  # Many files have none.
 
-    return read_sources(sections, draft, project)
+    return read_sources(sections, draft, project, allows_prose)
 
 
 def check_keys() -> CheckKeys:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeAlias
 
-from .durations import UNITS_IN_WORDS, DurationError, format_steps, read_duration
+from .durations import UNITS_IN_WORDS, DurationError, SaidSteps, TimedSteps, format_steps, read_duration
 from .lexer import FormulaSyntaxError, read_number, split_bound
 from .notation import NOTATION, Bound
 from .precedence import Bounds
 
 MAX_BOUND = 10_000_000
+STEP_WORDS = ("tick", "ticks", "step", "steps")
 
 #: Gives the steps for a constant's name or for a duration, or None. It may raise DurationError.
 Constants: TypeAlias = Callable[[str], int | None]
@@ -44,6 +45,10 @@ def read_steps(text: str, start: int, end: int, constant: Constants) -> int:
     """A whole number, a constant or a duration."""
     if not text:
         raise FormulaSyntaxError("a number is missing from this bound", start, end)
+    amount, _, word = text.rpartition(" ")
+    if amount.strip() and " " not in amount.strip() and word.lower() in STEP_WORDS:
+        count = read_steps(amount.strip(), start, end, constant)
+        return count if isinstance(count, TimedSteps) else SaidSteps(count)
     steps = read_number(text)
     try:
         steps = constant(text) if steps is None else steps

@@ -73,6 +73,10 @@ class TimedSteps(int):
     written: str
 
 
+class SaidSteps(int):
+    """A number of steps that its author wrote with the word `steps`, and that is printed so."""
+
+
 def unit_of(word: str) -> str | None:
     return _SYMBOLS.get(word) or _UNIT_OF.get(word.lower())
 
@@ -121,4 +125,6 @@ def greatest_step(durations: Iterable[Duration]) -> Duration | None:
 
 
 def format_steps(steps: int) -> str:
+    if isinstance(steps, SaidSteps):
+        return f"{steps:d} step{'' if steps == 1 else 's'}"
     return steps.written if isinstance(steps, TimedSteps) else str(steps)

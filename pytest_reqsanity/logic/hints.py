@@ -9,7 +9,7 @@ from __future__ import annotations
 import unicodedata
 
 from .durations import read_duration, unit_of
-from .lexer import MAX_EXPONENT, MAX_NUMBER_LENGTH, is_operator_run, is_word, read_number
+from .lexer import MAX_EXPONENT, MAX_NUMBER_LENGTH, is_operator_run, is_word, read_number, split_bound
 from .notation import FUNCTIONS, INFIX, PREFIX, UNARY_TEMPORAL
 
 _MEMBERSHIP = "a set follows `in` or `not in`, as in `x in {a, b}`"
@@ -18,7 +18,14 @@ _DURATIONS = "a duration stands in a bound, as in `F[0..5 s]`, or is a definitio
 _PREFIXES = {
     "next": "write `next(t)`, with the brackets",
     "globally": "write `globally a` as `always(a)`, with all that it covers in the brackets",
-    "if": "write `if a then b` as `(a -> b)`",
+    "if": "write `if a then b` as `(a -> b)`, and `if c then a else b` as `ite(c, a, b)`",
+}
+_PREVIOUS = ("previous", "prev", "pre")
+#: As Breach, RTAMT and papers write them, with or without `_` before a bound.
+_FOREIGN_TEMPORAL = {
+    **{"alw": "G", "always": "G", "globally": "G", "ev": "F", "eventually": "F", "finally": "F"},
+    **{"hist": "H", "historically": "H", "once": "O", "until": "U", "since": "S"},
+    **{letter.lower(): letter for letter in "GFHOUS"},
 }
 #: Between or beside two names, these are operators of some other language, and no part of a name.
 _FOREIGN_OPERATORS = frozenset(
@@ -26,10 +33,27 @@ _FOREIGN_OPERATORS = frozenset(
 )
 
 
+def for_foreign_word(before: str, token: str) -> str:
+    """Return our spelling of `else` or `previous x`, in a formula or in FRETish; or nothing."""
+    if token.lower() == "else":
+        return "write `if c then a else b` as `ite(c, a, b)`"
+    if before.lower() in _PREVIOUS:
+        return (
+            f"write the value one step ago as `prev({token if is_word(token) else 'x'})`, with the brackets"
+        )
+    return ""
+
+
 def for_missing_operator(before: str, token: str, following: str) -> str:
     """Advice on two operands in a row, or nothing."""
     word = following.lower() if token.lower() == "not" else token.lower()
     if advice := _MEMBERSHIP if word == "in" else _PREFIXES.get(before.lower()):
+        return advice
+    if advice := for_foreign_word(before, token):
+        return advice
+    if before.lower() in ("alw", "ev", "hist"):
+        return f"write `{before}` as `{_FOREIGN_TEMPORAL[before.lower()]}`"
+    if token.endswith("_") and following[:1] == "[" and (advice := _for_foreign_bound(token, following)):
         return advice
     if read_number(before) is not None:
         return f"numbers have no units, and {_DURATIONS if unit_of(token) else 'a product needs `*`'}"
@@ -48,9 +72,24 @@ def for_missing_operator(before: str, token: str, following: str) -> str:
     return ""
 
 
-def describe_stray(token: str) -> str:
-    if token[0] == "[":
+def _for_foreign_bound(word: str, bound: str) -> str:
+    letter, ends = _FOREIGN_TEMPORAL.get(word.lower().removesuffix("_")), split_bound(bound)
+    if letter is None or len(ends) != 2:
+        return ""
+    own = f"{letter}[{ends[0]}..{ends[1]}]"
+    return f"write `{word}{bound}` as `{own}` if it counts steps, or else with a unit at each end"
+
+
+def describe_stray(token: str, before: str = "") -> str:
+    """Return what to say of a token that cannot stand in a formula, after the token `before`."""
+    if token in "'’′" and (is_word(before) or before == ")"):
+        name = before if is_word(before) else "x"
         return (
+            f"{token} cannot stand in a formula; write the value at the next step as `next({name})`, "
+            "and quote a name with double quotes"
+        )
+    if token[0] == "[":
+        return _for_foreign_bound(before, token) or (
             "a bound must follow its operator, as in `F[0..5]`, and an index is a number that touches "
             "its name, as in `valve[2]`; any other name with `[` goes in double quotes"
         )

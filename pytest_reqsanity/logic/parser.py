@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Container
 
-from .bounds import MAX_BOUND, Constants, read_bounds, read_steps
+from .bounds import MAX_BOUND, STEP_WORDS, Constants, read_bounds, read_steps
 from .durations import read_duration, unit_of
 from .hints import describe_stray, for_missing_operator
 from .lexer import (
@@ -231,13 +231,17 @@ class _Parser(PrecedenceParser):
 
     def _bare_bound_length(self) -> int:
         """How many tokens after `<=` give the time. In `F<=5 s` and `F<=5 min(a, b) > 0` it has no unit."""
-        if read_number(self.peek(1)) is None or not unit_of(self.peek(2)):
+        if read_number(self.peek(1)) is None or not (unit_of(self.peek(2)) or self._says_steps()):
             return 1
         (unit, start), (following, offset) = self.tokens[self.next + 2 : self.next + 4]
         is_part_of_a_term = offset == start + len(unit) and (
             following[:1] == "[" or (following == "(" and unit in FUNCTIONS)
         )
         return 2 if self._operand_follows(3) and not is_part_of_a_term else 1
+
+    def _says_steps(self) -> bool:
+        """In `F<=5 steps > 0`, and where a variable has that name, the word is no unit."""
+        return self.peek(2) in STEP_WORDS and self.peek(2) not in self.declared
 
     def _missing_operand(self, token: str) -> FormulaSyntaxError:
         before = self.tokens[self.next - 2][0] if self.next > 1 else ""
@@ -257,7 +261,7 @@ class _Parser(PrecedenceParser):
         before = self.tokens[self.next - 2][0]
         starts_operand = token in PREFIX or token[0] in OPENING_QUOTES + "(" or is_word(token)
         if not starts_operand and read_number(token) is None:
-            return self.error(describe_stray(token))
+            return self.error(describe_stray(token, before))
         advice = for_missing_operator(before, token, self.peek())
         cause = f"an operator is missing between `{before}` and `{token}`"
         return self.error(f"{cause}; {advice}" if advice else cause)

@@ -84,7 +84,7 @@ def _pieces(node: Expr, expand: bool, brackets: bool) -> list[Expr | str]:
     symbol = notation.symbol
     if node.bounds is not None:
         first, last = map(format_steps, node.bounds)
-        if node.bounds[0] and not isinstance(node.bounds[0], TimedSteps):
+        if node.bounds[0] and type(node.bounds[0]) is int and isinstance(node.bounds[1], TimedSteps):
             last = str(int(node.bounds[1]))  # Constants can make `[2..1 s]`, which the parser refuses.
         symbol += f"[{first}]" if notation.bound is Bound.STEPS else f"[{first}..{last}]"
     pieces: list[Expr | str] = []

@@ -12,9 +12,14 @@ from .lexer import normal_name, read_number
 from .variables import OTHER_VALUE, Number, Value, Variable, format_number, simplest
 
 # A spreadsheet saves TRUE and FALSE in its own language.
-_TRUE = "true t on yes y high wahr vrai vero verdadero verdadeiro waar sant sand prawda"
-_FALSE = "false f off no n low falsch faux falso onwaar falskt falsk fałsz"
-_TRUTHS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
+_TRUE = "true wahr vrai vero verdadero verdadeiro waar sant sand sann tosi prawda pravda igaz doğru истина"
+_FALSE = "false falsch faux falso onwaar falskt falsk usann epätosi fałsz nepravda hamis yanliş ложь"
+TRANSLATED_TRUTHS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
+_TRUTHS = (
+    TRANSLATED_TRUTHS
+    | dict.fromkeys(("t", "on", "yes", "y", "high"), True)
+    | dict.fromkeys(("f", "off", "no", "n", "low"), False)
+)
 _RATIO = re.compile(r"([+-]?[0-9]{1,400})/([1-9][0-9]{0,400})")
 _HEXADECIMAL = re.compile(r"0[xX][0-9a-fA-F]{1,32}")
 _MOST_LISTED = 12

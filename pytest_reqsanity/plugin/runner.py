@@ -85,10 +85,13 @@ class Runner:
         return BaseFiles(self._config, self.settings.base, self.project_root, self.notes)
 
     def load(self, path: Path) -> Specification:
-        from pytest_reqsanity.api.loading import load_specification  # xdist's controller loads none.
+        from pytest_reqsanity.api.loading import parse_in  # xdist's controller loads none.
+        from pytest_reqsanity.specification.files.decoding import read_text
+        from pytest_reqsanity.specification.files.tree import DISK
 
-        root = self.project_root
-        return load_specification(path, root=root if path.is_relative_to(root) else None)
+        root = self.project_root if path.is_relative_to(self.project_root) else None
+        counts_prose = "formalised" in {*self.settings.project_coverage, *self.settings.forced_coverage}
+        return parse_in(DISK, read_text(path), path, root, allows_prose=counts_prose)
 
     def note_as_read(self, files: Collection[Path]) -> None:
         self.read_files.update(files)

@@ -19,6 +19,7 @@ from pytest_reqsanity.specification.files.problems import Problems
 from pytest_reqsanity.specification.files.sections import Draft
 from pytest_reqsanity.specification.files.tree import DISK, Tree
 from pytest_reqsanity.specification.typing.compiling import Compiler
+from pytest_reqsanity.specification.typing.understatements import find_understatements
 
 from .errors import Diagnostic, Location, SpecificationError
 from .model import LANGUAGES, CheckKeys, Entry, Group, Specification
@@ -84,6 +85,8 @@ def parse_text(
     )
     spec = _compile(draft, empty, resolves=is_complete)
     if is_complete:
+        for warning in find_understatements(spec):
+            problems.add_warning(warning)
         spec = _with_recordings(_with_scenarios(spec, scenarios, problems), recordings, project, problems)
     return _finished(spec, problems)
 

@@ -110,3 +110,14 @@ def test_after_a_workbook_the_projects_tests_get_openpyxl_with_the_real_numpy(pr
         """,
     )
     project.pytester.runpytest_subprocess("-k", "own or consistency").assert_outcomes(passed=2)
+
+
+@pytest.mark.parametrize("place", ["file", "project", "command", "nowhere"])
+def test_a_source_with_no_formula_yet_loads_under_a_formalised_threshold(project, place):
+    project.write("a.csv", "id,text\nA,It is quiet.\n")
+    project.write("a.req.yaml", "sources: [a.csv]\n" + "coverage: {formalised: 0}" * (place == "file"))
+    if place == "project":
+        project.write("pyproject.toml", "[tool.reqsanity]\ncoverage = {formalised = 0}")
+    result = project.run(*["--reqsanity-fail-under=formalised=0"] * (place == "command"))
+    result.stdout.fnmatch_lines(["*nothing in this source has a formula*"])
+    assert result.ret == (place == "nowhere")

@@ -157,9 +157,7 @@ class _Reader:
         if self._guesses and not self.layout.marks and self.layout.separator != ",":
             reader = self._numbers[min(self._guesses)]
             mark = MARK_NAMES[reader.mark]
-            self._notes.append(
-                f"`{reader.doubtful}` is read with a decimal {mark}, as no `decimal` is given."
-            )
+            self._notes.append(f"`{reader.doubtful}` is read with a decimal {mark}; no `decimal` is given.")
         if comments := self._text.comments:
             more = f", and so are {len(comments) - 1:,} more" if comments[1:] else ""
             self._notes.append(f"Line {comments[0]} is taken for a comment{more}.")
@@ -172,7 +170,7 @@ class _Reader:
         name = layout.header[position] or f"column {position + 1}"
         if self._spacing and not self._spacing.is_one(step, rows):
             message = (
-                f"this column seems to hold the times, and by them the rows are not one step of {step} apart; "
+                f"this column seems to hold times, and by them the rows are not one step of {step} apart; "
                 f"give the recording `time: {json.dumps(name, ensure_ascii=False)}` to go by them, "
                 f"or `time: {NO_TIMES}` to take each row for one step"
             )

@@ -86,10 +86,14 @@ class Project:
         except OSError as error:
             raise PathError(f"leads to a folder that cannot be read: {error.strerror}") from None
 
-    def subfolders(self, folder: Path) -> list[Path]:
+    def subfolders(self, folder: Path, hidden: bool = False) -> list[Path]:
         """Without links, which could lead round in a circle."""
         tree = self.tree
-        return [child for child in self.children(folder) if tree.is_folder(child) and not tree.is_link(child)]
+        return [
+            child
+            for child in self.children(folder, hidden)
+            if tree.is_folder(child) and not tree.is_link(child)
+        ]
 
     def _shortest(self, path: Path) -> Path:
         """Without `..`, unless a link makes that another file."""

@@ -13,10 +13,10 @@ from pytest_reqsanity.specification.files.problems import listed, without_curly_
 from pytest_reqsanity.specification.files.yaml_reader import ODD_BLANK
 from pytest_reqsanity.specification.model import LANGUAGES
 
-from .items import INVISIBLE, Item, Listing, Value, folded
+from .items import INVISIBLE, Item, Listing, Value, folded, plain_word
 from .reading import Reading
 
-_NO = frozenset({"false", "no", "off", "0", "disabled"})
+_NO = frozenset({"false", "no", "n", "nein", "non", "off", "0", "disabled"})
 #: What people put where a formula is still to come. As formulas, most would be Boolean signals.
 _PLACEHOLDERS = frozenset({"tbd", "t.b.d.", "tbc", "todo", "n/a", "n.a.", "none", "-", "–", "—"})
 _MOST_NAMES = 60
@@ -31,9 +31,16 @@ class Chosen(NamedTuple):
 
 
 def choose_entries(
-    listings: Sequence[Listing], reading: Reading, locate: Callable[[str], Diagnostic]
+    listings: Sequence[Listing],
+    reading: Reading,
+    locate: Callable[[str], Diagnostic],
+    allows_prose: bool = False,
 ) -> list[Chosen]:
-    """Raises SpecificationError. `locate` gives a place to an error in the source as a whole."""
+    """Return the items that are entries, or raise SpecificationError.
+
+    `locate` gives a place to an error in the source as a whole. With `allows_prose`, it is only a warning
+    that no entry has a formula.
+    """
     names = {key: name for listing in listings for key, name in listing.names.items()}
     if unknown := _unknown_field(names, reading, all(listing.is_table for listing in listings)):
         raise SpecificationError([locate(unknown)])
@@ -43,7 +50,10 @@ def choose_entries(
     if chooser.errors:
         raise SpecificationError(chooser.errors[:MAX_ERRORS])
     if not any(each.values.keys() & LANGUAGES for each in chooser.chosen):
-        raise SpecificationError([locate(_why_no_formula(listings, names, reading))])
+        why = _why_no_formula(listings, names, reading)
+        if not (chooser.chosen and allows_prose):
+            raise SpecificationError([locate(why)])
+        reading.warnings.append(locate(why))
     return chooser.chosen
 
 
@@ -117,7 +127,7 @@ class _Chooser:
 
     def _reason_to_leave_out(self, item: Item, values: dict[str, Value]) -> str:
         def says(name: str) -> str:
-            return folded(item.fields[name].text) if name in item.fields else ""
+            return plain_word(item.fields[name].text) if name in item.fields else ""
 
         if says("active") in _NO or says("reqif.foreigndeleted") in ("true", "1"):
             return "inactive"
@@ -159,6 +169,9 @@ class _Chooser:
                 f"or have it ignored with `fields: {{{languages[1]}: null}}`"
             )
         self.errors += [Diagnostic(item.location, fault) for fault in faults]
+        if any(values[language].is_struck for language in languages):
+            message = "this formula is struck through, but is checked; delete it, or leave it out with `skip`"
+            self._reading.warnings.append(Diagnostic(item.location, message))
         if "tags" in values:
             parts = values["tags"].parts or re.split(r"[,;\n]", values["tags"].text)
             values["tags"] = Value("", parts=tuple(filter(None, map(str.strip, parts))))

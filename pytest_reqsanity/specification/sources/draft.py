@@ -20,6 +20,8 @@ class Signal:
     kind: Kind
     is_input: bool = False
     is_unsigned: bool = False
+    #: For an enumeration.
+    values: tuple[str, ...] = ()
 
 
 @dataclass(eq=False)
@@ -57,7 +59,7 @@ class DraftEntry:
         self.parts, self.text, self.reason = (), self.source, reason
 
 
-@dataclass
+@dataclass(eq=False)
 class Draft:
     """One component, which becomes one file."""
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from pytest_reqsanity.logic.values import TRANSLATED_TRUTHS
 from pytest_reqsanity.specification.errors import Location
 from pytest_reqsanity.specification.files.nodes import Node
 
@@ -24,6 +25,12 @@ def folded(name: str) -> str:
     return _GAP.sub(" ", INVISIBLE.sub("", name)).strip().casefold()
 
 
+def plain_word(text: str) -> str:
+    """Return it folded, with `WAHR` and the like as `true` or `false`."""
+    word = folded(text)
+    return str(TRANSLATED_TRUTHS.get(word, word)).lower()
+
+
 class Value(NamedTuple):
     text: str
     #: Why the text cannot be trusted as an id or a formula. It follows "the id" or "the formula".
@@ -36,6 +43,8 @@ class Value(NamedTuple):
     is_number: bool = False
     #: Whether its cell is merged across columns, as a title's is.
     is_wide: bool = False
+    #: Whether all of its cell is struck through.
+    is_struck: bool = False
 
 
 def list_value(parts: Iterable[str]) -> Value:

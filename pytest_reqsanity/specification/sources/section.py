@@ -34,8 +34,9 @@ class _Source(NamedTuple):
     selection: Selection
 
 
-def read_sources(sections: list[Node], draft: Draft, project: Project) -> Sourced:
-    problems, reader = draft.problems, _Reader(draft, project)
+def read_sources(sections: list[Node], draft: Draft, project: Project, allows_prose: bool = False) -> Sourced:
+    """Add their entries to the draft. `allows_prose` admits a source with no formula, as a threshold does."""
+    problems, reader = draft.problems, _Reader(draft, project, allows_prose or "formalised" in draft.coverage)
     notes: list[str] = []
     readings: list[Reading] = []
     is_complete = True
@@ -82,8 +83,8 @@ def _words(node: Node | None, problems: Problems) -> list[str]:
 
 
 class _Reader:
-    def __init__(self, draft: Draft, project: Project) -> None:
-        self._draft, self._project = draft, project
+    def __init__(self, draft: Draft, project: Project, allows_prose: bool) -> None:
+        self._draft, self._project, self._allows_prose = draft, project, allows_prose
 
     def read(self, source: _Source) -> Reading | None:
         """None after an error."""
@@ -120,7 +121,9 @@ class _Reader:
             else:
                 self._translate(name, path, source, reading)
         # Its keys are what to mend, so that is where an error in the source as a whole stands.
-        for each in choose_entries(listings, reading, source.node.diagnostic) if has_items else ():
+        for each in (
+            choose_entries(listings, reading, source.node.diagnostic, self._allows_prose) if has_items else ()
+        ):
             self._add(each, source.group, origins[each.location])
 
     def _paths(self, source: _Source) -> list[Path]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.specification.model import LANGUAGES
 
-from .items import Value, folded
+from .items import Value, folded, plain_word
 
 #: The keys of `fields`.
 ROLES = ("id", "text", *LANGUAGES, "tags", "quantifier")
@@ -41,6 +41,6 @@ class Selection:
     def skips(self, fields: Mapping[str, Value]) -> bool:
         for name, unwanted in self.skip.items():
             value = fields.get(folded(name), Value(""))
-            if not {folded(each) for each in (value.text, *value.parts)}.isdisjoint(map(folded, unwanted)):
+            if not set(map(plain_word, (value.text, *value.parts))).isdisjoint(map(plain_word, unwanted)):
                 return True
         return False

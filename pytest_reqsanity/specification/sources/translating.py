@@ -88,7 +88,9 @@ class Merger:
                 continue
             is_new = name not in target.variables and name not in target.definitions
             if signal := draft.variables.get(name):
-                declared = variable(name, signal.kind, minimum=0 if signal.is_unsigned else None)
+                declared = variable(
+                    name, signal.kind, signal.values, minimum=0 if signal.is_unsigned else None
+                )
                 agrees = (
                     target.variables.setdefault(name, declared) is declared and name not in target.definitions
                 )

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Mapping
+from itertools import count, islice
 
 from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS
 from pytest_reqsanity.logic.syntax import Expr, names_in, postorder
 from pytest_reqsanity.logic.variables import Kind
-from pytest_reqsanity.specification.typing.uses import summed_names
+from pytest_reqsanity.specification.typing.inference import infer_types
+from pytest_reqsanity.specification.typing.resolving import CONDITION, NUMBER
+from pytest_reqsanity.specification.typing.uses import Uses, summed_names
 
 from .draft import Draft, Signal
 
@@ -61,8 +64,47 @@ def _is_number(node: Expr) -> bool:
     return node.op == "number" or node.op in ARITHMETIC
 
 
-def declare_and_say(draft: Draft, with_role: Container[str] = ()) -> None:
-    guessed = declare_missing(draft)
+def declare_enumerations(guessed: Mapping[Draft, list[str]], signals: Container[str]) -> None:
+    """Retype the guessed reals that are only equated with several names, as in `arm = UP` and `arm = DOWN`.
+
+    The components are taken together, since they share their signals. No name in `signals` becomes a value.
+    """
+    uses, others = Uses({}), set[str]()
+    for draft, names in guessed.items():
+        reals = {name for name in names if draft.variables[name].kind == "real"}
+        others |= {*draft.definitions, *draft.lost, *draft.variables} - reals
+        for part in (part for entry in draft.entries for part in entry.parts):
+            uses.observe(part, CONDITION)
+        for body in draft.definitions.values():
+            uses.observe(body, NUMBER)  # A definition that is only a name may stand in a sum.
+    found = [each for each in infer_types(uses).variables.values() if each.named_values[1:]]
+    doubtful = {name for each in found if each.name in others for name in each.named_values}
+    doubtful |= {name for each in found for name in each.named_values if name in others or name in signals}
+    doubtful |= {each.name for each in found} | uses.as_numbers | uses.as_conditions
+    # One that stays a number keeps its values as numbers, and so do all that share those.
+    while lost := [each for each in found if not doubtful.isdisjoint(each.named_values)]:
+        doubtful.update(name for each in lost for name in each.named_values)
+        found = [each for each in found if each not in lost]
+    values = {name for each in found for name in each.named_values}
+    for draft, names in guessed.items():
+        for each in found:
+            if each.name in names:
+                # The list may be unfinished, and no conflict must come of that.
+                spare = (f"other_{number}" for number in count(1) if f"other_{number}" not in values)
+                labels = (*each.named_values, *islice(spare, len(each.values) - len(each.named_values)))
+                draft.variables[each.name] = Signal(
+                    "enum", draft.variables[each.name].is_input, values=labels
+                )
+                draft.note(
+                    f"The source gives no type for {each.name}. It is taken to be an enumeration of "
+                    f"{', '.join(each.named_values)} and unnamed others. Check `variables`."
+                )
+        for name in values.intersection(names):
+            del draft.variables[name]
+        names[:] = [name for name in names if name in draft.variables and not draft.variables[name].values]
+
+
+def tell_guesses(draft: Draft, guessed: list[str], with_role: Container[str] = ()) -> None:
     for has_role, role in ((False, ", and to be an output"), (True, "")):
         if names := [name for name in guessed if (name in with_role) == has_role]:
             draft.note(

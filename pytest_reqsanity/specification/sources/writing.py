@@ -54,7 +54,10 @@ def write_yaml(draft: Draft, origin: str) -> Document:
         document.add("\nvariables:")
     for name, signal in draft.variables.items():
         document.add(
-            _dump({name: _declaration(signal)}, inline=bool(signal.is_input or signal.is_unsigned)),
+            _dump(
+                {name: _declaration(signal)},
+                inline=bool(signal.is_input or signal.is_unsigned or signal.values),
+            ),
             name,
             "  ",
         )
@@ -81,6 +84,8 @@ def _declaration(signal: Signal) -> object:
     details: dict[str, object] = {"role": "input"} if signal.is_input else {}
     if signal.is_unsigned:
         details["min"] = 0
+    if signal.values:
+        details["values"] = list(signal.values)
     return {"type": signal.kind, **details} if details else signal.kind
 
 

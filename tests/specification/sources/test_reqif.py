@@ -135,7 +135,6 @@ HOSTILE = {
     "tags": (lambda: "<" * 20_000_001, "limit of 20,000,000 XML tags"),
     "other XML": (lambda: "<html/>", "this is not ReqIF"),
     "cut short": (lambda: SOUND[:-30], "not valid XML"),
-    "a lost object": (lambda: as_reqif([RULE], order=[0, 1]), "`o1` is listed here, and missing"),
     "a lost definition": (
         lambda: SOUND.replace('IDENTIFIER="a-ltl"', 'IDENTIFIER="x"'),
         "`a-ltl` is not defined",
@@ -160,3 +159,23 @@ def test_a_long_default_for_many_objects_is_refused(tmp_path):
     own_type = f'<SPEC-OBJECT-TYPE IDENTIFIER="t-Requirement">{default}</SPEC-OBJECT-TYPE></SPEC-TYPES>'
     text = as_reqif([RULE, *[{}] * 300]).replace("</SPEC-TYPES>", own_type)
     assert "written out, the fields are over the limit" in refusal(tmp_path, text)
+
+
+def test_an_object_that_is_listed_and_missing_draws_a_warning(tmp_path):
+    spec = loaded(tmp_path, as_reqif([RULE], order=[1, 0, 2]))
+    assert [each.id for each in spec.entries] == ["A"]
+    assert "`o1` is listed here, and missing from the file, like 1 more" in spec.warnings[0].message
+
+
+@pytest.mark.parametrize(
+    ("tool", "more"),
+    [
+        ("a tool", [{"ReqIF.ChapterName": "Opening", "_type": "Heading"}]),
+        ("Polarion 2410", []),
+        ("strictdoc", []),
+    ],
+)
+def test_where_headings_have_a_type_a_title_alone_is_a_requirement(tmp_path, tool, more):
+    objects = [RULE, {"ReqIF.ForeignID": "B", "ReqIF.ChapterName": "It is quiet"}, *more]
+    entries = loaded(tmp_path, as_reqif(objects, tool=tool)).entries
+    assert [(each.id, each.text) for each in entries[1:]] == [("B", "It is quiet")]

@@ -8,6 +8,7 @@ import zipfile
 import pytest
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Font
 
 from tests.support.exports import HEADER, as_csv, as_workbook, zipped
 
@@ -177,6 +178,12 @@ def test_sheets_are_read_together_or_by_name(tmp_path):
         (1.1, "0.00", "1.10"),
         (1.125, "0.00", "1.125"),
         (7, '"REQ-"000', "REQ-007"),
+        (7, '"REQ-"#', "REQ-7"),
+        (7, '"REQ-"General', "REQ-7"),
+        (7, r"\R\E\Q\-#00", "REQ-07"),
+        (7, '"SYS_"0"a";@', "SYS_7a"),
+        (7, "0_)", "7"),
+        ("7b", '"REQ-"@', "REQ-7b"),
     ],
 )
 def test_an_id_that_became_a_number_is_as_the_sheet_shows_it(tmp_path, sheet, number, number_format, shown):
@@ -248,6 +255,8 @@ def test_shared_strings_as_excel_writes_them(tmp_path, sheet):
 
     share("<t>a_x000D_\nU b</t>")
     assert entries_in(tmp_path, "a.xlsx")[0][2] == "a\nU b"
+    share("<t>G(reg_x005F_x00FF_ok | a_x005F_x000D_b | regx005F_c)</t>")
+    assert entries_in(tmp_path, "a.xlsx")[0][2] == "G(reg_x00FF_ok | a_x000D_b | regx005F_c)"
     share("<r><t>G a</t></r><r><rPr><strike/></rPr><t>b</t></r>")
     assert "struck through" in complaint(tmp_path, "a.xlsx")
 
@@ -300,3 +309,98 @@ def test_the_number_of_cells_is_limited(tmp_path, sheet, monkeypatch):
     monkeypatch.setattr("pytest_reqsanity.specification.sources.formats.workbook.MAX_CELLS", 10_000)
     sheet["XFD9"] = "far out"
     assert "limit of 10,000 cells" in complaint(tmp_path, saved(tmp_path, sheet))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,ltl\nA,G a\n\nID,ltl,Text\nB,G b,two\n",
+        "id,text,ltl\nA,one,G a\nLTL,UID\nG b,B\n",
+        "id,ltl\nA,G a\nltl,id\nG b,B\n",
+        "ID,Content,\n,Text,LTL\nA,one,G a\nB,two,G b\n",
+        "id,text\n" + "".join(f"P{at},Prose.\n" for at in range(60)) + "id,ltl\nA,G a\nB,G b\n",
+    ],
+    ids=["wider", "narrower", "turned round", "two rows", "below prose"],
+)
+def test_each_header_counts_for_the_rows_below_it(tmp_path, text):
+    (tmp_path / "a.csv").write_text(text)
+    spec = sourced(tmp_path, "a.csv")
+    assert [(each.id, each.ltl) for each in spec.entries if each.ltl] == [("A", "G a"), ("B", "G b")]
+    assert (len(spec.entries), spec.warnings, spec.notes) == (2 + text.count("Prose"), (), ())
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "id,text,ltl,\nA,one,G a,\nB,two,,G !a\n",
+            "a.csv:3: the formula in column 4 stands under no heading",
+        ),
+        (",id,ltl\n,A,G a\nF(b),B,\n", "a.csv:3: the formula in column 1 stands under no heading"),
+        ("id,ltl\nA,G a\nid,text,Formal\nB,two,G b\n", "a.csv:4: the formula in column 3 stands under no"),
+        ("id,ltl\nA,G a\nltl,Nr\nG b,B\n", "a.csv:3: no column is known to hold the ids"),
+        ("id,ltl\nA," + "a" * 5_000_000, "a.csv:2: this line has over 5,000,000 characters"),
+        ("id,ltl\nA," + "," * 20_000, "a.csv:2: this row has more than the limit of 16,384 cells"),
+    ],
+    ids=["right", "left", "renamed", "no ids", "line", "cells"],
+)
+def test_a_formula_is_not_lost_beside_the_table(tmp_path, text, message):
+    (tmp_path / "a.csv").write_text(text)
+    assert message in complaint(tmp_path, "a.csv")
+
+
+def test_what_else_stands_outside_the_table_is_told(tmp_path):
+    (tmp_path / "a.csv").write_text("Z,G !a,\nid,ltl,\nA,G a,For the review\nB,G b,G(b & c)\n")
+    spec = sourced(tmp_path, "a.csv")
+    assert [each.location.line for each in spec.warnings] == [1, 4]
+    assert "cells under no heading (line 3, line 4)" in spec.notes[0]
+
+
+def test_a_header_of_two_merged_rows(tmp_path):
+    rows = [("ID", "Status", "Text", "LTL", "Review"), (None, None, None, None, "By", "On"), *ROWS]
+    sheet = as_workbook({"Gate": rows}).active
+    for cells in ("A1:A2", "B1:B2", "C1:C2", "D1:D2", "E1:F1"):
+        sheet.merge_cells(cells)
+    assert entries_in(tmp_path, saved(tmp_path, sheet)) == ENTRIES
+
+
+@pytest.mark.parametrize(("yes", "no"), [("WAHR", "FALSCH"), ("VRAI", "FAUX"), ("ИСТИНА", "ЛОЖЬ")])
+def test_truths_as_spreadsheets_translate_them(tmp_path, yes, no):
+    rows = [("A", "G a", yes, no), ("B", "G b", no, no), ("C", "G c", yes, yes)]
+    (tmp_path / "a.csv").write_text(as_csv(rows, ("id", "ltl", "active", "obsolete")), "utf-8")
+    assert [each.id for each in sourced(tmp_path, {"path": "a.csv", "skip": {"obsolete": True}}).entries] == [
+        "A"
+    ]
+
+
+def test_text_that_the_cells_own_font_strikes_through(tmp_path, sheet):
+    sheet["D2"].font = Font(strike=True)
+    [warning] = sourced(tmp_path, saved(tmp_path, sheet)).warnings
+    assert (warning.location.line, warning.message[:30]) == (2, "this formula is struck through")
+    sheet["D2"] = CellRichText("G !a & ", TextBlock(InlineFont(b=True), "G a"))
+    assert "row 2: the formula has a part that is struck" in complaint(tmp_path, saved(tmp_path, sheet))
+    sheet["D2"] = CellRichText(TextBlock(InlineFont(b=True), "G a"))
+    assert entries_in(tmp_path, saved(tmp_path, sheet))[0][2] == "G a"
+
+
+@pytest.mark.parametrize(
+    ("member", "old", "new", "message"),
+    [
+        (
+            "xl/workbook.xml",
+            "schemas.openxmlformats.org/spreadsheetml/2006/main",
+            "purl.oclc.org/ooxml/spreadsheetml/main",
+            "Strict Open XML workbook; save it as an ordinary",
+        ),
+        ("xl/styles.xml", "</cellXfs>", "<xf/>" * 400_000 + "</cellXfs>", "more styles, names and other XML"),
+        ("xl/styles.xml", "</cellXfs>", "<xf/>" * 900_000 + "</cellXfs>", "for one of its size"),
+        (SHEET, "</sheetData>", f"<row>{'<c/>' * 20_000}</row></sheetData>", "limit of 16,384 cells"),
+    ],
+    ids=["strict", "styles", "tags", "cells"],
+)
+def test_a_workbook_that_is_not_read_is_told_why(tmp_path, sheet, member, old, new, message):
+    rewritten(
+        tmp_path / saved(tmp_path, sheet),
+        lambda members: members.update({member: members[member].replace(old, new)}),
+    )
+    assert message in complaint(tmp_path, "a.xlsx")

@@ -139,3 +139,33 @@ def test_strictdoc_nests_its_nodes(tmp_path):
     lines = text.split("\n")
     assert [lines[each.location.line].strip() for each in spec.entries] == ['"UID": "A",', '"MID": "abc",']
     assert [lines[each.location.line].strip() for each in spec.warnings] == ['"STATEMENT": "With no id."']
+
+
+def test_doorstop_looks_into_hidden_folders(tmp_path, document):
+    for folder in (".drafts", ".git"):
+        (document / folder).mkdir()
+        (document / folder / f"GATE-{len(folder)}.yml").write_text("level: 2\nltl: G b\n")
+    write_doorstop(tmp_path / ".hidden", [("SW-1", "", "", "G s")], prefix="SW")
+    assert ids(sourced(tmp_path, "reqs")) == ["GATE-1", "GATE-7"]
+    assert "SW-1" in ids(sourced(tmp_path, "."))
+
+
+@pytest.mark.parametrize("key", ["active", "normative"])
+@pytest.mark.parametrize("value", ["", "n", "y", "null", "''", "0", "True", "yes", "enabled", "2"])
+def test_doorstop_takes_all_but_a_few_words_for_false(tmp_path, document, key, value):
+    (document / "GATE-2.yml").write_text(f"{key}: {value}\nltl: G b\n")
+    assert ("GATE-2" in ids(sourced(tmp_path, "reqs"))) == (value in ("True", "yes", "enabled", "2"))
+
+
+def test_strictdoc_with_included_documents_and_multiple_choices(tmp_path):
+    first, second, third = (
+        {"_NODE_TYPE": "REQUIREMENT", "UID": uid, "LTL": "G a", "VARIANT": variant}
+        for uid, variant in (("A", "Van, Bus"), ("B", "Van"), ("C", "Car"))
+    )
+    main = {"TITLE": "Main", "NODES": [first, second, {"_NODE_TYPE": "SECTION", "NODES": [third]}]}
+    (tmp_path / "a.json").write_text(json.dumps({"DOCUMENTS": [main, {"TITLE": "Part", "NODES": [third]}]}))
+    assert ids(sourced(tmp_path, "a.json")) == ["A", "B", "C"]
+    assert ids(sourced(tmp_path, {"path": "a.json", "skip": {"variant": "bus", "document": "Part"}})) == ["B"]
+    other = {"TITLE": "Other", "NODES": [third | {"LTL": "G !a"}]}
+    (tmp_path / "a.json").write_text(json.dumps({"DOCUMENTS": [main, other]}))
+    assert "`C` is already used" in complaint(tmp_path, "a.json")

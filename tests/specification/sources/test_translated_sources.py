@@ -2,6 +2,8 @@
 
 import pytest
 
+from pytest_reqsanity import Analysis
+
 from .helpers import SAMPLES, complaint, convert, export, requirement, signal, sourced
 
 
@@ -94,3 +96,40 @@ def test_what_cannot_be_translated_is_unformalised_with_a_warning(tmp_path):
     assert sourced(tmp_path, {"path": "a.json", "skip": {"status": "paused"}}).warnings == ()
     assert "nothing in this source has a formula; HARD" in complaint(tmp_path, fret(tmp_path, hard))
     assert "takes no `fields`" in complaint(tmp_path, {"path": "a.json", "fields": {"id": "x"}})
+
+
+def test_an_assignment_may_end_in_a_semicolon(tmp_path):
+    variables = [signal("CAP", "Internal", "integer", "40 ;\n")]
+    name = fret(tmp_path, sentence("A", "the door shall always satisfy load < CAP"), variables=variables)
+    spec = sourced(tmp_path, name)
+    assert (spec.definitions, spec.warnings) == ({"CAP": "40"}, ())
+
+
+def arm_is(*values):
+    return [
+        sentence(f"R{at}", f"whenever train the gate shall immediately satisfy arm = {value}", f"part{at}")
+        for at, value in enumerate(values)
+    ]
+
+
+def test_untyped_names_that_are_only_equated_are_values(tmp_path):
+    spec = sourced(tmp_path, fret(tmp_path, *arm_is("UP", "DOWN")))
+    assert spec.variables["arm"].values == ("DOWN", "UP", "other_1")
+    assert set(spec.variables) == {"arm", "train"}
+    assert Analysis(spec).vacuity("R0").outcome == "failed"
+    own = sourced(tmp_path, "a.json", variables={"arm": ["UP", "DOWN", "MOVING"]})
+    assert (own.variables["arm"].values, own.warnings) == (("UP", "DOWN", "MOVING"), ())
+
+
+@pytest.mark.parametrize(
+    ("more", "variables"),
+    [
+        ([sentence("X", "the door shall always satisfy arm < 90")], []),
+        ([sentence("X", "the door shall always satisfy UP + 1 > 2")], []),
+        ([], [signal("UP", "Input", "", component_name="part0")]),
+        ([], [signal("arm", "Output", "double", component_name="part1")]),
+    ],
+)
+def test_names_that_may_be_numbers_stay_numbers(tmp_path, more, variables):
+    spec = sourced(tmp_path, fret(tmp_path, *arm_is("UP", "DOWN"), *more, variables=variables))
+    assert {spec.variables[name].kind for name in ("arm", "UP", "DOWN")} == {"real"}

@@ -6,9 +6,9 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
-from pytest_reqsanity.logic.bounds import Constants, read_steps
+from pytest_reqsanity.logic.bounds import STEP_WORDS, Constants, read_steps
 from pytest_reqsanity.logic.durations import UNITS_IN_WORDS, TimedSteps, format_steps, unit_of
-from pytest_reqsanity.logic.hints import describe_stray
+from pytest_reqsanity.logic.hints import describe_stray, for_foreign_word
 from pytest_reqsanity.logic.lexer import (
     OPENING_QUOTES,
     FormulaSyntaxError,
@@ -65,7 +65,6 @@ _FUNCTIONS = {
     **{name: Function((2,), (f"{name}(event, c)",)) for name in ("prevOcc", "nextOcc")},
 }
 _OCCURRENCES = {"previous": "prevOcc", "next": "nextOcc"}
-_TICKS = ("tick", "ticks", "step", "steps")
 _GREATEST_POWER = 64
 
 
@@ -96,7 +95,7 @@ class ExpressionParser(PrecedenceParser):
 
     def expected(self, what: str, advice: str = "") -> FormulaSyntaxError:
         """An error at the next token."""
-        token = self.peek()
+        token, before = self.peek(), self.tokens[self.next - 1][0] if self.next else ""
         if not token:
             return self.error(f"the sentence ends too early; expected {what} after this", min(self.next, 1))
         is_readable = (
@@ -104,8 +103,10 @@ class ExpressionParser(PrecedenceParser):
         )
         if not is_readable and read_number(token) is None:
             return self.error(
-                f"{describe_stray(token).replace('a formula', 'a sentence')}; expected {what}", 0
+                f"{describe_stray(token, before).replace('a formula', 'a sentence')}; expected {what}", 0
             )
+        if own_spelling := for_foreign_word(before, token):
+            advice = f"; {own_spelling}"
         return self.error(f"`{token}` cannot stand here; expected {what}{advice}", 0)
 
     def is_name(self, ahead: int = 0) -> bool:
@@ -172,6 +173,8 @@ class ExpressionParser(PrecedenceParser):
         if op not in _FUNCTIONS or name == "pre":
             close = get_close_matches(name[:50], sorted({*_FUNCTIONS, *_SYNONYMS} - {"pre"}), n=1, cutoff=0.8)
             advice = f"; did you mean `{close[0]}`?" if close else ""
+            if own_spelling := for_foreign_word(name, "("):
+                advice = f"; {own_spelling}"
             raise UnsupportedError(
                 f"it calls the unknown function `{name}`{advice}", start, start + len(name)
             )
@@ -181,7 +184,7 @@ class ExpressionParser(PrecedenceParser):
             times = [self.time(needs_unit=False)]
             if not self.take(","):
                 raise self.expected(f"`,` and a condition, as in `{op}(3, c)`")
-            has_unit = bool(unit_of(self.peek(1))) or self.peek(1).lower() in _TICKS
+            has_unit = bool(unit_of(self.peek(1))) or self.peek(1).lower() in STEP_WORDS
             if self.peek(1 + has_unit) == ",":
                 times.append(self.time(needs_unit=False))
                 self.take(",")
@@ -208,7 +211,7 @@ class ExpressionParser(PrecedenceParser):
                     raise self.error(f"`{amount}` has a unit already; remove this one")
                 amount = str(count)
             amount = f"{amount} {unit}"
-        elif not self.take(*_TICKS) and needs_unit and read_number(amount) is not None:
+        elif not self.take(*STEP_WORDS) and needs_unit and read_number(amount) is not None:
             raise self.expected(f"a unit: `ticks`, {UNITS_IN_WORDS.replace(' and ', ', ')}, or those in full")
         return read_steps(amount, start, self.end, self.names.constant)
 

@@ -21,6 +21,11 @@ _SYNONYMS = {
 }
 #: Each stands for a number and the word "times".
 COUNTING_WORDS = {"once": 1, "twice": 2}
+#: "For at least" is the nearest to "for less than".
+_MEANING_DIFFERS = (
+    "It is near in its words alone: where they differ, its meaning differs too, and may be the opposite. "
+    "If it is not what you mean, write the entry under `ltl`."
+)
 
 
 class Match(NamedTuple):
@@ -173,4 +178,4 @@ def _mismatch(attempt: _Attempt, form: str) -> FormulaSyntaxError:
         problem = f"the sentence ends where {attempt.expected} should follow"
     if not attempt.position:
         problem = "no sentence starts like this"
-    return FormulaSyntaxError(f"{problem}. The nearest valid form is: {form}", start, end)
+    return FormulaSyntaxError(f"{problem}. The nearest valid form is: {form} {_MEANING_DIFFERS}", start, end)

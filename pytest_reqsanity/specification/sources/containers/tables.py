@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pytest_reqsanity.specification.errors import Location, refusal
+from pytest_reqsanity.specification.errors import Diagnostic, Location, refusal
 from pytest_reqsanity.specification.files.problems import listed
 from pytest_reqsanity.specification.sources.choosing import fields_in_words, where
 from pytest_reqsanity.specification.sources.items import Item, Listing, Value, folded
@@ -30,6 +30,11 @@ _HEADINGS = ("object heading", "heading", "section", "chapter")
 HEADER_ROWS = 50
 _NAME = re.compile(r"[^\W\d][^=:@]{,59}")
 _PLAIN_ID = re.compile(r"[^\w\s]*\w\S*")
+_LIKE_A_FORMULA = re.compile(
+    r"^[!~(\s]*(?:[GFX]+\s*[(\[!~]|[GF]+ +(?:[GFX] +)*[\w.]+\s*(?:$|[<>=!&|])"
+    r"|(?:always|never|eventually) ?[(\[]|\[\]|<>|[□◇])"
+    r"|\bshall\b.*\bsatisfy\b|(?i:\bit is (?:always|never) the case that\b)"
+)
 _CONTINUATION = re.compile(r"[&|)]|<?->")
 
 
@@ -37,6 +42,13 @@ class Row(NamedTuple):
     number: int
     #: By column, from 0. Empty cells are missing, and merged cells hold one and the same object.
     cells: dict[int, Value]
+    #: How many cells a CSV file gives it, with the empty ones.
+    width: int = 0
+
+    @property
+    def names(self) -> set[str]:
+        """Its cells, folded as the names of fields are."""
+        return {folded(cell.text) for cell in self.cells.values() if len(cell.text) < 200}
 
 
 class Header(NamedTuple):
@@ -51,9 +63,14 @@ def find_header(rows: Sequence[Row], selection: Selection) -> Header | None:
     ids, formulas = selection.candidates("id", _IDS), selection.formula_fields
     wanted = [ids, selection.candidates("text", _TEXTS), *([name] for name in formulas)]
     best = None
-    for position, row in enumerate(rows[:HEADER_ROWS]):
-        names = {folded(cell.text) for cell in row.cells.values()}
+    for position, row in enumerate(rows):
+        # Only below a table with no formulas is it worth looking further down, for one that has them.
+        if position >= HEADER_ROWS and (best is None or best.has_formulas):
+            break
+        names = row.names
         has_formulas = not names.isdisjoint(formulas)
+        if position >= HEADER_ROWS and not (has_formulas and names.intersection(ids)):
+            continue
         score = sum(not names.isdisjoint(each) for each in wanted) + has_formulas
         if score > (best.score if best else 0):
             best = Header(score, position, has_formulas)
@@ -73,31 +90,120 @@ def likely_header(rows: Sequence[Row], place: Location) -> Header:
     return Header(0, position, has_formulas=False)
 
 
-def read_table(rows: Sequence[Row], header: Header, place: Location, reading: Reading) -> Listing:
-    selection, head = reading.selection, rows[header.position]
-    listing = Listing(_IDS, _TEXTS, is_table=True)
-    columns = {column: listing.name(cell.text) for column, cell in head.cells.items()}
-    _check_columns(list(columns.values()), listing, replace(place, line=head.number), selection)
-    ids, formulas = selection.candidates("id", _IDS), selection.formula_fields
-    id_column = next((column for column, name in columns.items() if name in ids), -1)
-    says = {*selection.candidates("text", _TEXTS), *formulas}
+def read_table(
+    rows: Sequence[Row], header: Header, place: Location, reading: Reading, separator: str = ""
+) -> Listing:
+    """Return the items of a sheet or a CSV file, which may hold several tables, each under its own header."""
+    table = _Table(place, reading, separator)
+    start = next((at for at in range(header.position) if table.is_a_header(rows[at])), header.position)
+    if start and table.joins(rows[start - 1], rows[start]):
+        start -= 1
+    for row in rows[:start]:
+        table.pass_over(row)
+    at = start
+    while at < len(rows):
+        row, below = rows[at], rows[at + 1] if at + 1 < len(rows) else None
+        if at == start or table.is_a_header(row):
+            is_joined = below is not None and table.joins(row, below)
+            table.head(rows[at : at + 1 + is_joined])
+            at += is_joined
+        else:
+            table.add(row)
+        at += 1
+    return table.listing
 
-    for row in rows[: header.position]:
-        reading.leave_out("above the header", where(replace(place, line=row.number)))
-    above: Value | None = None
-    for row in rows[header.position + 1 :]:
-        location, own_id = replace(place, line=row.number), row.cells.get(id_column)
-        if {column: folded(cell.text[:100]) for column, cell in row.cells.items()} == columns:
-            continue  # Printed and joined tables repeat their header.
-        fields = {columns[column]: cell for column, cell in row.cells.items() if column in columns}
-        if own_id is not None and own_id is above:
-            _continue(listing.items[-1], fields, formulas)
-            continue
-        above, item = own_id, Item(location, fields)
-        if says.isdisjoint(fields) and _is_heading(row, own_id, fields, location):
+
+class _Table:
+    def __init__(self, place: Location, reading: Reading, separator: str) -> None:
+        self._place, self._reading, self._separator = place, reading, separator
+        self.listing = Listing(_IDS, _TEXTS, is_table=True)
+        selection = reading.selection
+        self._ids, self._formulas = set(selection.candidates("id", _IDS)), selection.formula_fields
+        self._says = {*selection.candidates("text", _TEXTS), *self._formulas}
+        #: Of the header in force: the names by column, and where a formula would be lost.
+        self._columns: dict[int, str] = {}
+        self._doubtful: set[int] = set()
+        self._id_column, self._width = -1, 0
+        self._id_above: Value | None = None
+
+    def is_a_header(self, row: Row) -> bool:
+        """Return whether it names the ids and what they say, or has `ltl` or the like where those were."""
+        names = row.names
+        if names.isdisjoint(self._says) or len(row.cells) < 2:
+            return False
+        in_place = (
+            folded(cell.text[:200]) in self._formulas
+            for column, cell in row.cells.items()
+            if column == self._id_column or self._columns.get(column) in self._formulas
+        )
+        return not names.isdisjoint(self._ids) or any(in_place)
+
+    def joins(self, upper: Row, lower: Row) -> bool:
+        """Return whether the two rows are one header, with the ids' heading merged or in the upper alone."""
+        for column, cell in upper.cells.items():
+            if folded(cell.text[:200]) in self._ids:
+                under = lower.cells.get(column)
+                is_heading = lower.names & self._says and not lower.names & self._ids
+                return under is cell or (
+                    under is None and bool(is_heading) and not lower.names <= upper.names
+                )
+        return False
+
+    def head(self, rows: Sequence[Row]) -> None:
+        known, wanted = set(self.listing.names), self._ids | self._says
+        headings: dict[int, str] = {}
+        for column, cell in (pair for row in rows for pair in row.cells.items()):
+            if folded(cell.text) in wanted or folded(headings.get(column, "")) not in wanted:
+                headings[column] = cell.text
+        self._columns = {column: self.listing.name(text) for column, text in headings.items()}
+        names = list(self._columns.values())
+        _check_columns(names, self.listing, self._at(rows[0]), self._reading.selection)
+        self._id_column = next(column for column, name in self._columns.items() if name in self._ids)
+        self._width, self._id_above = max(row.width for row in rows), None
+        # A later table may have its formulas under another name.
+        has_lost_formulas = known.intersection(self._formulas) and not set(names) & set(self._formulas)
+        self._doubtful = {at for at, name in self._columns.items() if has_lost_formulas and name not in known}
+
+    def pass_over(self, row: Row) -> None:
+        self._reading.leave_out("above the header", where(self._at(row)))
+        if any(_LIKE_A_FORMULA.search(cell.text[:1000]) for cell in row.cells.values()):
+            self._warn(row, "this seems to hold a formula, but stands above the header, so it is not checked")
+
+    def add(self, row: Row) -> None:
+        location, own_id = self._at(row), row.cells.get(self._id_column)
+        if self._width and max(row.cells) >= self._width:
+            advice = f"put a cell with {self._separator!r} in double quotes"
+            raise refusal(location, f"this row has more cells than the header; {advice}")
+        fields = {
+            self._columns[column]: cell for column, cell in row.cells.items() if column in self._columns
+        }
+        self._account_for_strays(row, fields)
+        if own_id is not None and own_id is self._id_above:
+            _continue(self.listing.items[-1], fields, self._formulas)
+            return
+        self._id_above, item = own_id, Item(location, fields)
+        if self._says.isdisjoint(fields) and _is_heading(row, own_id, fields, location):
             item.kind = "heading"
-        reading.add(listing, item)
-    return listing
+        self._reading.add(self.listing, item)
+
+    def _account_for_strays(self, row: Row, fields: dict[str, Value]) -> None:
+        """A formula that no heading claims becomes the row's, with a fault, so that `skip` still counts."""
+        strays = [column for column in row.cells if column not in self._columns]
+        for column in (*strays, *(self._doubtful & row.cells.keys())):
+            if _LIKE_A_FORMULA.search(row.cells[column].text[:1000]) and self._formulas:
+                fault = f"in column {column + 1} stands under no heading for formulas; move it, or add one"
+                if fields.keys().isdisjoint(self._formulas):
+                    fields[self._formulas[0]] = Value(row.cells[column].text, fault)
+                else:
+                    self._warn(row, f"a second formula {fault}")
+        if strays and fields:
+            self._reading.leave_out("cells under no heading", where(self._at(row)))
+
+    def _warn(self, row: Row, message: str) -> None:
+        self._reading.warnings.append(Diagnostic(self._at(row), message))
+
+    def _at(self, row: Row) -> Location:
+        return replace(self._place, line=row.number)
 
 
 def _check_columns(names: list[str], listing: Listing, place: Location, selection: Selection) -> None:

@@ -10,10 +10,18 @@ from itertools import islice
 from pathlib import Path
 
 from pytest_reqsanity.specification.errors import Location, SpecificationError, refusal
-from pytest_reqsanity.specification.files.limits import MAX_BYTES, MAX_CELLS, MAX_ITEMS, MAX_UNPACKED_BYTES
+from pytest_reqsanity.specification.files.limits import (
+    MAX_BYTES,
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_CSV_LINE,
+    MAX_ITEMS,
+    MAX_UNPACKED_BYTES,
+)
 from pytest_reqsanity.specification.files.spreadsheets import (
     NAMED_SEPARATOR,
     SEPARATORS,
+    TOO_MANY_COLUMNS,
     UNCLOSED_QUOTE,
     plain_cell,
 )
@@ -39,47 +47,48 @@ def read_csv(path: Path, reading: Reading) -> list[Listing]:
             separator = max(SEPARATORS, key=lambda each: _fitness(text, each, path, reading))
         if text.count(separator) > MAX_CELLS:
             raise refusal(place, f"this has more than the limit of {MAX_CELLS:,} cells")
-        widths: dict[int, int] = {}
-        rows = list(islice(_rows(text, separator, path, widths), MAX_ITEMS + 1))
+        rows = list(islice(_rows(text, separator, path), MAX_ITEMS + 1))
     if len(rows) > MAX_ITEMS:
         raise refusal(Location(path, rows[-1].number), f"a source may have at most {MAX_ITEMS:,} rows")
     header = find_header(rows, reading.selection) or likely_header(rows, place)
-    width = widths[rows[header.position].number]
-    listing = read_table(rows, header, place, reading)
-    for row in rows[header.position :]:
-        if max(row.cells) >= width:
-            message = (
-                f"this row has more cells than the header; put a cell with {separator!r} in double quotes"
-            )
-            raise refusal(Location(path, row.number), message)
-    return [listing]
+    return [read_table(rows, header, place, reading, separator)]
 
 
 def _fitness(text: str, separator: str, path: Path, reading: Reading) -> tuple[int, int]:
     """By the header alone, since prose and formulas are full of commas and bars."""
     rows: list[Row] = []
     with suppress(SpecificationError):
-        for row in islice(_rows(text[:MAX_BYTES], separator, path, {}), HEADER_ROWS):
+        for row in islice(_rows(text[:MAX_BYTES], separator, path), HEADER_ROWS):
             rows.append(row)
     if header := find_header(rows, reading.selection):
         return header.score, len(rows[header.position].cells)
     return 0, max((len(row.cells) for row in rows[:3]), default=0)
 
 
-def _rows(text: str, separator: str, path: Path, widths: dict[int, int]) -> Iterator[Row]:
-    """Those with something in them, by the lines on which they start. `widths` gets their lengths."""
-    records = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+def _rows(text: str, separator: str, path: Path) -> Iterator[Row]:
+    """Yield those with something in them, by the lines on which they start."""
+    records = csv.reader(_lines(text, path), delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
     try:
         for record in records:
+            if len(record) > MAX_COLUMNS:
+                raise refusal(Location(path, line), TOO_MANY_COLUMNS)
             if cells := {
                 column: Value(plain_cell(cell)) for column, cell in enumerate(record) if cell.strip()
             }:
-                widths[line] = len(record)
-                yield Row(line, cells)
+                yield Row(line, cells, len(record))
             line = records.line_num + 1
     except csv.Error:
         raise refusal(Location(path, line), UNCLOSED_QUOTE) from None
+
+
+def _lines(text: str, path: Path) -> Iterator[str]:
+    for number, line in enumerate(io.StringIO(text), 1):
+        if len(line) > MAX_CSV_LINE:
+            raise refusal(
+                Location(path, number), f"this line has over {MAX_CSV_LINE:,} characters, the limit"
+            )
+        yield line
 
 
 @contextmanager

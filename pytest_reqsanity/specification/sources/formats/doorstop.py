@@ -24,7 +24,9 @@ _FRONT_MATTER = re.compile(
     r"(?P<fields>\s*---+[ \t]*\n(?:.*?\n)??)---+[ \t]*(?:\n|\Z)(?P<body>.*)", re.DOTALL
 )
 _HEADER = re.compile(r"\s*#[ \t]+(.*)")
-_NEVER_SEARCHED = ("venv", "node_modules")
+_NEVER_SEARCHED = (".git", ".tox", ".venv", "venv", "node_modules")
+#: For `active` and `normative`. Doorstop takes anything else for false, and an empty value too.
+_TRUE = re.compile(r"yes|true|on|enabled|[-+]?0*[1-9][0-9.]*", re.IGNORECASE)
 
 
 def read_doorstop(path: Path, reading: Reading) -> list[Listing]:
@@ -58,7 +60,9 @@ def _documents_below(top: Path, reading: Reading) -> Iterator[Path]:
         elif project.tree.is_file(folder / DOORSTOP_CONFIG):
             yield folder
         if not skips_all:
-            folders += [each for each in project.subfolders(folder) if each.name not in _NEVER_SEARCHED]
+            folders += [
+                each for each in project.subfolders(folder, hidden=True) if each.name not in _NEVER_SEARCHED
+            ]
 
 
 def _settings(config: Path, reading: Reading) -> dict[str, str]:
@@ -79,10 +83,10 @@ def _item_files(document: Path, settings: dict[str, str], reading: Reading) -> I
     if suffixes is None:
         raise refusal(Location(document / DOORSTOP_CONFIG), "`itemformat` must be `yaml` or `markdown`")
     for folder in folders:
-        for path in project.children(folder):
+        for path in project.children(folder, hidden=True):
             if not project.tree.is_folder(path):
                 name, suffix = path.name.lower(), path.suffix.lower()
-                if not _UID.match(path.stem) or name.startswith("_") or name.endswith(OWN_SUFFIXES):
+                if not _UID.match(path.stem) or name.startswith(("_", ".")) or name.endswith(OWN_SUFFIXES):
                     continue
                 if suffix in suffixes:
                     yield project.inside(path) if project.tree.is_link(path) else path
@@ -93,7 +97,7 @@ def _item_files(document: Path, settings: dict[str, str], reading: Reading) -> I
                     f"{document.name}/{path.relative_to(document).as_posix()} is a Doorstop document of "
                     "its own, and is not read; to check it too, give it a source."
                 )
-            elif not project.tree.is_link(path):
+            elif not project.tree.is_link(path) and path.name not in _NEVER_SEARCHED[:3]:
                 folders.append(path)
 
 
@@ -133,6 +137,8 @@ def _item(path: Path, prefix: str, listing: Listing, reading: Reading) -> Item:
         if name in fields:
             raise SpecificationError([key.diagnostic(f"`{key.value}` is given twice; keep one")])
         fields[name] = _value(node)
+        if name in ("active", "normative"):
+            fields[name] = Value("true" if _TRUE.fullmatch(fields[name].text.strip()) else "false")
         if name in formulas and fields[name].text.strip():
             line = key.source.location(key.start).line
     own = {"uid": path.stem, "document": prefix, **prose}

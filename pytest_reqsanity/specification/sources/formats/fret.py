@@ -19,6 +19,7 @@ from pytest_reqsanity.specification.sources.containers.json_text import Lines
 from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry, UntranslatableError
 from pytest_reqsanity.specification.sources.expressions import PLAIN_CHARACTERS, with_rounding
 from pytest_reqsanity.specification.sources.timing import divides
+from pytest_reqsanity.specification.sources.undeclared import declare_enumerations, tell_guesses
 
 from .fret_exports import Record, field, read_export, semantics_of
 from .fret_formulas import stored_formula, without_html
@@ -39,16 +40,21 @@ def read_fret(text: str, path: Path, step: Duration | None) -> list[Draft]:
         declarations[field(record, "project"), field(record, "component_name")].append(record)
 
     uses = Counter(component for _, component in components)
-    drafts = []
+    guessed: dict[Draft, list[str]] = {}
+    with_role: dict[Draft, set[str]] = {}
     for (project, component), records in components.items():
         is_clear = component and uses[component] == 1
         draft = Draft(component if is_clear else f"{project} {component}".strip() or path.stem)
         if not export.has_roles:
             draft.note("This kind of file does not say which variables are inputs. Give those `role: input`.")
         draft.entries += [_entry(record, line_of[id(record)]) for record in records]
-        _Component(draft, Variables(declarations[project, component])).read(records, step)
-        drafts.append(draft)
-    return drafts
+        variables = Variables(declarations[project, component])
+        _Component(draft, variables).read(records, step)
+        guessed[draft], with_role[draft] = variables.declare(draft), variables.with_role
+    declare_enumerations(guessed, set[str]().union(*with_role.values()))
+    for draft, names in guessed.items():
+        tell_guesses(draft, names, with_role[draft])
+    return list(guessed)
 
 
 def _component_of(record: Record) -> str:
@@ -79,7 +85,6 @@ class _Component:
             draft.note(
                 f"These are no FRETish as it is read here, so they have FRET's formula: {', '.join(stored)}."
             )
-        self._variables.declare(draft)
 
     def _translate(self, entry: DraftEntry, semantics: Record) -> None:
         try:

@@ -114,7 +114,8 @@ def _read(text: str, is_scoped: bool, on_infinite_traces: Callable[[Expr], Expr]
 
 def read_assignment(text: str) -> Expr:
     """It may still hold `div`, which `with_rounding` writes out."""
-    return rewrite(read_expression(text, _LUSTRE), lambda node: node if node.op == "div" else _meaning(node))
+    tree = read_expression(text.rstrip().rstrip("; \t\n"), _LUSTRE)  # Lustre ends an equation with one.
+    return rewrite(tree, lambda node: node if node.op == "div" else _meaning(node))
 
 
 def _meaning(node: Expr) -> Expr:

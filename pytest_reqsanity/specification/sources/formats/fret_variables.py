@@ -10,7 +10,7 @@ from pytest_reqsanity.specification.languages.fretish.expressions import FIRST_S
 from pytest_reqsanity.specification.languages.patterns.segment import op
 from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry, Signal, UntranslatableError
 from pytest_reqsanity.specification.sources.expressions import with_rounding
-from pytest_reqsanity.specification.sources.undeclared import declare_and_say
+from pytest_reqsanity.specification.sources.undeclared import declare_missing
 
 from .fret_exports import Record, field
 from .fret_formulas import original_name, read_assignment
@@ -23,9 +23,11 @@ class Variables:
         self.names = {_name(record) for record in self._records}
         signals = {_name(record): _signal(record) for record in self._records}
         self.integers = {name for name, signal in signals.items() if signal and signal.kind == "int"}
+        #: A variable may have a role although its type was left open.
+        self.with_role = {_name(record) for record in self._records if _role(record) in ("Input", "Output")}
 
-    def declare(self, draft: Draft) -> None:
-        """After the requirements, whose remaining names then get their types."""
+    def declare(self, draft: Draft) -> list[str]:
+        """Declare them after the requirements, and return the names whose types had to be guessed."""
         for record in self._records:
             _declare(draft, record, self.integers)
         for name, body in draft.definitions.items():
@@ -37,11 +39,10 @@ class Variables:
         trees = [*(part for entry in draft.entries for part in entry.parts), *draft.definitions.values()]
         if FIRST_STEP in names_in(*trees):
             draft.definitions[FIRST_STEP] = op("Z", Expr("false"))
-        # A variable may have a role although its type was left open.
-        roles = {_name(record): _role(record) for record in self._records}
-        declare_and_say(draft, {name for name, role in roles.items() if role in ("Input", "Output")})
+        roles, guessed = {_name(record): _role(record) for record in self._records}, declare_missing(draft)
         for variable, signal in draft.variables.items():
             signal.is_input = roles.get(variable) == "Input"
+        return guessed
 
 
 def _name(record: Record) -> str:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
-from pytest_reqsanity.specification.errors import Location, refusal
+from pytest_reqsanity.specification.errors import Diagnostic, Location, refusal
 from pytest_reqsanity.specification.files.limits import MAX_SOURCE_BYTES, MAX_UNPACKED_BYTES
 from pytest_reqsanity.specification.sources.containers.archives import ZIP_MARK, unpack
 from pytest_reqsanity.specification.sources.containers.xml_walk import XmlWalk
@@ -16,7 +17,8 @@ from pytest_reqsanity.specification.sources.reading import Reading
 from .xhtml import PlainText
 
 _IDS = ("reqif.foreignid", "id", "uid", "ie puid", "identifier")
-_TEXTS = ("reqif.text", "object text", "text", "statement", "description", "reqif.description", "reqif.name")
+_TEXTS = ("reqif.text", "object text", "text", "statement", "description", "reqif.description")
+_TITLES = ("reqif.name", "reqif.chaptername", "object heading")
 _HEADING_TYPE = re.compile(r"(?i)\W*(heading|section|chapter|folder)s?(\W*type)?")
 _REMARK_TYPE = re.compile(r"(?i)\W*(text|information)(\W*type)?")
 #: StrictDoc writes plain strings with Python's escapes.
@@ -77,7 +79,7 @@ class _Document(XmlWalk):
         self._types: dict[str, _Element] = {}
         self._element: _Element | None = None
         self._attribute = _Attribute(Value(""))
-        self._is_escaped = False
+        self._tool = ""
         self._definition = ""
         self._characters: list[str] = []
         self._xhtml: PlainText | None = None
@@ -101,7 +103,9 @@ class _Document(XmlWalk):
                 (self._objects if name == "SPEC-OBJECT" else self._specifications).append(self._element)
         elif name.startswith("ATTRIBUTE-VALUE-"):
             text = attributes.get("THE-VALUE", "")
-            self._attribute = _Attribute(Value(_ESCAPE.sub(_unescaped, text) if self._is_escaped else text))
+            self._attribute = _Attribute(
+                Value(_ESCAPE.sub(_unescaped, text) if self._tool == "strictdoc" else text)
+            )
             if self.parents[-1] == "DEFAULT-VALUE":
                 self._attribute.definition = self._definition
             if self._element:
@@ -126,7 +130,7 @@ class _Document(XmlWalk):
         elif name in ("SPEC-OBJECT", "SPECIFICATION", "SPEC-OBJECT-TYPE"):
             self._element = None
         elif name == "REQ-IF-TOOL-ID":
-            self._is_escaped = "".join(self._characters).strip() == "strictdoc"
+            self._tool = "".join(self._characters).strip()
         elif name.endswith("-REF") and self._element:
             target = "".join(self._characters).strip()
             if name == "ENUM-VALUE-REF":
@@ -140,20 +144,33 @@ class _Document(XmlWalk):
 
     def listing(self, reading: Reading) -> Listing:
         """In the order of the specifications. Objects that none of them holds come last."""
-        listing = Listing(_IDS, _TEXTS)
+        listing = Listing(_IDS, (*_TEXTS, *_TITLES))
         ranks: dict[str, tuple[int, str]] = {}
         known = {each.identifier for each in self._objects}
         for specification in self._specifications:
             prefix = self._fields(specification, Listing((), ())).get("reqif.prefix", Value("")).text.strip()
+            # DOORS Next lists the objects that an export's view has left out.
+            if missing := [member for member in specification.members if member not in known]:
+                more = f", like {len(missing) - 1:,} more" if missing[1:] else ""
+                message = (
+                    f"the object `{missing[0]}` is listed here, and missing from the file{more}, "
+                    "so it is not checked; if it is a requirement, export it too"
+                )
+                reading.warnings.append(Diagnostic(specification.location, message))
             for member in specification.members:
-                if member not in known:
-                    message = f"the object `{member}` is listed here, and missing; export the file again"
-                    raise refusal(specification.location, message)
                 ranks.setdefault(member, (len(ranks), prefix))
         unlisted = len(ranks), ""
         for each in sorted(self._objects, key=lambda each: ranks.get(each.identifier, unlisted)):
             reading.add(listing, self._item(each, ranks.get(each.identifier, unlisted)[1], listing))
         return listing
+
+    @cached_property
+    def _has_typed_headings(self) -> bool:
+        """Whether its type tells a heading. In DOORS a chapter name does; others put any title there."""
+        is_known = re.search("polarion|strictdoc", self._tool, re.IGNORECASE)
+        return bool(is_known) or any(
+            _HEADING_TYPE.fullmatch(self._names.get(each, "")) for each in self._types
+        )
 
     def _item(self, element: _Element, prefix: str, listing: Listing) -> Item:
         defaults = self._fields(self._types[element.type], listing) if element.type in self._types else {}
@@ -167,8 +184,8 @@ class _Document(XmlWalk):
             Item(element.location, fields),
             {name for name, each in fields.items() if each.text.strip()},
         )
-        is_only_a_title = filled & {"reqif.chaptername", "object heading"} and not filled & set(_TEXTS[:-1])
-        if is_only_a_title or _HEADING_TYPE.fullmatch(type_name):
+        is_only_a_title = filled & set(_TITLES[1:]) and not filled & set(_TEXTS)
+        if (is_only_a_title and not self._has_typed_headings) or _HEADING_TYPE.fullmatch(type_name):
             item.kind = "heading"
         elif _REMARK_TYPE.fullmatch(type_name):
             item.kind = "non-normative"

@@ -19,12 +19,15 @@ from pytest_reqsanity.specification.sources.reading import Reading
 #: Older releases have the second.
 _TYPE_KEYS = ("_NODE_TYPE", "TYPE")
 _STRUCTURE = frozenset({*_TYPE_KEYS[:1], "_TOC", "NODES", "RELATIONS"})
+_TEXTS = ("statement", "description", "content", "title")
+_PROSE = frozenset({*_TEXTS, "rationale", "comment"})
 
 
 def read_strictdoc(path: Path, reading: Reading) -> list[Listing]:
     text = reading.text(path, MAX_UNPACKED_BYTES)
     content = read_json(text, path)
-    listing = Listing(("uid", "mid"), ("statement", "description", "content", "title"))
+    listing = Listing(("uid", "mid"), _TEXTS)
+    seen: dict[str, dict[str, Value]] = {}
     lines = Lines(text, "|".join(_TYPE_KEYS))
     for document in _nodes(content.get("DOCUMENTS") if isinstance(content, dict) else None, path):
         title = Value(str(document.get("TITLE", "")))
@@ -36,13 +39,26 @@ def read_strictdoc(path: Path, reading: Reading) -> list[Listing]:
             values = {
                 listing.name(key): field_value(data) for key, data in node.items() if key not in _STRUCTURE
             }
-            fields = {name: value for name, value in values.items() if value}
+            fields = {name: _with_choices(name, value) for name, value in values.items() if value}
             fields.setdefault(listing.name("type"), Value(tag))
             fields.setdefault(listing.name("document"), title)
             item = Item(Location(path, lines.take(tag)), fields)
             item.kind = "heading" if tag == "SECTION" else "non-normative" if tag == "TEXT" else ""
-            reading.add(listing, item)
+            name = next((fields[key].text for key in listing.ids if key in fields), "")
+            first = seen.setdefault(name, fields) if name else fields
+            # With `--included-documents`, an item stands in its own document and in each that includes it.
+            if first["document"] != fields["document"] and first == fields | {"document": first["document"]}:
+                first["document"] = first["document"]._replace(parts=(*first["document"].parts, title.text))
+            else:
+                reading.add(listing, item)
     return [listing]
+
+
+def _with_choices(name: str, value: Value) -> Value:
+    """A multiple choice is exported as `A, B`, and its field's type as a string."""
+    if name in _PROSE or value.parts or ", " not in value.text or ";" in value.text or "\n" in value.text:
+        return value
+    return value._replace(parts=tuple(value.text.split(",")))
 
 
 def _nodes(data: object, path: Path) -> list[dict[str, Any]]:

@@ -26,7 +26,7 @@ from pytest_reqsanity.specification.sources.statements import (
     split_statements,
 )
 from pytest_reqsanity.specification.sources.timing import Timing
-from pytest_reqsanity.specification.sources.undeclared import declare_and_say
+from pytest_reqsanity.specification.sources.undeclared import declare_missing, tell_guesses
 
 from .ultimate_meaning import FORMER_PATTERNS, as_ultimate_reads
 from .ultimate_types import Uses
@@ -90,7 +90,7 @@ def read_ultimate(text: str, path: Path, step: Duration | None) -> list[Draft]:
             _translate(entry, sentence, draft, timing, integers)
         except UntranslatableError as error:
             entry.give_up(str(error))
-    declare_and_say(draft)
+    tell_guesses(draft, declare_missing(draft))
     return [draft]
 
 

@@ -7,6 +7,7 @@ import posixpath
 import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -16,8 +17,16 @@ import openpyxl
 from openpyxl.utils.cell import range_boundaries
 
 from pytest_reqsanity.specification.errors import Location, SpecificationError, refusal
-from pytest_reqsanity.specification.files.limits import MAX_CELLS, MAX_SOURCE_BYTES, MAX_UNPACKED_BYTES
+from pytest_reqsanity.specification.files.limits import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_SOURCE_BYTES,
+    MAX_TAGS_BESIDE_CELLS,
+    MAX_TAGS_PER_BYTE,
+    MAX_UNPACKED_BYTES,
+)
 from pytest_reqsanity.specification.files.problems import listed
+from pytest_reqsanity.specification.files.spreadsheets import TOO_MANY_COLUMNS
 from pytest_reqsanity.specification.sources.containers.archives import ZIP_MARK, unpack
 from pytest_reqsanity.specification.sources.containers.tables import (
     Header,
@@ -30,10 +39,17 @@ from pytest_reqsanity.specification.sources.containers.xml_walk import XmlWalk
 from pytest_reqsanity.specification.sources.items import Listing, Value, folded
 from pytest_reqsanity.specification.sources.reading import TOO_MUCH_TEXT, Reading
 
-from .workbook_cells import NEVER_COMPUTED, cell_value, font_fault
+from .workbook_cells import NEVER_COMPUTED, cell_value, font_fault, with_escapes_kept
 
 #: As in Excel. openpyxl would count up to any row that a file names.
 _LAST_ROW = 1 << 20
+_STRICT_NAMESPACE = "http://purl.oclc.org/ooxml/spreadsheetml/"
+#: The outermost elements of the parts that openpyxl reads whole, but for their cells.
+_READ_WHOLE = ("styleSheet", "workbook", "worksheet", "chartsheet", "Relationships", "Types", "Properties")
+_TOO_MANY_TAGS = (
+    f"this workbook has more styles, names and other XML tags than the limit of {MAX_TAGS_BESIDE_CELLS:,}; "
+    "copy its cells' values to a new one"
+)
 
 
 def read_workbook(path: Path, reading: Reading) -> list[Listing]:
@@ -55,6 +71,8 @@ def read_workbook(path: Path, reading: Reading) -> list[Listing]:
     chosen = [
         name for name, header in headers.items() if selection.sheets or (header and header.has_formulas)
     ]
+    if not chosen:
+        chosen = [name for name, header in headers.items() if header and header.score > 1]
     if not chosen and sheets:
         # It has no formula, and the error will list the fields of the likeliest sheet.
         chosen = [
@@ -73,20 +91,43 @@ def read_workbook(path: Path, reading: Reading) -> list[Listing]:
 class _Part(XmlWalk):
     """What openpyxl does not tell of a part, in the mode that reads a row at a time."""
 
-    def __init__(self, place: Location) -> None:
+    def __init__(self, place: Location, tags_beside_cells: int) -> None:
         super().__init__(place)
+        #: With those of the parts before it.
+        self.tags_beside_cells = tags_beside_cells
+        self.root, self._columns = "", 0
         self.merged: list[str] = []
         self.has_formulas = False
         #: By cell, for rich text that is not among the shared strings.
         self.markup_faults: dict[str, str] = {}
+        #: By cell, for such text: how many of its runs have no font of their own, and so have the cell's.
+        self.bare_runs: Counter[str] = Counter()
         self._cell = ""
         #: The workbook's sheets, each with its relationship; and a relationship's part.
         self.sheets: dict[str, str] = {}
         self.targets: dict[str, str] = {}
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
+        if not self.parents:
+            self.root = name
+            if any(value.startswith(_STRICT_NAMESPACE) for value in attributes.values()):
+                message = (
+                    "this is a Strict Open XML workbook; save it as an ordinary `Excel Workbook (*.xlsx)`"
+                )
+                raise refusal(Location(self.here.path), message)
+        elif self.root in _READ_WHOLE and "sheetData" not in self.parents:
+            self.tags_beside_cells += 1
+            if self.tags_beside_cells > MAX_TAGS_BESIDE_CELLS:
+                raise refusal(Location(self.here.path), _TOO_MANY_TAGS)
         if name == "c":
             self._cell = attributes.get("r", "")
+            self._columns += self.root == "worksheet"
+            if self._columns > MAX_COLUMNS:
+                raise refusal(self.here, TOO_MANY_COLUMNS)
+        elif name == "row":
+            self._columns = 0
+        elif name in ("r", "rPr") and "is" in self.parents:
+            self.bare_runs[self._cell] += 1 if name == "r" else -1
         elif name == "f":
             self.has_formulas = True
         elif name in ("strike", "vertAlign") and "is" in self.parents:
@@ -108,12 +149,20 @@ class _Workbook:
         self._parts: dict[str, _Part] = {}
         # openpyxl gets only what has been looked at.
         self._vetted = io.BytesIO()
+        members, tags = unpack(data, path, (".xml", ".rels")), 0
+        most = max(2 * MAX_TAGS_BESIDE_CELLS, MAX_TAGS_PER_BYTE * len(data))
+        if (count := sum(content.count(b"<") for content in members.values())) > most:
+            message = f"this workbook has {count:,} XML tags, over the limit of {most:,} for one of its size"
+            raise refusal(Location(path), f"{message}; copy its cells' values to a new one")
         with zipfile.ZipFile(self._vetted, "w") as vetted:
-            for name, content in unpack(data, path, (".xml", ".rels")).items():
-                self._parts[name] = _Part(Location(path, member=name))
+            for name, content in members.items():
+                part = self._parts[name] = _Part(Location(path, member=name), tags)
                 if content:
-                    self._parts[name].walk(content)
-                vetted.writestr(name, content)
+                    part.walk(content)
+                tags = part.tags_beside_cells
+                vetted.writestr(
+                    name, with_escapes_kept(content) if part.root in ("sst", "worksheet") else content
+                )
 
     def sheets(self, wanted: Sequence[str]) -> dict[str, list[Row]]:
         """Those that are wanted, or else all that are not empty. Hidden rows and sheets count too."""
@@ -151,7 +200,7 @@ class _Workbook:
             formulas = {(cell.row, cell.column) for cell in cells if cell.data_type == "f"}
         rows: dict[int, dict[int, Value]] = {}
         for cell in self._all_cells(sheet):
-            value = cell_value(cell)
+            value = cell_value(cell, part.bare_runs.get(cell.coordinate) if part.bare_runs else None)
             # Any number of cells may refer to one long text.
             self._characters += len(value.text) if value else 0
             if self._characters > MAX_UNPACKED_BYTES:
