@@ -50,6 +50,18 @@ class Problem:
     def editable(self) -> list[Entry]:
         return self.entries
 
+    def is_a_premise(self, entry: Entry) -> bool:
+        """Return whether it says what happens, and so may be at fault where rules clash."""
+        return entry is self.subject or not entry.triggers
+
+    def keeps_roles(self, edited: Entry) -> bool:
+        """Return whether the file with this edit would be checked with the inputs that the proof took."""
+        return True
+
+    def implied_despite(self, edited: Entry) -> str:
+        """Return the subject's id if its item fails as it is implied, and after the edit it is so anew."""
+        return ""
+
     def is_shown_by(self, formulas: Iterable[Formula]) -> bool:
         """Whether the problem is there with these in the entries' places."""
         return not self.questions.are_possible([self.goal, *formulas])

@@ -87,6 +87,10 @@ class Mended(NamedTuple):
     is_then_implied: bool = False
     #: The entries together demand just what they did.
     keeps_meaning: bool = False
+    #: The entries that still never apply, though an outer trigger of theirs comes alive.
+    half_revived: Sequence[str] = ()
+    #: The entry whose trigger it revives, if that is then redundant for another reason.
+    still_implied: str = ""
 
 
 class OutOfTime(NamedTuple):

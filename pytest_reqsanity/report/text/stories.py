@@ -120,8 +120,15 @@ def _mended(remark: remarks.Mended) -> str:
         )
     elif remark.revived:
         sentences.append(f"Then {some_of(remark.revived, 6)} can apply.")
+    if remark.half_revived:
+        sentences.append(
+            f"But {some_of(remark.half_revived, 6)} still cannot apply, and the vacuity check still fails: "
+            "an inner trigger remains dead."
+        )
     if remark.is_partial:
         sentences.append("That mends this set, but others remain.")
+    if remark.still_implied and remark.still_implied not in remark.half_revived:
+        sentences.append(f"{remark.still_implied} still follows from the other entries.")
     if remark.is_then_implied:
         sentences.append(f"{remark.entry_id} then follows from the other entries.")
     return " ".join(sentences)

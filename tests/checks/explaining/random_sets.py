@@ -62,6 +62,25 @@ def random_entries(seed):
     return {f"R{number}": _entry(rng) for number in range(1, rng.randint(3, 5) + 1)}
 
 
+def tangled_entries(seed):
+    """Few variables, so that sets overlap; with nested triggers."""
+    rng = random.Random(seed)
+    shapes = [
+        "G({} -> {})",
+        "G({} -> {})",
+        "G({})",
+        "G({} & {})",
+        "G({} -> ({} -> {}))",
+        "G({} -> X {})",
+        "F({} & {})",
+    ]
+    literals = [*["a", "!a", "b", "!b", "n > 8", "n <= 8"] * 2, "go", "halt"]
+    return {
+        f"R{number}": {"ltl": rng.choice(shapes).format(*rng.sample(literals, 3))}
+        for number in range(1, rng.randint(3, 5) + 1)
+    }
+
+
 def analysis_with(entries, explain=0):
     spec = spec_of(*({"id": name, **keys} for name, keys in entries.items()), variables=VARIABLES)
     return Analysis(spec, Options(max_findings=0, explain=explain))

@@ -18,6 +18,7 @@ from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry
 
 from . import edits, numbers
+from .bystanders import clashing_entries
 from .edits import Edit
 from .effects import Effect, Effects
 from .numbers import Dial
@@ -42,6 +43,7 @@ class _Proved(NamedTuple):
     edited: Entry
     effect: Effect
     is_partial: bool
+    still_implied: str
 
 
 class RepairSearch:
@@ -66,7 +68,7 @@ class RepairSearch:
         problem = self._problem
         around = [problem.goal, *(entry.constraint for entry in problem.entries)]
         rivals = list(dict.fromkeys([*problem.entries, *filter(None, [problem.subject])]))
-        for entry in problem.editable:
+        for entry in self._without_bystanders(problem.editable):
             layout, is_subject = self._rewording.layout(entry), entry is problem.subject
             if not layout.text:
                 continue
@@ -83,6 +85,12 @@ class RepairSearch:
                     start <= first and last <= end for start, end in cuts.get(entry.id, ())
                 ):
                     yield _Option(change, layout, each)
+
+    def _without_bystanders(self, entries: list[Entry]) -> list[Entry]:
+        problem = self._problem
+        if problem.must_keep_meaning or not (clashing := clashing_entries(self._questions, problem.entries)):
+            return entries
+        return [entry for entry in entries if entry.id in clashing or problem.is_a_premise(entry)]
 
     def _find(self, options: list[_Option], is_partial: bool) -> list[_Proved]:
         """At most one of a kind for each entry, since the reader wants a choice."""
@@ -138,8 +146,12 @@ class RepairSearch:
                 and (effect := self._effects.of(edited, problem)) is not None
                 and not (problem.must_keep_meaning and effect.is_then_implied)
                 and (edit.change is not Change.DROP or self._rewording.keeps_types(edited))
+                and problem.keeps_roles(self._rewording.in_own_language(edited))
             ):
-                return _Proved(edit, self._rewording.in_own_language(edited), effect, is_partial)
+                still_implied = "" if is_partial else problem.implied_despite(edited)
+                return _Proved(
+                    edit, self._rewording.in_own_language(edited), effect, is_partial, still_implied
+                )
         return None
 
     def _idle_clauses(self, entry: Entry) -> int:
@@ -149,7 +161,7 @@ class RepairSearch:
         return sum(not self._questions.are_possible([eventually(each)]) for each in conditions)
 
     def _repair(self, proved: _Proved) -> Repair:
-        edit, edited, effect, is_partial = proved
+        edit, edited, effect, is_partial, still_implied = proved
         assert edited.expr is not None
         remark = Mended(
             edited.id,
@@ -161,6 +173,8 @@ class RepairSearch:
             is_partial,
             effect.is_then_implied,
             self._problem.must_keep_meaning,
+            effect.half_revived,
+            still_implied,
         )
         message = self._problem.context.say(remark)
         return Repair(

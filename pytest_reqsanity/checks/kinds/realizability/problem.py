@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 from pytest_reqsanity.checks.explaining.problem import Problem, Supposing
@@ -17,7 +18,7 @@ from pytest_reqsanity.specification.loader import read_formula
 from pytest_reqsanity.specification.model import Entry
 
 from .dependencies import Dependencies
-from .roles import Roles, declared_or_guessed
+from .roles import Roles, declared_or_guessed, guess_inputs
 
 #: A longer play is easier to read in its table.
 _MOST_STEPS = 6
@@ -31,6 +32,18 @@ class Unrealizable(Problem):
         spec = self.context.spec
         are_guessed = self.finding.guessed_inputs or not spec.inputs
         return Dependencies(self.context, declared_or_guessed(spec) if are_guessed else Roles(spec.inputs))
+
+    def is_a_premise(self, entry: Entry) -> bool:
+        return False  # What happens is the environment's choice.
+
+    def keeps_roles(self, edited: Entry) -> bool:
+        spec, roles = self.context.spec, self._dependencies.roles
+        if not roles.are_guessed:
+            return True
+        entries = tuple(edited if entry.id == edited.id else entry for entry in spec.entries)
+        rules = [entry for entry in entries if entry.is_formalised and entry.is_universal]
+        mentioned = {variable.name for entry in rules for variable in entry.constraint.variables}
+        return guess_inputs(replace(spec, entries=entries)) == roles.inputs & mentioned
 
     def is_shown_by(self, formulas: Iterable[Formula]) -> bool:
         return not self._is_realizable(self.context.subset(self.entries), formulas)

@@ -67,3 +67,13 @@ class _ImpliedAsDead(DeadTrigger):
         return super().is_lifted_by(edited) and not self.questions.implies(
             all_of(self.constraints_with(edited)), subject.constraint
         )
+
+    def implied_despite(self, edited: Entry) -> str:
+        context, subject = self.context, self.subject
+        if edited.id == subject.id:
+            return ""  # The edit's effect tells of that.
+        breach = negate(subject.constraint)
+        peers = context.assumptions if subject.group == "assumptions" else context.universal
+        others = self.others_linked_to(edited, breach) & peers & ~context.subset([subject])
+        goal = all_of([breach, edited.constraint]) if peers & context.subset([edited]) else breach
+        return subject.id if context.rules_out(others, goal, self.questions.attempt()) else ""
