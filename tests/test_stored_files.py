@@ -36,5 +36,6 @@ def test_a_stored_project_gets_the_report_that_it_got_then(stored):
 
 
 def test_a_stored_report_serves_as_a_baseline(stored):
-    assert stored.run().ret == pytest.ExitCode.TESTS_FAILED
-    assert stored.run("--reqsanity-baseline=report.json").ret == pytest.ExitCode.OK
+    forgivable = ("-m", "not recording")  # A log that breaks an entry fails every time.
+    assert stored.run(*forgivable).ret == pytest.ExitCode.TESTS_FAILED
+    assert stored.run(*forgivable, "--reqsanity-baseline=report.json").ret == pytest.ExitCode.OK

@@ -428,3 +428,11 @@ def test_rows_that_are_one_step_apart_need_no_time(tmp_path, parts, heading, tim
 )
 def test_each_limit_is_refused_by_its_name(tmp_path, row, message):
     assert fault(tmp_path, f"pump,level\n1,1\n{row}\n").startswith(message)
+
+
+def test_an_index_of_whole_numbers_counts_rows_and_one_of_floats_does_not(tmp_path):
+    counted, timed = (
+        logged(tmp_path, f",a\n{first},1\n{second},1\n", "G(a -> G[0..20 ms] a)", step="10 ms")
+        for first, second in (("0", "1"), ("0.0", "1.0"))
+    )
+    assert (counted.errors, counted.notes, len(timed.errors)) == ((), (), 1)

@@ -23,7 +23,7 @@ from .rows import LogText, Part
 from .time_units import units_shown
 from .times import Sample, TimeReader, sample
 from .tracks import Track
-from .unnamed_times import Spacing, find_times
+from .unnamed_times import Spacing, find_times, numbers_the_rows
 
 
 def read_recording(
@@ -175,6 +175,8 @@ class _Reader:
                 f"or `time: {NO_TIMES}` to take each row for one step"
             )
             raise self._text.error(layout.header_line, layout, position, message)
+        if name != "t" and numbers_the_rows(layout, position):
+            return
         self._notes.append(
             f"Each row is taken for one step of {step}. "
             f"To go by the times in `{name}`, name that under `time`."

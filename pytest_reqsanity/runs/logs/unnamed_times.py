@@ -17,6 +17,7 @@ from .times import TimeReader
 from .tracks import Track
 
 _DAY_OR_HOUR = re.compile(r"([^:]*[ T])?[0-9]{1,2}:[0-9]{2}.*|[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_WHOLE = re.compile("[0-9]{1,18}")
 #: As pandas heads its index.
 _INDEX_HEADINGS = ("", "index", "Unnamed: 0")
 #: As shares of a step: how far one gap between rows may be off, and how far their mean.
@@ -41,12 +42,24 @@ def _is_an_index(layout: Layout, position: int) -> bool:
     return position == 0 and layout.header[0] in _INDEX_HEADINGS
 
 
+def numbers_the_rows(layout: Layout, position: int) -> bool:
+    """Return whether it is an index, or a plain `t`, that starts with whole numbers in a row."""
+    cells = [row[position].strip() for row in layout.first_rows[:2] if position < len(row)]
+    is_plain = _is_an_index(layout, position) or (layout.header[position] == "t" and not layout.units)
+    return (
+        is_plain
+        and bool(cells)
+        and all(map(_WHOLE.fullmatch, cells))
+        and int(cells[-1]) - int(cells[0]) == len(cells) - 1
+    )
+
+
 class Spacing:
     """Follows such a column, to tell whether the rows are one step apart."""
 
     def __init__(self, layout: Layout, position: int, numbers: CellReader) -> None:
         self._units = units_shown(layout.header[position], layout.units_at(position))
-        self._may_count_rows = _is_an_index(layout, position) or layout.header[position] == "t"
+        self._may_count_rows = numbers_the_rows(layout, position)
         self._times = TimeReader(numbers, "s")
         self._track: Track | None = Track(position, self._times)
 
@@ -64,7 +77,7 @@ class Spacing:
         gaps = np.diff(self._track.take(rows))
         units: Sequence[str] = ["ns"] if self._times.is_a_clock else self._units or list(LOG_UNITS)
         lengths = [float(step.seconds / LOG_UNITS[unit]) for unit in units if unit in LOG_UNITS]
-        if self._may_count_rows and not (self._units or self._times.is_a_clock):
+        if self._may_count_rows:
             lengths.append(1)
         return not len(gaps) or any(_are_about_one(gaps / length) for length in lengths)
 

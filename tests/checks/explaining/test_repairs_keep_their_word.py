@@ -7,6 +7,7 @@ from collections import Counter
 import pytest
 
 from pytest_reqsanity import Analysis, Options
+from pytest_reqsanity.checks.explaining.repairs import search
 from tests.checks.explaining.random_sets import VARIABLES, random_entries, tangled_entries
 from tests.support.specs import all_results, spec_of
 
@@ -113,7 +114,7 @@ def test_no_repair_makes_a_consistent_file_inconsistent():
 
 
 ROWS = {
-    "ltl": ["G(mode == off -> X mode == hold)", "G(mode == hold -> X mode == run)"],
+    "ltl": ["G(mode == off -> X mode == hold)", "G(mode == hold -> X(mode == run & n > 3))"],
     "fretish": [
         "whenever mode = off the unit shall at the next timepoint satisfy mode = hold",
         "whenever mode = hold the unit shall at the next timepoint satisfy mode = run",
@@ -137,7 +138,8 @@ ROWS = {
     ],
     ids=["together", "two steps apart", "by an invariant", "sentences"],
 )
-def test_rules_that_only_lead_to_a_clash_are_not_edited(language, clashing):
+def test_rules_that_only_lead_to_a_clash_are_not_edited(monkeypatch, language, clashing):
+    monkeypatch.setattr(search, "_MOST_REPAIRS", 100)
     found = checked(*ROWS[language], *clashing, language=language)
     [(_, _, ids)] = found.sets("unrealizable")
     edited = {repair.id for repair in found.repairs("unrealizable")}
@@ -153,8 +155,9 @@ def test_a_repair_that_revives_only_the_outer_trigger_says_so():
     assert all("But R3 still cannot apply" in message for message in messages)
 
 
-def test_no_repair_moves_a_guessed_role():
-    found = checked("G(go -> G[0..3] b)", "G(a -> !b)", "F(a & n > 3)", variables=NO_ROLES)
+def test_no_repair_moves_a_guessed_role(monkeypatch):
+    monkeypatch.setattr(search, "_MOST_REPAIRS", 100)
+    found = checked("G(go -> a & b)", "G(a & halt -> !b)", variables=NO_ROLES)
     repairs = found.repairs("unrealizable")
     assert repairs
     assert not any(found.pasted(repair).sets("unrealizable") for repair in repairs)

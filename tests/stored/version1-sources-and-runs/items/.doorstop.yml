@@ -1,0 +1,2 @@
+settings:
+  prefix: HST
