@@ -74,7 +74,7 @@ def test_a_sound_sentence_draws_nothing(scope):
         sentence = f"{scope} {condition} x shall {timing} satisfy r"
         with analysis_of(*sentences(sentence)) as analysis:
             assert {result.outcome for result in all_results(analysis)} == {"passed"}, sentence
-            assert not analysis.spec.warnings
+            assert ["no timing" in each.message for each in analysis.spec.warnings] == [True] * (not timing)
 
 
 def test_scopes_conditions_and_stops_are_guessed_to_be_inputs():
