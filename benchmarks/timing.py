@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -66,7 +67,9 @@ def _pytest(path: Path, *options: str) -> Run:
     started = time.perf_counter()
     # Only the tests need Hypothesis, and its plugin would add to the floor.
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:hypothesispytest", path.name, *options]
-    with subprocess.Popen(command, cwd=path.parent, stdout=subprocess.DEVNULL) as process:
+    # Pytest compiles each plugin anew until it has been allowed to keep the bytecode.
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    with subprocess.Popen(command, cwd=path.parent, stdout=subprocess.DEVNULL, env=environment) as process:
         polls = 0
         while process.poll() is None:
             time.sleep(0.01)

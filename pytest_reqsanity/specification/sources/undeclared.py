@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Container, Mapping
 from itertools import count, islice
 
@@ -14,6 +15,8 @@ from pytest_reqsanity.specification.typing.resolving import CONDITION, NUMBER
 from pytest_reqsanity.specification.typing.uses import Uses, summed_names
 
 from .draft import Draft, Signal
+
+_SYMBOL = re.compile(r"[^\W\d]_?[0-9]*")
 
 
 def declare_missing(draft: Draft) -> list[str]:
@@ -81,6 +84,9 @@ def declare_enumerations(guessed: Mapping[Draft, list[str]], signals: Container[
     doubtful = {name for each in found if each.name in others for name in each.named_values}
     doubtful |= {name for each in found for name in each.named_values if name in others or name in signals}
     doubtful |= {each.name for each in found} | uses.as_numbers | uses.as_conditions
+    # A symbol that several signals are equated with, as a set and a measured thrust with `V1`, is a quantity.
+    owners = Counter(name for each in found for name in each.named_values)
+    doubtful.update(name for name, number in owners.items() if number > 1 and _SYMBOL.fullmatch(name))
     # One that stays a number keeps its values as numbers, and so do all that share those.
     while lost := [each for each in found if not doubtful.isdisjoint(each.named_values)]:
         doubtful.update(name for each in lost for name in each.named_values)

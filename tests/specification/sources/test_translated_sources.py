@@ -133,3 +133,10 @@ def test_untyped_names_that_are_only_equated_are_values(tmp_path):
 def test_names_that_may_be_numbers_stay_numbers(tmp_path, more, variables):
     spec = sourced(tmp_path, fret(tmp_path, *arm_is("UP", "DOWN"), *more, variables=variables))
     assert {spec.variables[name].kind for name in ("arm", "UP", "DOWN")} == {"real"}
+
+
+@pytest.mark.parametrize(("other", "kind"), [("y", "real"), ("x", "enum")])
+def test_symbols_that_several_signals_share_are_quantities(tmp_path, other, kind):
+    texts = [f"if {name} = V1 the door shall eventually satisfy {name} = V2" for name in ("x", other)]
+    spec = sourced(tmp_path, fret(tmp_path, *map(sentence, "AB", texts)))
+    assert spec.variables["x"].kind == kind
