@@ -43,7 +43,7 @@ def lattice_walk(formulas: list[str]) -> tuple[list[list[int]], int]:
 def _ours(formulas: list[str]) -> tuple[list[list[int]] | None, int]:
     entries = [{"id": str(number), "ltl": formula} for number, formula in enumerate(formulas)]
     spec = parse_specification(json.dumps({"requirements": entries}))
-    with Analysis(spec, Options(timeout=_SECONDS, max_findings=0)) as analysis:
+    with Analysis(spec, Options(timeout=_SECONDS, max_findings=0, explain=0)) as analysis:
         result = analysis.consistency()
     conflicts = sorted(sorted(map(int, finding.ids)) for finding in result.findings)
     return conflicts if result.complete else None, analysis.stats.solver_calls
