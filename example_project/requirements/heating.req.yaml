@@ -30,12 +30,12 @@ requirements:
     pattern: Globally, it is always the case that if warm holds, then !heater holds as well.
     tags: [energy]
   - id: HEAT-4
-    text: The fan runs with the heater, and for two steps more, to cool the coil.
-    ltl: G(heater -> G[0..2] fan)
+    text: The fan runs with the heater, and for 200 ms more, to cool the coil.
+    ltl: G(heater -> G[0..200 ms] fan)
     tags: [safety]
   - id: HEAT-5
-    text: The fan runs only if the heater was on in the last five steps.
-    ltl: G(fan -> O[0..5] heater)
+    text: The fan runs only if the heater was on in the last 500 ms.
+    ltl: G(fan -> O[0..500 ms] heater)
     tags: [energy]
 
 scenarios:
