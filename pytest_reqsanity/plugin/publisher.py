@@ -147,8 +147,7 @@ class Publisher:
             note = f"a worker's copy of {relative(path, self._run.root)} differs from this one"
             self._specs[spec_path] = SpecRecord(spec_path, spec.name, spec.planned, notes={note})
             told = f"No result for {relative(spec_path, self._run.root)} counts, since {note}."
-            self._closing_lines.append(terminal.Line(f"{told} Update it, and run again.", "red"))
-            session.exitstatus = session.exitstatus or pytest.ExitCode.TESTS_FAILED
+            self._fail(session, f"{told} Update it, and run again.")
 
     def _fail_for_unheld_thresholds(self, session: pytest.Session) -> None:
         """Fails a run that was typed with a threshold, and has only watched tests to show for it."""
@@ -156,8 +155,11 @@ class Publisher:
         if self._settings.is_threshold_typed and specs and all(spec.is_only_watched for spec in specs):
             told = f"--reqsanity-fail-under was not held for {listing(list(thresholds))}"
             advice = "no specification was collected. Name the requirements' folder too"
-            self._closing_lines.append(terminal.Line(f"{told}, since {advice}.", "red"))
-            session.exitstatus = session.exitstatus or pytest.ExitCode.TESTS_FAILED
+            self._fail(session, f"{told}, since {advice}.")
+
+    def _fail(self, session: pytest.Session, reason: str) -> None:
+        self._closing_lines.append(terminal.Line(reason, "red"))
+        session.exitstatus = session.exitstatus or pytest.ExitCode.TESTS_FAILED
 
     @property
     def _has_results(self) -> bool:

@@ -52,7 +52,7 @@ def parse_text(
 ) -> Specification:
     """The text of the file at `path`, with its includes and sources from under `root`.
 
-    What it shares with another version, `like`, is not compiled again, and brings no warnings.
+    What it shares with another version, `like`, is not compiled again, so some warnings are missing.
     """
     problems = Problems()
     project = Project(root or project_root(path), tree)

@@ -24,6 +24,8 @@ from pytest_reqsanity.specification.model import Recording
 
 #: How far down the header may be.
 HEADER_LINES = 200
+#: How many lines a row may take, where it is read by itself.
+ROW_LINES = 4
 #: As a recording's `time`, it says that each row is one step, whatever times the log has.
 NO_TIMES = "none"
 _MOST_UNIT_ROWS = 2
@@ -118,7 +120,7 @@ def find_layout(lines: Sequence[str], recording: Recording, variables: Mapping[s
     if titles := [at for at in titles if not NAMED_SEPARATOR.match(lines[at])]:
         notes.append(f"What stands above the header, which is on line {start + 1}, is not read.")
     for at in titles if steps else ():
-        cells = _cells_of(lines, separator, at)
+        cells = cells_of(lines, separator, at)
         if _is_a_step(cells, typed) and _numerals(cells) == _numerals(steps[0]):
             message = f"this looks like a step, but the header is further down, on line {start + 1}"
             raise refusal(Location(recording.path, at + 1), f"{message}; move it, or start it with `# `")
@@ -167,7 +169,7 @@ def _find_header(
     best, found, others = (0, 0), None, []
     for separator in named[1] if named else f"{SEPARATORS} ":
         for start in range(min(len(lines), HEADER_LINES)):
-            cells = _header_cells(_cells_of(lines, separator, start), separator)
+            cells = _header_cells(cells_of(lines, separator, start), separator)
             count = len(names & _forms(cells))
             if not count or (separator == " " and not _has_rows_like(lines, start, len(cells))):
                 continue
@@ -185,15 +187,15 @@ def _find_header(
         raise refusal(Location(recording.path), message)
     for start, separator, cells in sorted(others):
         typed = {at: signals[name] for at, cell in enumerate(cells) for name in _forms([cell]) & set(signals)}
-        below = (_cells_of(lines, separator, at) for at in range(start + 1, found[1]))
+        below = (cells_of(lines, separator, at) for at in range(start + 1, found[1]))
         if any(len(row) >= len(cells) and _is_a_step(row, typed) for row in below):
             raise refusal(Location(recording.path, found[1] + 1), second_header(start + 1))
     return found
 
 
-def _cells_of(lines: Sequence[str], separator: str, start: int) -> list[str]:
+def cells_of(lines: Sequence[str], separator: str, start: int) -> list[str]:
     """Return the cells of one row, read by itself, since a title may have a quote that is never closed."""
-    row = next(_rows(lines[start : start + 4], separator, 0), None)
+    row = next(_rows(lines[start : start + ROW_LINES], separator, 0), None)
     return row.cells if row and len(row.cells) <= MAX_COLUMNS else []
 
 

@@ -20,7 +20,7 @@ from pytest_reqsanity.specification.files.limits import MAX_COLUMNS, MAX_LOG_LIN
 from pytest_reqsanity.specification.files.spreadsheets import SEPARATORS, TOO_MANY_COLUMNS, UNCLOSED_QUOTE
 from pytest_reqsanity.specification.files.tree import LFS_POINTER
 
-from .layout import HEADER_LINES, Layout, second_header
+from .layout import HEADER_LINES, ROW_LINES, Layout, cells_of, second_header
 
 _HEAD_BYTES = 1 << 20
 #: Few enough to stay in the processor's cache.
@@ -118,8 +118,9 @@ class LogText:
 
     def error(self, line: int, layout: Layout, position: int | None, message: str) -> SpecificationError:
         """It shows the line, with the cell at this position marked."""
-        text = next(self._from_line(line), "").rstrip("\n")
-        if line > layout.header_line and layout.is_another_header(_cells(text, layout.separator)):
+        lines = list(islice(self._from_line(line), ROW_LINES))
+        text = "".join(lines[:1]).rstrip("\n")
+        if line > layout.header_line and layout.is_another_header(cells_of(lines, layout.separator, 0)):
             position, message = None, second_header(layout.header_line)
         start, end = (0, len(text)) if position is None else _span(text, layout.separator, position)
         return SpecificationError(
@@ -164,10 +165,6 @@ class LogText:
         if _NUMBERED.fullmatch(row[0]) and len(row) >= needed and 0 not in layout.used:
             raise self.error(line, layout, 0, "this may be a comment or a step; remove the row, or its `# `")
         return True
-
-
-def _cells(text: str, separator: str) -> list[str]:
-    return [cell.strip('" ') for cell in text.split(separator.strip(" ") or None, MAX_COLUMNS)]
 
 
 def _height(row: list[str]) -> int:

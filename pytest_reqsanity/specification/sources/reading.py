@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from pytest_reqsanity.specification.errors import Diagnostic, Location, refusal
@@ -19,6 +18,7 @@ from pytest_reqsanity.specification.files.limits import (
     MAX_UNPACKED_BYTES,
 )
 from pytest_reqsanity.specification.files.paths import Project
+from pytest_reqsanity.specification.files.problems import first_few
 from pytest_reqsanity.specification.files.tree import LFS_POINTER
 
 from .items import Item, Listing
@@ -77,10 +77,5 @@ class Reading:
 
     def account(self, title: str) -> list[str]:
         """The notes, and a sentence on all that was left out."""
-        reasons = [f"{reason} ({_some(names)})" for reason, names in self.left_out.items()]
+        reasons = [f"{reason} ({first_few(names, _EXAMPLES)})" for reason, names in self.left_out.items()]
         return [*self.notes, *([f"Left out of {title}: {'; '.join(reasons)}."] if reasons else [])]
-
-
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _EXAMPLES:,} more" if names[_EXAMPLES:] else ""
-    return ", ".join(names[:_EXAMPLES]) + more

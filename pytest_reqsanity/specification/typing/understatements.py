@@ -10,6 +10,7 @@ from pytest_reqsanity.logic.durations import Duration
 from pytest_reqsanity.logic.notation import TEMPORAL
 from pytest_reqsanity.logic.syntax import Expr, postorder
 from pytest_reqsanity.specification.errors import Diagnostic
+from pytest_reqsanity.specification.files.problems import first_few
 from pytest_reqsanity.specification.model import Entry, Specification
 
 _MOST_IDS = 50
@@ -51,9 +52,8 @@ def find_understatements(spec: Specification) -> Iterator[Diagnostic]:
 
 
 def _warning(entries: Sequence[Entry], message: str) -> Diagnostic:
-    ids = ", ".join(entry.id for entry in entries[:_MOST_IDS])
-    more = f" and {len(entries) - _MOST_IDS:,} more" if entries[_MOST_IDS:] else ""
-    return Diagnostic(entries[0].location, f"{ids}{more}: {message}")
+    ids = first_few([entry.id for entry in entries], _MOST_IDS)
+    return Diagnostic(entries[0].location, f"{ids}: {message}")
 
 
 def _bare_bound(entry: Entry) -> int:

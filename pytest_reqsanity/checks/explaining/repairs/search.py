@@ -146,12 +146,10 @@ class RepairSearch:
                 and (effect := self._effects.of(edited, problem)) is not None
                 and not (problem.must_keep_meaning and effect.is_then_implied)
                 and (edit.change is not Change.DROP or self._rewording.keeps_types(edited))
-                and problem.keeps_roles(self._rewording.in_own_language(edited))
+                and problem.keeps_roles(offered := self._rewording.in_own_language(edited))
             ):
                 still_implied = "" if is_partial else problem.implied_despite(edited)
-                return _Proved(
-                    edit, self._rewording.in_own_language(edited), effect, is_partial, still_implied
-                )
+                return _Proved(edit, offered, effect, is_partial, still_implied)
         return None
 
     def _idle_clauses(self, entry: Entry) -> int:

@@ -24,7 +24,9 @@ _FRONT_MATTER = re.compile(
     r"(?P<fields>\s*---+[ \t]*\n(?:.*?\n)??)---+[ \t]*(?:\n|\Z)(?P<body>.*)", re.DOTALL
 )
 _HEADER = re.compile(r"\s*#[ \t]+(.*)")
-_NEVER_SEARCHED = (".git", ".tox", ".venv", "venv", "node_modules")
+#: No item is looked for in the first, and no document in the second.
+_TOOL_FOLDERS = (".git", ".tox", ".venv")
+_NEVER_SEARCHED = (*_TOOL_FOLDERS, "venv", "node_modules")
 #: For `active` and `normative`. Doorstop takes anything else for false, and an empty value too.
 _TRUE = re.compile(r"yes|true|on|enabled|[-+]?0*[1-9][0-9.]*", re.IGNORECASE)
 
@@ -97,7 +99,7 @@ def _item_files(document: Path, settings: dict[str, str], reading: Reading) -> I
                     f"{document.name}/{path.relative_to(document).as_posix()} is a Doorstop document of "
                     "its own, and is not read; to check it too, give it a source."
                 )
-            elif not project.tree.is_link(path) and path.name not in _NEVER_SEARCHED[:3]:
+            elif not project.tree.is_link(path) and path.name not in _TOOL_FOLDERS:
                 folders.append(path)
 
 
