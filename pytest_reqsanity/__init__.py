@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from .checks.results import Result as Result
     from .checks.results import StepTable as StepTable
     from .checks.results import Suggestion as Suggestion
-    from .logic.evaluate import holds as holds
-    from .logic.formula import Formula as Formula
-    from .logic.trace import Trace as Trace
+    from .logic.normal.formula import Formula as Formula
+    from .logic.traces.evaluate import holds as holds
+    from .logic.traces.trace import Trace as Trace
     from .plugin.watching import Watcher as Watcher
     from .solve.backend import Backend as Backend
     from .solve.runtime.errors import UndecidedError as UndecidedError
@@ -51,9 +51,9 @@ _HOMES = {
     "Watcher": "plugin.watching",
     "Backend": "solve.backend",
     "UndecidedError": "solve.runtime.errors",
-    "Formula": "logic.formula",
-    "Trace": "logic.trace",
-    "holds": "logic.evaluate",
+    "Formula": "logic.normal.formula",
+    "Trace": "logic.traces.trace",
+    "holds": "logic.traces.evaluate",
 }
 
 if not TYPE_CHECKING:

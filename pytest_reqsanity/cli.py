@@ -12,14 +12,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
-from pytest_reqsanity.api.schema import schema_text
-from pytest_reqsanity.report.text.escaping import for_log, one_line
-from pytest_reqsanity.report.text.phrases import count, listing
-from pytest_reqsanity.specification.errors import SpecificationError
-from pytest_reqsanity.specification.sources.catalogue import FORMATS
-from pytest_reqsanity.specification.sources.conversion import Imported, import_file
-from pytest_reqsanity.specification.sources.selection import ROLES, Selection
-from pytest_reqsanity.specification.sources.writing import printable
+from .api.schema import schema_text
+from .report.text.escaping import for_log, one_line
+from .report.text.phrases import count, listing
+from .specification.errors import SpecificationError
+from .specification.sources.catalogue import FORMATS
+from .specification.sources.conversion import Imported, import_file
+from .specification.sources.selection import ROLES, Selection
+from .specification.sources.writing import printable
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -109,8 +109,8 @@ def _seconds(text: str) -> float:
 
 def _explain(path: Path, entry_id: str | None, seconds: float) -> int:
     # The other commands need no solver.
-    from pytest_reqsanity.api.explaining import UnknownEntryError, explain_entry, find_entry, warnings_for
-    from pytest_reqsanity.api.loading import load_specification
+    from .api.explaining import UnknownEntryError, explain_entry, find_entry, warnings_for
+    from .api.loading import load_specification
 
     try:
         spec = load_specification(path)
@@ -131,8 +131,8 @@ def _explain(path: Path, entry_id: str | None, seconds: float) -> int:
 
 
 def _examples(path: Path, folder: Path, overwrite: bool, seconds: float) -> int:
-    from pytest_reqsanity.api.examples import file_names, make_examples
-    from pytest_reqsanity.api.loading import load_specification
+    from .api.examples import file_names, make_examples
+    from .api.loading import load_specification
 
     spec = load_specification(path)
     paths = {entry_id: folder / name for entry_id, name in file_names(spec).items()}

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from pytest_reqsanity.checks.illustrations import illustrate
-from pytest_reqsanity.logic.lexer import normal_name
+from pytest_reqsanity.logic.syntax.lexer import normal_name
 from pytest_reqsanity.report.text.entry_page import entry_page
 from pytest_reqsanity.report.text.phrases import listing, quoted
 from pytest_reqsanity.specification.errors import Diagnostic

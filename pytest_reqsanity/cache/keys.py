@@ -14,15 +14,15 @@ from hashlib import blake2b
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.signals import Signal
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.signals import Signal
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 
 from .records import trace_record
 
 if TYPE_CHECKING:
-    from pytest_reqsanity.logic.durations import Duration
+    from pytest_reqsanity.logic.syntax.durations import Duration
     from pytest_reqsanity.specification.model import Entry, Specification
 
 #: The rooms whose code decides what a record holds. Results hold sentences, so their wording counts.
@@ -142,7 +142,9 @@ def suggestions(
     engine: str, metric: str, rounds: int, spec: Specification, offered: Iterable[Entry]
 ) -> bytes:
     """For a finished list of suggestions. It depends on neither the ids nor the order of the entries."""
-    from pytest_reqsanity.logic.printer import format_expr  # The child process has no use for the printer.
+    from pytest_reqsanity.logic.syntax.printer import (
+        format_expr,  # The child process has no use for the printer.
+    )
 
     def content(entry: Entry) -> tuple[str, ...]:
         assert entry.expr is not None

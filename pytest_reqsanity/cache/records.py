@@ -12,8 +12,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.signals import Signal, signal_of_runs
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.signals import Signal, signal_of_runs
 from pytest_reqsanity.logic.variables import Variable, simplest
 
 _CORE = "core "

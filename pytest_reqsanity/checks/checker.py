@@ -17,8 +17,7 @@ from pytest_reqsanity.specification.model import Entry, Severity, Specification
 
 from . import registry
 from .context import Context
-from .kept_passes import KeptPasses
-from .known_results import KnownResults
+from .known_results import KeptPasses, KnownResults
 from .options import Options
 from .outcomes import undecided, with_policy
 from .remarks import Progress, Say

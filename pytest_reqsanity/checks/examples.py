@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from pytest_reqsanity.logic.formula import TRUE, Formula, all_of
-from pytest_reqsanity.logic.signals import joint_shape
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.formula import TRUE, Formula, all_of
+from pytest_reqsanity.logic.traces.signals import joint_shape
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.values import format_value
 from pytest_reqsanity.logic.variables import Variable, format_number
 from pytest_reqsanity.solve.runtime.clock import Clock
@@ -49,7 +49,7 @@ def plainer(
     context: Context, trace: Trace, goal: Formula, clock: Clock, also: Iterable[Variable] = ()
 ) -> Trace:
     """A witness for the goal, with no needless steps in what bears on it or on `also`, if that is little."""
-    from pytest_reqsanity.logic.tidying import tidied
+    from pytest_reqsanity.logic.traces.tidying import tidied
 
     own = [*goal.variables, *also]
     linked = context.oracle.pool.linked_to(own, context.universal)

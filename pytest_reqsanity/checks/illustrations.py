@@ -7,12 +7,12 @@ from contextlib import closing, suppress
 from typing import NamedTuple
 
 from pytest_reqsanity.cache.store import Cache
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Formula, all_of, eventually, negate, rewrite, stepped
-from pytest_reqsanity.logic.notation import CONNECTIVES, TEMPORAL
-from pytest_reqsanity.logic.syntax import Expr, postorder
-from pytest_reqsanity.logic.tidying import tidied
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Formula, all_of, eventually, negate, rewrite, stepped
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.notation import CONNECTIVES, TEMPORAL
+from pytest_reqsanity.logic.traces.tidying import tidied
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.solve.oracle import Oracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError

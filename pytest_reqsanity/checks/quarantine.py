@@ -14,8 +14,8 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from functools import partial
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic.formula import FALSE, TRUE, Formula
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, Formula
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.oracle import Oracle
 from pytest_reqsanity.solve.runtime.clock import Clock

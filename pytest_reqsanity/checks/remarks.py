@@ -7,7 +7,7 @@ A check writes no English. Where a result needs a sentence, the check hands a re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.syntax.durations import Duration
 
 #: From a remark to its words.
 Say: TypeAlias = Callable[[object], str]

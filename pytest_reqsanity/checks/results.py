@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, asdict, dataclass, field, fields
+from fractions import Fraction
 from functools import partial
+from math import floor
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from pytest_reqsanity.solve.runtime.stats import Stats as Stats
@@ -236,3 +238,9 @@ def _with_tuples(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: each if isinstance(each, str) else _with_tuples(each) for key, each in value.items()}
     return tuple(map(_with_tuples, value)) if isinstance(value, (list, tuple)) else value
+
+
+def as_percent(share: Fraction) -> float:
+    """The figure that is printed and compared: one decimal, and 0 or 100 only if it is exactly that."""
+    tenths = floor(1000 * share + Fraction(1, 2))
+    return (min(max(tenths, 1), 999) if 0 < share < 1 else tenths) / 10

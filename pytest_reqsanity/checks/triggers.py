@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from pytest_reqsanity.logic.formula import TRUE, Formula, negate
-from pytest_reqsanity.logic.lowering import lower
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr
-from pytest_reqsanity.logic.triggers import Trigger
+from pytest_reqsanity.logic.normal.formula import TRUE, Formula, negate
+from pytest_reqsanity.logic.normal.lowering import lower
+from pytest_reqsanity.logic.rules import Trigger
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.specification.clauses import Clauses
 from pytest_reqsanity.specification.model import Entry

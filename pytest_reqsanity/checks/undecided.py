@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pytest_reqsanity.logic.domains import finite_range
+from pytest_reqsanity.logic.normal.domains import finite_range
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.runtime.errors import OUT_OF_TIME
 from pytest_reqsanity.solve.subsets import members

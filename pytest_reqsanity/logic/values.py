@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 
-from .domains import admits
-from .lexer import normal_name, read_number
+from .normal.domains import admits
+from .syntax.lexer import normal_name, read_number
 from .variables import OTHER_VALUE, Number, Value, Variable, format_number, simplest
 
 # A spreadsheet saves TRUE and FALSE in its own language.

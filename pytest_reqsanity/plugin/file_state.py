@@ -11,8 +11,8 @@ import pytest
 
 from pytest_reqsanity.api.analysis import Analysis
 from pytest_reqsanity.checks.options import Options
-from pytest_reqsanity.logic.durations import Duration
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax.durations import Duration
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.report.baseline import Baseline
 from pytest_reqsanity.report.records import Check, EntryRecord, SpecRecord
 from pytest_reqsanity.report.text.escaping import for_log, one_line
@@ -127,12 +127,12 @@ class FileChecks:
 def _entry_record(entry: Entry, path: str, with_reading: bool, step: Duration | None) -> EntryRecord:
     expr, english = entry.expr, ""
     if entry.clauses:
-        from pytest_reqsanity.report.text.fretish import reading_of_clauses
+        from pytest_reqsanity.report.text.english.fretish import reading_of_clauses
 
         # Its author never saw its formula.
         expr, english = None, reading_of_clauses(entry.clauses, step)
     elif expr and not (entry.text or entry.pattern):
-        from pytest_reqsanity.report.text.reading import reading_of_entry
+        from pytest_reqsanity.report.text.english.reading import reading_of_entry
 
         english = reading_of_entry(entry, step)
     return EntryRecord(

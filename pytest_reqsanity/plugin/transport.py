@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from pytest_reqsanity.checks.results import Result, Stats, StepTable, from_plain, to_plain
-from pytest_reqsanity.logic.durations import read_duration
+from pytest_reqsanity.logic.syntax.durations import read_duration
 from pytest_reqsanity.report.records import Check, EntryRecord, Problem, SpecRecord
 
 Message = dict[str, Any]

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.results import Finding, Result
-from pytest_reqsanity.report.formats.json_report import VERSION
-from pytest_reqsanity.report.text.catalogue import wording_of
-from pytest_reqsanity.report.text.phrases import listing
 
+from .formats.json_report import VERSION
 from .records import Check, SpecRecord
+from .text.catalogue import wording_of
+from .text.phrases import listing
 
 
 class BaselineError(Exception):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.results import Finding, Result, Stats, StepTable
-from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.specification.errors import Within
 
 FAILING = ("failed", "undecided")

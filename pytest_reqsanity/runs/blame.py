@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.bit_rows import first_from
-from pytest_reqsanity.logic.formula import negate
-from pytest_reqsanity.logic.lowering import Lowering
-from pytest_reqsanity.logic.syntax import Expr, postorder
-from pytest_reqsanity.logic.triggers import Trigger
+from pytest_reqsanity.logic.normal.formula import negate
+from pytest_reqsanity.logic.normal.lowering import Lowering
+from pytest_reqsanity.logic.rules import Trigger
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.traces.bit_rows import first_from
 from pytest_reqsanity.specification.model import Entry
 
 from .truth import Truth

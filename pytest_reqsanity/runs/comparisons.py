@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pytest_reqsanity.logic.formula import Atom
+from pytest_reqsanity.logic.normal.formula import Atom
 from pytest_reqsanity.logic.values import as_written
 from pytest_reqsanity.logic.variables import Number
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.formula import Formula, negate
-from pytest_reqsanity.logic.lowering import VERBATIM, Lowering
-from pytest_reqsanity.logic.syntax import postorder
+from pytest_reqsanity.logic.normal.formula import Formula, negate
+from pytest_reqsanity.logic.normal.lowering import VERBATIM, Lowering
+from pytest_reqsanity.logic.syntax.expr import postorder
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.model import Entry, Specification
 

@@ -6,7 +6,7 @@ An inferred enumeration may have values that no formula names. Each of those kee
 
 from __future__ import annotations
 
-from pytest_reqsanity.logic.lexer import normal_name
+from pytest_reqsanity.logic.syntax.lexer import normal_name
 from pytest_reqsanity.logic.values import NotAValueError, find_label
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Variable, variable
 from pytest_reqsanity.specification.files.limits import MAX_VALUES

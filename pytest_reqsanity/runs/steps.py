@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from pytest_reqsanity.logic.domains import admits
-from pytest_reqsanity.logic.durations import count_steps, read_duration
-from pytest_reqsanity.logic.lexer import normal_name
+from pytest_reqsanity.logic.normal.domains import admits
+from pytest_reqsanity.logic.syntax.durations import count_steps, read_duration
+from pytest_reqsanity.logic.syntax.lexer import normal_name
 from pytest_reqsanity.logic.values import NotAValueError, as_written, find_label, read_value
 from pytest_reqsanity.logic.variables import Variable, simplest
 from pytest_reqsanity.specification.model import Specification

@@ -13,10 +13,10 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Callable, Container
 
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.bit_rows import reached_through, somewhere_within
-from pytest_reqsanity.logic.formula import Atom, Formula, postorder
-from pytest_reqsanity.logic.operators import Operator
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Atom, Formula, postorder
+from pytest_reqsanity.logic.normal.operators import Operator
+from pytest_reqsanity.logic.traces.bit_rows import reached_through, somewhere_within
 
 #: For the rows that are kept so that formulas can share them.
 _MOST_BITS_KEPT = 8 * 64_000_000

@@ -16,11 +16,11 @@ from functools import cache
 from math import ceil, floor
 from typing import NamedTuple
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.atoms import is_true
-from pytest_reqsanity.logic.domains import finite_range, limits
-from pytest_reqsanity.logic.formula import FALSE, TRUE, Atom, Formula
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.atoms import is_true
+from pytest_reqsanity.logic.normal.domains import finite_range, limits
+from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, Atom, Formula
 from pytest_reqsanity.logic.variables import Number, Variable, common_measure, simplest, variable
 
 from .digits import sum_at_most

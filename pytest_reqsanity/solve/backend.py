@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Protocol
 
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.trace import Trace
 
 
 class Backend(Protocol):

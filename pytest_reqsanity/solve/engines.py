@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.trace import Trace
-from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.runtime.errors import UndecidedError
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.trace import Trace
 
 from .backend import Backend
 from .pool import Pool, confirms
+from .runtime.clock import Clock
+from .runtime.errors import UndecidedError
 from .subsets import members
 from .verdicts import Answer, Core, Witness
 

@@ -16,12 +16,12 @@ from typing import NamedTuple
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.cache.records import read_trace, trace_record
 from pytest_reqsanity.cache.store import Cache
-from pytest_reqsanity.logic.trace import Trace
-from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
-from pytest_reqsanity.solve.runtime.stats import Stats
+from pytest_reqsanity.logic.traces.trace import Trace
 
 from .pool import Pool
+from .runtime.clock import Clock
+from .runtime.errors import OutOfTimeError, UndecidedError
+from .runtime.stats import Stats
 from .subsets import members, subset_of
 from .verdicts import Answer, Witness
 

@@ -12,13 +12,13 @@ from contextlib import suppress
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.cache.records import read_trace, trace_record
 from pytest_reqsanity.cache.store import Cache
-from pytest_reqsanity.logic.trace import Trace
-from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.runtime.errors import UndecidedError
-from pytest_reqsanity.solve.runtime.stats import Stats
+from pytest_reqsanity.logic.traces.trace import Trace
 
 from .engines import Engine
 from .pool import Pool
+from .runtime.clock import Clock
+from .runtime.errors import UndecidedError
+from .runtime.stats import Stats
 from .verdicts import Witness
 
 

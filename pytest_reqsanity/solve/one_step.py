@@ -13,12 +13,13 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import NamedTuple
 
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Number, Variable
-from pytest_reqsanity.solve.native.sat import minimised
-from pytest_reqsanity.solve.native.smt import SmtSolver
-from pytest_reqsanity.solve.runtime.clock import Clock
+
+from .native.sat import minimised
+from .native.smt import SmtSolver
+from .runtime.clock import Clock
 
 _MOST_KEPT = 1 << 15
 

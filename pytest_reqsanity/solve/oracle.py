@@ -27,18 +27,18 @@ from pytest_reqsanity.cache.records import (
     split_patch,
 )
 from pytest_reqsanity.cache.store import Cache
-from pytest_reqsanity.logic.formula import TRUE, Formula
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.formula import TRUE, Formula
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.solve.builtin.engine import BuiltInEngine
-from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.runtime.stats import Stats
 
 from .backend import Backend
+from .builtin.engine import BuiltInEngine
 from .engines import BackendEngine, Engine
 from .first_base import FirstBase
 from .further_bases import FurtherBases
 from .pool import Pool, confirms
+from .runtime.clock import Clock
+from .runtime.stats import Stats
 from .subsets import members
 from .verdicts import Answer, Core, Witness
 

@@ -12,11 +12,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from pytest_reqsanity.logic.atom_truth import TraceTooLongError
-from pytest_reqsanity.logic.evaluate import holds
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.signals import Signal
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.atom_truth import TraceTooLongError
+from pytest_reqsanity.logic.traces.evaluate import holds
+from pytest_reqsanity.logic.traces.signals import Signal
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 
 from .subsets import subset_of

@@ -7,8 +7,8 @@ attempt on a few formulas gets a `Verdict`, which may be that this method cannot
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.trace import Trace
 
 
 class Witness(NamedTuple):

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr, postorder, substitute
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder, substitute
+from pytest_reqsanity.logic.syntax.printer import format_expr
 
 Scope: TypeAlias = Literal["", "in", "not in", "before", "after", "only in", "only before", "only after"]
 Timing: TypeAlias = Literal[

@@ -8,21 +8,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from pytest_reqsanity.logic.lexer import normal_name
-from pytest_reqsanity.logic.syntax import Expr, FormulaError
+from pytest_reqsanity.logic.syntax.expr import Expr, FormulaError
+from pytest_reqsanity.logic.syntax.lexer import normal_name
 from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.specification.files.decoding import normalise_lines
-from pytest_reqsanity.specification.files.includes import NO_ENTRIES, Gatherer
-from pytest_reqsanity.specification.files.nodes import Node, given_data, given_text
-from pytest_reqsanity.specification.files.paths import Project, project_root
-from pytest_reqsanity.specification.files.problems import Problems
-from pytest_reqsanity.specification.files.sections import Draft
-from pytest_reqsanity.specification.files.tree import DISK, Tree
-from pytest_reqsanity.specification.typing.compiling import Compiler
-from pytest_reqsanity.specification.typing.understatements import find_understatements
 
 from .errors import Diagnostic, Location, SpecificationError
+from .files.decoding import normalise_lines
+from .files.includes import NO_ENTRIES, Gatherer
+from .files.nodes import Node, given_data, given_text
+from .files.paths import Project, project_root
+from .files.problems import Problems
+from .files.sections import Draft
+from .files.tree import DISK, Tree
 from .model import LANGUAGES, CheckKeys, Entry, Group, Specification
+from .typing.compiling import Compiler
+from .typing.understatements import find_understatements
 
 #: The fields of an entry that come from compiling its text, as they are before that.
 _COMPILED: dict[str, Any] = {"expr": None, "sentence_triggers": (), "clauses": None, "pattern_parts": None}

@@ -8,11 +8,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from pytest_reqsanity.logic.durations import Duration
-from pytest_reqsanity.logic.formula import Formula, negate
-from pytest_reqsanity.logic.lowering import Lowering
-from pytest_reqsanity.logic.syntax import Expr, postorder
-from pytest_reqsanity.logic.triggers import Trigger, find_triggers
+from pytest_reqsanity.logic.normal.formula import Formula, negate
+from pytest_reqsanity.logic.normal.lowering import Lowering
+from pytest_reqsanity.logic.rules import Trigger, find_triggers
+from pytest_reqsanity.logic.syntax.durations import Duration
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.logic.variables import Variable
 
 from .clauses import Clauses

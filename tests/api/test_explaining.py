@@ -1,7 +1,6 @@
 """`reqsanity explain`."""
 
 import json
-import os
 import random
 import re
 from fractions import Fraction
@@ -14,14 +13,15 @@ from pytest_reqsanity import load_specification
 from pytest_reqsanity.api.explaining import explain_entry
 from pytest_reqsanity.checks.illustrations import illustrate
 from pytest_reqsanity.cli import main
-from pytest_reqsanity.logic.lowering import lower
+from pytest_reqsanity.logic.normal.lowering import lower
 from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERNS
 from pytest_reqsanity.specification.loader import read_formula
 from tests.support.formulas import FUTURE, PAST, by_definition, random_formula, text
+from tests.support.seeds import seeds
 from tests.support.specs import spec_of
 
 ROOT = Path(__file__).parents[2]
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "25")))
+SEEDS = seeds(25)
 
 
 @pytest.fixture

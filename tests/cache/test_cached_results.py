@@ -13,6 +13,7 @@ from pytest_reqsanity import Analysis, Options, UndecidedError, load_specificati
 from pytest_reqsanity.solve.builtin.engine import BuiltInEngine
 from pytest_reqsanity.solve.oracle import Oracle
 from tests.support.formulas import FUTURE, PAST, random_formula, text
+from tests.support.seeds import seeds
 from tests.support.specs import all_results, analysis_of, id_sets
 
 
@@ -69,7 +70,7 @@ def test_an_edit_does_not_even_replay_the_passes_that_are_far_from_it(tmp_path, 
     assert cached < (len(asked) - cached) / 3
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("REQSANITY_SEEDS", "12"))))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_edits_to_a_sparse_specification_give_the_same_results_as_no_cache(seed, tmp_path):
     rng = random.Random(seed)
 
@@ -171,7 +172,7 @@ class EditedProject:
         return load_specification(self.folder / "main.yaml", root=self.folder)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("REQSANITY_SEEDS", "12"))))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_random_edits_give_the_same_results_with_and_without_the_cache(seed, tmp_path):
     project = EditedProject(random.Random(seed), tmp_path)
     for _ in range(8):

@@ -1,6 +1,5 @@
 """What cannot be decided stays local."""
 
-import os
 import random
 
 import pytest
@@ -9,9 +8,10 @@ from pytest_reqsanity import Analysis, Options
 from pytest_reqsanity.solve.builtin.engine import BuiltInEngine
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
 from tests.support.formulas import random_formula, text
+from tests.support.seeds import seeds
 from tests.support.specs import all_results, analysis_of, id_sets, spec_of
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "15")))
+SEEDS = seeds(15)
 DOUBLING = "G(n == 2 * prev(n, 1))"
 
 

@@ -5,8 +5,8 @@ from itertools import combinations, product
 
 import pytest
 
-from pytest_reqsanity.logic import domains
-from pytest_reqsanity.logic.formula import Atom
+from pytest_reqsanity.logic.normal import domains
+from pytest_reqsanity.logic.normal.formula import Atom
 from pytest_reqsanity.logic.variables import variable
 
 NUMBERS = [Fraction(halves, 2) for halves in range(-4, 12)]

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from pytest_reqsanity import Trace, holds
-from pytest_reqsanity.logic.formula import negate
+from pytest_reqsanity.logic.normal.formula import negate
 from tests.support.formulas import FUTURE, PAST, by_definition, random_formula, text
 from tests.support.specs import spec_of
 

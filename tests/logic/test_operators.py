@@ -5,12 +5,12 @@ from itertools import product
 import pytest
 
 from pytest_reqsanity import Trace, holds
-from pytest_reqsanity.logic import operators
-from pytest_reqsanity.logic.formula import negate
-from pytest_reqsanity.logic.notation import NOTATION, Bound, Family
-from pytest_reqsanity.logic.parser import parse
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.report.text.reading import reading_of
+from pytest_reqsanity.logic.normal import operators
+from pytest_reqsanity.logic.normal.formula import negate
+from pytest_reqsanity.logic.syntax.notation import NOTATION, Bound, Family
+from pytest_reqsanity.logic.syntax.parser import parse
+from pytest_reqsanity.logic.syntax.printer import format_expr
+from pytest_reqsanity.report.text.english.reading import reading_of
 from tests.support.specs import analysis_of, spec_of
 
 VARIABLES = {"a": "bool", "b": "bool", "m": "int", "n": "int"}

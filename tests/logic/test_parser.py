@@ -3,10 +3,10 @@ from fractions import Fraction
 
 import pytest
 
-from pytest_reqsanity.logic.parser import FormulaSyntaxError, parse
-from pytest_reqsanity.logic.printer import format_expr
 from pytest_reqsanity.logic.slips import find_slip
-from pytest_reqsanity.logic.syntax import postorder
+from pytest_reqsanity.logic.syntax.expr import postorder
+from pytest_reqsanity.logic.syntax.parser import FormulaSyntaxError, parse
+from pytest_reqsanity.logic.syntax.printer import format_expr
 
 
 def shape(text, **options):

@@ -3,10 +3,10 @@ from fractions import Fraction
 
 import pytest
 
-from pytest_reqsanity.logic.parser import parse
-from pytest_reqsanity.logic.printer import format_expr, format_name
 from pytest_reqsanity.logic.slips import find_slip
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.parser import parse
+from pytest_reqsanity.logic.syntax.printer import format_expr, format_name
 from pytest_reqsanity.logic.variables import variable
 
 NAMES = ["a", "gps.ok", "G", "GF", "U", "and", "NOT", "True", "abs", "1st", "a b", 'q"\\', "é–", "x[0]"]

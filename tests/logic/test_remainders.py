@@ -1,19 +1,19 @@
 """`mod`. On narrow ints it is a case for each quotient, and on others an atom of its own."""
 
-import os
 import random
 
 import pytest
 
 from pytest_reqsanity import Analysis, Options, Trace, holds
-from pytest_reqsanity.logic import terms
-from pytest_reqsanity.logic.signals import signal_of_runs
+from pytest_reqsanity.logic.normal import terms
+from pytest_reqsanity.logic.traces.signals import signal_of_runs
 from tests.specification.helpers import document, load, only_error, underlined
 from tests.support.formulas import random_formula, text
 from tests.support.games import game_of, only_finding
+from tests.support.seeds import seeds
 from tests.support.specs import analysis_of, id_sets, spec_of
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "12")))
+SEEDS = seeds(12)
 NARROW = {"type": "int", "min": -3, "max": 7}
 TESTS = [
     "n mod 2 == 0",

@@ -5,9 +5,9 @@ import random
 import pytest
 
 from pytest_reqsanity import Trace, holds
-from pytest_reqsanity.logic.parser import FormulaSyntaxError, parse
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.report.text.reading import reading_of
+from pytest_reqsanity.logic.syntax.parser import FormulaSyntaxError, parse
+from pytest_reqsanity.logic.syntax.printer import format_expr
+from pytest_reqsanity.report.text.english.reading import reading_of
 from tests.specification.helpers import load
 from tests.support.specs import analysis_of, id_sets, spec_of
 

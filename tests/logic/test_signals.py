@@ -1,6 +1,5 @@
 """Signals that wait, count and drift, against their values written out one by one."""
 
-import os
 import pickle
 import random
 from fractions import Fraction
@@ -10,14 +9,15 @@ import pytest
 
 from pytest_reqsanity import Trace, holds
 from pytest_reqsanity.cache.records import read_trace, trace_record
-from pytest_reqsanity.logic.atom_truth import TraceTooLongError
-from pytest_reqsanity.logic.signals import signal, signal_of_runs
+from pytest_reqsanity.logic.traces.atom_truth import TraceTooLongError
+from pytest_reqsanity.logic.traces.signals import signal, signal_of_runs
 from pytest_reqsanity.logic.variables import variable
 from tests.support.formulas import by_definition, random_formula, text
+from tests.support.seeds import seeds
 from tests.support.specs import spec_of
 from tests.support.terms import VARIABLES, Comparison, random_comparison
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "20")))
+SEEDS = seeds(20)
 
 
 def random_course(rng, slopes):

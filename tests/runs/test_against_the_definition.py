@@ -1,6 +1,5 @@
 """The evaluator of runs, beside one that is written straight from the definition."""
 
-import os
 import random
 from fractions import Fraction
 from itertools import pairwise
@@ -11,10 +10,11 @@ from pytest_reqsanity.logic.variables import format_number
 from pytest_reqsanity.report.text.steps import excerpt
 from tests.support.formulas import FUTURE, PAST, RELATIONS, by_definition, random_formula, text
 from tests.support.runs import broken_at, first_broken_step, in_kleenes_logic, judged, logged
+from tests.support.seeds import seeds
 from tests.support.specs import spec_of
 from tests.support.terms import LABELS, VARIABLES, random_comparison
 
-each_seed = pytest.mark.parametrize("seed", range(int(os.environ.get("REQSANITY_SEEDS", "25"))))
+each_seed = pytest.mark.parametrize("seed", seeds(25))
 BOOLEANS = dict.fromkeys("abc", "bool")
 
 
@@ -101,7 +101,7 @@ NUMBERS = {
 
 
 @pytest.mark.parametrize("kind", NUMBERS)
-@pytest.mark.parametrize("seed", range(int(os.environ.get("REQSANITY_SEEDS", "4"))))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_arithmetic_is_exact(seed, kind, tmp_path):
     """Each limit is what the sum comes to at some step, where rounding would decide."""
     rng = random.Random(seed)
@@ -152,7 +152,7 @@ def test_a_trigger_is_told_where_it_fired_and_its_response_failed(seed):
     assert list(result.run.fired) == fired
 
 
-@pytest.mark.parametrize("seed", range(100, 100 + int(os.environ.get("REQSANITY_SEEDS", "25"))))
+@pytest.mark.parametrize("seed", seeds(25, first=100))
 def test_a_diagram_shows_each_step_as_it_was(seed):
     rng, steps, level = random.Random(seed), [], 0
     while len(steps) < 150:

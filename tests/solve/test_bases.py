@@ -1,6 +1,5 @@
 """Several bases, and their names in the cache, change no result."""
 
-import os
 import random
 
 import pytest
@@ -8,9 +7,10 @@ import pytest
 from benchmarks import workloads
 from pytest_reqsanity import Analysis, Options
 from pytest_reqsanity.solve import pool
+from tests.support.seeds import seeds
 from tests.support.specs import all_results, spec_of
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "6")))
+SEEDS = seeds(6)
 OF_THE_MODE = ["!m", "G(m -> X m)", "G(go -> X m)", "G(m -> F !m)", "G(m -> X !m)", "G !m"]
 OF_A_UNIT = [
     "G(m -> {0})",

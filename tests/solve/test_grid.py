@@ -1,6 +1,5 @@
 """Numbers as bits, against their values."""
 
-import os
 import random
 from fractions import Fraction
 from itertools import product
@@ -15,10 +14,11 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.tableau.concretisation import concretise
 from pytest_reqsanity.solve.tableau.fair_cycle import find_fair_cycle
 from tests.support.formulas import FUTURE, PAST, by_definition, random_formula, text
+from tests.support.seeds import seeds
 from tests.support.specs import spec_of
 from tests.support.terms import VARIABLES, random_comparison
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "15")))
+SEEDS = seeds(15)
 TYPES = [
     "int",
     "real",

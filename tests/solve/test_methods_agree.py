@@ -5,7 +5,7 @@ import random
 import pytest
 
 from pytest_reqsanity import Trace, holds
-from pytest_reqsanity.logic.formula import conjuncts
+from pytest_reqsanity.logic.normal.formula import conjuncts
 from pytest_reqsanity.solve.bounded.lasso import Lasso
 from pytest_reqsanity.solve.bounded.window import refute
 from pytest_reqsanity.solve.runtime.clock import Clock

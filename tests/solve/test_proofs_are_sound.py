@@ -1,21 +1,21 @@
 """No method may refute formulas that some behaviour is known to satisfy."""
 
-import os
 import random
 
 import pytest
 
 from pytest_reqsanity import Trace
-from pytest_reqsanity.logic.formula import conjuncts, negate
+from pytest_reqsanity.logic.normal.formula import conjuncts, negate
 from pytest_reqsanity.solve.bounded.lasso import Lasso, Obstacle
 from pytest_reqsanity.solve.bounded.window import refute
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.verdicts import Unknown
 from tests.support.formulas import FUTURE, PAST, by_definition, random_formula, text
+from tests.support.seeds import seeds
 from tests.support.specs import analysis_of, spec_of
 from tests.support.terms import VARIABLES, random_comparison, random_steps
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "12")))
+SEEDS = seeds(12)
 
 
 def true_of(steps, loop_start, rng, count):

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from pytest_reqsanity import parse_specification
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.specification.errors import SpecificationError
 
 

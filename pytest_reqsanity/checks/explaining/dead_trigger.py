@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from pytest_reqsanity.checks.context import is_possible_with
 from pytest_reqsanity.checks.triggers import describe_trigger, firing, setting_off
-from pytest_reqsanity.checks.what_if import is_possible_with
-from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.normal.formula import Formula
 from pytest_reqsanity.specification.model import Entry
 
 from .problem import Problem

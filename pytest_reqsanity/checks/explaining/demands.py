@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.specification.model import Entry
 
 

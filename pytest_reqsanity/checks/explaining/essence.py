@@ -11,8 +11,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.formula import FALSE, TRUE, Formula, negate
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, Formula, negate
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry

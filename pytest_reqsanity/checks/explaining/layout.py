@@ -7,8 +7,8 @@ from enum import Flag, auto
 from itertools import pairwise
 from typing import TypeAlias
 
-from pytest_reqsanity.logic.notation import COMPARISONS, SELECTORS
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.notation import COMPARISONS, SELECTORS
 from pytest_reqsanity.specification.model import Entry
 
 Place: TypeAlias = tuple[int, int]

@@ -8,8 +8,8 @@ from enum import Enum, auto
 from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.lattice import list_minimal_sets
 from pytest_reqsanity.checks.results import Finding, Result
-from pytest_reqsanity.logic.formula import TRUE, Formula, all_of
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.normal.formula import TRUE, Formula, all_of
+from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.specification.model import Entry
 
 from .questions import Questions

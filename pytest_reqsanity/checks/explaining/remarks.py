@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.durations import Duration
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.durations import Duration
+from pytest_reqsanity.logic.syntax.expr import Expr
 
 
 class Voice(Enum):

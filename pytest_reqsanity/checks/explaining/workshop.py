@@ -9,8 +9,8 @@ from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.results import Finding, Result
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import TRUE, Formula, all_of, always, eventually, negate, stepped
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import TRUE, Formula, all_of, always, eventually, negate, stepped
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pytest_reqsanity.checks.results import StepTable
-from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.logic.values import format_value
 from pytest_reqsanity.logic.variables import format_number
 from pytest_reqsanity.runs.judge import Breach

@@ -14,9 +14,9 @@ from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.examples import plainer
 from pytest_reqsanity.checks.triggers import setting_off
-from pytest_reqsanity.logic.formula import Formula, all_of, eventually, negate
-from pytest_reqsanity.logic.lowering import lower
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.formula import Formula, all_of, eventually, negate
+from pytest_reqsanity.logic.normal.lowering import lower
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.runs.judge import Judge
 from pytest_reqsanity.runs.steps import Steps
 from pytest_reqsanity.solve.runtime.clock import Clock

@@ -8,9 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from pytest_reqsanity.checks.percentages import as_percent
 from pytest_reqsanity.checks.remarks import Say
-from pytest_reqsanity.checks.results import Finding, Outcome, Result
+from pytest_reqsanity.checks.results import Finding, Outcome, Result, as_percent
 
 from .remarks import NeverSetOff, NoRequirements, PartialExercise
 

@@ -12,7 +12,7 @@ from pytest_reqsanity.checks.remarks import NoVerdict
 from pytest_reqsanity.checks.results import Finding, Result
 from pytest_reqsanity.checks.run_results import FileError, Moment, RunSummary
 from pytest_reqsanity.checks.triggers import describe_trigger
-from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.logic.variables import format_number
 from pytest_reqsanity.runs.judge import Breach, Judge, Verdict
 from pytest_reqsanity.runs.run import Run

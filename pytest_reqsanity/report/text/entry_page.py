@@ -7,15 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from pytest_reqsanity.checks.illustrations import Example, Illustration
-from pytest_reqsanity.logic.durations import Duration
-from pytest_reqsanity.logic.printer import format_expr, format_name
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.syntax.durations import Duration
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.printer import format_expr, format_name
 from pytest_reqsanity.specification.errors import place_name
 from pytest_reqsanity.specification.model import Entry
 
+from .english.reading import reading_of_entry
 from .escaping import one_line
 from .phrases import indented, relative
-from .reading import reading_of_entry
 from .steps import step_table
 
 _WIDTH = 100

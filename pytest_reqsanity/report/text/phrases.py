@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
-from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.specification.errors import Within
 
 from .escaping import one_line

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from pytest_reqsanity.checks.results import StepTable
-from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.logic.variables import Number, format_number
 
 from .escaping import one_line

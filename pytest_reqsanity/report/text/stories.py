@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from pytest_reqsanity.checks.explaining import remarks
 from pytest_reqsanity.checks.explaining.remarks import Change, Voice
-from pytest_reqsanity.logic.durations import Duration
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.durations import Duration
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.printer import format_expr
 
+from .english.reading import phrase_of, reading_of
 from .phrases import quoted, some_of
-from .reading import phrase_of, reading_of
 from .remarks import words
 
 #: Each way to open a sentence: as a step on the way, and as the clash.

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pytest_reqsanity.logic.domains import admits
+from pytest_reqsanity.logic.normal.domains import admits
 from pytest_reqsanity.logic.values import NotAValueError, read_exact, read_value
 from pytest_reqsanity.logic.variables import Number, Variable
 from pytest_reqsanity.runs.comparisons import at_most

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.lexer import normal_name
+from pytest_reqsanity.logic.syntax.lexer import normal_name
 from pytest_reqsanity.logic.values import NotAValueError, read_value
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.errors import Location, refusal

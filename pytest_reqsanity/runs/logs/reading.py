@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pytest_reqsanity.logic.durations import LOG_UNITS, Duration
-from pytest_reqsanity.logic.syntax import postorder
+from pytest_reqsanity.logic.syntax.durations import LOG_UNITS, Duration
+from pytest_reqsanity.logic.syntax.expr import postorder
 from pytest_reqsanity.logic.variables import Variable, variable
 from pytest_reqsanity.runs.labels import Labels
 from pytest_reqsanity.runs.run import MAX_STEPS, Array, Column, Run

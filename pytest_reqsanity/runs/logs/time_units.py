@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from pytest_reqsanity.logic.durations import log_unit_of
+from pytest_reqsanity.logic.syntax.durations import log_unit_of
 
 from .layout import split_unit
 

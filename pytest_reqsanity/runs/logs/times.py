@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pytest_reqsanity.logic.durations import LOG_UNITS, Duration
+from pytest_reqsanity.logic.syntax.durations import LOG_UNITS, Duration
 from pytest_reqsanity.logic.values import as_written
 from pytest_reqsanity.runs.run import Array
 

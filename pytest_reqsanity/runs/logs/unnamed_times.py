@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pytest_reqsanity.logic.durations import LOG_UNITS, Duration
+from pytest_reqsanity.logic.syntax.durations import LOG_UNITS, Duration
 from pytest_reqsanity.runs.run import Array
 
 from .cells import CellError, CellReader

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal.formula import Formula
 from pytest_reqsanity.solve.native.spot import Translation, import_spot
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.fork import in_a_fork

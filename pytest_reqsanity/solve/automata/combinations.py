@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from typing import TypeAlias
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.domains import has_value_that
-from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.domains import has_value_that
+from pytest_reqsanity.logic.normal.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.smt import SmtSolver
 from pytest_reqsanity.solve.runtime.clock import Clock

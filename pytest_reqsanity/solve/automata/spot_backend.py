@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from pytest_reqsanity.logic.evaluate import holds
-from pytest_reqsanity.logic.formula import Atom, Formula
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.formula import Atom, Formula
+from pytest_reqsanity.logic.traces.evaluate import holds
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.solve.native.spot import Translation
 from pytest_reqsanity.solve.runtime.child import borrowed_child
 from pytest_reqsanity.solve.runtime.clock import Clock

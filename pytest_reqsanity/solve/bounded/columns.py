@@ -11,10 +11,10 @@ from bisect import bisect
 from collections.abc import Sequence
 from functools import lru_cache
 
-from pytest_reqsanity.logic.atoms import at_most
-from pytest_reqsanity.logic.domains import Link, atom_holds, link_between, tightness, value_between
-from pytest_reqsanity.logic.formula import Atom
-from pytest_reqsanity.logic.signals import Signal
+from pytest_reqsanity.logic.normal.atoms import at_most
+from pytest_reqsanity.logic.normal.domains import Link, atom_holds, link_between, tightness, value_between
+from pytest_reqsanity.logic.normal.formula import Atom
+from pytest_reqsanity.logic.traces.signals import Signal
 from pytest_reqsanity.logic.variables import Value, Variable
 from pytest_reqsanity.solve.native.sat import ClauseSolver
 from pytest_reqsanity.solve.native.smt import SmtSolver

@@ -14,9 +14,9 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.signals import Signal, signal
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.signals import Signal, signal
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.sat import NO, minimised
 from pytest_reqsanity.solve.runtime.clock import Clock

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from pytest_reqsanity.logic.formula import Atom, Formula
-from pytest_reqsanity.logic.signals import Signal, signal_of_runs
+from pytest_reqsanity.logic.normal.formula import Atom, Formula
+from pytest_reqsanity.logic.traces.signals import Signal, signal_of_runs
 from pytest_reqsanity.logic.variables import Number, Variable, simplest, variable
 from pytest_reqsanity.solve.native.sat import YES
 from pytest_reqsanity.solve.native.smt import SmtSolver

@@ -14,10 +14,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.signals import Signal, signal_of_runs
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.signals import Signal, signal_of_runs
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.sat import NO, YES
 from pytest_reqsanity.solve.native.smt import SmtSolver

@@ -13,10 +13,10 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Atom, Formula
-from pytest_reqsanity.logic.operators import Operator
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Atom, Formula
+from pytest_reqsanity.logic.normal.operators import Operator
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.sat import NO, YES, ClauseSolver, SatSolver
 from pytest_reqsanity.solve.native.smt import SmtSolver

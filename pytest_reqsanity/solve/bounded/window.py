@@ -13,10 +13,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.operators import Operator
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.normal.operators import Operator
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.verdicts import Unknown, Unsatisfiable
 

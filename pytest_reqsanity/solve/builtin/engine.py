@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.solve.pool import Pool
 from pytest_reqsanity.solve.runtime.child import Child, borrow_child, give_back
 from pytest_reqsanity.solve.runtime.clock import Clock

@@ -15,8 +15,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.formula import TRUE, Formula
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.formula import TRUE, Formula
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.bounded.lasso import Lasso, Obstacle
 from pytest_reqsanity.solve.pool import confirms

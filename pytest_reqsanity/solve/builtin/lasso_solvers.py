@@ -10,7 +10,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.solve.bounded.lasso import Lasso
 from pytest_reqsanity.solve.bounded.ramps import Growth
 from pytest_reqsanity.solve.bounded.timed_lasso import TimedLasso

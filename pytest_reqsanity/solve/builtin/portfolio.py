@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from pytest_reqsanity.logic.formula import TRUE, Formula
-from pytest_reqsanity.logic.signals import Signal
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.formula import TRUE, Formula
+from pytest_reqsanity.logic.traces.signals import Signal
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.pool import Pool
 from pytest_reqsanity.solve.runtime.clock import Clock

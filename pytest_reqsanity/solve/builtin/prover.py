@@ -17,12 +17,12 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.atoms import is_true
-from pytest_reqsanity.logic.evaluate import holds
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.atoms import is_true
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.evaluate import holds
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import variable
 from pytest_reqsanity.solve.bounded.window import lookahead, refute
 from pytest_reqsanity.solve.grid import Grid

@@ -15,7 +15,7 @@ from collections.abc import Iterable
 from functools import cache
 from itertools import islice
 
-from pytest_reqsanity.logic.formula import Formula, conjuncts
+from pytest_reqsanity.logic.normal.formula import Formula, conjuncts
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.pool import Pool
 from pytest_reqsanity.solve.subsets import members, subset_of

@@ -23,8 +23,8 @@ from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError

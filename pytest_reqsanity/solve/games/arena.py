@@ -15,9 +15,9 @@ from dataclasses import dataclass, field
 from functools import reduce
 from operator import and_, or_
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Formula
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.bdd import Bdd, Diagrams
 from pytest_reqsanity.solve.runtime.clock import Clock

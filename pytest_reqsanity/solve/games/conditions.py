@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic.atoms import at_most
-from pytest_reqsanity.logic.domains import tightness
-from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal.atoms import at_most
+from pytest_reqsanity.logic.normal.domains import tightness
+from pytest_reqsanity.logic.normal.formula import Atom, Formula
 from pytest_reqsanity.solve.native.bdd import Bdd
 
 from .arena import Arena

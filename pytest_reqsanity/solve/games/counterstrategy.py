@@ -13,8 +13,8 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from pytest_reqsanity.logic.atoms import at_most
-from pytest_reqsanity.logic.domains import resting_value
+from pytest_reqsanity.logic.normal.atoms import at_most
+from pytest_reqsanity.logic.normal.domains import resting_value
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.bdd import Bdd
 

@@ -12,11 +12,11 @@ from fractions import Fraction
 from functools import partial
 from itertools import chain
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.atoms import Reading, at_most
-from pytest_reqsanity.logic.domains import are_whole, limits
-from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.atoms import Reading, at_most
+from pytest_reqsanity.logic.normal.domains import are_whole, limits
+from pytest_reqsanity.logic.normal.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Number, Variable
 
 from .game import Game

@@ -16,10 +16,10 @@ from itertools import product
 from math import floor
 from typing import Any, NamedTuple
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.domains import admits, atom_holds, telling_values
-from pytest_reqsanity.logic.formula import FALSE, TRUE, Atom, Formula, Summand
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.domains import admits, atom_holds, telling_values
+from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, Atom, Formula, Summand
 from pytest_reqsanity.logic.variables import Value, Variable, variable
 from pytest_reqsanity.solve.components import components
 from pytest_reqsanity.solve.grid import Grid

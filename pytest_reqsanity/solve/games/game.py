@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from pytest_reqsanity.cache import keys
-from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.normal.formula import Formula
 from pytest_reqsanity.logic.variables import Value, Variable
 
 from .shape import shape_of

@@ -6,10 +6,10 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.operators import Operator
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.normal.operators import Operator
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.axes import place_of
 from pytest_reqsanity.solve.variable_order import force_order

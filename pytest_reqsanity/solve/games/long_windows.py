@@ -10,9 +10,9 @@ from __future__ import annotations
 
 from functools import partial
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Formula
 
 from .game import Game, Player
 from .obligations import looks_ahead

@@ -15,9 +15,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
-from pytest_reqsanity.logic.atoms import at_most
-from pytest_reqsanity.logic.domains import are_whole, atom_holds, finite_range, limits, resting_value
-from pytest_reqsanity.logic.formula import Atom
+from pytest_reqsanity.logic.normal.atoms import at_most
+from pytest_reqsanity.logic.normal.domains import are_whole, atom_holds, finite_range, limits, resting_value
+from pytest_reqsanity.logic.normal.formula import Atom
 from pytest_reqsanity.logic.variables import Number, Value, Variable
 from pytest_reqsanity.solve.native.smt import SmtSolver
 from pytest_reqsanity.solve.runtime.clock import Clock

@@ -15,10 +15,10 @@ from collections.abc import Iterable
 from functools import lru_cache, reduce
 from typing import NamedTuple, TypeAlias
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import FALSE, TRUE, Formula
-from pytest_reqsanity.logic.operators import Operator
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, Formula
+from pytest_reqsanity.logic.normal.operators import Operator
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from pytest_reqsanity.logic import formula as nf
+from pytest_reqsanity.logic.normal import formula as nf
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.spot import HOW_TO_INSTALL, Translation, spot_is_installed
 from pytest_reqsanity.solve.runtime.errors import UndecidedError

@@ -16,9 +16,9 @@ from __future__ import annotations
 from functools import lru_cache
 from itertools import permutations
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Formula
 
 from .obligations import TIMED_FROM, looks_ahead
 

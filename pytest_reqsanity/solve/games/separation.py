@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pytest_reqsanity.logic.formula import Atom
+from pytest_reqsanity.logic.normal.formula import Atom
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.grid import Grid
 from pytest_reqsanity.solve.native.bdd import Bdd, diagrams_for

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 
-from pytest_reqsanity.logic.domains import are_whole, limits, resting_value
-from pytest_reqsanity.logic.formula import Atom
+from pytest_reqsanity.logic.normal.domains import are_whole, limits, resting_value
+from pytest_reqsanity.logic.normal.formula import Atom
 from pytest_reqsanity.logic.variables import Number, Variable, simplest
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError

@@ -11,10 +11,10 @@ from importlib.util import find_spec
 from itertools import combinations, pairwise
 from typing import Any
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.domains import Link, link_between, tightness
-from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.domains import Link, link_between, tightness
+from pytest_reqsanity.logic.normal.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 

@@ -13,12 +13,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.domains import resting_value, value_with
-from pytest_reqsanity.logic.formula import Atom, Formula
-from pytest_reqsanity.logic.signals import Signal, signal
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.domains import resting_value, value_with
+from pytest_reqsanity.logic.normal.formula import Atom, Formula
+from pytest_reqsanity.logic.traces.signals import Signal, signal
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Value, Variable
 from pytest_reqsanity.solve.components import components
 from pytest_reqsanity.solve.native.sat import minimised

@@ -17,10 +17,10 @@ from itertools import pairwise
 from operator import or_
 from typing import NamedTuple, TypeAlias
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.domains import Link, link_between, tightness
-from pytest_reqsanity.logic.formula import TRUE, Atom, Formula
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.domains import Link, link_between, tightness
+from pytest_reqsanity.logic.normal.formula import TRUE, Atom, Formula
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.axes import place_of
 from pytest_reqsanity.solve.native.bdd import Bdd, Diagrams

@@ -15,7 +15,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.logic.normal.formula import Atom, Formula
 from pytest_reqsanity.solve.native.bdd import Bdd, diagrams_for
 from pytest_reqsanity.solve.runtime.clock import Clock
 

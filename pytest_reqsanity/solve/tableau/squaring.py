@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.normal.formula import Formula
 from pytest_reqsanity.solve.native.bdd import diagrams_for
 from pytest_reqsanity.solve.runtime.clock import Clock
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from pytest_reqsanity.logic.formula import Atom
+from pytest_reqsanity.logic.normal.formula import Atom
 from pytest_reqsanity.solve.native.bdd import Bdd
 from pytest_reqsanity.solve.runtime.clock import Clock
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from math import prod
 
-from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS, CONNECTIVES, SELECTORS
-from pytest_reqsanity.logic.syntax import Expr, FormulaError, postorder
-from pytest_reqsanity.logic.terms import FEW_QUOTIENTS, MAX_CASES
+from pytest_reqsanity.logic.normal.terms import FEW_QUOTIENTS, MAX_CASES
+from pytest_reqsanity.logic.syntax.expr import Expr, FormulaError, postorder
+from pytest_reqsanity.logic.syntax.notation import ARITHMETIC, COMPARISONS, CONNECTIVES, SELECTORS
 
 #: For one file, and for a specification with all that it includes.
 MAX_BYTES = 20_000_000

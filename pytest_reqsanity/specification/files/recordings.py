@@ -6,8 +6,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from pytest_reqsanity.logic.durations import LOG_UNITS, log_unit_of
-from pytest_reqsanity.logic.lexer import normal_name
+from pytest_reqsanity.logic.syntax.durations import LOG_UNITS, log_unit_of
+from pytest_reqsanity.logic.syntax.lexer import normal_name
 from pytest_reqsanity.specification.model import Recording, Specification
 
 from .nodes import Node

@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias, get_args
 
-from pytest_reqsanity.logic.durations import UNITS_IN_WORDS, Duration, read_duration
-from pytest_reqsanity.logic.lexer import normal_name, read_number
+from pytest_reqsanity.logic.syntax.durations import UNITS_IN_WORDS, Duration, read_duration
+from pytest_reqsanity.logic.syntax.lexer import normal_name, read_number
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Kind, Number, Variable, variable
 from pytest_reqsanity.specification.model import (
     GROUPS,

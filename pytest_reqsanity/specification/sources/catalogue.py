@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pytest_reqsanity.logic.durations import Duration, greatest_step
+from pytest_reqsanity.logic.syntax.durations import Duration, greatest_step
 from pytest_reqsanity.specification.errors import Location, refusal
 from pytest_reqsanity.specification.files.limits import MAX_UNPACKED_BYTES
 from pytest_reqsanity.specification.files.recognising import OWN_SUFFIXES

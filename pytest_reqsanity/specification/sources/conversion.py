@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from pytest_reqsanity.logic.durations import greatest_step, read_duration
+from pytest_reqsanity.logic.syntax.durations import greatest_step, read_duration
 from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError, refusal
 from pytest_reqsanity.specification.files.paths import PathError, Project
 from pytest_reqsanity.specification.model import LANGUAGES

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from pytest_reqsanity.logic.durations import Duration
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr
-from pytest_reqsanity.logic.timing_slips import find_first_step_slip
+from pytest_reqsanity.logic.slips import find_first_step_slip
+from pytest_reqsanity.logic.syntax.durations import Duration
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.logic.variables import Kind
 
 

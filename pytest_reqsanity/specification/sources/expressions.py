@@ -7,9 +7,9 @@ from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from pytest_reqsanity.logic.lexer import read_number
-from pytest_reqsanity.logic.shorthands import Shorthands
-from pytest_reqsanity.logic.syntax import Expr, copy_tree, postorder
+from pytest_reqsanity.logic.syntax.expr import Expr, copy_tree, postorder
+from pytest_reqsanity.logic.syntax.lexer import read_number
+from pytest_reqsanity.logic.syntax.shorthands import Shorthands
 
 from .draft import UntranslatableError
 

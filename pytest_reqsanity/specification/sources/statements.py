@@ -7,9 +7,9 @@ from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.bounds import Constants
-from pytest_reqsanity.logic.parser import FormulaSyntaxError
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.bounds import Constants
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.parser import FormulaSyntaxError
 from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERN_NAMED, PATTERNS, Pattern
 from pytest_reqsanity.specification.languages.patterns.matching import match_sentence
 from pytest_reqsanity.specification.languages.patterns.phrasing import format_sentence

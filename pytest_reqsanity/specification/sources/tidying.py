@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.expr import Expr
 
 from .expressions import common_meaning, rewrite
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
-from pytest_reqsanity.logic.durations import (
+from pytest_reqsanity.logic.syntax.durations import (
     Duration,
     TimedSteps,
     count_steps,
@@ -14,7 +14,7 @@ from pytest_reqsanity.logic.durations import (
     read_duration,
     unit_of,
 )
-from pytest_reqsanity.logic.lexer import read_number
+from pytest_reqsanity.logic.syntax.lexer import read_number
 from pytest_reqsanity.logic.variables import Number, simplest
 
 _DURATION = re.compile(

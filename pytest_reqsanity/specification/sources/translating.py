@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from pytest_reqsanity.logic.durations import greatest_step
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax.durations import greatest_step
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.logic.variables import variable
 from pytest_reqsanity.specification.errors import Diagnostic, Location, refusal
 from pytest_reqsanity.specification.files import sections

@@ -7,8 +7,8 @@ from collections import Counter, defaultdict
 from collections.abc import Container, Mapping
 from itertools import count, islice
 
-from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS
-from pytest_reqsanity.logic.syntax import Expr, names_in, postorder
+from pytest_reqsanity.logic.syntax.expr import Expr, names_in, postorder
+from pytest_reqsanity.logic.syntax.notation import ARITHMETIC, COMPARISONS
 from pytest_reqsanity.logic.variables import Kind
 from pytest_reqsanity.specification.typing.inference import infer_types
 from pytest_reqsanity.specification.typing.resolving import CONDITION, NUMBER

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from pathlib import Path
 
-from pytest_reqsanity.logic.syntax import Expr, names_in
+from pytest_reqsanity.logic.syntax.expr import Expr, names_in
 from pytest_reqsanity.specification.errors import SpecificationError
 from pytest_reqsanity.specification.loader import parse_text
 from pytest_reqsanity.specification.model import CheckKeys

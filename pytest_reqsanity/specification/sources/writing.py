@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax.printer import format_expr
 
 from .draft import Draft, DraftEntry, Signal
 

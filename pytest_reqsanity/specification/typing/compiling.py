@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from pytest_reqsanity.logic.lowering import lower
-from pytest_reqsanity.logic.syntax import Expr, FormulaError, copy_tree, names_in, postorder
-from pytest_reqsanity.logic.timing_slips import find_first_step_slip, find_shift_slip, find_unit_slip
+from pytest_reqsanity.logic.normal.lowering import lower
+from pytest_reqsanity.logic.slips import find_first_step_slip, find_shift_slip, find_unit_slip
+from pytest_reqsanity.logic.syntax.expr import Expr, FormulaError, copy_tree, names_in, postorder
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.files.limits import (
     MAX_EFFORT,

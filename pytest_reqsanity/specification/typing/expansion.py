@@ -12,12 +12,11 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from pytest_reqsanity.logic.durations import TimedSteps, count_steps, read_duration
-from pytest_reqsanity.logic.lexer import split_bound, tokenize
-from pytest_reqsanity.logic.parser import FormulaSyntaxError, parse
-from pytest_reqsanity.logic.slips import find_slip
-from pytest_reqsanity.logic.syntax import Expr, FormulaError, copy_tree, levelwise
-from pytest_reqsanity.logic.timing_slips import loosely_bound
+from pytest_reqsanity.logic.slips import find_slip, loosely_bound
+from pytest_reqsanity.logic.syntax.durations import TimedSteps, count_steps, read_duration
+from pytest_reqsanity.logic.syntax.expr import Expr, FormulaError, copy_tree, levelwise
+from pytest_reqsanity.logic.syntax.lexer import split_bound, tokenize
+from pytest_reqsanity.logic.syntax.parser import FormulaSyntaxError, parse
 from pytest_reqsanity.specification.clauses import Clauses
 from pytest_reqsanity.specification.files.limits import (
     MAX_FORMULA_NODES,

@@ -27,7 +27,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Variable, variable
 
 from .uses import Equation, Uses

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.logic.variables import Variable
 
 

@@ -7,10 +7,10 @@ from collections.abc import Callable, Collection, Container, Mapping
 from functools import cache, cached_property
 from typing import NamedTuple, TypeAlias
 
-from pytest_reqsanity.logic.lexer import is_operator_run, read_number
-from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS, SELECTORS
-from pytest_reqsanity.logic.printer import format_name
-from pytest_reqsanity.logic.syntax import Expr, FormulaError
+from pytest_reqsanity.logic.syntax.expr import Expr, FormulaError
+from pytest_reqsanity.logic.syntax.lexer import is_operator_run, read_number
+from pytest_reqsanity.logic.syntax.notation import ARITHMETIC, COMPARISONS, SELECTORS
+from pytest_reqsanity.logic.syntax.printer import format_name
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Number, Variable, format_number
 
 from .namesakes import Reading, read_enumerations

@@ -6,10 +6,10 @@ import re
 from collections.abc import Callable
 from typing import get_args
 
-from pytest_reqsanity.logic.lexer import normal_name
-from pytest_reqsanity.logic.parser import MAX_BOUND
-from pytest_reqsanity.logic.printer import format_name
-from pytest_reqsanity.logic.syntax import Expr, copy_tree
+from pytest_reqsanity.logic.syntax.expr import Expr, copy_tree
+from pytest_reqsanity.logic.syntax.lexer import normal_name
+from pytest_reqsanity.logic.syntax.parser import MAX_BOUND
+from pytest_reqsanity.logic.syntax.printer import format_name
 from pytest_reqsanity.logic.values import NotAValueError, read_value
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Variable, variable
 from pytest_reqsanity.specification.errors import SpecificationError

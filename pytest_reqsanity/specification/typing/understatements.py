@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from pytest_reqsanity.logic.bounds import STEP_WORDS
-from pytest_reqsanity.logic.durations import Duration
-from pytest_reqsanity.logic.notation import TEMPORAL
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.syntax.bounds import STEP_WORDS
+from pytest_reqsanity.logic.syntax.durations import Duration
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.notation import TEMPORAL
 from pytest_reqsanity.specification.errors import Diagnostic
 from pytest_reqsanity.specification.files.problems import first_few
 from pytest_reqsanity.specification.model import Entry, Specification

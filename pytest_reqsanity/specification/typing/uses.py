@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from pytest_reqsanity.logic.notation import ARITHMETIC
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.notation import ARITHMETIC
 from pytest_reqsanity.logic.variables import Variable
 
 from .resolving import CONDITION, NUMBER, NUMERIC_OPERANDS, outcomes

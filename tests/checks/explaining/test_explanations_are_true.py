@@ -1,16 +1,14 @@
 """On seeded random specifications, each claim of an explanation is put to the checks afresh, as text."""
 
-import os
-
 import pytest
 
 from pytest_reqsanity.checks.explaining import workshop
 from pytest_reqsanity.checks.explaining.remarks import Voice
 from pytest_reqsanity.checks.explaining.story.search import Aids, refute
 from pytest_reqsanity.checks.explaining.story.vocabulary import Vocabulary
-from pytest_reqsanity.logic.formula import TRUE
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.triggers import looks_ahead
+from pytest_reqsanity.logic.normal.formula import TRUE
+from pytest_reqsanity.logic.rules import looks_ahead
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from tests.checks.explaining.random_sets import (
     analysis_with,
     can_hold,
@@ -18,9 +16,10 @@ from tests.checks.explaining.random_sets import (
     random_entries,
     results_of,
 )
+from tests.support.seeds import seeds
 
 #: Each test takes a batch, so that it can tell that it had something to check.
-BATCHES = [range(first, first + 50) for first in range(0, int(os.environ.get("REQSANITY_SEEDS", "200")), 50)]
+BATCHES = [range(first, first + 50) for first in range(0, len(seeds(200)), 50)]
 
 
 def formula_of(keys):
@@ -31,10 +30,10 @@ def sets_of(results, finding_type):
     return {(r.subject, frozenset(f.ids)) for r in results for f in r.findings if f.type == finding_type}
 
 
-@pytest.mark.parametrize("seeds", BATCHES)
-def test_essences_follow_from_their_entries_and_still_show_the_problem(seeds):
+@pytest.mark.parametrize("batch", BATCHES)
+def test_essences_follow_from_their_entries_and_still_show_the_problem(batch):
     shortened = 0
-    for seed in seeds:
+    for seed in batch:
         entries = random_entries(seed)
         for result, finding in explained_findings(seed):
             assert tuple(finding.essence) == finding.ids
@@ -56,10 +55,10 @@ def test_essences_follow_from_their_entries_and_still_show_the_problem(seeds):
     assert shortened >= 5
 
 
-@pytest.mark.parametrize("seeds", BATCHES)
-def test_each_repair_removes_its_finding_and_brings_no_new_one(seeds):
+@pytest.mark.parametrize("batch", BATCHES)
+def test_each_repair_removes_its_finding_and_brings_no_new_one(batch):
     tried = 0
-    for seed in seeds:
+    for seed in batch:
         entries, after_edit = random_entries(seed), {}
         before = results_of(entries) if explained_findings(seed) else []
         for result, finding in explained_findings(seed):
@@ -110,15 +109,15 @@ def claim_of(sentence, previous):
     }.get(sentence.voice)
 
 
-@pytest.mark.parametrize("seeds", BATCHES)
-def test_each_sentence_follows_from_the_entries_named_so_far(seeds, monkeypatch):
+@pytest.mark.parametrize("batch", BATCHES)
+def test_each_sentence_follows_from_the_entries_named_so_far(batch, monkeypatch):
     stories, find_story = [], workshop.find_story
     monkeypatch.setattr(
         workshop, "find_story", lambda *args: stories.append(find_story(*args)) or stories[-1]
     )
     monkeypatch.setattr(workshop.RepairSearch, "run", lambda search, cuts: ())
     checked = 0
-    for seed in seeds:
+    for seed in batch:
         entries = random_entries(seed)
         stories.clear()
         results_of(entries, explain=600)
@@ -141,11 +140,11 @@ def test_each_sentence_follows_from_the_entries_named_so_far(seeds, monkeypatch)
     assert checked >= 20
 
 
-@pytest.mark.parametrize("seeds", BATCHES)
-def test_no_story_is_found_for_what_can_hold(seeds):
+@pytest.mark.parametrize("batch", BATCHES)
+def test_no_story_is_found_for_what_can_hold(batch):
     """A minimal set without one of its entries is as near to a clash as can be."""
     tried = 0
-    for seed in seeds:
+    for seed in batch:
         entries = random_entries(seed)
         for ids in {finding.ids for _, finding in explained_findings(seed)} | {tuple(entries)}:
             for trigger in ("true", "F go", "F halt", "F(go & halt)"):

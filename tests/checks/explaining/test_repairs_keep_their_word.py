@@ -1,6 +1,5 @@
 """Every repair that is offered is pasted, partial ones too, and each claim in its message is checked."""
 
-import os
 import re
 from collections import Counter
 
@@ -9,9 +8,10 @@ import pytest
 from pytest_reqsanity import Analysis, Options
 from pytest_reqsanity.checks.explaining.repairs import search
 from tests.checks.explaining.random_sets import VARIABLES, random_entries, tangled_entries
+from tests.support.seeds import seeds
 from tests.support.specs import all_results, spec_of
 
-SEEDS = int(os.environ.get("REQSANITY_SEEDS", "150"))
+SEEDS = len(seeds(150))
 NO_ROLES = VARIABLES | {"go": "bool", "halt": "bool"}
 
 
@@ -76,7 +76,7 @@ def check_claims(before, result, finding, repair):
 
 
 @pytest.mark.parametrize(
-    ("entries_of", "variables", "seeds", "claims"),
+    ("entries_of", "variables", "count", "claims"),
     [
         (
             tangled_entries,
@@ -88,9 +88,9 @@ def check_claims(before, result, finding, repair):
     ],
     ids=["tangled", "guessed roles"],
 )
-def test_each_claim_holds_once_the_repair_is_pasted(entries_of, variables, seeds, claims):
+def test_each_claim_holds_once_the_repair_is_pasted(entries_of, variables, count, claims):
     made = Counter()
-    for seed in range(seeds):
+    for seed in range(count):
         before = Checked(entries_of(seed), variables, explain=600)
         for result, finding in before.findings:
             for repair in finding.repairs:

@@ -7,7 +7,7 @@ import pytest
 from pytest_reqsanity import Analysis, Options, Trace, UndecidedError, holds
 from pytest_reqsanity.checks.kinds.redundancy import suspects
 from pytest_reqsanity.checks.kinds.vacuity import check as vacuity
-from pytest_reqsanity.logic.lowering import lower
+from pytest_reqsanity.logic.normal.lowering import lower
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
 from tests.support.formulas import random_formula, text
 from tests.support.specs import analysis_of, id_sets, spec_of

@@ -1,6 +1,5 @@
 """Verdicts and all minimal sets, against brute force over Spot."""
 
-import os
 import random
 from functools import cache
 from itertools import combinations
@@ -10,12 +9,12 @@ import pytest
 from pytest_reqsanity import Analysis, Options
 from pytest_reqsanity.solve.automata.spot_backend import SpotBackend
 from tests.support.formulas import FUTURE, PAST, random_formula, spot_text, text
+from tests.support.seeds import seeds
 from tests.support.specs import all_results, id_sets, spec_of
 
 spot = pytest.importorskip("spot")
 
-#: A long campaign sets REQSANITY_SEEDS to some thousands.
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "40")))
+SEEDS = seeds(40)
 BOOLEANS = dict.fromkeys("abc", "bool")
 
 

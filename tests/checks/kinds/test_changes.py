@@ -1,13 +1,13 @@
 """Two versions of a specification, compared through the API."""
 
 import itertools
-import os
 import random
 
 import pytest
 
 from pytest_reqsanity import Analysis, Options, UndecidedError
 from tests.support.formulas import FUTURE, by_definition, random_formula, text
+from tests.support.seeds import seeds
 from tests.support.specs import spec_of
 
 
@@ -219,7 +219,7 @@ LASSOS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("REQSANITY_SEEDS", "40"))))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_against_the_definitions(seed):
     """Each behaviour is confirmed, and no short one contradicts what is said to be implied."""
     rng = random.Random(seed)

@@ -1,13 +1,13 @@
-import os
 import random
 
 import pytest
 
 from pytest_reqsanity import Analysis, Options
 from pytest_reqsanity.checks.explaining.story.search import Aids, refute
-from pytest_reqsanity.logic.formula import TRUE
+from pytest_reqsanity.logic.normal.formula import TRUE
 from tests.support.formulas import random_formula, text
 from tests.support.runs import judged
+from tests.support.seeds import seeds
 from tests.support.specs import id_sets, spec_of
 
 LIFT = ("G(open -> !motor)", "G(call -> F[0..3] motor)", "G(!open & X open -> X G[0..4] open)")
@@ -102,7 +102,7 @@ def test_it_is_cached_and_an_edit_of_its_steps_is_seen(tmp_path):
     assert result_of(LATE, *LIFT, expect="rejected", cache_dir=tmp_path)[0].outcome == "passed"
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("REQSANITY_SEEDS", "8"))))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_the_sets_are_the_conflicts_that_its_steps_would_bring_as_an_entry(seed):
     rng, variables = random.Random(seed), dict.fromkeys("abc", "bool")
     rules = [f"G({rng.choice('abc')} -> {text(random_formula(rng, 2, longest_bound=2))})" for _ in range(4)]

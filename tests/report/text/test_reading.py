@@ -1,24 +1,24 @@
 """Formulas and entries in English."""
 
-import os
 import random
 import re
 from itertools import product
 
 import pytest
 
-from pytest_reqsanity.logic.durations import Duration
-from pytest_reqsanity.logic.evaluate import holds
-from pytest_reqsanity.logic.lowering import lower
-from pytest_reqsanity.logic.syntax import Expr
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.lowering import lower
+from pytest_reqsanity.logic.syntax.durations import Duration
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.traces.evaluate import holds
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import variable
-from pytest_reqsanity.report.text.reading import length_of, phrase_of, reading_of, reading_of_entry
+from pytest_reqsanity.report.text.english.reading import length_of, phrase_of, reading_of, reading_of_entry
 from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERNS, SCOPES
 from tests.support.formulas import FUTURE, PAST, random_formula, text
+from tests.support.seeds import seeds
 from tests.support.specs import spec_of
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "4")))
+SEEDS = seeds(4)
 VARIABLES = {**dict.fromkeys("abcd", "bool"), "n": "int", "m": "int", "mode": ["idle", "run", "halt", "off"]}
 DEFINITIONS = {"READY": "a & X b", "LIMIT": 7}
 

@@ -3,8 +3,8 @@
 import pytest
 
 from pytest_reqsanity.checks.results import StepTable
-from pytest_reqsanity.logic.durations import read_duration
-from pytest_reqsanity.report.text.fretish import reading_of_clauses
+from pytest_reqsanity.logic.syntax.durations import read_duration
+from pytest_reqsanity.report.text.english.fretish import reading_of_clauses
 from pytest_reqsanity.report.text.steps import step_table
 from tests.support.specs import spec_of
 

@@ -1,6 +1,5 @@
 """Long behaviours are folded."""
 
-import os
 import random
 from fractions import Fraction
 
@@ -8,13 +7,14 @@ import pytest
 
 from pytest_reqsanity import StepTable
 from pytest_reqsanity.checks.examples import step_table_of
-from pytest_reqsanity.logic.signals import signal_of_runs
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.traces.signals import signal_of_runs
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import variable
 from pytest_reqsanity.report.text.steps import excerpt, step_table
+from tests.support.seeds import seeds
 from tests.support.specs import analysis_of
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "10")))
+SEEDS = seeds(10)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

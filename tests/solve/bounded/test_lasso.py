@@ -5,7 +5,7 @@ import random
 import pytest
 
 from pytest_reqsanity import Trace, holds
-from pytest_reqsanity.logic.formula import negate
+from pytest_reqsanity.logic.normal.formula import negate
 from pytest_reqsanity.solve.bounded.lasso import Lasso, Obstacle
 from pytest_reqsanity.solve.runtime.clock import Clock
 from tests.support.formulas import FUTURE, PAST, random_formula, text

@@ -1,6 +1,5 @@
 """Comparisons as Booleans, against every setting of small numbers."""
 
-import os
 import random
 from itertools import product
 
@@ -14,9 +13,10 @@ from pytest_reqsanity.solve.tableau.concretisation import Spurious, concretise
 from pytest_reqsanity.solve.tableau.fair_cycle import find_fair_cycle
 from pytest_reqsanity.solve.verdicts import Unsatisfiable
 from tests.support.formulas import RELATIONS, by_definition, random_formula, text
+from tests.support.seeds import seeds
 from tests.support.specs import spec_of
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "12")))
+SEEDS = seeds(12)
 STEPS = [dict(zip("xyz", values, strict=True)) for values in product(range(3), repeat=3)]
 
 

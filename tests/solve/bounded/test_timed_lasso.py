@@ -1,6 +1,5 @@
 """Lassos that wait and count, against the evaluator."""
 
-import os
 import random
 
 import pytest
@@ -10,10 +9,11 @@ from pytest_reqsanity.solve.bounded.ramps import Growth
 from pytest_reqsanity.solve.bounded.timed_lasso import TimedLasso
 from pytest_reqsanity.solve.runtime.clock import Clock
 from tests.support.formulas import FUTURE, PAST, random_formula, text
+from tests.support.seeds import seeds
 from tests.support.specs import spec_of
 from tests.support.terms import VARIABLES, random_comparison
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "12")))
+SEEDS = seeds(12)
 
 
 def found_for(spec, longest_bound, length=5):

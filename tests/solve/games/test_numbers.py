@@ -1,6 +1,5 @@
 """Games over numbers with previous values, against trying every move."""
 
-import os
 import random
 from itertools import product
 
@@ -11,8 +10,9 @@ from pytest_reqsanity.solve.games.definitions import with_outputs_defined
 from pytest_reqsanity.solve.games.solving import is_realizable
 from tests.support.formulas import RELATIONS
 from tests.support.games import game_of, whole_game
+from tests.support.seeds import seeds
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "12")))
+SEEDS = seeds(12)
 SMALL, VALUES = {"type": "int", "min": 0, "max": 2}, range(3)
 
 

@@ -1,6 +1,5 @@
 """Windows that a scope cuts short."""
 
-import os
 import random
 from itertools import product
 
@@ -12,9 +11,10 @@ from pytest_reqsanity.solve.games import obligations, scoped_windows
 from pytest_reqsanity.solve.games.scoped_windows import with_countable_windows
 from pytest_reqsanity.solve.games.solving import is_realizable
 from tests.support.games import game_of, whole_game
+from tests.support.seeds import seeds
 from tests.support.specs import spec_of
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "6")))
+SEEDS = seeds(6)
 
 
 ENDS = ["(m & X !m)", "m", "(X m | Y a)"]

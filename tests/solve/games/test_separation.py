@@ -1,6 +1,5 @@
 """Whether the system can falsify an assumption, by two methods and in two encodings."""
 
-import os
 import random
 from contextlib import suppress
 from types import SimpleNamespace
@@ -16,8 +15,9 @@ from pytest_reqsanity.solve.games.separation import can_break_assumptions
 from pytest_reqsanity.solve.runtime.clock import Clock
 from tests.support.formulas import FUTURE, PAST, random_formula, text
 from tests.support.games import game_of
+from tests.support.seeds import seeds
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "20")))
+SEEDS = seeds(20)
 
 
 def assumed_game(inputs, outputs, *assumptions):

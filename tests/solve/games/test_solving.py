@@ -1,6 +1,5 @@
 """The diagrams against Spot's parity games."""
 
-import os
 import random
 
 import pytest
@@ -12,10 +11,11 @@ from pytest_reqsanity.solve.games.solving import is_realizable
 from pytest_reqsanity.solve.runtime.clock import Clock
 from tests.support.formulas import FUTURE, PAST, text
 from tests.support.games import game_of, random_rule, whole_game
+from tests.support.seeds import seeds
 
 pytest.importorskip("spot")
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "60")))
+SEEDS = seeds(60)
 INPUTS = ("a", "b")
 
 

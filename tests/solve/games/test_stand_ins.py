@@ -1,6 +1,5 @@
 """Games that stand in for others, against the games themselves."""
 
-import os
 import random
 
 import pytest
@@ -10,8 +9,9 @@ from pytest_reqsanity.solve.games import long_windows
 from pytest_reqsanity.solve.games.game import Player
 from pytest_reqsanity.solve.games.solving import is_realizable
 from tests.support.games import game_of, whole_game
+from tests.support.seeds import seeds
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "10")))
+SEEDS = seeds(10)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -1,6 +1,5 @@
 """Leaps through the tableau, against its steps."""
 
-import os
 import random
 from itertools import product
 
@@ -10,9 +9,10 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.tableau.fair_cycle import find_fair_cycle
 from pytest_reqsanity.solve.tableau.squaring import has_fair_path
 from tests.support.formulas import FUTURE, PAST, by_definition, random_formula, text
+from tests.support.seeds import seeds
 from tests.support.specs import spec_of
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "10")))
+SEEDS = seeds(10)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

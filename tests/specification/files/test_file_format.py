@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from pytest_reqsanity import extend_specification, parse_specification
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.logic.variables import OTHER_VALUE, variable
 from pytest_reqsanity.specification.errors import Location, NotASpecificationError
 from pytest_reqsanity.specification.loader import read_formula

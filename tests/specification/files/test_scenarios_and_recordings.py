@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from pytest_reqsanity import Analysis, SpecificationError, extend_specification, parse_specification
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax.printer import format_expr
 
 SCHEMA = json.loads(files("pytest_reqsanity.spec").joinpath("schema.json").read_text(encoding="utf-8"))
 HEAD = """

@@ -2,7 +2,7 @@ import json
 from typing import NamedTuple
 
 from pytest_reqsanity import load_specification, parse_specification
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.specification.model import Specification
 from pytest_reqsanity.specification.sources.conversion import Imported, import_file
 from tests.specification.helpers import errors_of

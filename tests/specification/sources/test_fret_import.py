@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from pytest_reqsanity.logic.parser import parse
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax.parser import parse
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.specification.errors import SpecificationError
 from pytest_reqsanity.specification.sources.conversion import import_file
 

@@ -1,7 +1,6 @@
 """FRET's sentences are imported as they are. `test_fret_import.py` has the formulas that stand in."""
 
 import json
-import os
 import random
 from contextlib import suppress
 
@@ -11,6 +10,7 @@ from pytest_reqsanity import Analysis, SpecificationError
 from pytest_reqsanity.specification.sources.conversion import import_file
 from tests.specification.files.test_input_limits import loads
 from tests.specification.languages.patterns.mutation import mutated
+from tests.support.seeds import seeds
 from tests.support.specs import id_sets
 
 from .helpers import convert, export, requirement, signal
@@ -122,7 +122,7 @@ def test_a_components_file_for_ogma(tmp_path):
     assert "which variables are inputs" in outcome.notes
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("REQSANITY_SEEDS", "2"))))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_any_damage_gives_a_file_that_loads_or_a_located_error(tmp_path, seed):
     rng, loaded = random.Random(seed), 0
     for _ in range(150):

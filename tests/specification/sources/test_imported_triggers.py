@@ -5,7 +5,7 @@ import re
 import pytest
 
 from pytest_reqsanity import Analysis
-from pytest_reqsanity.logic.syntax import postorder
+from pytest_reqsanity.logic.syntax.expr import postorder
 from pytest_reqsanity.specification.languages.patterns.catalogue import SCOPES
 
 from .helpers import convert

@@ -1,7 +1,7 @@
 import pytest
 
-from pytest_reqsanity.logic.parser import parse
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax.parser import parse
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from tests.support.specs import analysis_of
 
 from .helpers import SPECPRO, convert

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from pytest_reqsanity.logic.evaluate import holds
+from pytest_reqsanity.logic.traces.evaluate import holds
 from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERN_NAMED, SCOPES
 from tests.specification.languages.patterns.traces import LETTERS, random_trace, trace
 

@@ -1,6 +1,6 @@
 import pytest
 
-from pytest_reqsanity.logic.evaluate import holds
+from pytest_reqsanity.logic.traces.evaluate import holds
 from tests.specification.languages.patterns.traces import trace
 
 from .helpers import ULTIMATE, convert

@@ -5,9 +5,9 @@ from fractions import Fraction
 import pytest
 
 from pytest_reqsanity import Analysis, Options, extend_specification, load_specification, parse_specification
-from pytest_reqsanity.logic.durations import greatest_step, read_duration
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.report.text.reading import reading_of
+from pytest_reqsanity.logic.syntax.durations import greatest_step, read_duration
+from pytest_reqsanity.logic.syntax.printer import format_expr
+from pytest_reqsanity.report.text.english.reading import reading_of
 from tests.specification.helpers import document, errors_of, load, only_error, underlined
 from tests.support.specs import spec_of
 

@@ -1,7 +1,7 @@
 import pytest
 
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import postorder
+from pytest_reqsanity.logic.syntax.expr import postorder
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.logic.variables import OTHER_VALUE
 from tests.specification.helpers import document, load, only_error, readings, underlined
 

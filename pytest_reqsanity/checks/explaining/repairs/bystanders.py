@@ -10,9 +10,9 @@ from contextlib import suppress
 from itertools import combinations
 
 from pytest_reqsanity.checks.explaining.questions import Questions
-from pytest_reqsanity.logic.formula import Formula, all_of, eventually
-from pytest_reqsanity.logic.lowering import lower
-from pytest_reqsanity.logic.syntax import Expr, postorder, substitute
+from pytest_reqsanity.logic.normal.formula import Formula, all_of, eventually
+from pytest_reqsanity.logic.normal.lowering import lower
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder, substitute
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry
 

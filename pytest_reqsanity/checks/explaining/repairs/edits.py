@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 from pytest_reqsanity.checks.explaining.layout import Layout, Place, Pull
 from pytest_reqsanity.checks.explaining.remarks import Change
-from pytest_reqsanity.logic.notation import COMPARISONS, NOTATION, POWER
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr
-from pytest_reqsanity.logic.triggers import looks_ahead
+from pytest_reqsanity.logic.rules import looks_ahead
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.notation import COMPARISONS, NOTATION, POWER
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.specification.model import Entry
 
 _LESS_STRICT = {"<": "<=", ">": ">="}

@@ -5,11 +5,11 @@ from __future__ import annotations
 from functools import cached_property
 from typing import NamedTuple
 
+from pytest_reqsanity.checks.context import is_possible_with
 from pytest_reqsanity.checks.explaining.problem import Problem
 from pytest_reqsanity.checks.explaining.questions import Questions
 from pytest_reqsanity.checks.triggers import firing, setting_off
-from pytest_reqsanity.checks.what_if import is_possible_with
-from pytest_reqsanity.logic.formula import TRUE, Formula, negate
+from pytest_reqsanity.logic.normal.formula import TRUE, Formula, negate
 from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.specification.model import Entry
 

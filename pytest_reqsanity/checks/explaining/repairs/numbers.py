@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from pytest_reqsanity.checks.explaining.layout import Layout, Place
 from pytest_reqsanity.checks.explaining.remarks import Change
-from pytest_reqsanity.logic.durations import Duration, read_duration, unit_of
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.lexer import read_number
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.syntax.durations import Duration, read_duration, unit_of
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.lexer import read_number
 from pytest_reqsanity.logic.variables import Number, format_number, simplest
 from pytest_reqsanity.specification.model import Specification
 

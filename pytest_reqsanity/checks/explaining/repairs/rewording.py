@@ -8,7 +8,7 @@ from functools import cache
 
 from pytest_reqsanity.checks.explaining.layout import Layout
 from pytest_reqsanity.checks.triggers import setting_off
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.specification.errors import SpecificationError
 from pytest_reqsanity.specification.languages.patterns import sentence_for
 from pytest_reqsanity.specification.loader import infer_variables, reword

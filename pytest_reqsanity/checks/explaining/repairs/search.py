@@ -12,8 +12,8 @@ from pytest_reqsanity.checks.explaining.problem import Problem
 from pytest_reqsanity.checks.explaining.remarks import Change, Mended
 from pytest_reqsanity.checks.results import Repair
 from pytest_reqsanity.checks.triggers import setting_off
-from pytest_reqsanity.logic.formula import eventually, negate
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.normal.formula import eventually, negate
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry
 

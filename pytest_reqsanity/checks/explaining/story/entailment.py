@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.domains import has_value_that
-from pytest_reqsanity.logic.formula import Formula, any_of, negate
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.domains import has_value_that
+from pytest_reqsanity.logic.normal.formula import Formula, any_of, negate
 
 
 def quantity(test: Formula) -> Hashable:

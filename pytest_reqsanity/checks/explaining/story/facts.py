@@ -9,8 +9,8 @@ from enum import Enum, auto
 from itertools import count
 from typing import TypeAlias
 
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import FALSE, TRUE, Formula, negate
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, Formula, negate
 from pytest_reqsanity.logic.variables import Variable
 
 from .entailment import exclude_each_other, quantity

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator, Mapping
 
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import (
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import (
     FALSE,
     Formula,
     all_of,

@@ -9,9 +9,9 @@ from itertools import chain
 from pytest_reqsanity.checks.explaining.essence import Essence
 from pytest_reqsanity.checks.explaining.problem import Problem, Supposing
 from pytest_reqsanity.checks.explaining.remarks import Sentence, Voice
-from pytest_reqsanity.logic.formula import FALSE
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.normal.formula import FALSE
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.printer import format_expr
 
 from .search import Aids, refute
 from .telling import tell

@@ -10,8 +10,8 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import FALSE, Formula, all_of, eventually, negate
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import FALSE, Formula, all_of, eventually, negate
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 from .entailment import operands

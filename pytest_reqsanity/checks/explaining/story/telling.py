@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from pytest_reqsanity.checks.explaining.remarks import Sentence, Voice
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import TRUE, Formula, all_of, always, eventually, stepped
-from pytest_reqsanity.logic.syntax import postorder
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import TRUE, Formula, all_of, always, eventually, stepped
+from pytest_reqsanity.logic.syntax.expr import postorder
 
 from .entailment import while_waiting
 from .facts import Fact, Reason

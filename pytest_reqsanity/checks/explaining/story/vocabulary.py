@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import FALSE, TRUE, Atom, Formula, negate
-from pytest_reqsanity.logic.lowering import Lowering
-from pytest_reqsanity.logic.notation import COMPARISONS, SELECTORS
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, Atom, Formula, negate
+from pytest_reqsanity.logic.normal.lowering import Lowering
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.notation import COMPARISONS, SELECTORS
 
 from .entailment import operands, while_waiting
 

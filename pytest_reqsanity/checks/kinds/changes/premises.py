@@ -12,11 +12,11 @@ from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.examples import step_table_of
 from pytest_reqsanity.checks.results import StepTable, table_from_plain
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Formula, all_of, negate, stepped
-from pytest_reqsanity.logic.signals import joint_shape
-from pytest_reqsanity.logic.tidying import tidied
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Formula, all_of, negate, stepped
+from pytest_reqsanity.logic.traces.signals import joint_shape
+from pytest_reqsanity.logic.traces.tidying import tidied
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock

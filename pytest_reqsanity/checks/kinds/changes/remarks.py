@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.model import Entry
 

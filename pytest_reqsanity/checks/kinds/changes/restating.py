@@ -12,9 +12,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from pytest_reqsanity.logic.formula import Formula, all_of, always
-from pytest_reqsanity.logic.lowering import lower
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.normal.formula import Formula, all_of, always
+from pytest_reqsanity.logic.normal.lowering import lower
+from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Variable, variable
 from pytest_reqsanity.specification.loader import recompile
 from pytest_reqsanity.specification.model import Entry, Specification

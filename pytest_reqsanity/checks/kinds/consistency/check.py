@@ -18,7 +18,7 @@ from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.lattice import Lattice, list_minimal_sets
 from pytest_reqsanity.checks.outcomes import from_listing
 from pytest_reqsanity.checks.results import Finding, Result
-from pytest_reqsanity.logic.formula import TRUE
+from pytest_reqsanity.logic.normal.formula import TRUE
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.subsets import members
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pytest_reqsanity.checks.explaining.problem import Problem
-from pytest_reqsanity.logic.formula import TRUE, Formula, all_of
+from pytest_reqsanity.logic.normal.formula import TRUE, Formula, all_of
 from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.specification.model import Entry
 

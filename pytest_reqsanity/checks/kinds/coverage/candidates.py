@@ -14,8 +14,8 @@ from itertools import chain, combinations, islice, permutations, product
 from typing import NamedTuple
 
 from pytest_reqsanity.checks.context import Context
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.errors import Location
 from pytest_reqsanity.specification.languages.patterns import sentence_for

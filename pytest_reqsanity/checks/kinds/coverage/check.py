@@ -9,8 +9,7 @@ from functools import partial
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.outcomes import skipped_as_inconsistent
-from pytest_reqsanity.checks.percentages import as_percent
-from pytest_reqsanity.checks.results import Result
+from pytest_reqsanity.checks.results import Result, as_percent
 from pytest_reqsanity.checks.runs.exercise import EXERCISED, measure_exercise
 from pytest_reqsanity.solve.runtime.clock import Clock
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from pytest_reqsanity.checks.checker import Checker
-from pytest_reqsanity.checks.percentages import as_percent
-from pytest_reqsanity.checks.results import Finding, Result
+from pytest_reqsanity.checks.results import Finding, Result, as_percent
 
 from .remarks import TooManyGaps, Unformalised
 

@@ -14,11 +14,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.atoms import at_most, has_value, is_true, remainder_at_most
-from pytest_reqsanity.logic.domains import is_constant
-from pytest_reqsanity.logic.formula import Atom, Formula
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.atoms import at_most, has_value, is_true, remainder_at_most
+from pytest_reqsanity.logic.normal.domains import is_constant
+from pytest_reqsanity.logic.normal.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Variable, variable
 from pytest_reqsanity.specification.model import Specification
 

@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.context import Context
-from pytest_reqsanity.checks.percentages import as_percent
-from pytest_reqsanity.checks.results import Finding
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.printer import format_name
+from pytest_reqsanity.checks.results import Finding, as_percent
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.syntax.printer import format_name
 from pytest_reqsanity.logic.variables import format_number
 from pytest_reqsanity.solve.automata.buchi import Automaton, spot_version, translate
 from pytest_reqsanity.solve.automata.combinations import Combinations, Cube

@@ -6,10 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.context import Context, is_possible_with
 from pytest_reqsanity.checks.results import Finding
-from pytest_reqsanity.checks.what_if import is_possible_with
-from pytest_reqsanity.logic.formula import Formula, all_of
+from pytest_reqsanity.logic.normal.formula import Formula, all_of
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.specification.model import Entry

@@ -17,9 +17,8 @@ from typing import NamedTuple
 
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.context import Context
-from pytest_reqsanity.checks.percentages import as_percent
-from pytest_reqsanity.checks.results import Suggestion
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.checks.results import Suggestion, as_percent
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.specification.errors import SpecificationError

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.context import Context, is_possible_with
 from pytest_reqsanity.checks.triggers import firing
-from pytest_reqsanity.checks.what_if import is_possible_with
-from pytest_reqsanity.logic.formula import TRUE, Formula, all_of, negate
+from pytest_reqsanity.logic.normal.formula import TRUE, Formula, all_of, negate
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.specification.errors import SpecificationError

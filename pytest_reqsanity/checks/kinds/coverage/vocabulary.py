@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from pytest_reqsanity.logic.domains import resting_value
-from pytest_reqsanity.logic.notation import COMPARISONS, LOOKING_AWAY, NOTATION, UNARY_TEMPORAL
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.normal.domains import resting_value
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.notation import COMPARISONS, LOOKING_AWAY, NOTATION, UNARY_TEMPORAL
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.languages.fretish import gist
 from pytest_reqsanity.specification.model import Entry

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.outcomes import from_listing, skipped_as_inconsistent, undecided
 from pytest_reqsanity.checks.results import Finding, Outcome, Result
-from pytest_reqsanity.logic.formula import FALSE, TRUE
+from pytest_reqsanity.logic.normal.formula import FALSE, TRUE
 from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.domains import are_whole
-from pytest_reqsanity.logic.durations import Duration
-from pytest_reqsanity.logic.formula import Atom, Formula
-from pytest_reqsanity.logic.printer import format_name
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.domains import are_whole
+from pytest_reqsanity.logic.normal.formula import Atom, Formula
+from pytest_reqsanity.logic.syntax.durations import Duration
+from pytest_reqsanity.logic.syntax.printer import format_name
 from pytest_reqsanity.logic.variables import format_number
 from pytest_reqsanity.solve.games.game import Condition
 

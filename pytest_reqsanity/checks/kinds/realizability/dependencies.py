@@ -11,7 +11,7 @@ from contextlib import closing
 from typing import NamedTuple
 
 from pytest_reqsanity.checks.context import Context
-from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.normal.formula import Formula
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.components import components
 from pytest_reqsanity.solve.games.game import Game

@@ -9,14 +9,14 @@ from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.results import Finding, StepTable
 from pytest_reqsanity.checks.triggers import firing
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.lowering import lower
-from pytest_reqsanity.logic.notation import COMPARISONS
-from pytest_reqsanity.logic.printer import format_name
-from pytest_reqsanity.logic.syntax import postorder
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.normal.lowering import lower
+from pytest_reqsanity.logic.syntax.expr import postorder
+from pytest_reqsanity.logic.syntax.notation import COMPARISONS
+from pytest_reqsanity.logic.syntax.printer import format_name
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.values import format_value
 from pytest_reqsanity.solve.games.game import Counterplay, Demand, Game
 from pytest_reqsanity.solve.games.oracle import GameOracle

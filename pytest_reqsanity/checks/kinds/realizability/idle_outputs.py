@@ -13,10 +13,10 @@ from collections.abc import Collection
 from contextlib import suppress
 from functools import cache, partial
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic.evaluate import holds
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.evaluate import holds
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.games.game import Game
 from pytest_reqsanity.solve.games.oracle import GameOracle

@@ -17,9 +17,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from pytest_reqsanity.logic import formula as nf
-from pytest_reqsanity.logic import operators as ops
-from pytest_reqsanity.logic.formula import Formula
+from pytest_reqsanity.logic.normal import formula as nf
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Formula
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.games.game import Game
 from pytest_reqsanity.solve.games.oracle import GameOracle

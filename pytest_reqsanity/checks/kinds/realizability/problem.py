@@ -9,10 +9,10 @@ from functools import cached_property
 
 from pytest_reqsanity.checks.explaining.problem import Problem, Supposing
 from pytest_reqsanity.checks.results import StepTable
-from pytest_reqsanity.logic.formula import Formula, conjuncts, negate
-from pytest_reqsanity.logic.lowering import lower
-from pytest_reqsanity.logic.printer import format_name
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.normal.formula import Formula, conjuncts, negate
+from pytest_reqsanity.logic.normal.lowering import lower
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.printer import format_name
 from pytest_reqsanity.specification.errors import SpecificationError
 from pytest_reqsanity.specification.loader import read_formula
 from pytest_reqsanity.specification.model import Entry

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
-from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.syntax.durations import Duration
 
 #: Formulas that all hold at one step. That of a negation starts with `!`.
 Tests: TypeAlias = tuple[str, ...]

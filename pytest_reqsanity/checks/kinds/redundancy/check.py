@@ -20,10 +20,10 @@ from pytest_reqsanity.checks.lattice import Lattice, list_minimal_sets
 from pytest_reqsanity.checks.outcomes import from_listing, skipped_as_inconsistent
 from pytest_reqsanity.checks.results import Finding, Result
 from pytest_reqsanity.checks.triggers import describe_trigger, firing
-from pytest_reqsanity.logic.formula import TRUE, Formula, all_of, eventually, negate
-from pytest_reqsanity.logic.lowering import lower
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.triggers import find_guards
+from pytest_reqsanity.logic.normal.formula import TRUE, Formula, all_of, eventually, negate
+from pytest_reqsanity.logic.normal.lowering import lower
+from pytest_reqsanity.logic.rules import find_guards
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members

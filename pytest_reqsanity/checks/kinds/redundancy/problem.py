@@ -9,7 +9,7 @@ from pytest_reqsanity.checks.explaining.problem import Problem, Supposing
 from pytest_reqsanity.checks.explaining.questions import Questions
 from pytest_reqsanity.checks.results import Finding, Result
 from pytest_reqsanity.checks.triggers import describe_trigger
-from pytest_reqsanity.logic.formula import Formula, all_of, negate
+from pytest_reqsanity.logic.normal.formula import Formula, all_of, negate
 from pytest_reqsanity.specification.model import Entry
 
 from .check import guards_of

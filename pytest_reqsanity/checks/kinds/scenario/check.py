@@ -15,8 +15,8 @@ from pytest_reqsanity.checks.examples import in_order, plainer, step_table_of
 from pytest_reqsanity.checks.lattice import list_minimal_sets
 from pytest_reqsanity.checks.outcomes import from_listing, skipped_as_inconsistent
 from pytest_reqsanity.checks.results import Finding, Result, StepTable
-from pytest_reqsanity.logic.lowering import Lowering
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.lowering import Lowering
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.verdicts import Core
 from pytest_reqsanity.specification.model import LENGTH_KEY, Scenario

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cached_property
 
+from pytest_reqsanity.checks.context import is_possible_with
 from pytest_reqsanity.checks.explaining.problem import Problem, Supposing
-from pytest_reqsanity.checks.what_if import is_possible_with
-from pytest_reqsanity.logic.formula import Formula
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.specification.model import Entry, Scenario
 
 

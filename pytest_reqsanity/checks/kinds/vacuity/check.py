@@ -18,10 +18,10 @@ from pytest_reqsanity.checks.outcomes import skipped_as_inconsistent
 from pytest_reqsanity.checks.remarks import MoreThan, PartialList, Shortfall
 from pytest_reqsanity.checks.results import Finding, Result
 from pytest_reqsanity.checks.triggers import check_triggers
-from pytest_reqsanity.logic.formula import FALSE, TRUE, negate
-from pytest_reqsanity.logic.parts import find_parts
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr, substitute
+from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, negate
+from pytest_reqsanity.logic.rules import find_parts
+from pytest_reqsanity.logic.syntax.expr import Expr, substitute
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry

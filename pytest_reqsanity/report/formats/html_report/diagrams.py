@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from itertools import groupby, pairwise
 
 from pytest_reqsanity.checks.results import Result, StepTable
-from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.report.text.phrases import count, display_width, percent
 from pytest_reqsanity.report.text.steps import ELLIPSIS, excerpt
 

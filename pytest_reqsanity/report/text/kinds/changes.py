@@ -17,8 +17,8 @@ from pytest_reqsanity.report.text.changes import (
     finding_lines,
     verdict,
 )
+from pytest_reqsanity.report.text.english.reading import reading_of_entry
 from pytest_reqsanity.report.text.phrases import count, quoted, some_of
-from pytest_reqsanity.report.text.reading import reading_of_entry
 from pytest_reqsanity.report.text.remarks import NO_VERDICT, words
 from pytest_reqsanity.report.text.wording import Wording
 

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from pytest_reqsanity.checks.kinds.realizability import remarks
 from pytest_reqsanity.checks.results import Finding
-from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.report.records import Check, SpecRecord
 from pytest_reqsanity.report.text.phrases import listing, some_of, timed
 from pytest_reqsanity.report.text.remarks import NO_VERDICT, words

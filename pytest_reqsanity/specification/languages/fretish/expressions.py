@@ -6,10 +6,11 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
-from pytest_reqsanity.logic.bounds import STEP_WORDS, Constants, read_steps
-from pytest_reqsanity.logic.durations import UNITS_IN_WORDS, TimedSteps, format_steps, unit_of
-from pytest_reqsanity.logic.hints import describe_stray, for_foreign_word
-from pytest_reqsanity.logic.lexer import (
+from pytest_reqsanity.logic.syntax.bounds import STEP_WORDS, Constants, read_steps
+from pytest_reqsanity.logic.syntax.durations import UNITS_IN_WORDS, TimedSteps, format_steps, unit_of
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.hints import describe_stray, for_foreign_word
+from pytest_reqsanity.logic.syntax.lexer import (
     OPENING_QUOTES,
     FormulaSyntaxError,
     is_word,
@@ -18,9 +19,8 @@ from pytest_reqsanity.logic.lexer import (
     tokenize,
     unquote,
 )
-from pytest_reqsanity.logic.notation import COMPARISONS, FUNCTIONS, MEMBERSHIP, NOTATION, Function
-from pytest_reqsanity.logic.precedence import Bounds, Pending, PrecedenceParser
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.notation import COMPARISONS, FUNCTIONS, MEMBERSHIP, NOTATION, Function
+from pytest_reqsanity.logic.syntax.precedence import Bounds, Pending, PrecedenceParser
 
 QUALIFIERS = ("when", "whenever", "if", "upon", "where", "unless")
 #: The sentence's own words. Taking one for a name would hide that a part is missing.

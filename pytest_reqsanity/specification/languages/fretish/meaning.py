@@ -14,8 +14,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.syntax import Expr, postorder
-from pytest_reqsanity.logic.triggers import Trigger, find_triggers
+from pytest_reqsanity.logic.rules import Trigger, find_triggers
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.specification.clauses import ENDLESS_SCOPES, Clauses, Timing
 from pytest_reqsanity.specification.languages.patterns.segment import Segment, no, op
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from difflib import get_close_matches
 from typing import Any, NamedTuple, cast
 
-from pytest_reqsanity.logic.lexer import FormulaSyntaxError, is_word
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.lexer import FormulaSyntaxError, is_word
 from pytest_reqsanity.specification.clauses import ENDLESS_SCOPES, Clauses, Scope, Timing
 
 from .expressions import QUALIFIERS, ExpressionParser, UnsupportedError

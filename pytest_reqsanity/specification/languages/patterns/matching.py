@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.durations import unit_of
-from pytest_reqsanity.logic.lexer import read_number
-from pytest_reqsanity.logic.parser import FormulaSyntaxError
+from pytest_reqsanity.logic.syntax.durations import unit_of
+from pytest_reqsanity.logic.syntax.lexer import read_number
+from pytest_reqsanity.logic.syntax.parser import FormulaSyntaxError
 
 from .catalogue import CONDITION_SLOTS, NUMBER_SLOTS, PATTERNS, SCOPES, Pattern
 from .words import Word, condition_end, split_words

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 
-from pytest_reqsanity.logic.durations import TimedSteps, format_steps
-from pytest_reqsanity.logic.notation import TEMPORAL
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.syntax.durations import TimedSteps, format_steps
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.notation import TEMPORAL
+from pytest_reqsanity.logic.syntax.printer import format_expr
 
 from .catalogue import PATTERN_NAMED, SCOPES
 from .sentence import Sentence

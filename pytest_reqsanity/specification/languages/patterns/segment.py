@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.expr import Expr
 
 
 def op(name: str, *args: Expr) -> Expr:

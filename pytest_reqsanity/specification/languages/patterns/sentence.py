@@ -7,13 +7,20 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 
-from pytest_reqsanity.logic.bounds import Constants
-from pytest_reqsanity.logic.durations import DurationError, TimedSteps
-from pytest_reqsanity.logic.lexer import OPENING_QUOTES, is_word, normal_name, read_number, tokenize, unquote
-from pytest_reqsanity.logic.notation import INFIX_WORDS, PREFIX_WORDS
-from pytest_reqsanity.logic.parser import MAX_BOUND, FormulaSyntaxError, parse
-from pytest_reqsanity.logic.syntax import Expr, postorder
-from pytest_reqsanity.logic.triggers import Trigger
+from pytest_reqsanity.logic.rules import Trigger
+from pytest_reqsanity.logic.syntax.bounds import Constants
+from pytest_reqsanity.logic.syntax.durations import DurationError, TimedSteps
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.lexer import (
+    OPENING_QUOTES,
+    is_word,
+    normal_name,
+    read_number,
+    tokenize,
+    unquote,
+)
+from pytest_reqsanity.logic.syntax.notation import INFIX_WORDS, PREFIX_WORDS
+from pytest_reqsanity.logic.syntax.parser import MAX_BOUND, FormulaSyntaxError, parse
 from pytest_reqsanity.logic.variables import Number
 from pytest_reqsanity.specification.model import PatternParts
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from pytest_reqsanity.logic.lexer import (
+from pytest_reqsanity.logic.syntax.lexer import (
     OPENING_QUOTES,
     FormulaSyntaxError,
     is_operator_run,
     tokenize,
     unquote,
 )
-from pytest_reqsanity.logic.notation import FUNCTIONS, INFIX, PREFIX, PREFIX_WORDS
+from pytest_reqsanity.logic.syntax.notation import FUNCTIONS, INFIX, PREFIX, PREFIX_WORDS
 
 SINGLE_QUOTES = frozenset("'‘’")
 _CLOSERS = {"(": frozenset(")"), "{": frozenset("}")}

@@ -10,9 +10,9 @@ from collections import Counter, defaultdict
 from contextlib import suppress
 from pathlib import Path
 
-from pytest_reqsanity.logic.durations import Duration, count_steps, greatest_step, read_duration
-from pytest_reqsanity.logic.lexer import FormulaSyntaxError
-from pytest_reqsanity.logic.syntax import names_in, postorder
+from pytest_reqsanity.logic.syntax.durations import Duration, count_steps, greatest_step, read_duration
+from pytest_reqsanity.logic.syntax.expr import names_in, postorder
+from pytest_reqsanity.logic.syntax.lexer import FormulaSyntaxError
 from pytest_reqsanity.logic.variables import format_number
 from pytest_reqsanity.specification.languages.fretish import Names, UnsupportedError, read_sentence
 from pytest_reqsanity.specification.sources.containers.json_text import Lines

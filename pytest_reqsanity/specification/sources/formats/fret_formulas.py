@@ -6,7 +6,7 @@ import html
 import re
 from collections.abc import Callable
 
-from pytest_reqsanity.logic.syntax import Expr, names_in, postorder
+from pytest_reqsanity.logic.syntax.expr import Expr, names_in, postorder
 from pytest_reqsanity.specification.languages.fretish.expressions import FIRST_STEP, WINDOWS
 from pytest_reqsanity.specification.languages.patterns.segment import no, op
 from pytest_reqsanity.specification.sources.draft import UntranslatableError

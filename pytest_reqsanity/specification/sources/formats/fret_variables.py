@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from pytest_reqsanity.logic.syntax import Expr, names_in, postorder
+from pytest_reqsanity.logic.syntax.expr import Expr, names_in, postorder
 from pytest_reqsanity.specification.languages.fretish.expressions import FIRST_STEP
 from pytest_reqsanity.specification.languages.patterns.segment import op
 from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry, Signal, UntranslatableError

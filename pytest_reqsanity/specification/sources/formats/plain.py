@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from pytest_reqsanity.logic.durations import Duration
+from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry
 
 #: `#` and `//` start a comment, and so does `--` at the start of a line.

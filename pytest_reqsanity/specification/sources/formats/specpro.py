@@ -6,9 +6,9 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from pytest_reqsanity.logic.durations import Duration
-from pytest_reqsanity.logic.parser import parse
-from pytest_reqsanity.logic.syntax import Expr, names_in
+from pytest_reqsanity.logic.syntax.durations import Duration
+from pytest_reqsanity.logic.syntax.expr import Expr, names_in
+from pytest_reqsanity.logic.syntax.parser import parse
 from pytest_reqsanity.specification.languages.patterns.sentence import Sentence
 from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry, Signal, UntranslatableError
 from pytest_reqsanity.specification.sources.expressions import Grammar, levels, rewrite

@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from pytest_reqsanity.logic.durations import Duration
-from pytest_reqsanity.logic.lexer import read_number
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.durations import Duration
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.lexer import read_number
 from pytest_reqsanity.logic.variables import Kind
 from pytest_reqsanity.specification.languages.patterns.sentence import Sentence
 from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry, Signal, UntranslatableError

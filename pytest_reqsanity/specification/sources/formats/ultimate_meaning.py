@@ -11,8 +11,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERN_NAMED, Pattern
 from pytest_reqsanity.specification.languages.patterns.segment import Segment, ahead, no, op, window
 from pytest_reqsanity.specification.languages.patterns.sentence import Sentence

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from pytest_reqsanity.logic.notation import ARITHMETIC, COMPARISONS
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.notation import ARITHMETIC, COMPARISONS
 from pytest_reqsanity.logic.variables import Kind
 from pytest_reqsanity.specification.sources.draft import UntranslatableError
 

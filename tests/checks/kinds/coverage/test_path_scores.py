@@ -6,8 +6,8 @@ from fractions import Fraction
 import pytest
 
 from pytest_reqsanity.checks.kinds.coverage.path_scores import score_paths
-from pytest_reqsanity.logic.atoms import is_true
-from pytest_reqsanity.logic.formula import negate
+from pytest_reqsanity.logic.normal.atoms import is_true
+from pytest_reqsanity.logic.normal.formula import negate
 from pytest_reqsanity.logic.variables import variable
 from pytest_reqsanity.solve.automata.buchi import Automaton, Edge
 from pytest_reqsanity.solve.automata.combinations import Combinations

@@ -1,6 +1,5 @@
 """The `signals` metric, on known cases and against Spot deciding its definition."""
 
-import os
 import random
 import re
 from itertools import combinations, product
@@ -10,10 +9,11 @@ import pytest
 from benchmarks.workloads import plant
 from pytest_reqsanity import Analysis, Options
 from tests.support.formulas import RELATIONS, random_formula, spot_text, text
+from tests.support.seeds import seeds
 from tests.support.specs import spec_of
 
 INPUT = {"type": "bool", "role": "input"}
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "40")))
+SEEDS = seeds(40)
 
 
 def signals(*formulas, variables, threshold=0, **groups):

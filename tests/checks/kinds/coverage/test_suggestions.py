@@ -1,6 +1,5 @@
 """A suggestion, pasted as it is printed, keeps its promises."""
 
-import os
 import random
 
 import pytest
@@ -9,10 +8,11 @@ import yaml
 from pytest_reqsanity import Analysis, Options, extend_specification
 from pytest_reqsanity.report.text.excerpts import suggested_entry
 from tests.support.formulas import random_formula, text
+from tests.support.seeds import seeds
 from tests.support.specs import spec_of
 
 INPUT = {"type": "bool", "role": "input"}
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "40")))
+SEEDS = seeds(40)
 VARIABLES = {"go": INPUT, "stop": INPUT, "run": "bool", "mode": ["idle", "busy", "odd one"], "level": "int"}
 ATOMS = ("go", "stop", "run", "mode == idle", "mode != busy", "level > 3")
 HEATING = {"cold": INPUT, "heater": "bool", "fan": "bool"}

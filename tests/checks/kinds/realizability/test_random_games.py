@@ -1,6 +1,5 @@
 """Sets, plays and offered assumptions of random games, against Spot solving each subset whole."""
 
-import os
 import random
 import re
 from functools import cache
@@ -10,12 +9,12 @@ import pytest
 
 from tests.support.formulas import random_formula, spot_text, text
 from tests.support.games import check, game_of, random_rule
+from tests.support.seeds import seeds
 from tests.support.specs import id_sets
 
 spot = pytest.importorskip("spot")
 
-#: A long campaign sets REQSANITY_SEEDS to some thousands.
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "60")))
+SEEDS = seeds(60)
 INPUTS, OUTPUTS = ("a", "b"), ("x", "y", "z")
 
 

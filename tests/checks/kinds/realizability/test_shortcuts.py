@@ -1,6 +1,5 @@
 """Parts that are settled without playing their game, against that game."""
 
-import os
 import random
 
 import pytest
@@ -13,9 +12,10 @@ from pytest_reqsanity.checks.kinds.realizability.idle_outputs import leave_outpu
 from pytest_reqsanity.checks.kinds.realizability.roles import Roles
 from pytest_reqsanity.solve.runtime.clock import Clock
 from tests.support.games import check, game_of
+from tests.support.seeds import seeds
 from tests.support.specs import id_sets, spec_of
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "10")))
+SEEDS = seeds(10)
 OF_THE_MODE = [
     "G(go -> X m)",
     "G(go -> F m)",

@@ -1,7 +1,6 @@
 """Any text gives a formula, or an error at a word."""
 
 import json
-import os
 import random
 
 import pytest
@@ -9,8 +8,9 @@ import pytest
 from pytest_reqsanity import SpecificationError, extend_specification, parse_specification
 from tests.specification.helpers import only_error, underlined
 from tests.specification.languages.patterns.mutation import mutated
+from tests.support.seeds import seeds
 
-SEEDS = range(int(os.environ.get("REQSANITY_SEEDS", "4")))
+SEEDS = seeds(4)
 
 
 def document(sentence, head="step: 10 ms"):

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from pytest_reqsanity.logic.evaluate import holds
-from pytest_reqsanity.logic.parser import parse
-from pytest_reqsanity.logic.syntax import postorder
+from pytest_reqsanity.logic.syntax.expr import postorder
+from pytest_reqsanity.logic.syntax.parser import parse
+from pytest_reqsanity.logic.traces.evaluate import holds
 from pytest_reqsanity.specification.languages.patterns import parse_sentence
 from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERN_NAMED, SCOPES
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from pytest_reqsanity.logic.evaluate import holds
-from pytest_reqsanity.logic.parser import FormulaSyntaxError, parse
-from pytest_reqsanity.logic.printer import format_expr
+from pytest_reqsanity.logic.syntax.parser import FormulaSyntaxError, parse
+from pytest_reqsanity.logic.syntax.printer import format_expr
+from pytest_reqsanity.logic.traces.evaluate import holds
 from pytest_reqsanity.specification.languages.patterns import parse_sentence, sentence_for
 from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERNS, SCOPES
 

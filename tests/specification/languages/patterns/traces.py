@@ -1,9 +1,9 @@
 """Small Boolean traces, written as `"p . pq | s"`: a word for each step, with the loop after the bar."""
 
-from pytest_reqsanity.logic.evaluate import holds
-from pytest_reqsanity.logic.lowering import lower
-from pytest_reqsanity.logic.syntax import Expr, postorder, substitute
-from pytest_reqsanity.logic.trace import Trace
+from pytest_reqsanity.logic.normal.lowering import lower
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder, substitute
+from pytest_reqsanity.logic.traces.evaluate import holds
+from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import variable
 
 LETTERS = "pstzqr"

@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, pairwise
 from typing import NamedTuple
 
+from pytest_reqsanity.logic.normal.domains import resting_value
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.variables import Value, Variable
+
 from .atom_truth import TraceTooLongError
-from .domains import resting_value
 from .evaluate import holds
-from .formula import Formula
 from .signals import joint_shape, signal_of_runs
 from .trace import Trace
-from .variables import Value, Variable
 
 _MOST_COLUMNS = 200
 

@@ -9,7 +9,7 @@ from collections.abc import Generator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
-from pytest_reqsanity.logic.durations import Duration, TimedSteps
+from pytest_reqsanity.logic.syntax.durations import Duration, TimedSteps
 
 from .claims import Claim, Claims
 from .conditions import condition_words, is_flag, length_of, span_of, term_words

@@ -14,8 +14,8 @@ from itertools import accumulate
 from math import lcm
 from typing import Any, TypeAlias
 
-from .domains import admits
-from .variables import Number, Value, Variable, simplest
+from pytest_reqsanity.logic.normal.domains import admits
+from pytest_reqsanity.logic.variables import Number, Value, Variable, simplest
 
 #: How many steps it has, its first value, and what each step adds. Only a number's slope is ever not zero.
 Run: TypeAlias = tuple[int, Any, Number]

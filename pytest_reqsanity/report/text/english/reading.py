@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import re
 
-from pytest_reqsanity.logic.durations import Duration
-from pytest_reqsanity.logic.notation import FUTURE, LOOKING_AWAY
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.syntax.durations import Duration
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.notation import FUTURE, LOOKING_AWAY
+from pytest_reqsanity.report.text.phrases import count
 from pytest_reqsanity.specification.model import Entry, PatternParts
 
 from .claims import Claim, Claims
 from .conditions import length_of
 from .fretish import clause_words
 from .grammar import Grammar, Shape, Stance
-from .phrases import count
 
 __all__ = ["length_of", "phrase_of", "reading_of", "reading_of_entry"]
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
-from pytest_reqsanity.logic.notation import COMPARISONS, CONNECTIVES, FUTURE, NOTATION, TEMPORAL
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr, postorder
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.notation import COMPARISONS, CONNECTIVES, FUTURE, NOTATION, TEMPORAL
+from pytest_reqsanity.logic.syntax.printer import format_expr
 
 _DUALS = {"and": "or", "<->": "xor", "true": "false", "U": "R", "W": "M", "S": "T"}
 _DUALS |= {dual: op for op, dual in _DUALS.items()}

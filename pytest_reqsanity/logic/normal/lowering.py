@@ -10,16 +10,16 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import NamedTuple
 
+from pytest_reqsanity.logic.syntax.expr import Expr, FormulaError, postorder
+from pytest_reqsanity.logic.syntax.notation import ARITHMETIC, COMPARISONS, SELECTORS
+from pytest_reqsanity.logic.variables import Variable
+
 from . import formula as nf
 from . import operators as ops
-from .atoms import is_true
+from .atoms import Sum, is_true
 from .formula import FALSE, TRUE, Formula, negate
-from .notation import ARITHMETIC, COMPARISONS, SELECTORS
 from .operators import Operator
-from .sums import Sum
-from .syntax import Expr, FormulaError, postorder
 from .terms import Meaning, as_formula, lower_term
-from .variables import Variable
 
 
 class Builder(NamedTuple):

@@ -13,9 +13,10 @@ from hashlib import blake2b
 from operator import attrgetter
 from typing import Any, Final, NamedTuple
 
+from pytest_reqsanity.logic.variables import Number, Variable
+
 from . import operators as ops
 from .operators import Operator
-from .variables import Number, Variable
 
 
 class Summand(NamedTuple):

@@ -7,8 +7,9 @@ import unicodedata
 from fractions import Fraction
 from typing import TypeAlias
 
+from pytest_reqsanity.logic.variables import Number, simplest
+
 from .notation import INFIX, PREFIX
-from .variables import Number, simplest
 
 MAX_NUMBER_LENGTH = 100
 MAX_EXPONENT = 308

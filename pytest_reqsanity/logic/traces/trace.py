@@ -9,9 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
-from .domains import resting_value
+from pytest_reqsanity.logic.normal.domains import resting_value
+from pytest_reqsanity.logic.variables import Value, Variable
+
 from .signals import Signal, joint_shape, signal
-from .variables import Value, Variable
 
 
 @cache

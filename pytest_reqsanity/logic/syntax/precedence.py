@@ -10,10 +10,10 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
+from .expr import Expr
 from .lexer import FormulaSyntaxError, Token, is_word
 from .notation import COMPARISONS, MEMBERSHIP, Function
 from .shorthands import SHORTHANDS, Shorthands
-from .syntax import Expr
 
 #: A last step of None leaves the bound open, as in `G[2..]`.
 Bounds: TypeAlias = tuple[int, int | None] | None

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from pytest_reqsanity.logic.durations import Duration, TimedSteps
-from pytest_reqsanity.logic.notation import COMPARISONS, NOTATION
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr
-
-from .phrases import count
+from pytest_reqsanity.logic.syntax.durations import Duration, TimedSteps
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.notation import COMPARISONS, NOTATION
+from pytest_reqsanity.logic.syntax.printer import format_expr
+from pytest_reqsanity.report.text.phrases import count
 
 _RELATIONS = {"==": "", "!=": "not ", "<": "below ", "<=": "at most ", ">": "above ", ">=": "at least "}
 _BETWEEN_SIGNALS = {"==": "equal to ", "!=": "different from "}

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from pytest_reqsanity.logic.variables import format_number
+
 from .durations import TimedSteps, format_steps
+from .expr import Expr
 from .lexer import is_operator_run, is_word
 from .notation import COMPARISONS, INFIX, MEMBERSHIP, NOTATION, POWER, PREFIX, UNARY_TEMPORAL, Bound
-from .syntax import Expr
-from .variables import format_number
 
 _UNARY = POWER["not"]
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from pytest_reqsanity.logic.durations import Duration, TimedSteps
-from pytest_reqsanity.logic.printer import format_expr
-from pytest_reqsanity.logic.syntax import Expr
+from pytest_reqsanity.logic.syntax.durations import Duration, TimedSteps
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.printer import format_expr
+from pytest_reqsanity.report.text.phrases import count, timed
 from pytest_reqsanity.specification.clauses import ENDLESS_SCOPES, Clauses
-
-from .phrases import count, timed
 
 #: A longer part is called by its name, since the sentence stands beside the reading.
 _LONGEST_PART = 40

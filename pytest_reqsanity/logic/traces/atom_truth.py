@@ -13,10 +13,11 @@ from itertools import islice, pairwise
 from math import gcd
 from typing import Any, NamedTuple
 
-from .domains import atom_holds
-from .formula import Atom
+from pytest_reqsanity.logic.normal.domains import atom_holds
+from pytest_reqsanity.logic.normal.formula import Atom
+from pytest_reqsanity.logic.variables import Number
+
 from .signals import Signal, joint_shape
-from .variables import Number
 
 #: Loops of unrelated lengths multiply; past this many steps a loop is not worth unrolling.
 MAX_PERIOD = 1 << 22

@@ -12,11 +12,12 @@ from __future__ import annotations
 
 from math import lcm
 
-from . import operators as ops
+from pytest_reqsanity.logic.normal import operators as ops
+from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.normal.operators import Operator
+
 from .atom_truth import MAX_PERIOD, MAX_STEPS, TraceTooLongError, truth_of, unrolled
 from .bit_rows import reached_through, somewhere_within
-from .formula import Formula
-from .operators import Operator
 from .trace import Trace
 
 #: Most traces have settled by then, and so many bits are as quick as one. Unrolling further does no harm.

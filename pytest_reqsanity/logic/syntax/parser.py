@@ -11,6 +11,7 @@ from collections.abc import Container
 
 from .bounds import MAX_BOUND, STEP_WORDS, Constants, read_bounds, read_steps
 from .durations import read_duration, unit_of
+from .expr import Expr
 from .hints import describe_stray, for_missing_operator
 from .lexer import (
     OPENING_QUOTES,
@@ -35,7 +36,6 @@ from .notation import (
     Bound,
 )
 from .precedence import Bounds, Pending, PrecedenceParser
-from .syntax import Expr
 
 __all__ = ["MAX_BOUND", "FormulaSyntaxError", "parse"]
 

@@ -6,8 +6,8 @@ checked exactly as its long form is. The long form remembers the short one in `w
 
 from __future__ import annotations
 
+from .expr import Expr, copy_tree, postorder
 from .lexer import FormulaSyntaxError
-from .syntax import Expr, copy_tree, postorder
 
 SHORTHANDS = frozenset({"never", "rose", "fell", "changed", "stable", "min", "max", "in", "not in"})
 #: Most shorthands use an operand twice, so each level of nesting doubles the tree.

@@ -13,8 +13,9 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import Any
 
+from pytest_reqsanity.logic.variables import Number, Value, Variable, simplest
+
 from .formula import Atom
-from .variables import Number, Value, Variable, simplest
 
 
 def admits(variable: Variable, value: object) -> bool:

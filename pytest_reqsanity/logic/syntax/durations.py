@@ -8,8 +8,9 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import NamedTuple
 
+from pytest_reqsanity.logic.variables import Number, common_measure, format_number, simplest
+
 from .lexer import read_number
-from .variables import Number, common_measure, format_number, simplest
 
 #: In seconds, from the shortest.
 _LENGTHS: dict[str, Number] = {

@@ -11,14 +11,14 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
+from pytest_reqsanity.logic.syntax.expr import Expr, FormulaError
+from pytest_reqsanity.logic.syntax.notation import COMPARISONS
+from pytest_reqsanity.logic.variables import Variable
+
 from . import formula as nf
 from . import operators as ops
-from .atoms import has_value
+from .atoms import Remainder, Sum, has_value
 from .formula import FALSE, FIRST_STEP, TRUE, Formula, all_of, any_of, negate, stepped
-from .notation import COMPARISONS
-from .sums import Remainder, Sum
-from .syntax import Expr, FormulaError
-from .variables import Variable
 
 #: Each `abs`, `ite` or `prev` in a sum doubles its cases.
 MAX_CASES = 4096

@@ -1,0 +1,1 @@
+"""Formulas as authors write them: the notation, the syntax tree, its parser and its printer."""

@@ -1,0 +1,1 @@
+"""Infinite behaviours in finite form, and whether one satisfies a formula."""

@@ -1,0 +1,1 @@
+"""Formulas and entries, read out in plain English."""
