@@ -191,11 +191,6 @@ class Context:
         yield universe & ~self.linked_to(goal, universe)
 
 
-def _simplicity(entries: list[Entry], number: int) -> tuple[int, bytes, str]:
-    entry = entries[number]
-    return len(entry.constraint.outline.nodes), entry.constraint.digest, entry.id
-
-
 def is_possible_with(context: Context, subset: int, goal: Formula, added: Formula, clock: Clock) -> bool:
     """Whether the subset, the goal and `added` can hold together.
 
@@ -219,3 +214,8 @@ def is_possible_with(context: Context, subset: int, goal: Formula, added: Formul
 
 def _overlay(upper: Witness, lower: Witness, base: Trace) -> Trace:
     return Trace({**lower.trace.as_patch_on(base).signals, **upper.trace.as_patch_on(base).signals}, base)
+
+
+def _simplicity(entries: list[Entry], number: int) -> tuple[int, bytes, str]:
+    entry = entries[number]
+    return len(entry.constraint.outline.nodes), entry.constraint.digest, entry.id

@@ -24,6 +24,9 @@ from .context import Context
 from .options import Options
 from .results import Result, from_plain, to_plain
 
+#: Older ones are for versions of the specification that are unlikely to come back.
+_RECORDS_TRIED = 8
+
 
 class KnownResults:
     """Holds results before waivers are applied. Each is under a `keys.result_name`."""
@@ -57,10 +60,6 @@ class KnownResults:
     @cached_property
     def _key(self) -> bytes:
         return keys.results(self._options.engine_name, self._spec, self._options.max_findings)
-
-
-#: Older ones are for versions of the specification that are unlikely to come back.
-_RECORDS_TRIED = 8
 
 
 class KeptPasses:

@@ -45,7 +45,7 @@ class Verdict:
     lacking: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
 
-class _Rule:
+class _VerbatimRule:
     """An entry's formulas, as they are written."""
 
     def __init__(self, entry: Entry, stand_ins: dict[Variable, Variable]) -> None:
@@ -70,7 +70,7 @@ class Judge:
     def __init__(self, spec: Specification) -> None:
         self.entries = [entry for entry in spec.entries if entry.is_formalised and entry.is_universal]
         self._variables: dict[Entry, tuple[Variable, ...]] = {}
-        self._rules: dict[Entry, tuple[tuple[Variable, ...], _Rule]] = {}
+        self._rules: dict[Entry, tuple[tuple[Variable, ...], _VerbatimRule]] = {}
 
     def variables_of(self, entry: Entry) -> tuple[Variable, ...]:
         if entry not in self._variables:
@@ -103,15 +103,15 @@ class Judge:
             return 0
         return truth.first_step_with(firing) if truth.holds(firing) else None
 
-    def _rule(self, entry: Entry, run: Run) -> _Rule:
+    def _rule(self, entry: Entry, run: Run) -> _VerbatimRule:
         own = self.variables_of(entry)
         in_the_run = tuple(run.columns[each.name].variable for each in own)
         if entry not in self._rules or self._rules[entry][0] != in_the_run:
-            self._rules[entry] = in_the_run, _Rule(entry, dict(zip(own, in_the_run, strict=True)))
+            self._rules[entry] = in_the_run, _VerbatimRule(entry, dict(zip(own, in_the_run, strict=True)))
         return self._rules[entry][1]
 
 
-def _judge_entry(rule: _Rule, names: tuple[str, ...], truth: Truth, verdict: Verdict) -> None:
+def _judge_entry(rule: _VerbatimRule, names: tuple[str, ...], truth: Truth, verdict: Verdict) -> None:
     entry = rule.entry
     verdict.judged.append(entry.id)
     if entry.can_be_exercised:

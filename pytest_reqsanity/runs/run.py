@@ -13,8 +13,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pytest_reqsanity.logic.values import as_float, as_written
-from pytest_reqsanity.logic.variables import Number, Value, Variable
+from pytest_reqsanity.logic.syntax.lexer import normal_name
+from pytest_reqsanity.logic.values import NotAValueError, as_float, as_written, find_label
+from pytest_reqsanity.logic.variables import OTHER_VALUE, Number, Value, Variable, variable
+from pytest_reqsanity.specification.files.limits import MAX_VALUES
 
 Array: TypeAlias = NDArray[Any]
 
@@ -22,9 +24,10 @@ Array: TypeAlias = NDArray[Any]
 MAX_STEPS = 100_000_000
 #: From here on, a float no longer tells neighbouring whole numbers apart.
 INEXACT = 2.0**53
+_MOST_LISTED = 6
 
 
-class Column(NamedTuple):
+class RunColumn(NamedTuple):
     #: With any further values that the run gives an inferred enumeration.
     variable: Variable
     #: Booleans, or positions in the variable's values. Numbers are floats, each of which stands for
@@ -43,7 +46,7 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Run:
-    columns: Mapping[str, Column]
+    columns: Mapping[str, RunColumn]
     #: In steps.
     length: int
     #: The step at which each row starts. None if each is one step.
@@ -80,6 +83,38 @@ class Run:
         for step in range(self.length):
             row = self.row_at(step)
             yield {name: _native(column.variable, column.value(row)) for name, column in self.columns.items()}
+
+
+class Labels:
+    def __init__(self) -> None:
+        #: By the values that the formulas give them, since variables that are compared share those.
+        self._all: dict[tuple[str, ...], list[str]] = {}
+        self._further: dict[str, dict[str, None]] = {}
+
+    def position(self, signal: Variable, text: str) -> int:
+        """Among the values of the `widened` variable. Raises NotAValueError."""
+        labels, text = self._all.setdefault(signal.values, list(signal.values)), normal_name(text.strip())
+        if (label := find_label(signal.values, text)) is not None:
+            return labels.index(label)
+        if OTHER_VALUE not in signal.values or (text not in labels and len(labels) > MAX_VALUES):
+            raise NotAValueError(signal, text)
+        if text not in labels:
+            labels.append(text)
+        self._further.setdefault(signal.name, {})[text] = None
+        return labels.index(text)
+
+    def widened(self, signal: Variable) -> Variable:
+        labels = self._all.get(signal.values)
+        return variable(signal.name, "enum", tuple(labels)) if labels else signal
+
+    @property
+    def notes(self) -> list[str]:
+        return [
+            f"`{name}` has values that no formula names: "
+            + ", ".join([*(f"`{each}`" for each in labels)][:_MOST_LISTED])
+            + (", ..." if len(labels) > _MOST_LISTED else ".")
+            for name, labels in self._further.items()
+        ]
 
 
 def _native(variable: Variable, value: Any) -> Any:

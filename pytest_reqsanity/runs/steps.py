@@ -20,8 +20,7 @@ from pytest_reqsanity.logic.values import NotAValueError, as_written, find_label
 from pytest_reqsanity.logic.variables import Variable, simplest
 from pytest_reqsanity.specification.model import Specification
 
-from .labels import Labels
-from .run import MAX_STEPS, Column, Run, number_array
+from .run import MAX_STEPS, Labels, Run, RunColumn, number_array
 
 
 class Steps:
@@ -65,10 +64,10 @@ class Steps:
         starts = None if len(self._starts) == self.length else np.array(self._starts, np.int64)
         return Run(columns, self.length, starts, notes=self._labels.notes)
 
-    def _column(self, signal: Variable, held: list[Any]) -> Column:
+    def _column(self, signal: Variable, held: list[Any]) -> RunColumn:
         if signal.is_numeric:
-            return Column(signal, number_array(held))
-        return Column(
+            return RunColumn(signal, number_array(held))
+        return RunColumn(
             self._labels.widened(signal), np.array(held, bool if signal.kind == "bool" else np.int16)
         )
 

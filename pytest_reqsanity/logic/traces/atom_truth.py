@@ -31,7 +31,7 @@ class TraceTooLongError(Exception):
     """The trace could be neither confirmed nor refuted."""
 
 
-class Truth(NamedTuple):
+class TruthLasso(NamedTuple):
     #: One for each step, up to the end of the loop's first turn.
     bits: int
     start: int
@@ -43,7 +43,7 @@ class _Piece(NamedTuple):
     steps: int
 
 
-def truth_of(atom: Atom, signals: tuple[Signal, ...]) -> Truth:
+def truth_of(atom: Atom, signals: tuple[Signal, ...]) -> TruthLasso:
     """There is a signal for each of the atom's variables."""
     only = signals[0]
     if atom.summands or only.drift:
@@ -61,7 +61,7 @@ def unrolled(bits: int, length: int, period: int, wanted: int) -> int:
 
 
 @lru_cache(maxsize=1 << 10)
-def _truth_of_sum(atom: Atom, signals: tuple[Signal, ...]) -> Truth:
+def _truth_of_sum(atom: Atom, signals: tuple[Signal, ...]) -> TruthLasso:
     summands = list(zip(atom.terms, signals, strict=True))
 
     def total(step: int) -> Any:
@@ -92,7 +92,7 @@ def _truth_of_sum(atom: Atom, signals: tuple[Signal, ...]) -> Truth:
 
 def _truth_of_remainder(
     atom: Atom, total: Callable[[int], Any], bends: list[int], start: int, period: int
-) -> Truth:
+) -> TruthLasso:
     """Up to the last bend the sum is made of lines, along each of which the truth repeats."""
     lines = [(first, last - first, atom.modulus) for first, last in pairwise(bends)]
     lines.append((bends[-1], start + period - bends[-1], period))
@@ -144,7 +144,7 @@ def _crossing(atom: Atom, first: Number, slope: Number) -> int:
     return steps + (atom_holds(atom, first + steps * slope) != (slope < 0))
 
 
-def _shortened(pieces: list[_Piece], start: int, period: int) -> Truth:
+def _shortened(pieces: list[_Piece], start: int, period: int) -> TruthLasso:
     if start + period > MAX_STEPS:
         raise TraceTooLongError
     while len(pieces) > 1:  # in pairs, so that no bit is copied often
@@ -153,6 +153,6 @@ def _shortened(pieces: list[_Piece], start: int, period: int) -> Truth:
     bits, everywhere = int(pieces[0].bits), (1 << start + period) - 1
     changed = bits ^ everywhere if bits >> start & 1 else bits
     if changed >> start:
-        return Truth(bits, start, period)
+        return TruthLasso(bits, start, period)
     start = changed.bit_length()
-    return Truth(bits & ((2 << start) - 1), start, 1)
+    return TruthLasso(bits & ((2 << start) - 1), start, 1)

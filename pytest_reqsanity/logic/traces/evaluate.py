@@ -69,7 +69,7 @@ def holds(formula: Formula, trace: Trace) -> bool:
 
 
 def _test(node: Formula, trace: Trace) -> tuple[int, int, int]:
-    """A literal's `Truth`, unrolled to the usual length. A signal remembers that of its own tests."""
+    """A literal's `TruthLasso`, unrolled to the usual length. A signal remembers that of its own tests."""
     assert node.atom is not None
     signals = tuple(map(trace.signal, node.atom.variables))
     bits, start, period = truth_of(node.atom, signals)

@@ -18,7 +18,7 @@ from pytest_reqsanity.logic.normal.domains import admits
 from pytest_reqsanity.logic.variables import Number, Value, Variable, simplest
 
 #: How many steps it has, its first value, and what each step adds. Only a number's slope is ever not zero.
-Run: TypeAlias = tuple[int, Any, Number]
+LinearRun: TypeAlias = tuple[int, Any, Number]
 
 #: Up to this many steps, equal courses are made one object, however their runs were cut.
 _SHORT = 64
@@ -29,7 +29,9 @@ class Signal:
 
     __slots__ = ("_beginnings", "drift", "first_runs", "loop_runs", "period", "runs", "start", "truths")
 
-    def __init__(self, first_runs: tuple[Run, ...], loop_runs: tuple[Run, ...], drift: Number) -> None:
+    def __init__(
+        self, first_runs: tuple[LinearRun, ...], loop_runs: tuple[LinearRun, ...], drift: Number
+    ) -> None:
         self.first_runs, self.loop_runs, self.drift = first_runs, loop_runs, drift
         self.runs = first_runs + loop_runs
         self._beginnings = [0, *accumulate(steps for steps, _, _ in self.runs)]
@@ -49,15 +51,6 @@ class Signal:
         if slope or self.drift:
             return simplest(first + slope * (step - self._beginnings[index]) + turns * self.drift)
         return first
-
-    @property
-    def prefix(self) -> tuple[Value, ...]:
-        return tuple(map(self.at, range(self.start)))
-
-    @property
-    def loop(self) -> tuple[Value, ...]:
-        """The values of the first turn."""
-        return tuple(map(self.at, range(self.start, self.start + self.period)))
 
     def bends(self, end: int) -> Iterator[int]:
         """The steps before `end` at which a run begins. Between two, the values lie on a line."""
@@ -94,7 +87,9 @@ def signal(values: Sequence[Value], loop_start: int) -> Signal:
     return find(tuple(values), loop_start, isinstance(values[0], bool))
 
 
-def signal_of_runs(first_runs: Iterable[Run], loop_runs: Iterable[Run], drift: Number = 0) -> Signal:
+def signal_of_runs(
+    first_runs: Iterable[LinearRun], loop_runs: Iterable[LinearRun], drift: Number = 0
+) -> Signal:
     first, loop = _joined(first_runs), _joined(loop_runs)
     (steps, value, slope), *others = loop
     if not others and drift == steps * slope:  # one line, which may have begun before the loop
@@ -104,7 +99,7 @@ def signal_of_runs(first_runs: Iterable[Run], loop_runs: Iterable[Run], drift: N
     found = _interned(first, loop, drift, isinstance(value, bool))
     if drift or found.start + found.period > _SHORT:
         return found
-    return signal(found.prefix + found.loop, found.start)
+    return signal(tuple(map(found.at, range(found.start + found.period))), found.start)
 
 
 def joint_shape(signals: Iterable[Signal]) -> tuple[int, int]:
@@ -124,18 +119,20 @@ def _shortest(values: tuple[Value, ...], start: int, is_boolean: bool) -> Signal
     period = next(p for p in range(1, len(loop) + 1) if len(loop) % p == 0 and loop[p:] == loop[:-p])
     while start and values[start - 1] == values[start - 1 + period]:
         start -= 1
-    steps: list[Run] = [(1, value, 0) for value in values[: start + period]]
+    steps: list[LinearRun] = [(1, value, 0) for value in values[: start + period]]
     return _interned(_joined(steps[:start]), _joined(steps[start:]), 0, is_boolean)
 
 
 @lru_cache(maxsize=1 << 14)
-def _interned(first: tuple[Run, ...], loop: tuple[Run, ...], drift: Number, is_boolean: bool) -> Signal:
+def _interned(
+    first: tuple[LinearRun, ...], loop: tuple[LinearRun, ...], drift: Number, is_boolean: bool
+) -> Signal:
     return Signal(first, loop, drift)
 
 
-def _joined(runs: Iterable[Run]) -> tuple[Run, ...]:
+def _joined(runs: Iterable[LinearRun]) -> tuple[LinearRun, ...]:
     """With neighbours that lie on one line made one run."""
-    joined: list[Run] = []
+    joined: list[LinearRun] = []
     for steps, value, slope in runs:
         if joined:
             before, first, rate = joined[-1]
@@ -148,7 +145,7 @@ def _joined(runs: Iterable[Run]) -> tuple[Run, ...]:
     return tuple(joined)
 
 
-def _continues(run: Run, value: Any, slope: Number) -> bool:
+def _continues(run: LinearRun, value: Any, slope: Number) -> bool:
     """Whether the run leads on to this value, at this slope."""
     steps, first, rate = run
     return (steps == 1 or rate == slope) and bool((first + steps * slope if slope else first) == value)

@@ -15,10 +15,10 @@ from .evaluate import holds
 from .signals import joint_shape, signal_of_runs
 from .trace import Trace
 
-_MOST_COLUMNS = 200
+_MOST_PLATEAUS = 200
 
 
-class _Column(NamedTuple):
+class _Plateau(NamedTuple):
     """Steps in which nothing changes."""
 
     steps: int
@@ -28,17 +28,17 @@ class _Column(NamedTuple):
 
 def tidied(trace: Trace, variables: Sequence[Variable], goal: Formula, has_time: Callable[[], bool]) -> Trace:
     """A plainer trace that still satisfies the goal. `variables` must include the goal's."""
-    columns = _columns(trace, variables)
-    if not columns:
+    plateaus = _plateaus(trace, variables)
+    if not plateaus:
         return trace
     resting = [resting_value(each) for each in variables]
     while True:
-        for simpler in _simpler(columns, resting):
+        for simpler in _simpler(plateaus, resting):
             if not has_time():
                 return trace
             attempt = _trace(simpler, variables)
             if _satisfies(attempt, goal):
-                trace, columns = attempt, _merged(simpler)
+                trace, plateaus = attempt, _merged(simpler)
                 break
         else:
             return trace
@@ -51,78 +51,82 @@ def _satisfies(trace: Trace, goal: Formula) -> bool:
         return False
 
 
-def _columns(trace: Trace, variables: Sequence[Variable]) -> list[_Column]:
+def _plateaus(trace: Trace, variables: Sequence[Variable]) -> list[_Plateau]:
     """Nothing if there would be too many, as for a number that counts for long or for ever."""
     signals = [trace.signal(each) for each in variables]
     prefix, period = joint_shape(signals)
     length = prefix + period
     if not signals or any(own.drift for own in signals):
         return []
-    if length <= _MOST_COLUMNS:
+    if length <= _MOST_PLATEAUS:
         cuts = set(range(length + 1))
     elif any(slope for own in signals for _, _, slope in own.runs):
         return []
     else:
-        cuts = {0, prefix, length}.union(*(islice(own.bends(length), _MOST_COLUMNS + 2) for own in signals))
-    if len(cuts) > _MOST_COLUMNS + 1:
+        cuts = {0, prefix, length}.union(*(islice(own.bends(length), _MOST_PLATEAUS + 2) for own in signals))
+    if len(cuts) > _MOST_PLATEAUS + 1:
         return []
     return _merged(
         [
-            _Column(end - start, tuple(own.at(start) for own in signals), start >= prefix)
+            _Plateau(end - start, tuple(own.at(start) for own in signals), start >= prefix)
             for start, end in pairwise(sorted(cuts))
         ]
     )
 
 
-def _merged(columns: Sequence[_Column]) -> list[_Column]:
-    merged = [columns[0]]
-    for column in columns[1:]:
-        if column[1:] == merged[-1][1:]:
-            merged[-1] = column._replace(steps=merged[-1].steps + column.steps)
+def _merged(plateaus: Sequence[_Plateau]) -> list[_Plateau]:
+    merged = [plateaus[0]]
+    for plateau in plateaus[1:]:
+        if plateau[1:] == merged[-1][1:]:
+            merged[-1] = plateau._replace(steps=merged[-1].steps + plateau.steps)
         else:
-            merged.append(column)
+            merged.append(plateau)
     return merged
 
 
-def _simpler(columns: list[_Column], resting: Sequence[Value]) -> Iterator[list[_Column]]:
+def _simpler(plateaus: list[_Plateau], resting: Sequence[Value]) -> Iterator[list[_Plateau]]:
     """Each has a shorter or calmer loop, or fewer steps, or more values at rest. So the tidying ends."""
     # Many variables at once come first, since a wide formula needs few of its own.
     for shift in range(len(resting).bit_length() + 1):
         size = max(1, len(resting) >> shift)
         for start in range(0, len(resting), size):
-            calmed = [_at_rest(each, resting, start, start + size) for each in columns]
-            if calmed != columns:
+            calmed = [_at_rest(each, resting, start, start + size) for each in plateaus]
+            if calmed != plateaus:
                 yield calmed
-    once = [each._replace(is_in_loop=False) for each in columns]
-    if len(columns) > 1 and columns[-2].is_in_loop:
+    once = [each._replace(is_in_loop=False) for each in plateaus]
+    if len(plateaus) > 1 and plateaus[-2].is_in_loop:
         # What the goal needs may run across the loop's end, into its second turn.
-        twice = [*once, *(each._replace(is_in_loop=False) for each in columns if each.is_in_loop)]
-        endings = dict.fromkeys([tuple(resting), *(each.values for each in reversed(columns))])
-        yield from ([*start, _Column(1, values, True)] for start in (once, twice) for values in endings)
-    elif columns[-1].values != tuple(resting):
-        yield [*once, _Column(1, tuple(resting), True)]
-    for at, column in enumerate(columns):
-        rest = [*columns[:at], *columns[at + 1 :]]
+        twice = [*once, *(each._replace(is_in_loop=False) for each in plateaus if each.is_in_loop)]
+        endings = dict.fromkeys([tuple(resting), *(each.values for each in reversed(plateaus))])
+        yield from ([*start, _Plateau(1, values, True)] for start in (once, twice) for values in endings)
+    elif plateaus[-1].values != tuple(resting):
+        yield [*once, _Plateau(1, tuple(resting), True)]
+    for at, plateau in enumerate(plateaus):
+        rest = [*plateaus[:at], *plateaus[at + 1 :]]
         if rest and rest[-1].is_in_loop:
             yield rest
-        for shift in range(1, column.steps.bit_length()):
-            yield [*columns[:at], column._replace(steps=column.steps - (column.steps >> shift)), *rest[at:]]
-    for at, column in reversed(list(enumerate(columns))):
+        for shift in range(1, plateau.steps.bit_length()):
+            yield [
+                *plateaus[:at],
+                plateau._replace(steps=plateau.steps - (plateau.steps >> shift)),
+                *rest[at:],
+            ]
+    for at, plateau in reversed(list(enumerate(plateaus))):
         for row, value in enumerate(resting):
-            if column.values[row] != value:
-                calm = _at_rest(column, resting, row, row + 1)
-                yield [*columns[:at], calm, *columns[at + 1 :]]
-                if column.steps > 1:
-                    pulse = column._replace(steps=1), calm._replace(steps=column.steps - 1)
-                    yield [*columns[:at], *pulse, *columns[at + 1 :]]
+            if plateau.values[row] != value:
+                calm = _at_rest(plateau, resting, row, row + 1)
+                yield [*plateaus[:at], calm, *plateaus[at + 1 :]]
+                if plateau.steps > 1:
+                    pulse = plateau._replace(steps=1), calm._replace(steps=plateau.steps - 1)
+                    yield [*plateaus[:at], *pulse, *plateaus[at + 1 :]]
 
 
-def _at_rest(column: _Column, resting: Sequence[Value], start: int, end: int) -> _Column:
-    return column._replace(values=(*column.values[:start], *resting[start:end], *column.values[end:]))
+def _at_rest(plateau: _Plateau, resting: Sequence[Value], start: int, end: int) -> _Plateau:
+    return plateau._replace(values=(*plateau.values[:start], *resting[start:end], *plateau.values[end:]))
 
 
-def _trace(columns: Sequence[_Column], variables: Sequence[Variable]) -> Trace:
-    parts = [[each for each in columns if each.is_in_loop == is_loop] for is_loop in (False, True)]
+def _trace(plateaus: Sequence[_Plateau], variables: Sequence[Variable]) -> Trace:
+    parts = [[each for each in plateaus if each.is_in_loop == is_loop] for is_loop in (False, True)]
     signals = {}
     for row, variable in enumerate(variables):
         first, loop = ([(each.steps, each.values[row], 0) for each in part] for part in parts)

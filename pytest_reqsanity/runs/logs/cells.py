@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,7 @@ from pytest_reqsanity.logic.normal.domains import admits
 from pytest_reqsanity.logic.values import NotAValueError, read_exact, read_value
 from pytest_reqsanity.logic.variables import Number, Variable
 from pytest_reqsanity.runs.comparisons import at_most
-from pytest_reqsanity.runs.labels import Labels
-from pytest_reqsanity.runs.run import INEXACT, Array, number_array
+from pytest_reqsanity.runs.run import INEXACT, Array, Labels, exact, number_array
 from pytest_reqsanity.specification.files.decoding import WINDOWS_CODE_PAGE
 from pytest_reqsanity.specification.files.spreadsheets import plain_cell
 
@@ -152,3 +152,51 @@ class NumberReader:
 def in_doubt(cell: str, mark: str) -> str:
     message = f"the {MARK_NAMES[mark]} in `{cell}` may mark the decimals or the thousands"
     return f"{message}; give the recording `decimal: comma` or `decimal: point`"
+
+
+class Track:
+    """An empty cell keeps the value above it."""
+
+    def __init__(self, position: int, read: CellReader) -> None:
+        self.position, self._read = position, read
+        self._values: Array | None = None
+        self._rows = 0
+        #: The first row with a value.
+        self.first_row: int | None = None
+
+    def add(self, rows: list[list[str]]) -> None:
+        cells = list(map(itemgetter(self.position), rows))
+        if all(cells):
+            self._append(self._read(cells))
+            return
+        given = np.flatnonzero(np.fromiter(map(bool, map(str.strip, cells)), bool, len(cells))).tolist()
+        self._hold(given[0] if given else len(cells))
+        if given:
+            try:
+                values = self._read([cells[at] for at in given])
+            except CellError as error:
+                raise CellError(given[error.position], error.message) from None
+            self._append(np.repeat(values, np.diff(given, append=len(cells))))
+
+    def _hold(self, rows: int) -> None:
+        if self._values is None:
+            self._rows += rows
+        else:
+            self._append(np.repeat(self._values[self._rows - 1 : self._rows], rows))
+
+    def _append(self, values: Array) -> None:
+        start = self._rows
+        self._rows += len(values)
+        if self._values is None:
+            self._values, self.first_row = np.full(start, values[0], values.dtype), start
+        if self._values.dtype != values.dtype:
+            self._values, values = exact(self._values), exact(values)
+        if self._rows > len(self._values):
+            # In place, or else a long log would need twice its memory at the end.
+            self._values.resize(self._rows + self._rows // 8, refcheck=False)
+        self._values[start : self._rows] = values
+
+    def take(self, rows: int) -> Array:
+        assert self._values is not None
+        values, self._values = self._values[:rows], None
+        return values

@@ -51,7 +51,7 @@ _BY_POSITION = re.compile(r"column ([1-9][0-9]{0,4})")
 _NUMERAL = re.compile(r"\s*[-+.]?[0-9]")
 
 
-class Layout(NamedTuple):
+class LogLayout(NamedTuple):
     separator: str
     #: The position of each variable's column, and of the times.
     positions: Mapping[str, int]
@@ -88,18 +88,18 @@ class Layout(NamedTuple):
         return _header_cells(cells, self.separator) == self.header
 
 
-class _Row(NamedTuple):
+class _HeadRow(NamedTuple):
     line: int
     last_line: int
     cells: list[str]
 
 
-def find_layout(lines: Sequence[str], recording: Recording, variables: Mapping[str, Variable]) -> Layout:
+def find_layout(lines: Sequence[str], recording: Recording, variables: Mapping[str, Variable]) -> LogLayout:
     wanted = {name: recording.columns.get(name, name) for name in variables}
     separator, start = _find_header(lines, recording, {wanted[name]: variables[name] for name in wanted})
     rows = list(_rows(lines, separator, start))
     header, place = _header_cells(rows[0].cells, separator), Location(recording.path, rows[0].line)
-    names = _Names(header, place)
+    names = _HeaderIndex(header, place)
     has_times = recording.time and (recording.time != NO_TIMES or NO_TIMES in header)
     time_position = names.required(recording.time, "`time`") if has_times else None
     positions = {name: names.required(recording.columns[name], "`columns`") for name in recording.columns}
@@ -111,7 +111,7 @@ def find_layout(lines: Sequence[str], recording: Recording, variables: Mapping[s
     positions = dict(sorted(positions.items(), key=lambda each: (each[1], each[0])))
     typed = {at: variables[name] for name, at in positions.items()}
     below = [row for row in rows[1:] if any(row.cells)]
-    units: list[_Row] = []
+    units: list[_HeadRow] = []
     while below and len(units) < _MOST_UNIT_ROWS and _holds_units(below[0].cells, typed, time_position):
         units.append(below.pop(0))
     steps = [row.cells for row in below if not row.cells[0].startswith("# ")]
@@ -125,7 +125,7 @@ def find_layout(lines: Sequence[str], recording: Recording, variables: Mapping[s
             message = f"this looks like a step, but the header is further down, on line {start + 1}"
             raise refusal(Location(recording.path, at + 1), f"{message}; move it, or start it with `# `")
     marked = {cell.strip() for cells in steps for cell in cells if "," in cell or "." in cell}
-    return Layout(
+    return LogLayout(
         separator,
         positions,
         time_position,
@@ -216,13 +216,13 @@ def _has_rows_like(lines: Sequence[str], start: int, width: int) -> bool:
     return all(len(line.split()) == width and not re.search("[;|\t]", line) for line in below)
 
 
-def _rows(lines: Sequence[str], separator: str, start: int) -> Iterator[_Row]:
+def _rows(lines: Sequence[str], separator: str, start: int) -> Iterator[_HeadRow]:
     """As far as they are sound. The reader of the steps reports what is not."""
     records = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True, strict=True)
     line = start + 1
     with suppress(csv.Error):
         for cells in records:
-            yield _Row(line, start + records.line_num, cells)
+            yield _HeadRow(line, start + records.line_num, cells)
             line = start + records.line_num + 1
 
 
@@ -236,7 +236,7 @@ def _header_cells(cells: Sequence[str], separator: str) -> list[str]:
     return names
 
 
-class _Names:
+class _HeaderIndex:
     def __init__(self, header: Sequence[str], place: Location) -> None:
         self._header, self._place = header, place
         #: The positions by name: as it stands, in any letter case, and without its unit.

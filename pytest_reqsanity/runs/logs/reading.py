@@ -12,18 +12,23 @@ import numpy as np
 from pytest_reqsanity.logic.syntax.durations import LOG_UNITS, Duration
 from pytest_reqsanity.logic.syntax.expr import postorder
 from pytest_reqsanity.logic.variables import Variable, variable
-from pytest_reqsanity.runs.labels import Labels
-from pytest_reqsanity.runs.run import MAX_STEPS, Array, Column, Run
+from pytest_reqsanity.runs.run import MAX_STEPS, Array, Labels, Run, RunColumn
 from pytest_reqsanity.specification.errors import Location, refusal
 from pytest_reqsanity.specification.model import Recording, Specification
 
-from .cells import MARK_NAMES, CellError, CellReader, NumberReader, boolean_reader, in_doubt, label_reader
+from .cells import (
+    MARK_NAMES,
+    CellError,
+    CellReader,
+    NumberReader,
+    Track,
+    boolean_reader,
+    in_doubt,
+    label_reader,
+)
 from .layout import NO_TIMES, find_layout
-from .rows import LogText, Part
-from .time_units import units_shown
-from .times import Sample, TimeReader, sample
-from .tracks import Track
-from .unnamed_times import Spacing, find_times, numbers_the_rows
+from .rows import LogPart, LogText
+from .times import Sample, Spacing, TimeReader, find_times, numbers_the_rows, sample, units_shown
 
 
 def read_recording(
@@ -37,7 +42,7 @@ def read_recording(
             raise refusal(Location(recording.path), "this is not an ordinary file")
         with recording.path.open("rb") as file:
             size, text = os.fstat(file.fileno()).st_size, LogText(recording.path, file)
-            reader = _Reader(recording, spec, text)
+            reader = _LogReader(recording, spec, text)
             for part in text.parts(reader.layout):
                 reader.add(part)
                 if tick:
@@ -47,7 +52,7 @@ def read_recording(
         raise refusal(Location(recording.path), f"the file cannot be read: {error.strerror}") from None
 
 
-class _Reader:
+class _LogReader:
     def __init__(self, recording: Recording, spec: Specification, text: LogText) -> None:
         self._recording, self._spec, self._text, self._labels = recording, spec, text, Labels()
         self.layout = layout = find_layout(text.head, recording, spec.variables)
@@ -103,7 +108,7 @@ class _Reader:
             raise self._text.error(layout.header_line, layout, at, message)
         return given or next(iter(known), None)
 
-    def add(self, part: Part) -> None:
+    def add(self, part: LogPart) -> None:
         rows, lines = part
         if not all(map(any, rows)):
             # Beside times such a row says nothing, and above the first step there is nothing to keep.
@@ -120,7 +125,7 @@ class _Reader:
         if errors:
             line, position, message = min(errors)
             raise self._text.error(line, self.layout, position, message)
-        self._check_marks(Part(rows, lines))
+        self._check_marks(LogPart(rows, lines))
         if self._spacing and rows:
             self._spacing.add(rows)
         self._lines.append(lines)
@@ -130,7 +135,7 @@ class _Reader:
                 Location(self._text.path, int(lines[-1])), f"a run may have {MAX_STEPS:,} rows at most"
             )
 
-    def _check_marks(self, part: Part) -> None:
+    def _check_marks(self, part: LogPart) -> None:
         """Refuses a guess at a decimal mark as soon as another column has the other."""
         marks = {reader.mark for reader in self._numbers.values()} - {""}
         for at, reader in self._numbers.items():
@@ -230,7 +235,7 @@ class _Reader:
         is_even = len(rows.seen) == length
         return Run(columns, int(length), None if is_even else rows.starts, lines[rows.seen], times.origin)
 
-    def _columns(self, lines: Array, first_seen: int, rows: int) -> Iterator[tuple[str, Column]]:
+    def _columns(self, lines: Array, first_seen: int, rows: int) -> Iterator[tuple[str, RunColumn]]:
         variables: Mapping[str, Variable] = self._spec.variables
         for name, track in self._tracks.items():
             if track.first_row is None:
@@ -241,7 +246,7 @@ class _Reader:
                 )
                 raise self._text.error(int(lines[first_seen]), self.layout, track.position, message)
             else:
-                yield name, Column(self._labels.widened(variables[name]), track.take(rows))
+                yield name, RunColumn(self._labels.widened(variables[name]), track.take(rows))
 
 
 def _counts_steps(spec: Specification) -> bool:

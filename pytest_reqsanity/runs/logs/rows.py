@@ -20,7 +20,7 @@ from pytest_reqsanity.specification.files.limits import MAX_COLUMNS, MAX_LOG_LIN
 from pytest_reqsanity.specification.files.spreadsheets import SEPARATORS, TOO_MANY_COLUMNS, UNCLOSED_QUOTE
 from pytest_reqsanity.specification.files.tree import LFS_POINTER
 
-from .layout import HEADER_LINES, ROW_LINES, Layout, cells_of, second_header
+from .layout import HEADER_LINES, ROW_LINES, LogLayout, cells_of, second_header
 
 _HEAD_BYTES = 1 << 20
 #: Few enough to stay in the processor's cache.
@@ -35,7 +35,7 @@ _NOT_TEXT = {
 }
 
 
-class Part(NamedTuple):
+class LogPart(NamedTuple):
     rows: list[list[str]]
     #: The line on which each starts.
     lines: Array
@@ -91,7 +91,7 @@ class LogText:
     def bytes_read(self) -> int:
         return self._file.tell()
 
-    def parts(self, layout: Layout) -> Iterator[Part]:
+    def parts(self, layout: LogLayout) -> Iterator[LogPart]:
         """The rows below the header, without blank lines and comments. Each has the cells that are used."""
         above, width = layout.first_line - 1, len(layout.header)
         records = csv.reader(
@@ -113,10 +113,10 @@ class LogText:
             lines = np.arange(first, first + len(rows))
             if above + records.line_num != lines[-1]:
                 lines = first + np.cumsum([0, *map(_height, rows[:-1])])
-            part = Part(rows, lines)
+            part = LogPart(rows, lines)
             yield part if _is_regular(rows, width) else self._evened(part, layout)
 
-    def error(self, line: int, layout: Layout, position: int | None, message: str) -> SpecificationError:
+    def error(self, line: int, layout: LogLayout, position: int | None, message: str) -> SpecificationError:
         """It shows the line, with the cell at this position marked."""
         lines = list(islice(self._from_line(line), ROW_LINES))
         text = "".join(lines[:1]).rstrip("\n")
@@ -131,7 +131,7 @@ class LogText:
         self._text.seek(0)
         return islice(self._text, line - 1, None)
 
-    def _evened(self, part: Part, layout: Layout) -> Part:
+    def _evened(self, part: LogPart, layout: LogLayout) -> LogPart:
         width = len(layout.header)
         needed = 1 + max(layout.used, default=0)
         rows, lines = [], []
@@ -151,9 +151,9 @@ class LogText:
                 raise self.error(line, layout, None, _uneven(len(row), width, layout.separator))
             rows.append(row)
             lines.append(line)
-        return Part(rows, np.array(lines, np.int64))
+        return LogPart(rows, np.array(lines, np.int64))
 
-    def _is_a_comment(self, row: list[str], line: int, layout: Layout, needed: int) -> bool:
+    def _is_a_comment(self, row: list[str], line: int, layout: LogLayout, needed: int) -> bool:
         """For a row that starts with `#`, as a sample's number and a spreadsheet's error do too."""
         if layout.is_another_header(row) and not layout.is_the_header(row):
             raise self.error(line, layout, None, second_header(layout.header_line))

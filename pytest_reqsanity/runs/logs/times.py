@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 from fractions import Fraction
@@ -11,11 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pytest_reqsanity.logic.syntax.durations import LOG_UNITS, Duration
+from pytest_reqsanity.logic.syntax.durations import LOG_UNITS, Duration, log_unit_of
 from pytest_reqsanity.logic.values import as_written
 from pytest_reqsanity.runs.run import Array
 
-from .cells import CellError, CellReader, MarkError
+from .cells import CellError, CellReader, MarkError, Track
+from .layout import LogLayout, split_unit
 
 _CLOCK = re.compile(
     r"(?:(?P<day>[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}|[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{4})[T ]\s*"
@@ -26,6 +28,23 @@ _CLOCK = re.compile(
 _FORMS = "a number, `12:30:05.250` or `2026-03-01 12:30:05.250`"
 #: A time that was added up in floats is off by about this share of itself. Never by a visible part of a step.
 _DRIFT, _MOST_DRIFT = 1e-9, 1e-4
+_TIME_WORDS = frozenset({"t", "ts", "time", "times", "timestamp", "stamp", "datetime", "elapsed", "zeit"})
+#: They say where the times start, or how they are stored.
+_NO_UNIT = re.compile(
+    r"|[-\u2013\u2014]+|utc|local|unix|epoch|abs(olute)?|rel(ative)?|(u?int|float)[0-9]*|double|real|number|units?:?"
+)
+#: These count something, and only the logger knows how long that lasts.
+_COUNTED = re.compile(
+    r"(tick|cycle|clock|count|sample|frame|step|day)s?|jiffies|clk|cnt|[pcd]s|[0-9]+[mun]?s"
+)
+_WORD = re.compile(r"[0-9]*[^\W\d_]+")
+_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?i:(?<=time)|(?<=stamp))(?=(?i:[mun]s|[mun]?secs?)$)")
+_DAY_OR_HOUR = re.compile(r"([^:]*[ T])?[0-9]{1,2}:[0-9]{2}.*|[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_WHOLE = re.compile("[0-9]{1,18}")
+#: As pandas heads its index.
+_INDEX_HEADINGS = ("", "index", "Unnamed: 0")
+#: As shares of a step: how far one gap between rows may be off, and how far their mean.
+_JITTER, _MEAN_ERROR = 0.5, 0.1
 
 
 class TimeReader:
@@ -121,3 +140,107 @@ def _day_number(day: str) -> int:
 
 def _not_a_time(position: int, cell: str) -> CellError:
     return CellError(position, f"`{cell.strip()[:60]}` is not a time; all must be of one form: {_FORMS}")
+
+
+def units_shown(heading: str, unit_cells: Iterable[str]) -> list[str]:
+    """Return each unit that is shown, once: its symbol if it is known, and otherwise as it is written."""
+    name, bracketed = split_unit(heading)
+    stated = [cell.strip("[]() ") for cell in (*unit_cells, bracketed)]
+    units = [
+        _symbol(each) or each
+        for each in stated
+        if not (_NO_UNIT.fullmatch(each.lower()) or each.lower() in _TIME_WORDS)
+    ]
+    words = _words(name)
+    for at, word in enumerate(words):
+        # Only `ms` and the like name a unit wherever they stand: `h` and `min` may name anything.
+        if (symbol := _symbol(word)) and (word not in ("s", "h", "min") or 0 < at == len(words) - 1):
+            units.append(symbol)
+    return list(dict.fromkeys(units or filter(_COUNTED.fullmatch, words[-1:])))
+
+
+def _names_times(heading: str) -> bool:
+    """Return whether the heading says no more than that its column holds the times."""
+    name, unit = split_unit(heading)
+    # `T` is a temperature, and so is `t_oil`.
+    if name == "T" and not _symbol(unit):
+        return False
+    words = _words(name)
+    others = [word for word in words if word not in _TIME_WORDS]
+    if others == words:
+        return words in (["millis"], ["micros"], ["ms"], ["seconds"], ["ticks"])
+    return all(_symbol(word) or _NO_UNIT.fullmatch(word) or _COUNTED.fullmatch(word) for word in others)
+
+
+def _words(name: str) -> list[str]:
+    return _WORD.findall(_JOINT.sub(" ", name[:200]).lower())
+
+
+def _symbol(word: str) -> str | None:
+    """Loggers write `MS` too, and none counts in megaseconds."""
+    return log_unit_of(word.lower())
+
+
+def find_times(layout: LogLayout) -> int | None:
+    """Return the position of the likeliest column of times, among those that no variable has."""
+    ranked = []
+    for at in set(range(len(layout.header))) - set(layout.positions.values()):
+        cells = [row[at].strip() for row in layout.first_rows if at < len(row) and row[at].strip()]
+        if not cells or not cells[0].lstrip("-+.")[:1].isdigit():
+            continue
+        is_headed = _names_times(layout.header[at])
+        is_a_clock = bool(_DAY_OR_HOUR.fullmatch(cells[0][:100])) and len(set(cells)) > 1
+        if is_headed or is_a_clock or _is_an_index(layout, at):
+            ranked.append((not is_headed, not is_a_clock, at))
+    return min(ranked)[-1] if ranked else None
+
+
+def _is_an_index(layout: LogLayout, position: int) -> bool:
+    return position == 0 and layout.header[0] in _INDEX_HEADINGS
+
+
+def numbers_the_rows(layout: LogLayout, position: int) -> bool:
+    """Return whether it is an index, or a plain `t`, that starts with whole numbers in a row."""
+    cells = [row[position].strip() for row in layout.first_rows[:2] if position < len(row)]
+    is_plain = _is_an_index(layout, position) or (layout.header[position] == "t" and not layout.units)
+    return (
+        is_plain
+        and bool(cells)
+        and all(map(_WHOLE.fullmatch, cells))
+        and int(cells[-1]) - int(cells[0]) == len(cells) - 1
+    )
+
+
+class Spacing:
+    """Follows such a column, to tell whether the rows are one step apart."""
+
+    def __init__(self, layout: LogLayout, position: int, numbers: CellReader) -> None:
+        self._units = units_shown(layout.header[position], layout.units_at(position))
+        self._may_count_rows = numbers_the_rows(layout, position)
+        self._times = TimeReader(numbers, "s")
+        self._track: Track | None = Track(position, self._times)
+
+    def add(self, rows: list[list[str]]) -> None:
+        try:
+            if self._track:
+                self._track.add(rows)
+        except (CellError, IndexError):
+            self._track = None
+
+    def is_one(self, step: Duration, rows: int) -> bool:
+        """Return whether it does, in any unit that the times may have. Unreadable times do not."""
+        if self._track is None or self._track.first_row is None:
+            return False
+        gaps = np.diff(self._track.take(rows))
+        units: Sequence[str] = ["ns"] if self._times.is_a_clock else self._units or list(LOG_UNITS)
+        lengths = [float(step.seconds / LOG_UNITS[unit]) for unit in units if unit in LOG_UNITS]
+        if self._may_count_rows:
+            lengths.append(1)
+        return not len(gaps) or any(_are_about_one(gaps / length) for length in lengths)
+
+
+def _are_about_one(gaps: Array) -> bool:
+    return bool(
+        (np.abs(gaps - 1) <= _JITTER).all()
+        and abs(gaps.sum() - len(gaps)) <= _JITTER + _MEAN_ERROR * len(gaps)
+    )

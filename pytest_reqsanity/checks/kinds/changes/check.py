@@ -14,6 +14,7 @@ from functools import cached_property
 
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.implication import Premises, Restatement, steps_differ
 from pytest_reqsanity.checks.outcomes import skipped_as_inconsistent
 from pytest_reqsanity.checks.remarks import MoreThan, PartialList
 from pytest_reqsanity.checks.results import Change, ChangeKind, Finding, Outcome, Result
@@ -22,10 +23,7 @@ from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry, Specification
 from pytest_reqsanity.specification.versions import Pair, pair_entries, share_words, wording
 
-from .premises import Premises
-from .remarks import Demand, NotCompared, Unanswered
-from .restating import Restatement, step_has_changed
-from .vocabulary import changed_words
+from .remarks import DefinitionChanged, Demand, NotCompared, RoleChanged, StepChanged, TypeChanged, Unanswered
 
 #: A hard question may take this share of the time that is left, if others wait.
 _SHARE = 1 / 3
@@ -61,7 +59,7 @@ class _Comparison:
         limit = self._checker.options.most_findings(of_conflicts=True)
         reasons: list[object] = [PartialList(MoreThan(limit))] if self._is_cut_short else []
         if self._not_compared:
-            reasons.append(NotCompared(list(self._not_compared), step_has_changed(self._old, self._new)))
+            reasons.append(NotCompared(list(self._not_compared), steps_differ(self._old, self._new)))
         if self._unanswered:
             reasons.append(Unanswered(list(self._unanswered), next(iter(self._unanswered.values()))))
         outcome: Outcome = "failed" if self._findings or self._not_compared else "passed"
@@ -72,7 +70,7 @@ class _Comparison:
         )
         if is_blocked:
             result = skipped_as_inconsistent(self._checker.context, "changes", None)
-        notes = tuple(map(say, changed_words(self._old, self._new)))
+        notes = tuple(map(say, _changed_vocabulary(self._old, self._new)))
         return replace(result, changes=tuple(changes.values()), notes=notes)
 
     def _change(self, pair: Pair, is_last: bool) -> Change | None:
@@ -207,3 +205,20 @@ def _is_as_typed(pair: Pair) -> bool:
 
 def _formalised(entries: Sequence[Entry | None]) -> list[Entry]:
     return [entry for entry in entries if entry and entry.is_formalised]
+
+
+def _changed_vocabulary(old: Specification, new: Specification) -> Iterator[object]:
+    """Remarks. Inferred types are left out, since they only follow the formulas."""
+    if old.step and new.step and steps_differ(old, new):
+        yield StepChanged(old.step, new.step)
+    for name, text in new.definitions.items():
+        if old.definitions.get(name, text).split() != text.split():
+            yield DefinitionChanged(name, old.definitions[name], text)
+    for name, now in new.variables.items():
+        before = old.variables.get(name)
+        if before is None or (name in (old.inferred or ()) and name in (new.inferred or ())):
+            continue
+        if before.signature != now.signature:
+            yield TypeChanged(before, now)
+        if (name in old.inputs) != (name in new.inputs):
+            yield RoleChanged(name, name in new.inputs)

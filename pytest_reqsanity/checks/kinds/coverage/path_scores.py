@@ -41,7 +41,7 @@ _Trail: TypeAlias = "tuple[Cube, _Trail] | None"
 _Place: TypeAlias = tuple[int, int, int, int, int]
 
 
-class Example(NamedTuple):
+class ScoredPath(NamedTuple):
     score: Fraction
     steps: tuple[Cube, ...]
 
@@ -53,7 +53,7 @@ class Scores(NamedTuple):
     #: Half the width of the interval round a sample's mean.
     margin: float
     #: Paths that are covered least.
-    examples: tuple[Example, ...]
+    examples: tuple[ScoredPath, ...]
 
 
 def score_paths(
@@ -63,7 +63,7 @@ def score_paths(
     clock: Clock,
     exact_work: int = EXACT_WORK,
 ) -> Scores:
-    walker = _Walker(assumed, _Fronts(described, combinations), clock)
+    walker = _PathWalker(assumed, _Fronts(described, combinations), clock)
     if exact := walker.walk(most_work=exact_work):
         paths, total = exact
         return Scores(total / paths if paths else Fraction(0), paths, 0, walker.examples())
@@ -132,7 +132,7 @@ class _Fronts:
 
 
 @dataclass(slots=True)
-class _Group:
+class _PathGroup:
     paths: int
     #: The sum of the paths' best scores so far.
     total: int
@@ -141,10 +141,10 @@ class _Group:
 
 
 #: A group, a state that it may enter, and the edges that lead there.
-_Branch: TypeAlias = tuple[_Place, _Group, int, list[Cube]]
+_Branch: TypeAlias = tuple[_Place, _PathGroup, int, list[Cube]]
 
 
-class _Walker:
+class _PathWalker:
     def __init__(self, assumed: Automaton, fronts: _Fronts, clock: Clock) -> None:
         self._assumed, self._fronts, self._clock = assumed, fronts, clock
         self._exits: list[dict[int, list[Cube]]] = [{} for _ in assumed.edges]
@@ -157,7 +157,7 @@ class _Walker:
     def walk(self, most_work: int | None = None, random: Random | None = None) -> tuple[int, Fraction] | None:
         """The number of paths and the sum of their scores; or None if that takes too much work."""
         start, fronts, reach = self._assumed.start, self._fronts, self._reach
-        first = _Group(_SAMPLE_WEIGHT if random else 1, 0, 0, None)
+        first = _PathGroup(_SAMPLE_WEIGHT if random else 1, 0, 0, None)
         # A stage is a strongly connected part and the steps taken in it. Its paths have like futures,
         # so that thinning them does not favour those that happened to leave an earlier part soonest.
         stages = {
@@ -191,22 +191,22 @@ class _Walker:
                 _join(
                     stages.setdefault(stage, {}),
                     place,
-                    _Group(count, total, lowest, (cube, group.lowest_trail)),
+                    _PathGroup(count, total, lowest, (cube, group.lowest_trail)),
                 )
         return paths, sum((Fraction(total, n * fronts.unit) for n, total in totals.items()), Fraction(0))
 
-    def examples(self) -> tuple[Example, ...]:
+    def examples(self) -> tuple[ScoredPath, ...]:
         """The lowest scores, and of those the shortest paths. None merely continues another."""
         scored = [(Fraction(score, n * self._fronts.unit), n) for n, (score, _) in self._lowest.items()]
-        chosen: list[Example] = []
+        chosen: list[ScoredPath] = []
         for score, length in sorted(scored):
             steps = _steps_of(self._lowest[length][1])
             is_new = not any(steps[: len(other)] == other[:length] for _, other in chosen)
             if score < 1 and is_new and len(chosen) < _EXAMPLES:
-                chosen.append(Example(score, steps))
+                chosen.append(ScoredPath(score, steps))
         return tuple(chosen)
 
-    def _tally(self, groups: dict[_Place, _Group], totals: Counter[int]) -> int:
+    def _tally(self, groups: dict[_Place, _PathGroup], totals: Counter[int]) -> int:
         paths = 0
         for (state, _, _, _, length), group in groups.items():
             if length and state in self._assumed.accepting:
@@ -217,7 +217,9 @@ class _Walker:
         return paths
 
 
-def _taken(branches: list[_Branch], random: Random | None) -> Iterator[tuple[_Place, _Group, int, Cube, int]]:
+def _taken(
+    branches: list[_Branch], random: Random | None
+) -> Iterator[tuple[_Place, _PathGroup, int, Cube, int]]:
     """The edges to follow, each with the number of paths that it then stands for."""
     if random is None or sum(len(cubes) for *_, cubes in branches) <= _WIDTH:
         for place, group, target, cubes in branches:
@@ -235,7 +237,7 @@ def _taken(branches: list[_Branch], random: Random | None) -> Iterator[tuple[_Pl
         passed = end
 
 
-def _join(groups: dict[_Place, _Group], place: _Place, group: _Group) -> None:
+def _join(groups: dict[_Place, _PathGroup], place: _Place, group: _PathGroup) -> None:
     known = groups.setdefault(place, group)
     if known is not group:
         known.paths += group.paths

@@ -17,8 +17,29 @@ from pytest_reqsanity.solve.components import components
 from pytest_reqsanity.solve.games.game import Game
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.subsets import members, subset_of
+from pytest_reqsanity.specification.model import Specification
 
-from .roles import Roles
+
+class Roles(NamedTuple):
+    inputs: frozenset[str]
+    are_guessed: bool = False
+
+
+def declared_or_guessed(spec: Specification) -> Roles:
+    """Roles that make everything an output, or as Hanfor does an input, were never thought about."""
+    if 0 < len(spec.inputs) < len(spec.variables):
+        return Roles(spec.inputs)
+    return Roles(guess_inputs(spec), are_guessed=True)
+
+
+def guess_inputs(spec: Specification) -> frozenset[str]:
+    """The variables that no requirement has in a response. Existential entries take no part in a game."""
+    entries = [entry for entry in spec.entries if entry.is_formalised and entry.is_universal]
+    mentioned = {variable for entry in entries for variable in entry.constraint.variables}
+    demanded = {
+        variable for entry in entries if entry.group != "assumptions" for variable in entry.response_variables
+    }
+    return frozenset(variable.name for variable in mentioned - demanded)
 
 
 class OutputGroup(NamedTuple):
@@ -32,7 +53,7 @@ class Dependencies:
     """Subsets are those of the context. A set of groups is held in the same way."""
 
     def __init__(self, context: Context, roles: Roles) -> None:
-        self.context, self.roles = context, roles
+        self.context, self.games, self.roles = context, context.games, roles
         self.assumptions = context.universal & context.assumptions
         self.requirements = context.universal & ~context.assumptions
         #: The assumptions, in sets that share no variable.

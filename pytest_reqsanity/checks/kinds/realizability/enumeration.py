@@ -20,7 +20,6 @@ from typing import NamedTuple
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.lattice import Lattice, Listing, list_minimal_sets
 from pytest_reqsanity.checks.remarks import MoreThan
-from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.subsets import members, subset_of
@@ -48,13 +47,13 @@ class Survey:
 
 
 class Enumeration:
-    def __init__(self, dependencies: Dependencies, games: GameOracle, doubtful: int, patience: float) -> None:
+    def __init__(self, dependencies: Dependencies, doubtful: int, patience: float) -> None:
         """The system may be able to break the `doubtful` assumptions, and so to escape any conflict.
 
         Once the quick search has found a set, the slow one gets at most `patience` seconds.
         """
         self._patience = patience
-        self._dependencies, self._games, self._doubtful = dependencies, games, doubtful
+        self._dependencies, self._games, self._doubtful = dependencies, dependencies.games, doubtful
         self._context = dependencies.context
         self._limit = self._context.most_findings()
         self._order = self._context.simplest_first(members(dependencies.requirements))
@@ -95,7 +94,7 @@ class Enumeration:
         return Listing(sets, "; ".join(dict.fromkeys(unsettled.values())), None if sets else self._unshrunk)
 
     def _search(self, clock: Clock) -> dict[int, str]:
-        peeling = Peeling(self._dependencies, self._games, self._dependencies.requirements, _SHORTCUTS)
+        peeling = Peeling(self._dependencies, self._dependencies.requirements, _SHORTCUTS)
         with suppress(OutOfTimeError):
             quick = clock.slice(clock.remaining * 2 / 3)
             for block in peeling.unrealizable_blocks(quick, quick=True):
@@ -152,7 +151,7 @@ class Enumeration:
         known = [found for found in self._sets if not found & ~subset]
         if known:
             return Core(min(known, key=self._ranked))
-        peeling = Peeling(self._dependencies, self._games, subset, _SHORTCUTS)
+        peeling = Peeling(self._dependencies, subset, _SHORTCUTS)
         for block in peeling.unrealizable_blocks(clock):
             if self._doubtful & ~self._dependencies.relied_on(block):
                 raise UndecidedError(self._context.say(MaybeUnkeepable(self._context.ids(self._doubtful))))

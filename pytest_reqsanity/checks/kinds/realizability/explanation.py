@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.context import Context
@@ -18,22 +18,32 @@ from pytest_reqsanity.logic.syntax.notation import COMPARISONS
 from pytest_reqsanity.logic.syntax.printer import format_name
 from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.values import format_value
-from pytest_reqsanity.solve.games.game import Counterplay, Demand, Game
+from pytest_reqsanity.solve.games.game import Condition, Counterplay, Demand, Game
 from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.subsets import members
 
-from .assumption import find_assumption
 from .conditions import ConditionPrinter
 from .dependencies import Dependencies
 from .remarks import Clash, DeadEnd, EndlessPlay, Need, NoCounterplay, RolesGuessed, WinningStrategy
 
+_MOST_CLAUSES = 3
 
-class Explainer:
-    def __init__(self, dependencies: Dependencies, games: GameOracle) -> None:
-        self._dependencies, self._games, self._context = dependencies, games, dependencies.context
+
+class _OfferedAssumption(NamedTuple):
+    formula: Formula
+    text: str
+
+
+class SetExplainer:
+    def __init__(self, dependencies: Dependencies) -> None:
+        self._dependencies, self._games, self._context = (
+            dependencies,
+            dependencies.games,
+            dependencies.context,
+        )
 
     def finding(self, subset: int, clock: Clock) -> Finding:
         finding, roles = self._situation(subset, clock), self._dependencies.roles
@@ -54,14 +64,14 @@ class Explainer:
         )
         key = keys.situation(game.key, game.variables, ids, definitions, triggers, context.spec.step)
         if record := context.recall(key):
-            return _read(finding, record)
+            return _from_record(finding, record)
         printer = ConditionPrinter(definitions, context.spec.step)
         try:
             play = self._games.counterplay(game, clock)
             if play is None:
                 raise UndecidedError(context.say(NoCounterplay()))
-            finding = _told(finding, game, play, ids, printer, context)
-            offer = find_assumption(self._games, game, play, printer, clock)
+            finding = _with_play(finding, game, play, ids, printer, context)
+            offer = _find_assumption(self._games, game, play, printer, clock)
             if offer and self._spares(triggers, offer.formula, subset, clock):
                 finding = replace(finding, assumption=offer.text)
         except UndecidedError as error:
@@ -69,7 +79,7 @@ class Explainer:
                 return replace(finding, message=context.say(WinningStrategy(ids, str(error))))
             if isinstance(error, OutOfTimeError):
                 return finding
-        context.cache.add_data(key, _record(finding))
+        context.cache.add_data(key, _as_record(finding))
         return finding
 
     def _spares(self, triggers: list[Formula], assumption: Formula, subset: int, clock: Clock) -> bool:
@@ -91,7 +101,7 @@ class Explainer:
         return {lower(node): str(node.alias) for node in sorted(named, key=lambda node: str(node.alias))}
 
 
-def _told(
+def _with_play(
     finding: Finding,
     game: Game,
     play: Counterplay,
@@ -138,12 +148,62 @@ def _need(demand: Demand, entry_id: str, printer: ConditionPrinter) -> Need:
     return Need(entry_id, printer.formula(demand.condition), switch, is_on=first.op is ops.ATOM)
 
 
-def _record(finding: Finding) -> list[Any]:
+def _as_record(finding: Finding) -> list[Any]:
     table = finding.trace and [finding.trace.rows, finding.trace.loop_start]
     return [finding.message, finding.assumption, table]
 
 
-def _read(finding: Finding, record: list[Any]) -> Finding:
+def _from_record(finding: Finding, record: list[Any]) -> Finding:
     message, assumption, table = record
     trace = table and StepTable(tuple((name, tuple(values)) for name, values in table[0]), table[1])
     return replace(finding, message=message, assumption=assumption, trace=trace)
+
+
+def _find_assumption(
+    games: GameOracle, game: Game, play: Counterplay, printer: ConditionPrinter, clock: Clock
+) -> _OfferedAssumption | None:
+    """An assumption on inputs under which the game is proved realizable."""
+    clauses: list[_OfferedAssumption] = []
+    while len(clauses) < _MOST_CLAUSES:
+        clause = _ruling_out(play, printer)
+        if clause is None or clause in clauses:
+            break
+        clauses.append(clause)
+        assumptions = [*game.assumptions, *(each.formula for each in clauses)]
+        # Under assumptions that cannot be kept, or that the system can break, anything is realizable.
+        alone = Game.of(assumptions, [nf.FALSE], game.outputs)
+        if games.is_realizable(alone, clock) or games.can_break_assumptions(alone, clock):
+            break
+        another = games.counterplay(Game.of(assumptions, game.guarantees, game.outputs), clock)
+        if another is None:
+            text = " & ".join(each.text for each in clauses)
+            return _OfferedAssumption(nf.all_of(each.formula for each in clauses), text)
+        play = another
+    return None
+
+
+def _ruling_out(play: Counterplay, printer: ConditionPrinter) -> _OfferedAssumption | None:
+    if play.loop_start is not None:
+        lasting = play.lasting_condition
+        if not lasting:
+            return None
+        return _OfferedAssumption(
+            nf.always(nf.eventually(nf.negate(nf.all_of(lasting)))), f"G F {_negated(lasting, printer)}"
+        )
+    named = [(time, step.condition) for time, step in enumerate(play.steps) if step.condition]
+    if not named:
+        return None
+    (start, first), (end, last) = named[0], named[-1]
+    happens = nf.all_of([*first, nf.stepped(ops.NEXT, nf.all_of(last), end - start)])
+    text = _negated(first, printer)
+    if end > start:
+        later = "X" if end == start + 1 else f"X[{printer.time(end - start)}]"
+        text = f"({printer.formula(first)} -> {later} {_negated(last, printer)})"
+    return _OfferedAssumption(nf.always(nf.negate(happens)), f"G{text}" if end > start else f"G {text}")
+
+
+def _negated(condition: Condition, printer: ConditionPrinter) -> str:
+    text = printer.formula(condition)
+    if " " in text:
+        return f"!({text})"
+    return text[1:] if text.startswith("!") else f"!{text}"

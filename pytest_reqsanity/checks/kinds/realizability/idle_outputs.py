@@ -19,25 +19,24 @@ from pytest_reqsanity.logic.traces.evaluate import holds
 from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.games.game import Game
-from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members, subset_of
 
 from .dependencies import Dependencies
-from .peeling import Findings, Peeling
+from .peeling import Peeling, ShortcutProof
 
 
-def leave_outputs_idle(dependencies: Dependencies, games: GameOracle, part: int, clock: Clock) -> Findings:
+def leave_outputs_idle(dependencies: Dependencies, part: int, clock: Clock) -> ShortcutProof:
     """The part shares no output with the other requirements in play."""
     idle, awake = _fewest_awake(dependencies, part)
     # If most are awake, the games are no easier than those that have been tried.
     if 3 * awake.bit_count() > 2 * part.bit_count():
-        return Findings(False, [])
-    peeling = Peeling(_WithIdleOutputs(dependencies, idle), games, awake)
+        return ShortcutProof(False, [])
+    peeling = Peeling(_WithIdleOutputs(dependencies, idle), awake)
     with suppress(UndecidedError):
         next(peeling.unrealizable_blocks(clock, quick=True), None)
-    return Findings(not peeling.rest, [])
+    return ShortcutProof(not peeling.rest, [])
 
 
 def _fewest_awake(dependencies: Dependencies, part: int) -> tuple[set[Variable], int]:

@@ -22,13 +22,12 @@ from pytest_reqsanity.logic.normal import operators as ops
 from pytest_reqsanity.logic.normal.formula import Formula
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.games.game import Game
-from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members, subset_of
 
 from .dependencies import Dependencies
-from .peeling import ATTEMPT_SECONDS, Findings, Peeling
+from .peeling import ATTEMPT_SECONDS, Peeling, ShortcutProof
 
 #: A group leads if so many requirements depend on it, and a quarter as many as on any other.
 _FEWEST_FOLLOWERS = 8
@@ -37,7 +36,7 @@ _MOST_POLICIES = 3
 _MOST_PROMISES = 16
 
 
-def follow_the_leaders(dependencies: Dependencies, games: GameOracle, part: int, clock: Clock) -> Findings:
+def follow_the_leaders(dependencies: Dependencies, part: int, clock: Clock) -> ShortcutProof:
     """The part shares no output with the other requirements in play."""
     users = {
         n: (dependencies.groups[n].users & part).bit_count() for n in members(dependencies.groups_of(part))
@@ -45,26 +44,26 @@ def follow_the_leaders(dependencies: Dependencies, games: GameOracle, part: int,
     least = max(_FEWEST_FOLLOWERS, max(users.values()) // 4)
     leaders = sorted((group for group in users if users[group] >= least), key=lambda group: -users[group])
     if not 0 < len(leaders) <= _MOST_LEADERS or len(leaders) == len(users):
-        return Findings(False, [])
-    return _Split(dependencies, games, part, subset_of(leaders)).settle(clock)
+        return ShortcutProof(False, [])
+    return _LeaderSplit(dependencies, part, subset_of(leaders)).settle(clock)
 
 
-class _Split:
-    def __init__(self, dependencies: Dependencies, games: GameOracle, part: int, groups: int) -> None:
-        self._dependencies, self._games = dependencies, games
+class _LeaderSplit:
+    def __init__(self, dependencies: Dependencies, part: int, groups: int) -> None:
+        self._dependencies, self._games = dependencies, dependencies.games
         self._leaders = {output for group in members(groups) for output in dependencies.groups[group].outputs}
         self._others = dependencies.outputs(part) - self._leaders
         self._rules = subset_of(number for number in members(part) if self._is_rule(number, groups))
         self._followers = part & ~self._rules
 
-    def settle(self, clock: Clock) -> Findings:
+    def settle(self, clock: Clock) -> ShortcutProof:
         lost: list[int] = []
         with suppress(UndecidedError):
             for policy in self._policies(clock):
                 followers = _Followers(
                     self._dependencies, self._leaders, self._rules, self._followers, policy
                 )
-                peeling = Peeling(followers, self._games, self._followers)
+                peeling = Peeling(followers, self._followers)
                 for block in peeling.unrealizable_blocks(clock, quick=True):
                     block |= followers.rules_near(block)
                     if self._games.is_realizable(
@@ -73,8 +72,8 @@ class _Split:
                         break
                     lost.append(block)
                 if lost or not peeling.rest:
-                    return Findings(not lost, lost)
-        return Findings(False, lost)
+                    return ShortcutProof(not lost, lost)
+        return ShortcutProof(False, lost)
 
     def _is_rule(self, number: int, groups: int) -> bool:
         """Whether the leaders must meet it: it has no other outputs, or it only reads them."""

@@ -10,8 +10,6 @@ from pytest_reqsanity.checks.results import Result
 from pytest_reqsanity.solve.native.spot import spot_is_installed
 from pytest_reqsanity.solve.runtime.clock import Clock
 
-from .roles import Roles, declared_or_guessed
-
 #: The most that `auto` may take.
 _AUTO_SECONDS = 10.0
 
@@ -31,8 +29,8 @@ def run(checker: Checker, subject: None, sets_only: bool = False) -> Result:
         return result
 
     # An unchanged run never gets here.
-    from .auto import as_auto
-    from .check import check_realizability
+    from .check import as_auto, check_realizability
+    from .dependencies import Roles, declared_or_guessed
 
     roles = declared_or_guessed(spec) if is_auto else Roles(spec.inputs)
     solving = partial(check_realizability, roles=roles, severity=severity, explains=not sets_only)

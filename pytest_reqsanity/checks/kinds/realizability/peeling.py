@@ -12,12 +12,10 @@ Decomposition for Reactive Synthesis"), since a block may read outputs that othe
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from enum import Enum, auto
 from heapq import heappop, heappush
 from typing import NamedTuple, TypeAlias
 
 from pytest_reqsanity.solve.games.game import Game
-from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members
@@ -30,13 +28,7 @@ LARGEST_BLOCK = 48
 ATTEMPT_SECONDS = 0.6
 
 
-class _Verdict(Enum):
-    REALIZABLE = auto()
-    UNREALIZABLE = auto()
-    UNKNOWN = auto()
-
-
-class _Attempt(NamedTuple):
+class _PeelAttempt(NamedTuple):
     #: Attempts are made in this order.
     cost: int
     groups: int
@@ -45,32 +37,30 @@ class _Attempt(NamedTuple):
     block: int
 
 
-class Findings(NamedTuple):
+class ShortcutProof(NamedTuple):
     """What is proved of a whole part, without playing its game."""
 
     is_realizable: bool
     unrealizable_blocks: list[int]
 
 
-Shortcut: TypeAlias = Callable[[Dependencies, GameOracle, int, Clock], Findings]
+Shortcut: TypeAlias = Callable[[Dependencies, int, Clock], ShortcutProof]
 
 
 class Peeling:
-    def __init__(
-        self, dependencies: Dependencies, games: GameOracle, subset: int, shortcuts: Sequence[Shortcut] = ()
-    ) -> None:
+    def __init__(self, dependencies: Dependencies, subset: int, shortcuts: Sequence[Shortcut] = ()) -> None:
         """The shortcuts are tried once on each part that has a large or a hard block."""
         self._shortcuts = shortcuts
         self._tried_whole = 0
         #: Groups with large blocks. Each small one that is peeled off changes those, so they wait their turn.
         self._postponed: dict[int, None] = {}
-        self._dependencies, self._games = dependencies, games
+        self._dependencies = dependencies
         #: What has not been peeled off. It is realizable exactly if the subset is.
         self.rest = subset
         #: Why the last whole part that had no verdict had none.
         self.obstacle: UndecidedError | None = None
-        self._queue: list[_Attempt] = []
-        self._queued: set[_Attempt] = set()
+        self._queue: list[_PeelAttempt] = []
+        self._queued: set[_PeelAttempt] = set()
         self._lost: list[int] = []
         self._hard: list[int] = []
         self._seed(subset)
@@ -91,20 +81,20 @@ class Peeling:
                 continue
             is_whole = groups == self._dependencies.groups_of(block)
             game = self._dependencies.game(block, None if with_all_outputs else groups)
-            verdict = self._play(
+            is_won = self._play(
                 game, block, is_whole, clock if is_whole and not quick else clock.slice(ATTEMPT_SECONDS)
             )
-            if verdict is _Verdict.UNKNOWN:
+            if is_won is None:
                 yield from self._take_shortcuts(block, clock)
             if with_all_outputs or is_whole:
-                if verdict is _Verdict.UNREALIZABLE:
+                if is_won is False:
                     self._lost.append(block)
                     yield block
-            elif verdict is not _Verdict.REALIZABLE:
+            elif not is_won:
                 # Most blocks are peeled later as part of a larger one, so this can wait a little.
-                self._add(_Attempt(2 * block.bit_count() + 12, groups, True, block))
+                self._add(_PeelAttempt(2 * block.bit_count() + 12, groups, True, block))
                 self._push(self._grown(groups, block))
-            if verdict is _Verdict.REALIZABLE and not with_all_outputs:
+            if is_won and not with_all_outputs:
                 self.rest &= ~block
                 self._seed(block)
 
@@ -121,7 +111,7 @@ class Peeling:
         part = self._part_around(block)
         self._tried_whole |= part
         for shortcut in self._shortcuts:
-            found = shortcut(self._dependencies, self._games, part, clock.slice(clock.remaining / 3))
+            found = shortcut(self._dependencies, part, clock.slice(clock.remaining / 3))
             if found.is_realizable:
                 self.rest &= ~part
             if found.is_realizable or found.unrealizable_blocks:
@@ -132,16 +122,16 @@ class Peeling:
     def _part_around(self, block: int) -> int:
         return next(part for part in self._dependencies.parts(self.rest) if part & block)
 
-    def _play(self, game: Game, block: int, is_whole: bool, clock: Clock) -> _Verdict:
+    def _play(self, game: Game, block: int, is_whole: bool, clock: Clock) -> bool | None:
         if not is_whole and _includes_any(block, self._hard):
-            return _Verdict.UNKNOWN
+            return None
         try:
-            return _Verdict.REALIZABLE if self._games.is_realizable(game, clock) else _Verdict.UNREALIZABLE
+            return self._dependencies.games.is_realizable(game, clock)
         except UndecidedError as error:
             self._hard.append(block)
             if is_whole:
                 self.obstacle = error
-            return _Verdict.UNKNOWN
+            return None
 
     def _seed(self, subset: int) -> None:
         for group in members(self._dependencies.groups_of(subset)):
@@ -157,9 +147,9 @@ class Peeling:
             others = self.rest & ~block
             nearby = members(dependencies.groups_of(block))
             own = sum(1 << group for group in nearby if not dependencies.groups[group].users & others)
-            self._add(_Attempt(block.bit_count(), own, False, block))
+            self._add(_PeelAttempt(block.bit_count(), own, False, block))
 
-    def _add(self, attempt: _Attempt) -> None:
+    def _add(self, attempt: _PeelAttempt) -> None:
         if attempt not in self._queued:
             self._queued.add(attempt)
             heappush(self._queue, attempt)

@@ -17,8 +17,7 @@ from pytest_reqsanity.specification.errors import SpecificationError
 from pytest_reqsanity.specification.loader import read_formula
 from pytest_reqsanity.specification.model import Entry
 
-from .dependencies import Dependencies
-from .roles import Roles, declared_or_guessed, guess_inputs
+from .dependencies import Dependencies, Roles, declared_or_guessed, guess_inputs
 
 #: A longer play is easier to read in its table.
 _MOST_STEPS = 6

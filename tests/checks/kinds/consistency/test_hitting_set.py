@@ -5,7 +5,7 @@ from itertools import combinations
 
 import pytest
 
-from pytest_reqsanity.checks.kinds.consistency.hitting_set import smallest_hitting_set
+from pytest_reqsanity.checks.kinds.consistency.check import smallest_hitting_set
 from pytest_reqsanity.solve.subsets import subset_of
 from tests.checks.test_lattice import SIZE, random_conflicts
 

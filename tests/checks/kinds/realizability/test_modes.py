@@ -5,7 +5,7 @@ import time
 import pytest
 
 from pytest_reqsanity.checks import checker
-from pytest_reqsanity.checks.kinds.realizability.roles import declared_or_guessed
+from pytest_reqsanity.checks.kinds.realizability.dependencies import declared_or_guessed
 from pytest_reqsanity.solve.games.oracle import GameOracle
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError

@@ -7,9 +7,8 @@ import pytest
 from benchmarks import workloads
 from pytest_reqsanity import Analysis
 from pytest_reqsanity.checks.kinds.realizability import leaders
-from pytest_reqsanity.checks.kinds.realizability.dependencies import Dependencies
+from pytest_reqsanity.checks.kinds.realizability.dependencies import Dependencies, Roles
 from pytest_reqsanity.checks.kinds.realizability.idle_outputs import leave_outputs_idle
-from pytest_reqsanity.checks.kinds.realizability.roles import Roles
 from pytest_reqsanity.solve.runtime.clock import Clock
 from tests.support.games import check, game_of
 from tests.support.seeds import seeds
@@ -50,7 +49,7 @@ def test_a_shortcut_claims_only_what_the_game_shows(seed, shortcut, monkeypatch)
         with Analysis(spec) as analysis:
             context = analysis._checker.context
             dependencies = Dependencies(context, Roles(spec.inputs))
-            found = shortcut(dependencies, context.games, dependencies.requirements, clock)
+            found = shortcut(dependencies, dependencies.requirements, clock)
             if found.is_realizable:
                 assert context.games.is_realizable(dependencies.game(dependencies.requirements), clock), rules
             for block in found.unrealizable_blocks:
@@ -66,9 +65,7 @@ def test_a_mode_cannot_read_an_output_at_the_step_at_which_that_reads_it(monkeyp
         context = analysis._checker.context
         dependencies = Dependencies(context, Roles(spec.inputs))
         monkeypatch.setattr(leaders, "_FEWEST_FOLLOWERS", 5)
-        assert not leaders.follow_the_leaders(
-            dependencies, context.games, context.universal, Clock(600)
-        ).is_realizable
+        assert not leaders.follow_the_leaders(dependencies, context.universal, Clock(600)).is_realizable
 
 
 def train_with(*rules):
