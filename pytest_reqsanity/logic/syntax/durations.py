@@ -116,6 +116,10 @@ def count_steps(duration: Duration, step: Duration | None) -> TimedSteps:
     return steps
 
 
+def divides(step: Duration, duration: Duration) -> bool:
+    return duration.seconds % step.seconds == 0
+
+
 def greatest_step(durations: Iterable[Duration]) -> Duration | None:
     """The longest step that fits into each a whole number of times. None if all are zero."""
     seconds = common_measure([each.seconds for each in durations])

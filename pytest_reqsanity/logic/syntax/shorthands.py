@@ -21,7 +21,7 @@ class Shorthands:
         self._copied = 0
 
     def write_out(self, short: Expr) -> Expr:
-        """The long form of a shorthand; any other node as it is."""
+        """Return the long form of a node whose operator is one of `SHORTHANDS`."""
 
         def op(name: str, *args: Expr) -> Expr:
             return Expr(name, args, None, None, short.start, short.end)
@@ -46,8 +46,6 @@ class Shorthands:
                 subjects = [first, *(self.copy(first) for _ in rest[1:])]
                 tests = [op(relation, *pair) for pair in zip(subjects, rest, strict=True)]
                 long = op(joint, *tests) if len(tests) > 1 else tests[0]
-            case _:
-                return short
         long.written = short
         return long
 

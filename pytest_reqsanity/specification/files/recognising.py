@@ -17,16 +17,20 @@ from .yaml_reader import YamlReader
 
 OWN_SUFFIXES = (".req.yaml", ".req.yml")
 DOORSTOP_CONFIG = ".doorstop.yml"
+#: The keys that no other tool has, so that one marks a file as ours wherever it stands. The key of any other
+#: language, such as `pattern`, counts only in an entry.
+TELLING_KEYS = ("ltl", "fretish")
 
+_COMMON_KEYS = [language for language in LANGUAGES if language not in TELLING_KEYS]
 _TELLING_LINE = re.compile(
-    r"^(?:requirements|assumptions|forbidden):\s*-\s+(?:id|text|pattern):|^sources:\s*-\s+path:|\b(?:ltl|fretish)[\"']?:"
+    rf"^(?:requirements|assumptions|forbidden):\s*-\s+(?:id|text|{'|'.join(_COMMON_KEYS)}):"
+    rf"|^sources:\s*-\s+path:|\b(?:{'|'.join(TELLING_KEYS)})[\"']?:"
     r"|^variables:\s+\S+:\s+(?:\{type: )?(?:bool|int|real)\b",
     re.MULTILINE | re.IGNORECASE,
 )
-
-
 _ENTRY_LINE = re.compile(
-    r"\b(?:ltl|fretish)[\"']?\s*:|\bpattern[\"']?\s*:\W*(?:globally|before|after|between)\b", re.IGNORECASE
+    rf"\b(?:{'|'.join(TELLING_KEYS)})[\"']?\s*:|\bpattern[\"']?\s*:\W*(?:globally|before|after|between)\b",
+    re.IGNORECASE,
 )
 _GROUP_OF_ITEMS = re.compile(
     r"^(?:requirements|assumptions|forbidden|sources):(?:\s|#.*\n)*[-\[]\s*\{?\s*(?:id|text|path)\b",
@@ -35,7 +39,7 @@ _GROUP_OF_ITEMS = re.compile(
 _OWN_SECTION = re.compile(
     r"^\W{0,2}(?:requirements|assumptions|forbidden|sources|include)\W?:", re.MULTILINE | re.IGNORECASE
 )
-_ITEM_KEY = re.compile(r"^(?:active|normative|text|ltl|pattern|fretish):", re.MULTILINE | re.IGNORECASE)
+_ITEM_KEY = re.compile(rf"^(?:active|normative|text|{'|'.join(LANGUAGES)}):", re.MULTILINE | re.IGNORECASE)
 _FORMULA = re.compile(r"->|^[GF][ (\[]|\b(?:shall|holds)\b")
 
 
@@ -105,7 +109,7 @@ def _has_our_layout(document: Node) -> bool:
         return False
     sections = {key.value.lower(): value for key, value in document.pairs()}
     groups = [sections[group] for group in GROUPS if group in sections]
-    if _keys(_descendants(groups)) & {"id", "text", "pattern"}:
+    if _keys(_descendants(groups)) & {"id", "text", *_COMMON_KEYS}:
         return True
     if "sources" in sections and _has_our_sources(sections):
         return True
@@ -136,7 +140,7 @@ def may_be_included(document: Node, file_name: str) -> bool:
         return False
     sections = {key.value.lower(): value for key, value in document.pairs()}
     entries = [entry for group in GROUPS if group in sections for entry in _descendants([sections[group]])]
-    if _keys(_descendants([document])) & {"ltl", "fretish"} or _keys(entries) & {"id", "pattern"}:
+    if _keys(_descendants([document])) & set(TELLING_KEYS) or _keys(entries) & {"id", *_COMMON_KEYS}:
         return True
     known = sections.keys() & set(TOP_KEYS)
     is_named_as_ours = file_name.startswith("_") or ".req." in file_name

@@ -22,7 +22,7 @@ from pytest_reqsanity.specification.model import (
 
 from .limits import MAX_ENTRIES, MAX_FORMULA_LENGTH, MAX_ID_LENGTH, MAX_VALUES
 from .nodes import Node
-from .problems import Problems
+from .problems import Problems, listed
 from .yaml_reader import QUOTE_ADVICE, UNUSED_ANCHOR
 
 TOP_KEYS = (
@@ -180,7 +180,7 @@ class Draft:
             details["waivers"] = self._waivers(fields["waive"], is_rule(group, details.get("quantifier")))
         entry, formula = self._entry(entry_id or "this entry", group, node, fields, details)
         if not entry.text and fields.keys().isdisjoint(LANGUAGES) and all_keys_known:
-            problems.error(node, f"{entry.id} says nothing; give it `ltl`, `pattern`, `fretish` or `text`")
+            problems.error(node, f"{entry.id} says nothing; give it {listed(LANGUAGES)} or `text`")
         self.entries.append((entry, formula))
         if entry_id and len(entry_id) > MAX_ID_LENGTH:
             problems.error(fields["id"], f"an id may have at most {MAX_ID_LENGTH} characters")
@@ -227,7 +227,8 @@ class Draft:
         else:
             fields = {"ltl": node}
         if fields.keys().isdisjoint(LANGUAGES):
-            self.problems.error(node, "a candidate needs `ltl`, `pattern` or `fretish`")
+            *others, last = LANGUAGES
+            self.problems.error(node, f"a candidate needs {listed(others)} or `{last}`")
         if len(self.candidates) >= MAX_ENTRIES:
             self.problems.stop(node, f"a specification may have at most {MAX_ENTRIES:,} candidates")
         name = self.problems.prose(fields.get("id"), "the id") or f"candidate-{len(self.candidates) + 1}"

@@ -11,10 +11,11 @@ from pytest_reqsanity.logic.syntax.durations import Duration, greatest_step
 from pytest_reqsanity.specification.errors import Location, refusal
 from pytest_reqsanity.specification.files.limits import MAX_UNPACKED_BYTES
 from pytest_reqsanity.specification.files.recognising import OWN_SUFFIXES
+from pytest_reqsanity.specification.model import LANGUAGES
 
-from .draft import Draft
-from .items import Listing
-from .reading import Reading
+from .draft import DraftComponent
+from .items import ItemListing
+from .reading import SourceReading
 
 
 class Format(NamedTuple):
@@ -49,18 +50,21 @@ _FIRST_EXPORT = {
     ".sdoc": "name the `index.json` of `strictdoc export --formats json`",
     ".rst": "name the `needs.json` of `sphinx-build -b needs`",
 }
+_FORMULA_COLUMN = re.compile(rf'(?im)(^|[\t;,])"?({"|".join(LANGUAGES)})"?($|[\t;,])')
 
 
-def read_items(name: str, path: Path, reading: Reading) -> list[Listing]:
-    listings: list[Listing] = _reader(name)(path, reading)
+def read_items(name: str, path: Path, reading: SourceReading) -> list[ItemListing]:
+    listings: list[ItemListing] = _reader(name)(path, reading)
     return listings
 
 
-def read_drafts(name: str, path: Path, reading: Reading, is_merged: bool = False) -> list[Draft]:
+def read_drafts(
+    name: str, path: Path, reading: SourceReading, is_merged: bool = False
+) -> list[DraftComponent]:
     """One for each component that has entries. Those that will be merged get one step."""
     text = reading.text(path)
 
-    def read(step: Duration | None) -> list[Draft]:
+    def read(step: Duration | None) -> list[DraftComponent]:
         return [draft for draft in _reader(name)(text, path, step) if draft.entries]
 
     drafts = read(reading.selection.step)
@@ -76,7 +80,7 @@ def _reader(name: str) -> Any:
     return getattr(import_module(f".formats.{FORMATS[name].module}", __package__), FORMATS[name].function)
 
 
-def detect(path: Path, reading: Reading) -> str | None:
+def detect(path: Path, reading: SourceReading) -> str | None:
     """By its name if that tells, and else by its content."""
     suffix = path.suffix.lower()
     if reading.project.tree.is_folder(path):
@@ -94,7 +98,7 @@ def detect(path: Path, reading: Reading) -> str | None:
         marks = {"strictdoc": r'"DOCUMENTS"\s*:\s*\[', "needs": r'"versions"\s*:\s*\{'}
         return next((name for name, mark in marks.items() if re.search(mark, text)), "fret")
     # Excel's "Unicode text" and "Text (tab delimited)" are `.txt` files.
-    if re.search(r'(?im)(^|[\t;,])"?(ltl|pattern|fretish)"?($|[\t;,])', text[:10_000]) and suffix == ".txt":
+    if suffix == ".txt" and _FORMULA_COLUMN.search(text[:10_000]):
         return "csv"
     code = " ".join(re.sub(r"(?m)^\s*#.*|(?<!\S)#.*|//.*", "", text).split())
     if re.search(

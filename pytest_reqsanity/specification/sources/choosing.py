@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError
 from pytest_reqsanity.specification.files.limits import MAX_ERRORS
-from pytest_reqsanity.specification.files.problems import listed, without_curly_quotes
+from pytest_reqsanity.specification.files.problems import first_few, listed, without_curly_quotes
 from pytest_reqsanity.specification.files.yaml_reader import ODD_BLANK
 from pytest_reqsanity.specification.model import LANGUAGES
 
-from .items import INVISIBLE, Item, Listing, Value, folded, plain_word
-from .reading import Reading
+from .items import INVISIBLE, ItemListing, SourceItem, Value, folded, plain_word
+from .reading import SourceReading
 
 _NO = frozenset({"false", "no", "n", "nein", "non", "off", "0", "disabled"})
 #: What people put where a formula is still to come. As formulas, most would be Boolean signals.
@@ -31,8 +31,8 @@ class Chosen(NamedTuple):
 
 
 def choose_entries(
-    listings: Sequence[Listing],
-    reading: Reading,
+    listings: Sequence[ItemListing],
+    reading: SourceReading,
     locate: Callable[[str], Diagnostic],
     allows_prose: bool = False,
 ) -> list[Chosen]:
@@ -57,7 +57,7 @@ def choose_entries(
     return chooser.chosen
 
 
-def _unknown_field(names: dict[str, str], reading: Reading, is_table: bool) -> str:
+def _unknown_field(names: dict[str, str], reading: SourceReading, is_table: bool) -> str:
     for role, name in reading.selection.fields.items():
         if name and folded(name) not in names:
             return f"this source has no field `{name}`, for `{role}`; {_offer(name, names)}"
@@ -77,12 +77,11 @@ def _offer(wanted: str, names: dict[str, str]) -> str:
 
 
 def fields_in_words(names: Iterable[str]) -> str:
-    known = [name for name in names if name]
-    more = f" and {len(known) - _MOST_NAMES} more" if known[_MOST_NAMES:] else ""
-    return f"its fields are {listed(known[:_MOST_NAMES])}{more}" if known else "it has no fields"
+    known = [f"`{name}`" for name in names if name]
+    return f"its fields are {first_few(known, _MOST_NAMES)}" if known else "it has no fields"
 
 
-def _why_no_formula(listings: Sequence[Listing], names: dict[str, str], reading: Reading) -> str:
+def _why_no_formula(listings: Sequence[ItemListing], names: dict[str, str], reading: SourceReading) -> str:
     wanted = [name for name in reading.selection.formula_fields if name in names]
     opening = "nothing in this source has a formula"
     if any(_first(item, wanted) for listing in listings for item in listing.items) and reading.left_out:
@@ -95,7 +94,7 @@ def _why_no_formula(listings: Sequence[Listing], names: dict[str, str], reading:
     return f"{opening}; {fields_in_words(names.values())}; {advice}, as in `fields: {{ltl: Formal}}`"
 
 
-def _first(item: Item, names: Sequence[str]) -> Value | None:
+def _first(item: SourceItem, names: Sequence[str]) -> Value | None:
     for name in names:
         value = item.fields.get(name)
         if value and (value.text.strip() or value.fault):
@@ -104,13 +103,13 @@ def _first(item: Item, names: Sequence[str]) -> Value | None:
 
 
 class _Chooser:
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: SourceReading) -> None:
         self._reading = reading
         self.chosen: list[Chosen] = []
         self.errors: list[Diagnostic] = []
         self._numbers: dict[str, Location] = {}
 
-    def read(self, listing: Listing) -> None:
+    def read(self, listing: ItemListing) -> None:
         selection = self._reading.selection
         usual = {"id": listing.ids, "text": listing.texts, "quantifier": ()}
         roles = {role: selection.candidates(role, usual.get(role)) for role in (*usual, *LANGUAGES, "tags")}
@@ -125,7 +124,7 @@ class _Chooser:
             else:
                 self._take(item, values)
 
-    def _reason_to_leave_out(self, item: Item, values: dict[str, Value]) -> str:
+    def _reason_to_leave_out(self, item: SourceItem, values: dict[str, Value]) -> str:
         def says(name: str) -> str:
             return plain_word(item.fields[name].text) if name in item.fields else ""
 
@@ -147,7 +146,7 @@ class _Chooser:
             return "with no id"
         return ""
 
-    def _take(self, item: Item, values: dict[str, Value]) -> None:
+    def _take(self, item: SourceItem, values: dict[str, Value]) -> None:
         languages = [language for language in LANGUAGES if language in values]
         faults = [
             f"the {'id' if role == 'id' else 'formula'} {values[role].fault}"

@@ -14,11 +14,11 @@ from pytest_reqsanity.specification.model import LANGUAGES
 
 from .catalogue import FORMATS, detect, read_drafts, read_items
 from .choosing import Chosen, choose_entries
-from .draft import Draft, DraftEntry
-from .reading import Reading
+from .draft import DraftComponent, DraftEntry
+from .reading import SourceReading
 from .selection import Selection
 from .translating import apply_selection
-from .verifying import loadable_yaml
+from .writing import loadable_yaml
 
 _AMOUNT_AND_WORD = re.compile(r"(?<!\w)[0-9]+(?:\.[0-9]+)?\s*[^\W\d_]+\b")
 
@@ -42,7 +42,7 @@ def import_file(
 ) -> list[Imported]:
     """Writes nothing. Raises SpecificationError if the file cannot be read as a whole."""
     # Whoever runs the command chose the file, so it may lie anywhere.
-    reading = Reading(Project(Path(path.absolute().anchor)), selection or Selection())
+    reading = SourceReading(Project(Path(path.absolute().anchor)), selection or Selection())
     detected = format_name or detect(path, reading)
     title, drafts = FORMATS[detected or "ltl"].title, _drafts(detected or "ltl", path, reading)
     imported = []
@@ -68,7 +68,7 @@ def import_file(
     return imported
 
 
-def _drafts(format_name: str, path: Path, reading: Reading) -> list[Draft]:
+def _drafts(format_name: str, path: Path, reading: SourceReading) -> list[DraftComponent]:
     if not FORMATS[format_name].has_items:
         return apply_selection(read_drafts(format_name, path, reading), path, reading)
     try:
@@ -77,8 +77,8 @@ def _drafts(format_name: str, path: Path, reading: Reading) -> list[Draft]:
         )
     except PathError as error:
         raise refusal(Location(path), f"this {error}") from None
-    draft = Draft(path.absolute().stem, [_entry(each) for each in chosen])
-    formulas = " ".join(entry.ltl or entry.pattern or entry.fretish for entry in draft.entries)
+    draft = DraftComponent(path.absolute().stem, [_entry(each) for each in chosen])
+    formulas = " ".join(entry.formula for entry in draft.entries)
     draft.step = greatest_step(filter(None, map(read_duration, _AMOUNT_AND_WORD.findall(formulas))))
     if draft.step:
         draft.note(
@@ -89,22 +89,21 @@ def _drafts(format_name: str, path: Path, reading: Reading) -> list[Draft]:
 
 def _entry(chosen: Chosen) -> DraftEntry:
     texts = {role: value.text.strip() for role, value in chosen.values.items()}
-    formula = next((texts[language] for language in LANGUAGES if language in texts), "")
-    text = texts.get("text", "")
+    language = next((each for each in LANGUAGES if texts.get(each)), "")
+    formula, text = texts.get(language, ""), texts.get("text", "")
     return DraftEntry(
         texts["id"],
         f"{text} ({formula})" if text and formula else text or formula,
         text,
-        ltl=texts.get("ltl", ""),
-        pattern=texts.get("pattern", ""),
-        fretish=texts.get("fretish", ""),
+        language=language,
+        formula=formula,
         reason="" if formula else "it has no formula",
         tags=chosen.values["tags"].parts if "tags" in texts else (),
         quantifier=texts.get("quantifier", ""),
     )
 
 
-def _file_names(drafts: list[Draft]) -> list[str]:
+def _file_names(drafts: list[DraftComponent]) -> list[str]:
     """Distinct even where letter case is ignored. A leading `_` would hide a file from the checks."""
     names: dict[str, str] = {}
     for draft in drafts:

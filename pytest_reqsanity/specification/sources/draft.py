@@ -16,7 +16,7 @@ class UntranslatableError(Exception):
 
 
 @dataclass
-class Signal:
+class DraftVariable:
     kind: Kind
     is_input: bool = False
     is_unsigned: bool = False
@@ -31,9 +31,9 @@ class DraftEntry:
     source: str
     text: str = ""
     is_assumption: bool = False
-    ltl: str = ""
-    pattern: str = ""
-    fretish: str = ""
+    #: The key that will hold `formula`, its formula or sentence. Both are empty for prose alone.
+    language: str = ""
+    formula: str = ""
     #: What the formula or the sentence is made of.
     parts: tuple[Expr, ...] = ()
     #: Why there is no formula.
@@ -52,20 +52,21 @@ class DraftEntry:
         if find_first_step_slip(formula, is_forbidden=False):
             # The source says that it means the first step, so its formula should not look like a slip.
             formula = Expr("G", (formula,), bounds=(0, 0))
-        self.ltl, self.parts, self.text = format_expr(formula), (formula,), self.source
+        self.language, self.formula = "ltl", format_expr(formula)
+        self.parts, self.text = (formula,), self.source
 
     def give_up(self, reason: str) -> None:
-        self.ltl = self.pattern = self.fretish = ""
+        self.language = self.formula = ""
         self.parts, self.text, self.reason = (), self.source, reason
 
 
 @dataclass(eq=False)
-class Draft:
+class DraftComponent:
     """One component, which becomes one file."""
 
     name: str
     entries: list[DraftEntry] = field(default_factory=list)
-    variables: dict[str, Signal] = field(default_factory=dict)
+    variables: dict[str, DraftVariable] = field(default_factory=dict)
     definitions: dict[str, Expr] = field(default_factory=dict)
     #: Names that could not be carried over, each with the reason.
     lost: dict[str, str] = field(default_factory=dict)

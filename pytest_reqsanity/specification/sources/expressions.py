@@ -1,21 +1,21 @@
-"""Other tools' expressions, each read by that tool's own rules of precedence."""
+"""Other tools' expressions: each is read by that tool's own rules of precedence, and rewritten as ours."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from pytest_reqsanity.logic.syntax.expr import Expr, copy_tree, postorder
 from pytest_reqsanity.logic.syntax.lexer import read_number
+from pytest_reqsanity.logic.syntax.precedence import Bounds, Pending, PrecedenceParser
 from pytest_reqsanity.logic.syntax.shorthands import Shorthands
 
 from .draft import UntranslatableError
 
 #: Our operator, or a dialect's own word for one that it rewrites later; and how tightly it binds.
 Operator = tuple[str, int]
-Bounds = tuple[int, int] | None
 
 #: Undoes what word processors put in place of plain characters.
 PLAIN_CHARACTERS = str.maketrans(
@@ -43,7 +43,7 @@ def levels(*rows: str) -> dict[str, Operator]:
 
 
 @dataclass(frozen=True)
-class Grammar:
+class Dialect:
     infix: Mapping[str, Operator]
     prefix: Mapping[str, Operator]
     #: Reads the `[...]` after an operator.
@@ -51,102 +51,89 @@ class Grammar:
     has_if: bool = False
 
 
-@dataclass
-class _Pending:
-    """An operator that waits for its operands, or with power 0 a bracket, a call or an `if`."""
+class _DialectParser(PrecedenceParser):
+    """Reads one expression by a tool's grammar. A call waits on the stack as its name with the `(`."""
 
-    op: str
-    power: int = 0
-    arity: int = 1
-    bounds: Bounds = None
+    def __init__(self, text: str, dialect: Dialect) -> None:
+        super().__init__([(found[0], found.start()) for found in _TOKEN.finditer(text)])
+        self._dialect = dialect
 
-
-@dataclass
-class _Reader:
-    grammar: Grammar
-    #: The next is last.
-    tokens: list[str]
-    operands: list[Expr] = field(default_factory=list)
-    pending: list[_Pending] = field(default_factory=lambda: [_Pending("")])
-
-    def read(self) -> Expr:
+    def parse(self) -> Expr:
         wants_operand = True
-        while self.tokens:
-            token = self.tokens.pop()
+        while self.peek():
+            token = self._take()
             wants_operand = self._before_operand(token) if wants_operand else self._after_operand(token)
         if wants_operand:
             raise UntranslatableError("the expression ends too early")
-        self._reduce(0)
+        self.reduce(0)
         if len(self.pending) > 1:
             raise UntranslatableError("a bracket or an `if` is never closed")
-        return self.operands[0]
+        return self.operands[0][0]
+
+    def build(self, op: str, args: tuple[Expr, ...], bounds: Bounds, start: int, end: int) -> Expr:
+        """Return the node, with no span: a fault is told of the entry as a whole."""
+        return Expr("call", args, op[:-1]) if op.endswith("(") else super().build(op, args, bounds, 0, 0)
+
+    def _take(self) -> str:
+        self.next += 1
+        return self.peek(-1)
 
     def _before_operand(self, token: str) -> bool:
-        following = self.tokens[-1] if self.tokens else ""
+        """Take a token where an operand must begin, and return whether one is still wanted."""
+        dialect, following = self._dialect, self.peek()
         is_name = token[0] in "_$" or token[0].isalpha()
         # Old FRET exports have variables with the names of operators, as in `x <= T * y`.
-        stands_alone = following in ("", ")", ",") or (following in self.grammar.infix and following != "-")
-        if token in self.grammar.prefix and not (is_name and stands_alone):
-            self._push(self.grammar.prefix[token], 1)
-        elif token == "(" or (token == "if" and self.grammar.has_if):
-            self.pending.append(_Pending(token))
+        stands_alone = following in ("", ")", ",") or (following in dialect.infix and following != "-")
+        if token in dialect.prefix and not (is_name and stands_alone):
+            op, power = dialect.prefix[token]
+            self.pending.append(Pending(power, op, 1, self._bounds(), 0))
+        elif token == "(" or (token == "if" and dialect.has_if):
+            self.pending.append(Pending(0, token, 1, None, 0))
         elif is_name and following == "(":
-            self.pending.append(_Pending(token + self.tokens.pop()))
-        elif is_name:
-            is_constant = token.lower() in ("true", "false")
-            self.operands.append(Expr(token.lower()) if is_constant else Expr("name", value=token))
-            return False
-        elif (number := read_number(token)) is not None:
-            # A Fraction marks a real, even if whole: these languages divide integers differently.
-            self.operands.append(Expr("number", value=number if token.isdigit() else Fraction(number)))
-            return False
+            self.pending.append(Pending(0, token + self._take(), 1, None, 0))
         else:
-            raise UntranslatableError(f"`{token}` cannot stand where it does")
+            self.operands.append((_leaf(token, is_name), 0, 0))
+            return False
         return True
 
     def _after_operand(self, token: str) -> bool:
-        if token in self.grammar.infix:
-            op, power = self.grammar.infix[token]
-            self._reduce(power if op in _GROUPS_RIGHT else power - 1)
-            self._push((op, power), 2)
+        """Take a token that follows an operand, and return whether another is wanted."""
+        if token in self._dialect.infix:
+            op, power = self._dialect.infix[token]
+            self.push_infix(op, power, op not in _GROUPS_RIGHT, 0, self._bounds())
             return True
-        self._reduce(0)
-        opener = self.pending[-1]
-        if token == "," and opener.op.endswith("(") and opener.op != "(":
-            opener.arity += 1
-        elif (opener.op, token) == ("if", "then"):
-            opener.op = token
-        elif (opener.op, token) == ("then", "else"):
-            self.pending[-1] = _Pending("ite", 1, 3)
-        elif token == ")" and opener.op.endswith("("):
-            self.pending.pop()
-            if opener.op != "(":
-                self.operands.append(Expr("call", self._take(opener.arity), opener.op[:-1]))
+        self.reduce(0)
+        opener = self.pending[-1].op
+        if token == "," and opener.endswith("(") and opener != "(":
+            self.count_argument()
+        elif (opener, token) == ("if", "then"):
+            self.pending[-1] = Pending(0, token, 2, None, 0)
+        elif (opener, token) == ("then", "else"):
+            self.pending[-1] = Pending(1, "ite", 3, None, 0)
+        elif token == ")" and opener.endswith("("):
+            self.close({})
             return False
         else:
             raise UntranslatableError(f"`{token}` cannot stand where it does")
         return True
 
-    def _push(self, operator: Operator, arity: int) -> None:
-        bounds = None
-        if self.grammar.read_bounds and self.tokens and self.tokens[-1].startswith("["):
-            bounds = self.grammar.read_bounds(self.tokens.pop()[1:-1])
-        self.pending.append(_Pending(*operator, arity, bounds))
-
-    def _take(self, count: int) -> tuple[Expr, ...]:
-        args = tuple(self.operands[-count:])
-        del self.operands[-count:]
-        return args
-
-    def _reduce(self, above: int) -> None:
-        while self.pending[-1].power > above:
-            waiting = self.pending.pop()
-            self.operands.append(Expr(waiting.op, self._take(waiting.arity), bounds=waiting.bounds))
+    def _bounds(self) -> Bounds:
+        read = self._dialect.read_bounds
+        return read(self._take()[1:-1]) if read and self.peek().startswith("[") else None
 
 
-def read_expression(text: str, grammar: Grammar) -> Expr:
+def _leaf(token: str, is_name: bool) -> Expr:
+    if is_name:
+        return Expr(token.lower()) if token.lower() in ("true", "false") else Expr("name", value=token)
+    if (number := read_number(token)) is None:
+        raise UntranslatableError(f"`{token}` cannot stand where it does")
+    # A Fraction marks a real, even if whole: these languages divide integers differently.
+    return Expr("number", value=number if token.isdigit() else Fraction(number))
+
+
+def read_expression(text: str, dialect: Dialect) -> Expr:
     """The tree, in which a function is a "call" node with its name as the value."""
-    return _Reader(grammar, _TOKEN.findall(text.translate(PLAIN_CHARACTERS).translate(_SYMBOLS))[::-1]).read()
+    return _DialectParser(text.translate(PLAIN_CHARACTERS).translate(_SYMBOLS), dialect).parse()
 
 
 def rewrite(root: Expr, rule: Callable[[Expr], Expr]) -> Expr:
@@ -202,3 +189,62 @@ def with_rounding(root: Expr, integers: Container[str]) -> Expr:
         return node
 
     return rewrite(root, rounded)
+
+
+def tidy(root: Expr) -> Expr:
+    known: dict[tuple[object, ...], Expr] = {}
+
+    def shared(node: Expr) -> Expr:
+        # Equal trees become one object, so that the rules can compare them with `is`.
+        node = _shorter(common_meaning(node))
+        return known.setdefault((node.op, node.args, node.value, type(node.value), node.bounds), node)
+
+    return rewrite(root, shared)
+
+
+def _shorter(node: Expr) -> Expr:
+    match node:
+        case Expr(op="not", args=(Expr(op="not", args=(inner,)),)):
+            return inner
+        case Expr(op="not", args=(Expr(op="true" | "false" as constant),)):
+            return Expr("false" if constant == "true" else "true")
+        case Expr(op="X" | "F" | "G", args=(Expr(op="true" | "false") as constant,)):
+            return constant
+        case Expr(op="and" | "or"):
+            return _junction(node)
+        case Expr(op="->", args=(Expr(op="false"), _) | (_, Expr(op="true"))):
+            return Expr("true")
+        case Expr(op="->", args=(Expr(op="true"), response)):
+            return response
+        case Expr(op="R", args=(Expr(op="false"), body)):
+            return _shorter(Expr("G", (body,), bounds=node.bounds))
+        case Expr(op="U", args=(Expr(op="true"), goal)):
+            return _shorter(Expr("F", (goal,), bounds=node.bounds))
+        case Expr(op="R", args=(stop, Expr(op="or", args=options)), bounds=None):
+            stops = stop.args if stop.op == "or" else (stop,)
+            held = tuple(option for option in options if option not in stops)
+            if held and set(stops) <= set(options):
+                return Expr("W", (held[0] if len(held) == 1 else Expr("or", held), stop))
+        case Expr(op="G", args=(Expr(op="or", args=(Expr(op="not", args=(start,)), Expr(op="X") as then)),)):
+            # As an implication it has a trigger, which vacuity can ask about.
+            return Expr("G", (Expr("->", (start, then)),), bounds=node.bounds)
+    return node
+
+
+def _junction(node: Expr) -> Expr:
+    neutral, decisive = ("true", "false") if node.op == "and" else ("false", "true")
+    if any(arg.op == decisive for arg in node.args):
+        return Expr(decisive)
+    args = [arg for arg in node.args if arg.op != neutral]
+    if node.op == "or":
+        for_ever = {arg.args[0] for arg in args if arg.op == "G" and not arg.bounds}
+        args = [
+            Expr("W", arg.args) if arg.op == "U" and not arg.bounds and arg.args[0] in for_ever else arg
+            for arg in args
+        ]
+        # `G p` adds nothing to `p W q` or to `G[a..b] p`.
+        weaker = {arg.args[0] for arg in args if arg.op == "W" or (arg.op == "G" and arg.bounds)}
+        args = [arg for arg in args if not (arg.op == "G" and not arg.bounds and arg.args[0] in weaker)]
+    if len(args) < 2:
+        return args[0] if args else Expr(neutral)
+    return Expr(node.op, tuple(args))

@@ -53,7 +53,7 @@ def list_value(parts: Iterable[str]) -> Value:
 
 
 @dataclass(slots=True)
-class Item:
+class SourceItem:
     location: Location
     #: By their folded names. An empty one may be missing.
     fields: Mapping[str, Value]
@@ -62,13 +62,13 @@ class Item:
 
 
 @dataclass
-class Listing:
+class ItemListing:
     """The items of one file, sheet or document."""
 
     #: Where the format keeps an item's id and its prose. The first of these fields that is filled counts.
     ids: Sequence[str]
     texts: Sequence[str]
-    items: list[Item] = field(default_factory=list)
+    items: list[SourceItem] = field(default_factory=list)
     #: All the fields, from their folded names to those that users see.
     names: dict[str, str] = field(default_factory=dict)
     #: Whether it has columns, so that a field which is not among `names` is surely a mistake.

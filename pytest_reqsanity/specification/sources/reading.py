@@ -21,7 +21,7 @@ from pytest_reqsanity.specification.files.paths import Project
 from pytest_reqsanity.specification.files.problems import first_few
 from pytest_reqsanity.specification.files.tree import LFS_POINTER
 
-from .items import Item, Listing
+from .items import ItemListing, SourceItem
 from .selection import Selection
 
 TOO_MUCH_TEXT = f"written out, the fields are over the limit of {MAX_UNPACKED_BYTES // 1_000_000} MB"
@@ -29,7 +29,7 @@ _FIELD_COST = 10
 _EXAMPLES = 3
 
 
-class Reading:
+class SourceReading:
     """For one source. A reader raises SpecificationError for a file that it cannot make sense of."""
 
     def __init__(self, project: Project, selection: Selection) -> None:
@@ -59,7 +59,7 @@ class Reading:
             self.note(f"{path.name} is not UTF-8, so it is read in the Western Windows code page, 1252.")
         return decode(data, path, encoding)
 
-    def add(self, listing: Listing, item: Item) -> None:
+    def add(self, listing: ItemListing, item: SourceItem) -> None:
         self._items += 1
         if self._items > MAX_ITEMS:
             raise refusal(item.location, f"a source may have at most {MAX_ITEMS:,} items")

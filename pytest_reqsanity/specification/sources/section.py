@@ -17,15 +17,15 @@ from pytest_reqsanity.specification.model import GROUPS, Group
 
 from .catalogue import FORMATS, detect, read_drafts, read_items
 from .choosing import Chosen, choose_entries
-from .items import Listing
-from .reading import Reading
+from .items import ItemListing
+from .reading import SourceReading
 from .selection import ROLES, Selection
 
 if TYPE_CHECKING:
     from .translating import Merger
 
 
-class _Source(NamedTuple):
+class _SourceKeys(NamedTuple):
     #: Its `path`, for errors and for the file that it is relative to.
     node: Node
     pattern: str
@@ -36,9 +36,12 @@ class _Source(NamedTuple):
 
 def read_sources(sections: list[Node], draft: Draft, project: Project, allows_prose: bool = False) -> Sourced:
     """Add their entries to the draft. `allows_prose` admits a source with no formula, as a threshold does."""
-    problems, reader = draft.problems, _Reader(draft, project, allows_prose or "formalised" in draft.coverage)
+    problems, reader = (
+        draft.problems,
+        _SectionReader(draft, project, allows_prose or "formalised" in draft.coverage),
+    )
     notes: list[str] = []
-    readings: list[Reading] = []
+    readings: list[SourceReading] = []
     is_complete = True
     for section in sections:
         for node in [section] if section.kind == "mapping" else problems.one_or_more(section, "`sources`"):
@@ -53,7 +56,7 @@ def read_sources(sections: list[Node], draft: Draft, project: Project, allows_pr
     return Sourced(list(files), list(dict.fromkeys(notes)), is_complete)
 
 
-def _read_keys(node: Node, draft: Draft) -> _Source | None:
+def _read_keys(node: Node, draft: Draft) -> _SourceKeys | None:
     """None after an error: with half of its keys, a source would only give more errors."""
     problems, before = draft.problems, draft.problems.count
     keys = {"path": node} if node.kind == "scalar" else problems.fields(node, "a source", SOURCE_KEYS)
@@ -75,20 +78,20 @@ def _read_keys(node: Node, draft: Draft) -> _Source | None:
     selection = Selection(fields, skip, _words(keys.get("sheet"), problems), draft.step)
     if pattern is None or problems.count > before:
         return None
-    return _Source(keys["path"], pattern, format_name, group or "requirements", selection)
+    return _SourceKeys(keys["path"], pattern, format_name, group or "requirements", selection)
 
 
 def _words(node: Node | None, problems: Problems) -> list[str]:
     return [problems.prose(each, "a value") for each in problems.one_or_more(node, "this")]
 
 
-class _Reader:
+class _SectionReader:
     def __init__(self, draft: Draft, project: Project, allows_prose: bool) -> None:
         self._draft, self._project, self._allows_prose = draft, project, allows_prose
 
-    def read(self, source: _Source) -> Reading | None:
+    def read(self, source: _SourceKeys) -> SourceReading | None:
         """None after an error."""
-        problems, reading = self._draft.problems, Reading(self._project, source.selection)
+        problems, reading = self._draft.problems, SourceReading(self._project, source.selection)
         try:
             self._read_files(source, reading)
         except PathError as error:
@@ -101,8 +104,8 @@ class _Reader:
             return reading
         return None
 
-    def _read_files(self, source: _Source, reading: Reading) -> None:
-        listings: list[Listing] = []
+    def _read_files(self, source: _SourceKeys, reading: SourceReading) -> None:
+        listings: list[ItemListing] = []
         origins: dict[Location, str] = {}
         has_items = False
         for path in self._paths(source):
@@ -126,7 +129,7 @@ class _Reader:
         ):
             self._add(each, source.group, origins[each.location])
 
-    def _paths(self, source: _Source) -> list[Path]:
+    def _paths(self, source: _SourceKeys) -> list[Path]:
         tree = self._project.tree
         named = source.node.source.path.parent / source.pattern.replace("\\", "/")
 
@@ -140,7 +143,7 @@ class _Reader:
 
         return self._project.matches(source.node.source.path, source.pattern, is_wanted)
 
-    def _translate(self, name: str, path: Path, source: _Source, reading: Reading) -> None:
+    def _translate(self, name: str, path: Path, source: _SourceKeys, reading: SourceReading) -> None:
         from .translating import apply_selection
 
         drafts = apply_selection(read_drafts(name, path, reading, is_merged=True), path, reading)

@@ -8,20 +8,20 @@ from pytest_reqsanity.logic.syntax.durations import greatest_step
 from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.logic.variables import variable
 from pytest_reqsanity.specification.errors import Diagnostic, Location, refusal
-from pytest_reqsanity.specification.files import sections
 from pytest_reqsanity.specification.files.nodes import field_text
+from pytest_reqsanity.specification.files.sections import Draft
 from pytest_reqsanity.specification.model import Group
 
 from .choosing import fields_in_words
-from .draft import Draft
+from .draft import DraftComponent
 from .items import Value, folded
-from .reading import Reading
-from .verifying import loadable_yaml
+from .reading import SourceReading
+from .writing import loadable_yaml
 
 _FIELDS = ("id", "component", "status", "parent", "rationale", "comments")
 
 
-def apply_selection(drafts: list[Draft], path: Path, reading: Reading) -> list[Draft]:
+def apply_selection(drafts: list[DraftComponent], path: Path, reading: SourceReading) -> list[DraftComponent]:
     """Without the entries that are skipped, and the components that have no others."""
     selection = reading.selection
     if selection.fields:
@@ -46,16 +46,16 @@ def apply_selection(drafts: list[Draft], path: Path, reading: Reading) -> list[D
 class Merger:
     """Adds translated files to a specification. What the specification declares itself goes first."""
 
-    def __init__(self, target: sections.Draft) -> None:
+    def __init__(self, target: Draft) -> None:
         self._target = target
         self._own = {*target.variables, *target.definitions}
 
-    def add(self, drafts: list[Draft], path: Path, origin: str, group: Group, reading: Reading) -> None:
+    def add(
+        self, drafts: list[DraftComponent], path: Path, origin: str, group: Group, reading: SourceReading
+    ) -> None:
         for draft in drafts:
             loadable_yaml(draft, "")
-        if not any(
-            entry.ltl or entry.pattern or entry.fretish for draft in drafts for entry in draft.entries
-        ):
+        if not any(entry.formula for draft in drafts for entry in draft.entries):
             first = drafts[0].entries[0]
             message = f"nothing in this source has a formula; {first.id} cannot be translated: {first.reason}"
             raise refusal(Location(path, first.line), message)
@@ -71,7 +71,7 @@ class Merger:
             for note in draft.notes:
                 reading.note(f"{path.name}: {note}")
 
-    def _add_step(self, draft: Draft, path: Path) -> None:
+    def _add_step(self, draft: DraftComponent, path: Path) -> None:
         target = self._target
         if draft.step and target.step and draft.step.seconds != target.step.seconds:
             message = (
@@ -81,7 +81,7 @@ class Merger:
             raise refusal(Location(path), message)
         target.step = target.step or draft.step
 
-    def _add_names(self, draft: Draft, path: Path) -> None:
+    def _add_names(self, draft: DraftComponent, path: Path) -> None:
         target, place = self._target, Location(path)
         for name in [*draft.variables, *draft.definitions]:
             if name in self._own:
@@ -110,11 +110,10 @@ class Merger:
                 )
                 raise refusal(place, message)
 
-    def _add_entries(self, draft: Draft, path: Path, origin: str, group: Group) -> None:
+    def _add_entries(self, draft: DraftComponent, path: Path, origin: str, group: Group) -> None:
         for entry in draft.entries:
             place = Location(path, entry.line)
-            texts = {"id": entry.id, "text": entry.text, "ltl": entry.ltl}
-            texts |= {"pattern": entry.pattern, "fretish": entry.fretish}
+            texts = {"id": entry.id, "text": entry.text, entry.language: entry.formula}
             fields = {key: field_text(text, place) for key, text in texts.items() if text}
             own_group: Group = (
                 "assumptions" if entry.is_assumption else "requirements" if entry.defines else group

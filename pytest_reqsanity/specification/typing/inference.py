@@ -16,6 +16,9 @@ No step takes back what an earlier one gave, so each name gets one type. Nothing
 resolver checks every formula against these types, and reports a name that is used in two ways. Where
 another reading would pass that check too, the guess comes with a `Doubt`. An enumeration also gets
 values that no formula names, so that no conflict is proved from a list that is merely unfinished.
+
+Other tools' languages have no enumerations' values, so there every comparison joins its two sides and no
+guess is needed. `Unification` is that plain case, for the importers, and spreads types by the same search.
 """
 
 from __future__ import annotations
@@ -25,12 +28,17 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
-from pytest_reqsanity.logic.syntax.expr import Expr
-from pytest_reqsanity.logic.variables import OTHER_VALUE, Variable, variable
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.notation import ARITHMETIC, COMPARISONS
+from pytest_reqsanity.logic.variables import OTHER_VALUE, Kind, Variable, variable
 
 from .uses import Equation, Uses
+
+#: What a use tells of a type. "number" leaves open whether that is int or real.
+Clue: TypeAlias = Kind | Literal["number"]
+_Typed = TypeVar("_Typed")
 
 
 class Doubt(NamedTuple):
@@ -99,7 +107,7 @@ def _more_compared(left: Expr, right: Expr, compared_with: Mapping[str, set[str]
 
 
 @dataclass(eq=False)
-class _Family:
+class _VariableFamily:
     names: list[str]
     #: The objects of its equations.
     values: set[str] = field(default_factory=set)
@@ -118,9 +126,9 @@ class _Family:
         return (*sorted(self.values - {OTHER_VALUE}), OTHER_VALUE, *further)
 
 
-def _families(equations: Sequence[Equation]) -> dict[str, _Family]:
+def _families(equations: Sequence[Equation]) -> dict[str, _VariableFamily]:
     """Each subject's family, by union-find: the smaller of two families joins the larger."""
-    families = {node.value: _Family([node.value]) for each in equations for node in each.subjects}
+    families = {node.value: _VariableFamily([node.value]) for each in equations for node in each.subjects}
     for equation in equations:
         for pair in pairwise(equation.subjects):
             small, large = sorted((families[node.value] for node in pair), key=lambda each: len(each.names))
@@ -138,7 +146,7 @@ def _families(equations: Sequence[Equation]) -> dict[str, _Family]:
 
 
 def _booleans(
-    plain: set[str], families: Mapping[str, _Family], equations: Sequence[Equation]
+    plain: set[str], families: Mapping[str, _VariableFamily], equations: Sequence[Equation]
 ) -> tuple[set[str], set[Equation]]:
     """The Boolean variables, and the equations that compare Booleans."""
     links = [(family.names, [*family.names, *family.values]) for family in set(families.values())]
@@ -171,9 +179,55 @@ def _doubt(equation: Equation, node: Expr, reading: str) -> Doubt:
     return Doubt(equation.root, node, message)
 
 
-def _spread(names: set[str], links: Iterable[tuple[Sequence[str], Sequence[str]]]) -> set[str]:
+class Unification:
+    """The names and nodes that must have the same type, and the clues that their uses give to it.
+
+    It settles nothing: a name may have no clue, or several that clash, and each importer has its own rule for
+    that. A name in `known` is a clue wherever it stands, and does not join its uses to each other. With
+    `is_strict`, ints and reals never mix, so all that stands in one sum or product has one type too.
+    """
+
+    def __init__(
+        self,
+        conditions: Sequence[Expr],
+        definitions: Mapping[str, Expr],
+        known: Mapping[str, Kind],
+        *,
+        is_strict: bool = False,
+    ) -> None:
+        alike: list[Sequence[Expr | str]] = list(definitions.items())
+        clues: dict[Clue, set[Expr | str]] = defaultdict(set, {"bool": set(conditions)})
+        for name, kind in known.items():
+            clues[kind].add(name)
+        for node in (node for tree in (*conditions, *definitions.values()) for node in postorder(tree)):
+            if node.op == "name" and node.value in known:
+                clues[known[node.value]].add(node)
+            elif node.op == "name":
+                alike.append((node, node.value))
+            elif node.op == "number":
+                clues["int" if isinstance(node.value, int) else "real"].add(node)
+            elif node.op in ("prev", "ite"):
+                alike.append((node, *node.args[-2:]))
+                clues["bool"].update(node.args[:-2])
+            elif node.op in ARITHMETIC:
+                alike += [(node, *node.args)] if is_strict else []
+                clues["number"].add(node)
+            elif node.op in COMPARISONS:
+                alike.append(node.args)
+                clues["bool"].add(node)
+                clues["number"].update(() if node.op in ("==", "!=") else node.args)
+            else:
+                clues["bool"].update((node, *node.args))
+        self._links, self._clues = [(group, group) for group in alike], clues
+
+    def names_with(self, clue: Clue) -> set[str]:
+        """Return the names that have this clue, or must have the type of something that has it."""
+        return {each for each in _spread(self._clues[clue], self._links) if isinstance(each, str)}
+
+
+def _spread(names: set[_Typed], links: Iterable[tuple[Sequence[_Typed], Sequence[_Typed]]]) -> set[_Typed]:
     """The names, and all that they reach. A link leads from any of its first names to all its second."""
-    leaving: dict[str, list[list[str]]] = defaultdict(list)
+    leaving: dict[_Typed, list[list[_Typed]]] = defaultdict(list)
     for sources, targets in links:
         unvisited = list(targets)
         for source in sources:

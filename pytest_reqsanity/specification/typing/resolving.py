@@ -1,4 +1,8 @@
-"""Gives each name in a tree its meaning, and checks the types."""
+"""Gives each name in a tree its meaning, and checks the types.
+
+In an `==` or a `!=`, a name may be both a variable and an enumeration's value. Which is meant never depends
+on the side that it stands on, so `a == b` always means `b == a`.
+"""
 
 from __future__ import annotations
 
@@ -12,8 +16,6 @@ from pytest_reqsanity.logic.syntax.lexer import is_operator_run, read_number
 from pytest_reqsanity.logic.syntax.notation import ARITHMETIC, COMPARISONS, SELECTORS
 from pytest_reqsanity.logic.syntax.printer import format_name
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Number, Variable, format_number
-
-from .namesakes import Reading, read_enumerations
 
 CONDITION, NUMBER = "a condition", "a number"
 #: One of those two, or the variable whose values are meant.
@@ -90,7 +92,7 @@ class Resolver:
         doubts: list[tuple[Expr, str]] = []
         has_terms = False
         #: For each name in an equation of enumerations, what that equation makes of its names.
-        readings: dict[Expr, Reading] = {}
+        readings: dict[Expr, _EquationReading] = {}
         stack = [(root, wanted)]
         for node, wanted in stack:
             op = node.op
@@ -125,10 +127,10 @@ class Resolver:
         return Resolution(errors, doubts, has_terms)
 
     def _read_equation(
-        self, node: Expr, readings: dict[Expr, Reading], doubts: list[tuple[Expr, str]]
+        self, node: Expr, readings: dict[Expr, _EquationReading], doubts: list[tuple[Expr, str]]
     ) -> Variable:
         """Notes which names of an equation are variables, and returns the one whose values are meant."""
-        reading = read_enumerations(node, self._variables)
+        reading = _read_enumerations(node, self._variables)
         owner = next(iter(reading.variables.values()))
         sides = [outcomes(side) for side in node.args]
         if owner.values[-1] == OTHER_VALUE and not any(map(reading.variables.keys().isdisjoint, sides)):
@@ -179,7 +181,9 @@ class Resolver:
         if found != wanted:
             raise self._mismatch(node, found, wanted, text)
 
-    def _resolve_value(self, node: Expr, owner: Variable, reading: Reading | None, text: str) -> None:
+    def _resolve_value(
+        self, node: Expr, owner: Variable, reading: _EquationReading | None, text: str
+    ) -> None:
         compared = list(reading.variables.values()) if reading else [owner]
         is_variable = node in reading.variables if reading else node.value == owner.name
         spellings = () if is_variable else (_spelling(node, each, text) for each in compared)
@@ -254,3 +258,69 @@ def _type(variable: Variable) -> Type:
     if variable.kind == "enum":
         return variable
     return CONDITION if variable.kind == "bool" else NUMBER
+
+
+class _EnumerationUse(NamedTuple):
+    """A name that an enumeration variable has."""
+
+    node: Expr
+    variable: Variable
+    is_whole_side: bool
+    #: It stands in `prev` or `next`, where a value would make no sense.
+    is_delayed: bool
+
+
+class _EquationReading(NamedTuple):
+    #: The nodes that are variables, the one whose values are meant first. The other names are values.
+    variables: dict[Expr, Variable]
+    #: Nodes that would make sense under the other reading too, each with a message.
+    doubts: list[tuple[Expr, str]]
+
+
+def _read_enumerations(equation: Expr, variables: Mapping[str, Variable | None]) -> _EquationReading:
+    uses = _enumeration_uses(equation, variables)
+    if len(uses) < 2:
+        return _EquationReading({use.node: use.variable for use in uses}, [])
+    compared = {use.variable for use in uses}
+
+    def may_be_a_value(use: _EnumerationUse) -> bool:
+        others = compared - {use.variable}
+        return not use.is_delayed and any(use.variable.name in other.values for other in others)
+
+    def rank(use: _EnumerationUse) -> tuple[bool, bool, bool, str]:
+        # Where each is a value of the other, only the names can decide.
+        is_unsure = may_be_a_value(use)
+        return is_unsure, not use.is_whole_side, use.is_delayed, use.variable.name if is_unsure else ""
+
+    subject = min(uses, key=rank)
+    owner = subject.variable
+    reading = _EquationReading({subject.node: owner}, [])
+    for use in uses:
+        name = use.variable.name
+        if use is subject:
+            continue
+        if use.is_delayed or name not in owner.values:
+            reading.variables[use.node] = use.variable
+        elif use.variable is not owner and not set(use.variable.values).isdisjoint(owner.values):
+            reading.doubts.append((use.node, _doubt(name, f"a value of `{owner.name}`", "the variable")))
+    if len(reading.variables) > 1 and owner.name in owner.values and not subject.is_delayed:
+        reading.doubts.append((subject.node, _doubt(owner.name, "the variable", "its value")))
+    return reading
+
+
+def _enumeration_uses(equation: Expr, variables: Mapping[str, Variable | None]) -> list[_EnumerationUse]:
+    uses = []
+    stack = [(side, False) for side in reversed(equation.args)]
+    while stack:
+        node, is_delayed = stack.pop()
+        if node.op in ("prev", "next"):
+            stack += [*((initial, is_delayed) for initial in node.args[1:]), (node.args[0], True)]
+        elif node.op == "ite":
+            stack += [(branch, is_delayed) for branch in reversed(node.args[1:])]
+        elif node.op == "name" and (found := variables.get(node.value)) and found.kind == "enum":
+            uses.append(_EnumerationUse(node, found, node in equation.args, is_delayed))
+    return uses
+
+
+def _doubt(name: str, taken: str, other: str) -> str:
+    return f"`{name}` is read as {taken}, not as {other} of that name; to be sure, rename one of them"

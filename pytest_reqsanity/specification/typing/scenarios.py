@@ -33,7 +33,7 @@ FormulaReader = Callable[[str], Expr]
 def read_scenarios(
     sections: list[Node], spec: Specification, read_formula: FormulaReader, problems: Problems
 ) -> dict[str, Scenario]:
-    steps, found = _Steps(spec, read_formula, problems), dict[str, Scenario]()
+    steps, found = _ScenarioSteps(spec, read_formula, problems), dict[str, Scenario]()
     for node in (each for section in sections for each in problems.items(section, "`scenarios`")):
         before = problems.count
         fields = problems.fields(node, "a scenario", SCENARIO_KEYS)
@@ -62,14 +62,14 @@ def read_scenarios(
 
 def retyped(spec: Specification, read_formula: FormulaReader, problems: Problems) -> dict[str, Scenario]:
     """Its scenarios, over the variables that it has now."""
-    steps = _Steps(spec, read_formula, problems)
+    steps = _ScenarioSteps(spec, read_formula, problems)
     return {
         name: steps.added_to(each, given_data(each.steps, each.location))
         for name, each in spec.scenarios.items()
     }
 
 
-class _Steps:
+class _ScenarioSteps:
     def __init__(self, spec: Specification, read_formula: FormulaReader, problems: Problems) -> None:
         self._spec, self._read_formula, self._problems = spec, read_formula, problems
         #: After an error, a name may seem unknown when it is not.

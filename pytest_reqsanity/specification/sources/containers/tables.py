@@ -10,8 +10,8 @@ from typing import NamedTuple
 from pytest_reqsanity.specification.errors import Diagnostic, Location, refusal
 from pytest_reqsanity.specification.files.problems import listed
 from pytest_reqsanity.specification.sources.choosing import fields_in_words, where
-from pytest_reqsanity.specification.sources.items import Item, Listing, Value, folded
-from pytest_reqsanity.specification.sources.reading import Reading
+from pytest_reqsanity.specification.sources.items import ItemListing, SourceItem, Value, folded
+from pytest_reqsanity.specification.sources.reading import SourceReading
 from pytest_reqsanity.specification.sources.selection import Selection
 
 #: As Doorstop, StrictDoc, DOORS and people head these columns.
@@ -38,7 +38,7 @@ _LIKE_A_FORMULA = re.compile(
 _CONTINUATION = re.compile(r"[&|)]|<?->")
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     number: int
     #: By column, from 0. Empty cells are missing, and merged cells hold one and the same object.
     cells: dict[int, Value]
@@ -58,7 +58,7 @@ class Header(NamedTuple):
     has_formulas: bool
 
 
-def find_header(rows: Sequence[Row], selection: Selection) -> Header | None:
+def find_header(rows: Sequence[TableRow], selection: Selection) -> Header | None:
     """The first of the rows that have most of the wanted names. Titles may stand above it."""
     ids, formulas = selection.candidates("id", _IDS), selection.formula_fields
     wanted = [ids, selection.candidates("text", _TEXTS), *([name] for name in formulas)]
@@ -77,7 +77,7 @@ def find_header(rows: Sequence[Row], selection: Selection) -> Header | None:
     return best
 
 
-def likely_header(rows: Sequence[Row], place: Location) -> Header:
+def likely_header(rows: Sequence[TableRow], place: Location) -> Header:
     """For a table with none of the wanted names, so that the error can list those that it has."""
     early = rows[:HEADER_ROWS]
     position = max(range(len(early)), key=lambda at: len(early[at].cells), default=None)
@@ -91,8 +91,8 @@ def likely_header(rows: Sequence[Row], place: Location) -> Header:
 
 
 def read_table(
-    rows: Sequence[Row], header: Header, place: Location, reading: Reading, separator: str = ""
-) -> Listing:
+    rows: Sequence[TableRow], header: Header, place: Location, reading: SourceReading, separator: str = ""
+) -> ItemListing:
     """Return the items of a sheet or a CSV file, which may hold several tables, each under its own header."""
     table = _Table(place, reading, separator)
     start = next((at for at in range(header.position) if table.is_a_header(rows[at])), header.position)
@@ -114,9 +114,9 @@ def read_table(
 
 
 class _Table:
-    def __init__(self, place: Location, reading: Reading, separator: str) -> None:
+    def __init__(self, place: Location, reading: SourceReading, separator: str) -> None:
         self._place, self._reading, self._separator = place, reading, separator
-        self.listing = Listing(_IDS, _TEXTS, is_table=True)
+        self.listing = ItemListing(_IDS, _TEXTS, is_table=True)
         selection = reading.selection
         self._ids, self._formulas = set(selection.candidates("id", _IDS)), selection.formula_fields
         self._says = {*selection.candidates("text", _TEXTS), *self._formulas}
@@ -126,7 +126,7 @@ class _Table:
         self._id_column, self._width = -1, 0
         self._id_above: Value | None = None
 
-    def is_a_header(self, row: Row) -> bool:
+    def is_a_header(self, row: TableRow) -> bool:
         """Return whether it names the ids and what they say, or has `ltl` or the like where those were."""
         names = row.names
         if names.isdisjoint(self._says) or len(row.cells) < 2:
@@ -138,7 +138,7 @@ class _Table:
         )
         return not names.isdisjoint(self._ids) or any(in_place)
 
-    def joins(self, upper: Row, lower: Row) -> bool:
+    def joins(self, upper: TableRow, lower: TableRow) -> bool:
         """Return whether the two rows are one header, with the ids' heading merged or in the upper alone."""
         for column, cell in upper.cells.items():
             if folded(cell.text[:200]) in self._ids:
@@ -149,7 +149,7 @@ class _Table:
                 )
         return False
 
-    def head(self, rows: Sequence[Row]) -> None:
+    def head(self, rows: Sequence[TableRow]) -> None:
         known, wanted = set(self.listing.names), self._ids | self._says
         headings: dict[int, str] = {}
         for column, cell in (pair for row in rows for pair in row.cells.items()):
@@ -164,12 +164,12 @@ class _Table:
         has_lost_formulas = known.intersection(self._formulas) and not set(names) & set(self._formulas)
         self._doubtful = {at for at, name in self._columns.items() if has_lost_formulas and name not in known}
 
-    def pass_over(self, row: Row) -> None:
+    def pass_over(self, row: TableRow) -> None:
         self._reading.leave_out("above the header", where(self._at(row)))
         if any(_LIKE_A_FORMULA.search(cell.text[:1000]) for cell in row.cells.values()):
             self._warn(row, "this seems to hold a formula, but stands above the header, so it is not checked")
 
-    def add(self, row: Row) -> None:
+    def add(self, row: TableRow) -> None:
         location, own_id = self._at(row), row.cells.get(self._id_column)
         if self._width and max(row.cells) >= self._width:
             advice = f"put a cell with {self._separator!r} in double quotes"
@@ -181,12 +181,12 @@ class _Table:
         if own_id is not None and own_id is self._id_above:
             _continue(self.listing.items[-1], fields, self._formulas)
             return
-        self._id_above, item = own_id, Item(location, fields)
+        self._id_above, item = own_id, SourceItem(location, fields)
         if self._says.isdisjoint(fields) and _is_heading(row, own_id, fields, location):
             item.kind = "heading"
         self._reading.add(self.listing, item)
 
-    def _account_for_strays(self, row: Row, fields: dict[str, Value]) -> None:
+    def _account_for_strays(self, row: TableRow, fields: dict[str, Value]) -> None:
         """A formula that no heading claims becomes the row's, with a fault, so that `skip` still counts."""
         strays = [column for column in row.cells if column not in self._columns]
         for column in (*strays, *(self._doubtful & row.cells.keys())):
@@ -199,14 +199,14 @@ class _Table:
         if strays and fields:
             self._reading.leave_out("cells under no heading", where(self._at(row)))
 
-    def _warn(self, row: Row, message: str) -> None:
+    def _warn(self, row: TableRow, message: str) -> None:
         self._reading.warnings.append(Diagnostic(self._at(row), message))
 
-    def _at(self, row: Row) -> Location:
+    def _at(self, row: TableRow) -> Location:
         return replace(self._place, line=row.number)
 
 
-def _check_columns(names: list[str], listing: Listing, place: Location, selection: Selection) -> None:
+def _check_columns(names: list[str], listing: ItemListing, place: Location, selection: Selection) -> None:
     ids = [name for name in selection.candidates("id", _IDS) if name in names]
     for name in (*ids, *selection.formula_fields, *map(folded, selection.skip)):
         if names.count(name) > 1:
@@ -224,7 +224,7 @@ def _check_columns(names: list[str], listing: Listing, place: Location, selectio
     raise refusal(place, f"{problem}; {fields_in_words(listing.names.values())}; {advice}")
 
 
-def _is_heading(row: Row, own_id: Value | None, fields: dict[str, Value], place: Location) -> bool:
+def _is_heading(row: TableRow, own_id: Value | None, fields: dict[str, Value], place: Location) -> bool:
     """For a row with neither prose nor a formula. One with a plain id is still to be written."""
     first, *others = row.cells.values()
     if _CONTINUATION.match(first.text.strip()):
@@ -235,7 +235,7 @@ def _is_heading(row: Row, own_id: Value | None, fields: dict[str, Value], place:
     return is_title or not fields.keys().isdisjoint(_HEADINGS)
 
 
-def _continue(item: Item, more: dict[str, Value], formulas: Sequence[str]) -> None:
+def _continue(item: SourceItem, more: dict[str, Value], formulas: Sequence[str]) -> None:
     """Rows under one merged id are one item."""
     fields = dict(item.fields)
     for name, cell in more.items():

@@ -27,16 +27,16 @@ from pytest_reqsanity.specification.files.spreadsheets import (
 )
 from pytest_reqsanity.specification.sources.containers.tables import (
     HEADER_ROWS,
-    Row,
+    TableRow,
     find_header,
     likely_header,
     read_table,
 )
-from pytest_reqsanity.specification.sources.items import Listing, Value
-from pytest_reqsanity.specification.sources.reading import Reading
+from pytest_reqsanity.specification.sources.items import ItemListing, Value
+from pytest_reqsanity.specification.sources.reading import SourceReading
 
 
-def read_csv(path: Path, reading: Reading) -> list[Listing]:
+def read_csv(path: Path, reading: SourceReading) -> list[ItemListing]:
     text, place = reading.text(path, MAX_UNPACKED_BYTES), Location(path)
     if "\0" in text:
         raise refusal(place, "this is not text; if it is a workbook, end its name with `.xlsx`")
@@ -54,9 +54,9 @@ def read_csv(path: Path, reading: Reading) -> list[Listing]:
     return [read_table(rows, header, place, reading, separator)]
 
 
-def _fitness(text: str, separator: str, path: Path, reading: Reading) -> tuple[int, int]:
+def _fitness(text: str, separator: str, path: Path, reading: SourceReading) -> tuple[int, int]:
     """By the header alone, since prose and formulas are full of commas and bars."""
-    rows: list[Row] = []
+    rows: list[TableRow] = []
     with suppress(SpecificationError):
         for row in islice(_rows(text[:MAX_BYTES], separator, path), HEADER_ROWS):
             rows.append(row)
@@ -65,7 +65,7 @@ def _fitness(text: str, separator: str, path: Path, reading: Reading) -> tuple[i
     return 0, max((len(row.cells) for row in rows[:3]), default=0)
 
 
-def _rows(text: str, separator: str, path: Path) -> Iterator[Row]:
+def _rows(text: str, separator: str, path: Path) -> Iterator[TableRow]:
     """Yield those with something in them, by the lines on which they start."""
     records = csv.reader(_lines(text, path), delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
@@ -76,7 +76,7 @@ def _rows(text: str, separator: str, path: Path) -> Iterator[Row]:
             if cells := {
                 column: Value(plain_cell(cell)) for column, cell in enumerate(record) if cell.strip()
             }:
-                yield Row(line, cells, len(record))
+                yield TableRow(line, cells, len(record))
             line = records.line_num + 1
     except csv.Error:
         raise refusal(Location(path, line), UNCLOSED_QUOTE) from None

@@ -12,10 +12,10 @@ from pathlib import Path
 from pytest_reqsanity.specification.errors import Diagnostic, Location, SpecificationError, refusal
 from pytest_reqsanity.specification.files.limits import MAX_ERRORS
 from pytest_reqsanity.specification.files.nodes import Node, Source
-from pytest_reqsanity.specification.files.recognising import DOORSTOP_CONFIG, OWN_SUFFIXES
+from pytest_reqsanity.specification.files.recognising import DOORSTOP_CONFIG, OWN_SUFFIXES, TELLING_KEYS
 from pytest_reqsanity.specification.files.yaml_reader import YamlReader
-from pytest_reqsanity.specification.sources.items import Item, Listing, Value, list_value
-from pytest_reqsanity.specification.sources.reading import Reading
+from pytest_reqsanity.specification.sources.items import ItemListing, SourceItem, Value, list_value
+from pytest_reqsanity.specification.sources.reading import SourceReading
 
 _SUFFIXES = {"yaml": (".yml", ".yaml"), "markdown": (".md",)}
 #: A prefix, and then a number or a separator and a name.
@@ -31,9 +31,9 @@ _NEVER_SEARCHED = (*_TOOL_FOLDERS, "venv", "node_modules")
 _TRUE = re.compile(r"yes|true|on|enabled|[-+]?0*[1-9][0-9.]*", re.IGNORECASE)
 
 
-def read_doorstop(path: Path, reading: Reading) -> list[Listing]:
+def read_doorstop(path: Path, reading: SourceReading) -> list[ItemListing]:
     """One document; or all those below a folder that is none; or one item."""
-    tree, listing = reading.project.tree, Listing(("uid",), ("text", "header"))
+    tree, listing = reading.project.tree, ItemListing(("uid",), ("text", "header"))
     folder = path.parent if path.name == DOORSTOP_CONFIG else path
     if not tree.is_folder(folder):
         _read_items([path], "", listing, reading)
@@ -53,7 +53,7 @@ def read_doorstop(path: Path, reading: Reading) -> list[Listing]:
     return [listing]
 
 
-def _documents_below(top: Path, reading: Reading) -> Iterator[Path]:
+def _documents_below(top: Path, reading: SourceReading) -> Iterator[Path]:
     project, folders = reading.project, [top]
     for folder in folders:
         skips_all = project.tree.is_file(folder / ".doorstop.skip-all")
@@ -67,7 +67,7 @@ def _documents_below(top: Path, reading: Reading) -> Iterator[Path]:
             ]
 
 
-def _settings(config: Path, reading: Reading) -> dict[str, str]:
+def _settings(config: Path, reading: SourceReading) -> dict[str, str]:
     sections = _mapping(reading.text(reading.project.inside(config)), config)
     settings = next(
         (value for key, value in sections if key.value == "settings" and value.kind == "mapping"), None
@@ -79,7 +79,7 @@ def _settings(config: Path, reading: Reading) -> dict[str, str]:
     }
 
 
-def _item_files(document: Path, settings: dict[str, str], reading: Reading) -> Iterator[Path]:
+def _item_files(document: Path, settings: dict[str, str], reading: SourceReading) -> Iterator[Path]:
     project, folders = reading.project, [document]
     suffixes = _SUFFIXES.get(settings.get("itemformat", "yaml"))
     if suffixes is None:
@@ -103,8 +103,8 @@ def _item_files(document: Path, settings: dict[str, str], reading: Reading) -> I
                 folders.append(path)
 
 
-def _read_items(paths: list[Path], prefix: str, listing: Listing, reading: Reading) -> None:
-    items: list[Item] = []
+def _read_items(paths: list[Path], prefix: str, listing: ItemListing, reading: SourceReading) -> None:
+    items: list[SourceItem] = []
     errors: list[Diagnostic] = []
     for path in paths:
         try:
@@ -119,11 +119,11 @@ def _read_items(paths: list[Path], prefix: str, listing: Listing, reading: Readi
         reading.add(listing, item)
 
 
-def _level(item: Item) -> list[int]:
+def _level(item: SourceItem) -> list[int]:
     return [int(part) for part in re.findall(r"[0-9]{1,9}", item.fields.get("level", Value("1")).text)]
 
 
-def _item(path: Path, prefix: str, listing: Listing, reading: Reading) -> Item:
+def _item(path: Path, prefix: str, listing: ItemListing, reading: SourceReading) -> SourceItem:
     text, fields, line = reading.text(path), {}, 1
     prose: dict[str, str] = {}
     if path.suffix.lower() == ".md":
@@ -145,12 +145,12 @@ def _item(path: Path, prefix: str, listing: Listing, reading: Reading) -> Item:
             line = key.source.location(key.start).line
     own = {"uid": path.stem, "document": prefix, **prose}
     fields |= {listing.name(name): Value(content) for name, content in own.items() if content}
-    return Item(Location(path, line), fields)
+    return SourceItem(Location(path, line), fields)
 
 
 def _mapping(text: str, path: Path) -> list[tuple[Node, Node]]:
     # An error quotes only what looks like an item, since a source can name any file in the project.
-    is_an_item = re.search(r"(?im)^(?:normative|active|ltl|fretish):", text) is not None
+    is_an_item = re.search(rf"(?im)^(?:normative|active|{'|'.join(TELLING_KEYS)}):", text) is not None
     documents, errors = YamlReader().read(Source(path, text, may_show=is_an_item))
     if errors:
         raise SpecificationError(errors)

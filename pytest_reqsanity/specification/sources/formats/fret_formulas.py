@@ -11,14 +11,13 @@ from pytest_reqsanity.specification.languages.fretish.expressions import FIRST_S
 from pytest_reqsanity.specification.languages.patterns.segment import no, op
 from pytest_reqsanity.specification.sources.draft import UntranslatableError
 from pytest_reqsanity.specification.sources.expressions import (
-    Bounds,
-    Grammar,
+    Dialect,
     common_meaning,
     levels,
     read_expression,
     rewrite,
+    tidy,
 )
-from pytest_reqsanity.specification.sources.tidying import tidy
 
 from .fret_exports import Record, field
 
@@ -44,7 +43,7 @@ def original_name(name: str) -> str:
     return name[1:-1] if len(name) > 2 and name[0] == name[-1] == '"' else name
 
 
-def _read_bounds(text: str) -> Bounds:
+def _read_bounds(text: str) -> tuple[int, int]:
     """`0,5`, `<=5`, `<5` or `=5`, where a number may be a sum."""
     total = r"\d{1,9}(?:\+\d{1,9})*"
     found = re.fullmatch(rf"(?:({total}),|(<=|<|=))?({total})", "".join(text.split()))
@@ -56,7 +55,7 @@ def _read_bounds(text: str) -> Bounds:
     return first, last - (found[2] == "<")
 
 
-_LTL = Grammar(
+_LTL = Dialect(
     levels(
         "<-> <=>:<->",
         "-> =>:->",
@@ -74,19 +73,19 @@ _LTL = Grammar(
     {"-": ("neg", 12), "!": ("not", 8)} | {letter: (letter, 8) for letter in "XFGYZOH"},
     _read_bounds,
 )
-_LUSTRE = Grammar(
+_LUSTRE = Dialect(
     levels("->:followed-by", "=>:->", "or xor", "and", "=:== <>:!= < <= > >=", "+ -", "* / div mod"),
     {"-": ("neg", 9), "not": ("not", 9), "pre": ("prev", 9)},
     has_if=True,
 )
 
 
-def read_future(text: str, *, is_scoped: bool) -> Expr:
+def _read_future(text: str, *, is_scoped: bool) -> Expr:
     """An infinite trace has no last step, so `LAST` is false."""
     return _read(text, is_scoped, lambda formula: formula)
 
 
-def read_past(text: str, *, is_scoped: bool) -> Expr:
+def _read_past(text: str, *, is_scoped: bool) -> Expr:
     """FRET judges a past-time formula at the end of a finite trace.
 
     It then fails for good after a violation, and for a while when a response is still owed. So an
@@ -156,11 +155,11 @@ def _window(function: str, steps: list[Expr], body: Expr) -> Expr:
 
 #: From the most to the least direct.
 _FORMULAS = {
-    "ftInfAUExpanded": read_future,
-    "ftExpanded": read_future,
-    "ft": read_future,
-    "ptExpanded": read_past,
-    "pt": read_past,
+    "ftInfAUExpanded": _read_future,
+    "ftExpanded": _read_future,
+    "ft": _read_future,
+    "ptExpanded": _read_past,
+    "pt": _read_past,
 }
 _ENDLESS_SCOPES = ("after", "onlyBefore")
 
@@ -180,7 +179,7 @@ def stored_formula(semantics: Record, sentence: str) -> Expr | None:
     for key, read in _FORMULAS.items():
         # In place of a formula FRET may leave a remark, or a template that it never filled.
         text = field(semantics, key)
-        if not text or "$" in text or (read is read_past and field(semantics, "timing") == "finally"):
+        if not text or "$" in text or (read is _read_past and field(semantics, "timing") == "finally"):
             continue
         try:
             formula = read(text, is_scoped=is_scoped)

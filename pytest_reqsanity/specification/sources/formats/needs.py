@@ -20,8 +20,8 @@ from pytest_reqsanity.specification.sources.containers.json_text import (
     field_value,
     read_json,
 )
-from pytest_reqsanity.specification.sources.items import Item, Listing
-from pytest_reqsanity.specification.sources.reading import Reading
+from pytest_reqsanity.specification.sources.items import ItemListing, SourceItem
+from pytest_reqsanity.specification.sources.reading import SourceReading
 
 #: Where Sphinx's sources lie, from a folder above the build's.
 _SOURCE_FOLDERS = (".", "source", "docs", "doc", "docs/source")
@@ -30,17 +30,17 @@ _FOLDERS_ABOVE = 5
 _OPTION_LINES = 40
 
 
-def read_needs(path: Path, reading: Reading) -> list[Listing]:
+def read_needs(path: Path, reading: SourceReading) -> list[ItemListing]:
     text = reading.text(path, MAX_UNPACKED_BYTES)
     name, version = _current_version(read_json(text, path), path)
     opening = re.search(rf"{re.escape(json.dumps(name))}\s*:\s*\{{", text)
     lines, pages = Lines(text, "id", opening.end() if opening else 0), _Pages(path, reading.project)
-    listing, defaults = Listing(("id",), ("content", "description", "title")), _defaults(version)
+    listing, defaults = ItemListing(("id",), ("content", "description", "title")), _defaults(version)
     for key, own in version["needs"].items():
         need = {"id": key, **defaults, **own}
         values = {listing.name(name): field_value(data) for name, data in need.items()}
         location = pages.place_of(need) or Location(path, lines.take(need["id"]))
-        reading.add(listing, Item(location, {name: value for name, value in values.items() if value}))
+        reading.add(listing, SourceItem(location, {name: value for name, value in values.items() if value}))
     return [listing]
 
 

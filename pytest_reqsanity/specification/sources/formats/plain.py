@@ -6,15 +6,15 @@ import re
 from pathlib import Path
 
 from pytest_reqsanity.logic.syntax.durations import Duration
-from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry
+from pytest_reqsanity.specification.sources.draft import DraftComponent, DraftEntry
 
 #: `#` and `//` start a comment, and so does `--` at the start of a line.
 _LINE = re.compile(r'(?P<formula>(?!--)(?:"[^"]*"|(?!//)[^#])*)(?P<comment>.*)')
 
 
-def read_plain(text: str, path: Path, step: Duration | None) -> list[Draft]:
+def read_plain(text: str, path: Path, step: Duration | None) -> list[DraftComponent]:
     """The formulas are kept as typed, and the loader infers their variables."""
-    draft = Draft(path.stem, step=step)
+    draft = DraftComponent(path.stem, step=step)
     comments: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
         found = _LINE.fullmatch(line.strip())
@@ -22,11 +22,8 @@ def read_plain(text: str, path: Path, step: Duration | None) -> list[Draft]:
         if comment := comment.strip().strip("#/-").strip():
             comments.append(comment)
         if formula:
-            identifier = f"R{len(draft.entries) + 1}"
-            draft.entries.append(
-                DraftEntry(
-                    identifier, formula, ltl=formula.removesuffix(";"), comments=tuple(comments), line=number
-                )
-            )
+            entry = DraftEntry(f"R{len(draft.entries) + 1}", formula, comments=tuple(comments), line=number)
+            entry.language, entry.formula = "ltl", formula.removesuffix(";")
+            draft.entries.append(entry)
             comments = []
     return [draft]

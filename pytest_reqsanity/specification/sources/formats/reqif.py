@@ -11,10 +11,15 @@ from pytest_reqsanity.specification.errors import Diagnostic, Location, refusal
 from pytest_reqsanity.specification.files.limits import MAX_SOURCE_BYTES, MAX_UNPACKED_BYTES
 from pytest_reqsanity.specification.sources.containers.archives import ZIP_MARK, unpack
 from pytest_reqsanity.specification.sources.containers.xml_walk import XmlWalk
-from pytest_reqsanity.specification.sources.items import Item, Listing, Value, list_value
-from pytest_reqsanity.specification.sources.reading import Reading
-
-from .xhtml import PlainText
+from pytest_reqsanity.specification.sources.items import (
+    RAISED,
+    STRUCK_OUT,
+    ItemListing,
+    SourceItem,
+    Value,
+    list_value,
+)
+from pytest_reqsanity.specification.sources.reading import SourceReading
 
 _IDS = ("reqif.foreignid", "id", "uid", "ie puid", "identifier")
 _TEXTS = ("reqif.text", "object text", "text", "statement", "description", "reqif.description")
@@ -23,9 +28,13 @@ _HEADING_TYPE = re.compile(r"(?i)\W*(heading|section|chapter|folder)s?(\W*type)?
 _REMARK_TYPE = re.compile(r"(?i)\W*(text|information)(\W*type)?")
 #: StrictDoc writes plain strings with Python's escapes.
 _ESCAPE = re.compile(r"\\(?:[\\nrt]|x[0-9a-f]{2}|u(?!d[89a-f])[0-9a-f]{4}|U000[0-9a-f]{5})")
+_BLOCKS = frozenset(
+    {"address", "blockquote", "br", "caption", "dd", "div", "dt", "hr", "li", "p", "pre", "td", "th", "tr"}
+) | {f"h{level}" for level in range(1, 7)}
+_BLANKS = re.compile(r"[ \t\r\n]+")
 
 
-def read_reqif(path: Path, reading: Reading) -> list[Listing]:
+def read_reqif(path: Path, reading: SourceReading) -> list[ItemListing]:
     data = reading.data(path, MAX_SOURCE_BYTES)
     members = {"": data}
     if data.startswith(ZIP_MARK):
@@ -38,7 +47,7 @@ def read_reqif(path: Path, reading: Reading) -> list[Listing]:
         raise refusal(Location(path), f"the XML is larger than the limit of {MAX_UNPACKED_BYTES // 10**6} MB")
     listings = []
     for name, content in sorted(members.items()):
-        document = _Document(Location(path, member=name))
+        document = _ReqifWalk(Location(path, member=name))
         document.walk(content)
         listings.append(document.listing(reading))
     return listings
@@ -68,7 +77,7 @@ class _Element:
     members: list[str] = field(default_factory=list)
 
 
-class _Document(XmlWalk):
+class _ReqifWalk(XmlWalk):
     """References may point forwards, so they are resolved at the end."""
 
     def __init__(self, place: Location) -> None:
@@ -82,7 +91,7 @@ class _Document(XmlWalk):
         self._tool = ""
         self._definition = ""
         self._characters: list[str] = []
-        self._xhtml: PlainText | None = None
+        self._xhtml: _PlainText | None = None
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         if self._xhtml:
@@ -111,7 +120,7 @@ class _Document(XmlWalk):
             if self._element:
                 self._element.attributes.append(self._attribute)
         elif name in ("THE-VALUE", "THE-ORIGINAL-VALUE"):
-            self._xhtml = PlainText()
+            self._xhtml = _PlainText()
 
     def text(self, text: str) -> None:
         if self._xhtml:
@@ -142,13 +151,15 @@ class _Document(XmlWalk):
             elif name == "SPEC-OBJECT-REF":
                 self._element.members.append(target)
 
-    def listing(self, reading: Reading) -> Listing:
+    def listing(self, reading: SourceReading) -> ItemListing:
         """In the order of the specifications. Objects that none of them holds come last."""
-        listing = Listing(_IDS, (*_TEXTS, *_TITLES))
+        listing = ItemListing(_IDS, (*_TEXTS, *_TITLES))
         ranks: dict[str, tuple[int, str]] = {}
         known = {each.identifier for each in self._objects}
         for specification in self._specifications:
-            prefix = self._fields(specification, Listing((), ())).get("reqif.prefix", Value("")).text.strip()
+            prefix = (
+                self._fields(specification, ItemListing((), ())).get("reqif.prefix", Value("")).text.strip()
+            )
             # DOORS Next lists the objects that an export's view has left out.
             if missing := [member for member in specification.members if member not in known]:
                 more = f", like {len(missing) - 1:,} more" if missing[1:] else ""
@@ -172,7 +183,7 @@ class _Document(XmlWalk):
             _HEADING_TYPE.fullmatch(self._names.get(each, "")) for each in self._types
         )
 
-    def _item(self, element: _Element, prefix: str, listing: Listing) -> Item:
+    def _item(self, element: _Element, prefix: str, listing: ItemListing) -> SourceItem:
         defaults = self._fields(self._types[element.type], listing) if element.type in self._types else {}
         fields, type_name = defaults | self._fields(element, listing), self._names.get(element.type, "")
         fields.setdefault(listing.name("type"), Value(type_name))
@@ -181,7 +192,7 @@ class _Document(XmlWalk):
         if (number := fields.get(_IDS[0], Value("")).text.strip()).isdecimal():
             fields[_IDS[0]] = Value(prefix + number)
         item, filled = (
-            Item(element.location, fields),
+            SourceItem(element.location, fields),
             {name for name, each in fields.items() if each.text.strip()},
         )
         is_only_a_title = filled & set(_TITLES[1:]) and not filled & set(_TEXTS)
@@ -191,7 +202,7 @@ class _Document(XmlWalk):
             item.kind = "non-normative"
         return item
 
-    def _fields(self, element: _Element, listing: Listing) -> dict[str, Value]:
+    def _fields(self, element: _Element, listing: ItemListing) -> dict[str, Value]:
         fields = {}
         for each in element.attributes:
             if each.definition not in self._names:
@@ -202,3 +213,31 @@ class _Document(XmlWalk):
                 list_value(choices) if choices else each.value
             )
         return fields
+
+
+class _PlainText:
+    """Takes the elements within one value, as they go by."""
+
+    def __init__(self) -> None:
+        self._pieces: list[str] = []
+        self._fault = ""
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        self.end(name)
+        if name in ("del", "s", "strike") or "line-through" in attributes.get("style", ""):
+            self._fault = STRUCK_OUT
+        elif name == "sup":
+            self._fault = RAISED
+        elif name in ("object", "img"):
+            self._fault = "holds a picture or an embedded object; type it as text"
+
+    def end(self, name: str) -> None:
+        if name in _BLOCKS:
+            self._pieces.append("\n")
+
+    def text(self, text: str) -> None:
+        self._pieces.append(_BLANKS.sub(" ", text))
+
+    def value(self) -> Value:
+        lines = (_BLANKS.sub(" ", line).strip() for line in "".join(self._pieces).split("\n"))
+        return Value("\n".join(filter(None, lines)), self._fault)

@@ -10,23 +10,28 @@ from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.logic.syntax.expr import Expr, names_in
 from pytest_reqsanity.logic.syntax.parser import parse
 from pytest_reqsanity.specification.languages.patterns.sentence import Sentence
-from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry, Signal, UntranslatableError
-from pytest_reqsanity.specification.sources.expressions import Grammar, levels, rewrite
+from pytest_reqsanity.specification.sources.draft import (
+    DraftComponent,
+    DraftEntry,
+    DraftVariable,
+    UntranslatableError,
+)
+from pytest_reqsanity.specification.sources.expressions import Dialect, levels, rewrite
 from pytest_reqsanity.specification.sources.statements import (
     SCOPE_WORD,
+    Timing,
     as_rule,
-    read_sentence,
+    read_tool_sentence,
     set_sentence,
     set_step,
     split_statements,
 )
-from pytest_reqsanity.specification.sources.timing import Timing
 from pytest_reqsanity.specification.sources.undeclared import declare_missing
 
 _DECLARATION = r"(\w+) is an (input|output) variable ?\.?"
 _ID = r"\[ ?(?:(?:req)?id ?= ?)?([^\]]+?) ?\]"
 #: `and`, `or` and `xor` share one level, and `not` takes in all that follows it.
-_GRAMMAR = Grammar(
+_DIALECT = Dialect(
     levels("", "and or xor AND:and OR:or XOR:xor", "=:== == != < <= > >="),
     {"not": ("not", 2), "NOT": ("not", 2), "-": ("neg", 5)},
 )
@@ -70,8 +75,8 @@ _OWN_RULES = {
 }
 
 
-def read_specpro(text: str, path: Path, step: Duration | None) -> list[Draft]:
-    draft = Draft(path.stem)
+def read_specpro(text: str, path: Path, step: Duration | None) -> list[DraftComponent]:
+    draft = DraftComponent(path.stem)
     roles: dict[str, str] = {}
     opening = rf"{SCOPE_WORD}|\[|\w+ is an "
     for statement in split_statements(text, r"#.*", opening, _DECLARATION):
@@ -93,11 +98,11 @@ def read_specpro(text: str, path: Path, step: Duration | None) -> list[Draft]:
     for name, role in roles.items():
         if name not in draft.variables:
             draft.note(f"No translated requirement uses `{name}`, so it is taken to be bool.")
-        draft.variables.setdefault(name, Signal("bool")).is_input = role == "input"
+        draft.variables.setdefault(name, DraftVariable("bool")).is_input = role == "input"
     return [draft]
 
 
-def _choose_step(draft: Draft, wanted: Duration | None) -> Timing:
+def _choose_step(draft: DraftComponent, wanted: Duration | None) -> Timing:
     timing = Timing([entry.source for entry in draft.entries], {}, Duration(1, "s"), {"m": "min"}, wanted)
     if timing.step:
         draft.note(f"One step lasts {timing.step}, and signals change only from one step to the next.")
@@ -109,8 +114,8 @@ def _choose_step(draft: Draft, wanted: Duration | None) -> Timing:
     return timing
 
 
-def _translate(entry: DraftEntry, draft: Draft, timing: Timing) -> None:
-    sentence = read_sentence(timing.respelt(entry.source), _GRAMMAR, timing.steps)
+def _translate(entry: DraftEntry, draft: DraftComponent, timing: Timing) -> None:
+    sentence = read_tool_sentence(timing.respelt(entry.source), _DIALECT, timing.steps)
     name, slots = sentence.pattern.name, sentence.slots
     if sentence.scope == "after" and name in _AFTER_Q:
         entry.set_formula(_filled(_AFTER_Q[name], sentence))

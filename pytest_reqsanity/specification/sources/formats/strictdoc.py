@@ -13,8 +13,8 @@ from pytest_reqsanity.specification.sources.containers.json_text import (
     field_value,
     read_json,
 )
-from pytest_reqsanity.specification.sources.items import Item, Listing, Value
-from pytest_reqsanity.specification.sources.reading import Reading
+from pytest_reqsanity.specification.sources.items import ItemListing, SourceItem, Value
+from pytest_reqsanity.specification.sources.reading import SourceReading
 
 #: Older releases have the second.
 _TYPE_KEYS = ("_NODE_TYPE", "TYPE")
@@ -23,10 +23,10 @@ _TEXTS = ("statement", "description", "content", "title")
 _PROSE = frozenset({*_TEXTS, "rationale", "comment"})
 
 
-def read_strictdoc(path: Path, reading: Reading) -> list[Listing]:
+def read_strictdoc(path: Path, reading: SourceReading) -> list[ItemListing]:
     text = reading.text(path, MAX_UNPACKED_BYTES)
     content = read_json(text, path)
-    listing = Listing(("uid", "mid"), _TEXTS)
+    listing = ItemListing(("uid", "mid"), _TEXTS)
     seen: dict[str, dict[str, Value]] = {}
     lines = Lines(text, "|".join(_TYPE_KEYS))
     for document in _nodes(content.get("DOCUMENTS") if isinstance(content, dict) else None, path):
@@ -42,7 +42,7 @@ def read_strictdoc(path: Path, reading: Reading) -> list[Listing]:
             fields = {name: _with_choices(name, value) for name, value in values.items() if value}
             fields.setdefault(listing.name("type"), Value(tag))
             fields.setdefault(listing.name("document"), title)
-            item = Item(Location(path, lines.take(tag)), fields)
+            item = SourceItem(Location(path, lines.take(tag)), fields)
             item.kind = "heading" if tag == "SECTION" else "non-normative" if tag == "TEXT" else ""
             name = next((fields[key].text for key in listing.ids if key in fields), "")
             first = seen.setdefault(name, fields) if name else fields

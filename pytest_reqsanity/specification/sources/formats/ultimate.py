@@ -11,25 +11,30 @@ from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.logic.syntax.lexer import read_number
 from pytest_reqsanity.logic.variables import Kind
 from pytest_reqsanity.specification.languages.patterns.sentence import Sentence
-from pytest_reqsanity.specification.sources.draft import Draft, DraftEntry, Signal, UntranslatableError
+from pytest_reqsanity.specification.sources.draft import (
+    DraftComponent,
+    DraftEntry,
+    DraftVariable,
+    UntranslatableError,
+)
 from pytest_reqsanity.specification.sources.expressions import (
-    Grammar,
+    Dialect,
     common_meaning,
     levels,
     with_rounding,
 )
 from pytest_reqsanity.specification.sources.statements import (
     SCOPE_WORD,
-    read_sentence,
+    Timing,
+    read_tool_sentence,
     set_sentence,
     set_step,
     split_statements,
 )
-from pytest_reqsanity.specification.sources.timing import Timing
 from pytest_reqsanity.specification.sources.undeclared import declare_missing, tell_guesses
+from pytest_reqsanity.specification.typing.inference import Clue, Unification
 
 from .ultimate_meaning import FORMER_PATTERNS, as_ultimate_reads
-from .ultimate_types import Uses
 
 _DECLARATION = r"(input|output|internal|const) (\S+) is (- ?\S+?|\S+?) ?\.?"
 _ID = r'([^\s:"]+) ?:'
@@ -42,7 +47,8 @@ _KINDS: dict[str, Kind] = {
     "enum_int": "int",
     "enum_real": "real",
 }
-_GRAMMAR = Grammar(
+_CLUES: tuple[Clue, ...] = ("bool", "int", "real", "number")
+_DIALECT = Dialect(
     levels("<==>:<->", "==>:->", "||:or", "&&:and", "== != < <= > >=", "+ -", "* / %:mod"),
     {"!": ("not", 9), "-": ("neg", 9)},
 )
@@ -64,8 +70,8 @@ class _Types:
     unknown: list[str] = field(default_factory=list)
 
 
-def read_ultimate(text: str, path: Path, step: Duration | None) -> list[Draft]:
-    draft, types = Draft(path.stem), _Types()
+def read_ultimate(text: str, path: Path, step: Duration | None) -> list[DraftComponent]:
+    draft, types = DraftComponent(path.stem), _Types()
     opening = rf"{SCOPE_WORD}|[^\s:\"]+ ?:|(?:input|output|internal|const) "
     for statement in split_statements(text, _COMMENT, opening, _DECLARATION):
         if declaration := re.fullmatch(_DECLARATION, statement.text, re.IGNORECASE):
@@ -94,16 +100,16 @@ def read_ultimate(text: str, path: Path, step: Duration | None) -> list[Draft]:
     return [draft]
 
 
-def _declare(draft: Draft, types: _Types, category: str, name: str, content: str) -> None:
+def _declare(draft: DraftComponent, types: _Types, category: str, name: str, content: str) -> None:
     if name in draft.variables or name in draft.definitions:
         draft.note(f"`{name}` is declared more than once. The first declaration stands.")
         return
     number = read_number(content.replace(" ", ""))
     if category != "const" and content in _KINDS:
-        draft.variables[name] = Signal(_KINDS[content], is_input=category == "input")
+        draft.variables[name] = DraftVariable(_KINDS[content], is_input=category == "input")
         types.known[name] = _KINDS[content]
     elif category != "const" and content == "unknown":
-        draft.variables[name] = Signal("real", is_input=category == "input")
+        draft.variables[name] = DraftVariable("real", is_input=category == "input")
         types.unknown.append(name)
     elif category == "const" and content in ("true", "false"):
         draft.definitions[name] = Expr(content)
@@ -115,7 +121,7 @@ def _declare(draft: Draft, types: _Types, category: str, name: str, content: str
         draft.lost[name] = f"`{content}` is not a known {'value' if category == 'const' else 'type'}"
 
 
-def _choose_step(draft: Draft, wanted: Duration | None) -> Timing:
+def _choose_step(draft: DraftComponent, wanted: Duration | None) -> Timing:
     constants = {name: body.value for name, body in draft.definitions.items() if body.op == "number"}
     own_units = {"\u00b5sec": "us", "\u03bcsec": "us"}
     timing = Timing(
@@ -140,7 +146,7 @@ def _read(source: str, timing: Timing) -> Sentence:
     for words, reason in _WITHOUT_COUNTERPART.items():
         if re.search(words, source, re.IGNORECASE):
             raise UntranslatableError(reason)
-    return read_sentence(timing.respelt(source), _GRAMMAR, timing.steps, _meaning, FORMER_PATTERNS)
+    return read_tool_sentence(timing.respelt(source), _DIALECT, timing.steps, _meaning, FORMER_PATTERNS)
 
 
 def _meaning(node: Expr) -> Expr:
@@ -152,17 +158,22 @@ def _meaning(node: Expr) -> Expr:
     return Expr("prev", node.args)
 
 
-def _infer_unknown(draft: Draft, types: _Types, conditions: list[Expr]) -> None:
+def _infer_unknown(draft: DraftComponent, types: _Types, conditions: list[Expr]) -> None:
     if not types.unknown:
         return
-    uses = Uses(conditions, types.known)
+    unification = Unification(conditions, {}, types.known, is_strict=True)
+    names_with = {clue: unification.names_with(clue) for clue in _CLUES}
     inferred = []
     for name in types.unknown:
-        try:
-            types.known[name] = draft.variables[name].kind = uses.kind_of(name)
-            inferred.append(f"{name} is {types.known[name]}")
-        except UntranslatableError as error:
-            draft.lost[name] = str(error)
+        clues = {clue for clue, names in names_with.items() if name in names}
+        if not clues:
+            draft.lost[name] = "the type is `unknown`, and no use tells what it is"
+        elif "bool" in clues and len(clues) > 1:
+            draft.lost[name] = "the type is `unknown`, and it is used as a condition and as a number"
+        else:
+            kind: Kind = "bool" if "bool" in clues else "int" if clues - {"number"} == {"int"} else "real"
+            types.known[name] = draft.variables[name].kind = kind
+            inferred.append(f"{name} is {kind}")
     if inferred:
         draft.note(
             f"Types that are `unknown` are inferred from use: {', '.join(inferred)}. Check `variables`."
@@ -170,7 +181,7 @@ def _infer_unknown(draft: Draft, types: _Types, conditions: list[Expr]) -> None:
 
 
 def _translate(
-    entry: DraftEntry, sentence: Sentence, draft: Draft, timing: Timing, integers: set[str]
+    entry: DraftEntry, sentence: Sentence, draft: DraftComponent, timing: Timing, integers: set[str]
 ) -> None:
     slots = {
         slot: each if isinstance(each, int) else with_rounding(each, integers)

@@ -16,8 +16,8 @@ from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERN_NAMED, Pattern
 from pytest_reqsanity.specification.languages.patterns.segment import Segment, ahead, no, op, window
 from pytest_reqsanity.specification.languages.patterns.sentence import Sentence
+from pytest_reqsanity.specification.sources.expressions import tidy
 from pytest_reqsanity.specification.sources.statements import as_rule, with_pattern
-from pytest_reqsanity.specification.sources.tidying import tidy
 
 #: What sets a sentence off, and what must hold at that step.
 _Rule = tuple[Expr, Expr]

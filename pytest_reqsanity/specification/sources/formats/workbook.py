@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import posixpath
+import re
 import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
@@ -14,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.utils.cell import range_boundaries
 
 from pytest_reqsanity.specification.errors import Location, SpecificationError, refusal
@@ -30,16 +32,14 @@ from pytest_reqsanity.specification.files.spreadsheets import TOO_MANY_COLUMNS
 from pytest_reqsanity.specification.sources.containers.archives import ZIP_MARK, unpack
 from pytest_reqsanity.specification.sources.containers.tables import (
     Header,
-    Row,
+    TableRow,
     find_header,
     likely_header,
     read_table,
 )
 from pytest_reqsanity.specification.sources.containers.xml_walk import XmlWalk
-from pytest_reqsanity.specification.sources.items import Listing, Value, folded
-from pytest_reqsanity.specification.sources.reading import TOO_MUCH_TEXT, Reading
-
-from .workbook_cells import NEVER_COMPUTED, cell_value, font_fault, with_escapes_kept
+from pytest_reqsanity.specification.sources.items import RAISED, STRUCK_OUT, ItemListing, Value, folded
+from pytest_reqsanity.specification.sources.reading import TOO_MUCH_TEXT, SourceReading
 
 #: As in Excel. openpyxl would count up to any row that a file names.
 _LAST_ROW = 1 << 20
@@ -50,9 +50,23 @@ _TOO_MANY_TAGS = (
     f"this workbook has more styles, names and other XML tags than the limit of {MAX_TAGS_BESIDE_CELLS:,}; "
     "copy its cells' values to a new one"
 )
+_NEVER_COMPUTED = Value("", "is a spreadsheet formula that was never computed; open the workbook and save it")
+_AS_TEXT = "format the column as text, and type it again"
+_LITERAL = r'(?:"[^"]*"|\\.|[-_ :/()])*'
+#: The formats that give an id its zeros, prefix or suffix: `000`, `0.00`, `"REQ-"#` or `"REQ-"General`.
+_ID_FORMAT = re.compile(
+    rf"(?P<prefix>{_LITERAL})(?:General|@|(?=[#0])#*(?P<whole>0*)(?:\.(?P<places>0+))?)(?P<suffix>{_LITERAL})(?:;.*)?"
+)
+_COLOUR = re.compile(r"^(\[[^]]*\])+")
+_EXACT_DIGITS = 15
+#: Excel writes a carriage return as `_x000D_`, and so the `_` of a text that looks like that as `_x005F_`.
+#: A letter is never written so.
+_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|0020|005F|FFF[EF])_", re.IGNORECASE)
+#: No text has this character.
+_GUARD = "\ufdd0"
 
 
-def read_workbook(path: Path, reading: Reading) -> list[Listing]:
+def read_workbook(path: Path, reading: SourceReading) -> list[ItemListing]:
     data, selection = reading.data(path, MAX_SOURCE_BYTES), reading.selection
     if not data.startswith(ZIP_MARK):
         message = "this is not an `.xlsx` workbook, or it has a password; save it as one, without a password"
@@ -88,7 +102,7 @@ def read_workbook(path: Path, reading: Reading) -> list[Listing]:
     return listings
 
 
-class _Part(XmlWalk):
+class _WorkbookPart(XmlWalk):
     """What openpyxl does not tell of a part, in the mode that reads a row at a time."""
 
     def __init__(self, place: Location, tags_beside_cells: int) -> None:
@@ -132,7 +146,7 @@ class _Part(XmlWalk):
             self.has_formulas = True
         elif name in ("strike", "vertAlign") and "is" in self.parents:
             setting = attributes.get("val", "true")
-            if fault := font_fault(name == "strike" and setting in ("1", "true"), setting):
+            if fault := _font_fault(name == "strike" and setting in ("1", "true"), setting):
                 self.markup_faults[self._cell] = fault
         elif name == "mergeCell":
             self.merged.append(attributes["ref"])
@@ -146,7 +160,7 @@ class _Workbook:
     def __init__(self, data: bytes, path: Path) -> None:
         self._path = path
         self._cells = self._characters = 0
-        self._parts: dict[str, _Part] = {}
+        self._parts: dict[str, _WorkbookPart] = {}
         # openpyxl gets only what has been looked at.
         self._vetted = io.BytesIO()
         members, tags = unpack(data, path, (".xml", ".rels")), 0
@@ -156,15 +170,15 @@ class _Workbook:
             raise refusal(Location(path), f"{message}; copy its cells' values to a new one")
         with zipfile.ZipFile(self._vetted, "w") as vetted:
             for name, content in members.items():
-                part = self._parts[name] = _Part(Location(path, member=name), tags)
+                part = self._parts[name] = _WorkbookPart(Location(path, member=name), tags)
                 if content:
                     part.walk(content)
                 tags = part.tags_beside_cells
                 vetted.writestr(
-                    name, with_escapes_kept(content) if part.root in ("sst", "worksheet") else content
+                    name, _with_escapes_kept(content) if part.root in ("sst", "worksheet") else content
                 )
 
-    def sheets(self, wanted: Sequence[str]) -> dict[str, list[Row]]:
+    def sheets(self, wanted: Sequence[str]) -> dict[str, list[TableRow]]:
         """Those that are wanted, or else all that are not empty. Hidden rows and sheets count too."""
         book = self._open(data_only=True)
         names = [sheet.title for sheet in book.worksheets]
@@ -185,7 +199,7 @@ class _Workbook:
     def _with_formulas(self) -> Any:
         return self._open(data_only=False)
 
-    def _sheet_parts(self) -> Iterator[tuple[str, _Part]]:
+    def _sheet_parts(self) -> Iterator[tuple[str, _WorkbookPart]]:
         """Raises KeyError for a sheet whose part is missing, which openpyxl would pass over."""
         for name, part in self._parts.items():
             folder, file = posixpath.split(name)
@@ -193,27 +207,27 @@ class _Workbook:
                 target = self._parts[posixpath.join(folder, "_rels", f"{file}.rels")].targets[relationship]
                 yield sheet, self._parts[posixpath.normpath(posixpath.join("/", folder, target))[1:]]
 
-    def _rows(self, sheet: Any, part: _Part) -> list[Row]:
+    def _rows(self, sheet: Any, part: _WorkbookPart) -> list[TableRow]:
         formulas = set()
         if part.has_formulas:
             cells = self._all_cells(self._with_formulas[sheet.title])
             formulas = {(cell.row, cell.column) for cell in cells if cell.data_type == "f"}
         rows: dict[int, dict[int, Value]] = {}
         for cell in self._all_cells(sheet):
-            value = cell_value(cell, part.bare_runs.get(cell.coordinate) if part.bare_runs else None)
+            value = _cell_value(cell, part.bare_runs.get(cell.coordinate) if part.bare_runs else None)
             # Any number of cells may refer to one long text.
             self._characters += len(value.text) if value else 0
             if self._characters > MAX_UNPACKED_BYTES:
                 raise refusal(Location(self._path, cell.row, sheet=sheet.title), TOO_MUCH_TEXT)
             # A formula whose result is the empty text has the type of a text.
             if value is None and cell.data_type == "n" and (cell.row, cell.column) in formulas:
-                value = NEVER_COMPUTED
+                value = _NEVER_COMPUTED
             if value and part.markup_faults:
                 value = value._replace(fault=part.markup_faults.get(cell.coordinate, value.fault))
             if value:
                 rows.setdefault(cell.row, {})[cell.column - 1] = value
         self._fill_merged(rows, part.merged, sheet.title)
-        return [Row(number, dict(sorted(cells.items()))) for number, cells in rows.items()]
+        return [TableRow(number, dict(sorted(cells.items()))) for number, cells in rows.items()]
 
     def _all_cells(self, sheet: Any) -> Iterator[Any]:
         sheet.reset_dimensions()  # Some programs state too few rows, and the rest would be lost.
@@ -242,3 +256,69 @@ class _Workbook:
         if self._cells > MAX_CELLS:
             message = f"the workbook spans more than the limit of {MAX_CELLS:,} cells; delete those far out"
             raise refusal(Location(self._path, sheet=sheet), message)
+
+
+def _with_escapes_kept(xml: bytes) -> bytes:
+    """Return a part whose `_x005F_` openpyxl will leave alone. Its own unescaping is only a half."""
+    return xml.replace(b"x005F_", f"x005F{_GUARD}_".encode())
+
+
+def _cell_value(cell: Any, bare_runs: int | None = None) -> Value | None:
+    """Return its value, or None if it is empty.
+
+    `bare_runs` is for rich text that openpyxl gives as plain: how many of its runs have the cell's font.
+    """
+    content = cell.value
+    if content is None:
+        return None
+    if cell.data_type == "e":
+        return Value(str(content), f"is the spreadsheet's error `{content}`; {_AS_TEXT}")
+    if isinstance(content, str | CellRichText):
+        return _text(cell, bare_runs)
+    if isinstance(content, bool):
+        return Value(str(content).lower())
+    if isinstance(content, int | float):
+        return _number(content, cell.number_format or "")
+    return Value(
+        str(content).removesuffix(" 00:00:00"), f"was made a date or a time by the spreadsheet; {_AS_TEXT}"
+    )
+
+
+def _text(cell: Any, bare_runs: int | None) -> Value | None:
+    content, font = cell.value, cell.font
+    text = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), str(content).replace(_GUARD, ""))
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip():
+        return None
+    if "@" in (cell.number_format or "") and (shape := _ID_FORMAT.fullmatch(cell.number_format)):
+        text = _framed(text, shape) if ";" not in cell.number_format else text
+    if isinstance(content, str) and bare_runs is None:
+        return Value(text, is_struck=bool(font.strike))
+    runs = [] if isinstance(content, str) else [run for run in content if str(run).strip()]
+    fonts = [run.font if isinstance(run, TextBlock) else font for run in runs] + [font] * bool(bare_runs)
+    return Value(text, max((_font_fault(bool(each.strike), each.vertAlign) for each in fonts), default=""))
+
+
+def _font_fault(is_struck: bool, alignment: str | None) -> str:
+    return STRUCK_OUT if is_struck else RAISED if alignment == "superscript" else ""
+
+
+def _number(number: float, number_format: str) -> Value:
+    text = f"{number:.{_EXACT_DIGITS}g}"
+    if "e" in text:
+        return Value(text, f"was made a number by the spreadsheet, and has lost digits; {_AS_TEXT}")
+    if shape := _ID_FORMAT.fullmatch(_COLOUR.sub("", number_format)):
+        places = len(shape["places"] or "")
+        padded = f"{number:0{len(shape['whole'] or '') + places + bool(places)}.{places}f}"
+        return Value(_framed(padded if float(padded) == float(text) else text, shape), is_number=True)
+    has_words = re.search(r'"[^"]*\w|\\\w', number_format.partition(";")[0])
+    fault = f"is a number that is shown in the format `{number_format}`; {_AS_TEXT}" if has_words else ""
+    return Value(text, fault, is_number=True)
+
+
+def _framed(text: str, shape: re.Match[str]) -> str:
+    # `_)` leaves a gap as wide as a bracket.
+    prefix, suffix = (
+        re.sub(r'"([^"]*)"|\\(.)|_[-() ]', r"\1\2", shape[side]) for side in ("prefix", "suffix")
+    )
+    return prefix + text + suffix
