@@ -1,4 +1,7 @@
-"""What the checks of one specification share: its constraints, numbered, and the oracle over them."""
+"""What the checks of one specification share: its constraints, numbered, and the oracle over them.
+
+`is_possible_with` asks that oracle about a formula that the specification does not have, such as an edit.
+"""
 
 from __future__ import annotations
 
@@ -30,6 +33,12 @@ if TYPE_CHECKING:
 
 
 class Context:
+    """One specification's formalised entries, and the means to ask questions about subsets of them.
+
+    A subset is an integer whose bit n stands for `entries[n]`. A question raises UndecidedError if it has no
+    answer before its clock runs out.
+    """
+
     def __init__(self, spec: Specification, options: Options, cache: Cache, stats: Stats, say: Say) -> None:
         # A run whose results are all known makes no context, and need not import the solvers.
         from pytest_reqsanity.solve.oracle import Oracle
@@ -54,21 +63,25 @@ class Context:
 
     @cached_property
     def games(self) -> GameOracle:
+        """The oracle for games, which is imported on first use."""
         from pytest_reqsanity.solve.games.oracle import GameOracle
 
         return GameOracle(self.cache, self.stats)
 
     def subset(self, entries: Iterable[Entry]) -> int:
+        """Return the subset of the entries that have these entries' ids."""
         return subset_of(self.numbers[entry.id] for entry in entries)
 
     def ids(self, subset: int) -> tuple[str, ...]:
+        """Return the ids of the subset's members, in the specification's order."""
         return tuple(self.entries[number].id for number in members(subset))
 
     def most_findings(self, of_conflicts: bool = False) -> int:
+        """Return how many findings an item may list, or 0 for all."""
         return self.options.most_findings(of_conflicts)
 
     def recall(self, key: bytes) -> Any:
-        """The newest data that the cache has under the key, counted as a hit; or None."""
+        """Return the newest data that the cache has under the key, and count it as a hit; or return None."""
         data = next(self.cache.get_data(key), None)
         self.stats.cache_hits += data is not None
         return data
@@ -80,16 +93,16 @@ class Context:
 
     @property
     def stuck(self) -> int:
-        """The parts of which that is not known."""
+        """The subset of those parts whose consistency is not known."""
         return sum(self.oracle.first_base.stuck)
 
     def prepare(self, clock: Clock, needed: int = 0) -> None:
-        """Gives the oracle its base trace. Parts that are not within `needed` get only a short try."""
+        """Give the oracle its base trace. Parts that are not within `needed` get only a short try."""
         if not self.has_base:
             self.oracle.establish_base(self.universal, needed, clock)
 
     def scope_for(self, entry: Entry, subset: int, clock: Clock) -> int:
-        """The subset, without the undecided entries that the entry's checks need not wait for.
+        """Return the subset without the undecided entries that the entry's checks need not wait for.
 
         A part that shares no variable with it is in no consistent set that bears on it. For those in its own
         part, see `quarantine`.
@@ -98,6 +111,7 @@ class Context:
             return subset
         written = entry.lowering.variables  # A trigger may have some that the normal form has lost.
         own = self.oracle.pool.linked_to(written, subset) | subset & self.subset([entry])
+        # Each preliminary gets only a share of the time, so that some is left for the check's own questions.
         self.prepare(clock.slice(clock.remaining * 0.6), own)
         subset &= own | ~self.stuck
         if own & self.stuck and (apart := self._set_apart(clock)) and apart.spares(written):
@@ -113,6 +127,7 @@ class Context:
         return subset & (own | ~self._hard_existentials)
 
     def _set_apart(self, clock: Clock) -> Quarantine | None:
+        """Return the quarantine, or None if none could be made. It is attempted only once."""
         from .quarantine import Quarantine
 
         if not self._tried_quarantine:
@@ -124,17 +139,19 @@ class Context:
         return self._quarantine
 
     def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer:
+        """Return a witness that the subset and the goal can hold together, or a core that they cannot."""
         self.prepare(clock)
         asked = self._quarantine if self._quarantine and self.stuck else self.oracle
         return asked.decide(subset, goal, clock)
 
     def close(self) -> None:
+        """Let go of the solvers' processes. A later question takes them up again."""
         self.oracle.close()
         if self._quarantine:
             self._quarantine.close()
 
     def is_consistent(self, subset: int, clock: Clock) -> bool:
-        """Whether the subset's universal constraints can hold, also with each of its existential ones."""
+        """Return whether the subset's universal constraints can hold, also with each existential one."""
         if subset in self._hopeless:
             # Otherwise each of a thousand items would spend its whole time on the same question.
             raise self._as_before(self._hopeless[subset])
@@ -155,6 +172,7 @@ class Context:
         return self._consistent.setdefault(subset, False)
 
     def _as_before(self, earlier: UndecidedError) -> UndecidedError:
+        """Return the error to raise for a question on which an earlier check got no answer."""
         if not isinstance(earlier, OutOfTimeError):
             return earlier.with_traceback(None)
         error = OutOfTimeError(self.say(ConsistencyUnknown(str(earlier))))
@@ -162,10 +180,11 @@ class Context:
         return error
 
     def rules_out(self, subset: int, goal: Formula, clock: Clock) -> bool:
+        """Return whether no behaviour satisfies both the subset and the goal."""
         return isinstance(self.decide(subset, goal, clock), Core)
 
     def lattice(self, universe: int, goal: Formula, clock: Clock) -> Lattice:
-        """The subsets of `universe`, each asked whether it rules out the goal."""
+        """Return the lattice of the subsets of `universe`, each asked whether it rules out the goal."""
         return Lattice(
             partial(self.decide, goal=goal, clock=clock),
             universe,
@@ -174,17 +193,19 @@ class Context:
         )
 
     def simplest_first(self, numbers: Iterable[int]) -> list[int]:
+        """Return these entries' numbers, with those of the smallest formulas first."""
         return sorted(numbers, key=lambda number: self.simplicity.ranks[number])
 
     def linked_to(self, goal: Formula, subset: int) -> int:
-        """The part of the subset that shares variables with the goal, directly or through other members."""
+        """Return the members of the subset that share variables with the goal, directly or through others."""
         return self.oracle.pool.linked_to(goal.variables, subset)
 
     def independent_parts(self, subset: int) -> Iterator[int]:
-        """The subset, split into parts that share no variable."""
+        """Yield the parts of the subset, of which no two share a variable."""
         return self.oracle.pool.parts_around(self.simplest_first(members(subset)), subset)
 
     def _nearest_first(self, universe: int, goal: Formula) -> Iterator[int]:
+        """Yield the universe in tiers, by how many shared variables lead from the goal to a member."""
         pool = self.oracle.pool
         yield pool.mentioning(goal.variables) & universe  # With a hub, listing them would take long.
         yield from map(subset_of, islice(pool.layers(goal.variables, universe), 1, None))
@@ -192,7 +213,7 @@ class Context:
 
 
 def is_possible_with(context: Context, subset: int, goal: Formula, added: Formula, clock: Clock) -> bool:
-    """Whether the subset, the goal and `added` can hold together.
+    """Return whether the subset, the goal and `added` can hold together.
 
     A suggestion or a repair asks this of every obligation and trigger. Nearly all are far from what it
     changes, so the behaviour that showed them possible before still does, at most after a repair.
@@ -213,9 +234,11 @@ def is_possible_with(context: Context, subset: int, goal: Formula, added: Formul
 
 
 def _overlay(upper: Witness, lower: Witness, base: Trace) -> Trace:
+    """Return the base trace with both witnesses' patches. Where both set a variable, `upper` counts."""
     return Trace({**lower.trace.as_patch_on(base).signals, **upper.trace.as_patch_on(base).signals}, base)
 
 
 def _simplicity(entries: list[Entry], number: int) -> tuple[int, bytes, str]:
+    """Return the key that sorts entries by the size of their formulas."""
     entry = entries[number]
     return len(entry.constraint.outline.nodes), entry.constraint.digest, entry.id

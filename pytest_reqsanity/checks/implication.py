@@ -1,4 +1,8 @@
-"""Whether some entries of one version imply an entry of the other, and a behaviour if they do not."""
+"""Whether some entries imply another, and a behaviour that shows it if they do not.
+
+`Premises` asks the question. It needs all the formulas to be over the same variables and the same step. So an
+entry that comes from another specification than the premises first goes through a `Restatement`.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +34,9 @@ from .results import StepTable, table_from_plain
 
 #: Up to so many signals, a behaviour shows all that bear on the entry. Beyond, it shows the entry's own.
 _MOST_SIGNALS = 12
+#: A longer behaviour shows only the steps round its changes.
 _MOST_UNFOLDED_STEPS = 1_000
+#: For each attempt at a plainer behaviour. The verdict is known by then, so it is not worth a wait.
 _POLISHING_SECONDS = 0.5
 
 #: A table, and the step at which it fails the entry.
@@ -38,20 +44,30 @@ _Shown: TypeAlias = tuple[StepTable | None, int | None]
 
 
 class Premises:
-    """All the entries of a context. They must be consistent, or they imply everything."""
+    """All the entries of a context, as the premises of implications.
+
+    They must be consistent, or they imply everything. Only behaviours that satisfy `domain` count: it is that
+    of a `Restatement`, or else TRUE.
+    """
 
     def __init__(self, context: Context, domain: Formula) -> None:
         self.context, self._domain = context, domain
 
     def is_implied_alone(self, entry: Entry, by: Entry, clock: Clock) -> bool:
-        """That some behaviour does a thing never implies that all do."""
+        """Return whether `by` implies `entry`, with no help from the premises.
+
+        That some behaviour does a thing never implies that all do.
+        """
         if entry.is_universal and not by.is_universal:
             return False
         goal = all_of([self._domain, by.constraint, negate(entry.constraint)])
         return self.context.rules_out(0, goal, clock)
 
     def counterexample(self, entry: Entry, clock: Clock) -> Trace | None:
-        """None if they imply it. An existential entry may follow from one of its kind, as for redundancy."""
+        """Return a behaviour of the universal premises that breaks the entry, or None if they imply it.
+
+        An existential entry is also implied if it follows from those together with one existential premise.
+        """
         context, violation = self.context, self._violation(entry)
         answer = context.decide(context.universal, violation, clock)
         if not isinstance(answer, Witness):
@@ -63,7 +79,10 @@ class Premises:
         return answer.trace
 
     def shown(self, witness: Trace, entry: Entry, clock: Clock) -> _Shown:
-        """The entry's signals come first, in its own order, so that a trigger stands above its response."""
+        """Return a table of the counterexample, or of a plainer one, and the step at which it fails.
+
+        The entry's signals come first, in its own order, so that a trigger stands above its response.
+        """
         context, own, goal = self.context, entry.lowering.variables, self._violation(entry)
         # The entry may name signals that its normal form has lost, and those are shown too.
         part = context.oracle.pool.linked_to([*own, *goal.variables], context.universal)
@@ -95,7 +114,7 @@ def _as_shown(trace: Trace, signals: Sequence[Variable], entry: Entry) -> _Shown
 
 
 def _first_failure(rule: Formula, trace: Trace, steps: int) -> int | None:
-    """Within so many steps, if it is a rule for every step."""
+    """Return the first step at which the trace breaks a `G` rule, if that is within `steps`; or else None."""
     if rule.op is not ops.ALWAYS:
         return None
 
@@ -107,21 +126,31 @@ def _first_failure(rule: Formula, trace: Trace, steps: int) -> int | None:
 
 
 def steps_differ(one: Specification, other: Specification) -> bool:
+    """Return whether both specifications give the length of a step, and those lengths differ."""
     return bool(one.step and other.step and one.step.seconds != other.step.seconds)
 
 
 class Restatement:
+    """Some entries of one specification in the terms of another, so that a solver can set them side by side.
+
+    A formula's meaning rests on its variables' types and on the step, and two specifications may differ in
+    both. So each text is compiled again, with its own definitions, over the other's types and step.
+
+    The other's enumerations may lack a value that the text names. They are then given it. One that is
+    inferred allowed further values all along; one that is declared gets a `domain` that rules it out again.
+    """
+
     def __init__(self, entries: Sequence[Entry], home: Specification, other: Specification) -> None:
-        """`entries` are formalised, and are some of `home`'s."""
+        """Restate `entries`, which are formalised and are some of `home`'s, in the terms of `other`."""
         widened = _widened({each for entry in entries for each in entry.lowering.variables}, other)
-        #: The other version, over variables that can say all that both do.
+        #: The other specification, over variables that can say all that both do.
         self.other = other
         if widened:
             self.other = replace(other, variables={**other.variables, **widened})
             self.other = replace(
                 self.other, entries=tuple(_retyped(other.entries, self.other, strictly=True))
             )
-        #: Holds on just those of its behaviours that the other version's own types allow.
+        #: Holds on just those of its behaviours that its own types allow.
         self.domain = all_of(_domain(other.variables[name], each) for name, each in widened.items())
 
         types = {name: self.other.variables.get(name, each) for name, each in home.variables.items()}
@@ -136,6 +165,7 @@ class Restatement:
 
 
 def _widened(used: Iterable[Variable], other: Specification) -> dict[str, Variable]:
+    """Return by name the enumerations of `other` that lack a value of the `used` ones, with those added."""
     missing: dict[object, dict[str, None]] = {}
     for own in sorted(used, key=lambda each: each.name):
         theirs = other.variables.get(own.name)
@@ -153,18 +183,25 @@ def _widened(used: Iterable[Variable], other: Specification) -> dict[str, Variab
 
 
 def _family(each: Variable) -> object:
-    """Inferred enumerations that are compared with each other share their values, and must go on doing so."""
+    """Return a key that is equal for enumerations that must be widened together.
+
+    Inferred enumerations that are compared with each other share their values, and must go on doing so.
+    """
     return each.values if OTHER_VALUE in each.values else each.name
 
 
 def _domain(declared: Variable, widened: Variable) -> Formula:
+    """Return the formula that keeps the widened variable to the values that the declared one allows."""
     banned = () if OTHER_VALUE in declared.values else widened.values[len(declared.values) :]
     tests = [Expr("!=", (Expr("variable", value=widened), Expr("value", value=value))) for value in banned]
     return always(all_of(map(lower, tests)))
 
 
 def _retyped(entries: Sequence[Entry], spec: Specification, strictly: bool = False) -> Iterable[Entry]:
-    """With the specification's variables. Only those that have another are compiled again."""
+    """Return the entries over the specification's variables.
+
+    Only those that have another are compiled again. With `strictly`, it is asserted that all still compile.
+    """
     stale = [entry for entry in entries if entry.is_formalised and _has_other_types(entry, spec.variables)]
     fresh = dict(zip(stale, recompile(spec, stale), strict=True))
     # A further value can make no text wrong, and to drop an entry here would turn a verdict.
@@ -177,7 +214,10 @@ def _has_other_types(entry: Entry, variables: Mapping[str, Variable]) -> bool:
 
 
 def _counts_steps(before: Entry, after: Entry) -> bool:
-    """Whether it has no duration to go by, and yet its meaning depends on how long a step is."""
+    """Return whether an entry has no duration to go by, and yet depends on how long a step is.
+
+    `before` and `after` are the same text, compiled with the two steps.
+    """
     if not (before.is_formalised and after.is_formalised) or before.constraint is not after.constraint:
         return False
     outline = before.constraint.outline

@@ -1,7 +1,8 @@
-"""Results of this run, and of earlier runs on exactly this specification.
+"""Results that need not be worked out again.
 
-Replaying evidence would give the same results with no solver call. This spares an unchanged
-specification even that. Any edit to a formula, an id or the order falls back on the evidence.
+Replaying evidence would give the same results with no solver call. `KnownResults` spares an unchanged
+specification even that. After an edit to a formula, an id or the order, `KeptPasses` still spares the entries
+that passed and lie far from the edit. All else falls back on the evidence.
 """
 
 from __future__ import annotations
@@ -24,12 +25,15 @@ from .context import Context
 from .options import Options
 from .results import Result, from_plain, to_plain
 
-#: Older ones are for versions of the specification that are unlikely to come back.
+#: Of an entry's kept passes. Older ones are for versions that are unlikely to come back.
 _RECORDS_TRIED = 8
 
 
 class KnownResults:
-    """Holds results before waivers are applied. Each is under a `keys.result_name`."""
+    """The results of this run, and of earlier runs on exactly this specification.
+
+    Each is under a `keys.result_name`, and is as it was before waivers are applied.
+    """
 
     def __init__(self, spec: Specification, options: Options, cache: Cache, stats: Stats) -> None:
         self._spec, self._options, self._cache, self._stats = spec, options, cache, stats
@@ -37,18 +41,20 @@ class KnownResults:
         self._of_this_run: dict[str, Result] = {}
 
     def get(self, name: str) -> Result | None:
+        """Return the result of this name, from this run or from the cache; or None."""
         if name not in self._of_this_run and name in self._stored:
             self._stats.cache_hits += 1
             self._of_this_run[name] = from_plain(self._stored[name])
         return self._of_this_run.get(name)
 
     def add(self, name: str, result: Result, lasts: bool = True) -> None:
-        """A result that does not last is kept for this run only."""
+        """Keep a result: for later runs too if it `lasts`, and otherwise for this one only."""
         self._of_this_run[name] = result
         if lasts and self._cache.enabled:
             self._new[name] = to_plain(result)
 
     def save(self) -> None:
+        """Write to the cache the lasting results that were added since the last save."""
         if self._new:
             self._cache.add_data(self._key, self._new)
             self._new = {}
@@ -63,7 +69,7 @@ class KnownResults:
 
 
 class KeptPasses:
-    """Reuses the passes that an edit elsewhere in the specification cannot have changed.
+    """The passes that an edit elsewhere in the specification cannot have changed.
 
     A universal entry passes on witnesses alone, each a patch on a base trace that satisfies every universal
     constraint. A constraint that mentions no patched variable holds as it does on the base trace. So the same
@@ -76,9 +82,9 @@ class KeptPasses:
         self._surroundings: dict[tuple[Trace, str], bytes] = {}
 
     def reuse_or_check(self, kind: str, entry: Entry, check: Callable[[], Result], clock: Clock) -> Result:
-        """A pass, if an earlier one still stands; otherwise what the check finds."""
+        """Return a pass if an earlier one still stands; otherwise run `check`, and keep its pass."""
         context = self._context
-        # A base that satisfies everything is final, so the digests of surroundings can be kept.
+        # A base trace that satisfies everything is final, so the digests of surroundings can be kept.
         if not (context.cache.enabled and entry.is_universal and context.has_base):
             return check()
         if self._pool.base.violated & context.universal:
@@ -110,7 +116,11 @@ class KeptPasses:
     def _digest(
         self, own: Sequence[Variable], changes: Iterable[tuple[str, list[str]]], clock: Clock
     ) -> str | None:
-        """`changes` has each base's name, with the variables that were patched on it."""
+        """Return a digest of all that a pass rests on, or None if one of its base traces no longer serves.
+
+        `own` are the entry's variables. `changes` has each base trace's name, with the variables that were
+        patched on it.
+        """
         digests = []
         for base_name, names in changes:
             base = self._context.oracle.further_bases.find(base_name, clock)
@@ -121,6 +131,7 @@ class KeptPasses:
         return keys.all_surroundings(digests)
 
     def _around(self, base: Trace, name: str) -> bytes:
+        """Return a digest of the constraints that mention the variable, and of the base trace under them."""
         if (base, name) not in self._surroundings:
             digest = b""
             if variable := self._context.spec.variables.get(name):

@@ -27,9 +27,11 @@ from .remarks import MoreThan, SetsFound, Shortfall
 
 
 class Satisfied(Protocol):
+    """The answer that a subset is satisfiable, such as a witness."""
+
     @property
     def violated(self) -> int:
-        """Every subset without these members is satisfiable too."""
+        """The members that the answer breaks. Every subset without them is satisfiable too."""
 
 
 Ask = Callable[[int], Core | Satisfied]
@@ -44,9 +46,11 @@ class Order:
 
     @cached_property
     def ranks(self) -> dict[int, int]:
+        """The place of each member in the order. The keys are in that order too."""
         return {member: rank for rank, member in enumerate(sorted(range(self._count), key=self._key))}
 
     def before(self, member: int) -> int:
+        """Return the subset of the members that come before this one."""
         if member not in self._before:
             self._before[member] = subset_of(islice(self.ranks, self.ranks[member]))
         return self._before[member]
@@ -54,6 +58,12 @@ class Order:
 
 @dataclass(frozen=True)
 class Lattice:
+    """The subsets of a universe, and a way to ask whether one is satisfiable.
+
+    A subset is an integer with a bit for each member. `ask` must be monotone: every superset of an
+    unsatisfiable subset is unsatisfiable.
+    """
+
     ask: Ask
     universe: int
     #: The universe in subsets, the most welcome in an explanation first. Read only as far as findings reach.
@@ -68,6 +78,8 @@ class Lattice:
 
 @dataclass
 class Listing:
+    """The minimal sets that a search found. They are all that there are, unless it was `cut_short`."""
+
     sets: list[int] = field(default_factory=list)
     cut_short: Shortfall = ""
     #: A proved set that there was no time to make minimal, if it is the only verdict.
@@ -75,13 +87,15 @@ class Listing:
 
     @property
     def has_verdict(self) -> bool:
+        """Whether some set is proved unsatisfiable, minimal or not."""
         return bool(self.sets) or self.unshrunk is not None
 
 
 def list_minimal_sets(lattices: Iterable[Lattice], limit: int, clock: Clock) -> Listing:
-    """Up to `limit` sets, or all for 0, smallest first. Supersets of earlier lattices' sets are left out.
+    """Return up to `limit` minimal unsatisfiable sets, or all for 0, the smallest first.
 
-    Raises UndecidedError if it could neither find one nor prove that there is none.
+    Supersets of earlier lattices' sets are left out. Raises UndecidedError if it could neither find one nor
+    prove that there is none.
     """
     listing = Listing()
     try:
@@ -95,6 +109,7 @@ def list_minimal_sets(lattices: Iterable[Lattice], limit: int, clock: Clock) -> 
 
 
 def first_minimal_set(lattice: Lattice, clock: Clock) -> int | None:
+    """Return the most preferred minimal unsatisfiable set, or None if the whole universe is satisfiable."""
     answer = lattice.ask(lattice.universe)
     return (
         _shrink(lattice.ask, _Ranking(lattice), lattice.universe, answer.subset)
@@ -104,6 +119,7 @@ def first_minimal_set(lattice: Lattice, clock: Clock) -> int | None:
 
 
 def _fill(listing: Listing, lattices: Iterable[Lattice], limit: int, clock: Clock) -> None:
+    """Add each set to the listing as soon as it is found, so that an UndecidedError loses none."""
     seen: list[int] = []
     for lattice in lattices:
         answer = lattice.ask(lattice.universe)
@@ -112,6 +128,7 @@ def _fill(listing: Listing, lattices: Iterable[Lattice], limit: int, clock: Cloc
         if lattice.accept is None and not listing.sets:
             listing.unshrunk = answer.subset | lattice.fixed
         walk = _Walk(lattice, seen, clock)
+        # Invariant: no seed holds a set found before, so each round finds a new one, of finitely many.
         while seed := walk.next_unsatisfiable():
             is_full = 0 < limit <= len(listing.sets)
             if lattice.accept is not None or not is_full:
@@ -127,11 +144,14 @@ def _fill(listing: Listing, lattices: Iterable[Lattice], limit: int, clock: Cloc
 
 
 class _Ranking:
+    """A lattice's order of preference: by tier, and within a tier by its `order`."""
+
     def __init__(self, lattice: Lattice) -> None:
         self._unread, self._order = iter(lattice.tiers()), lattice.order
         self._tiers: list[int] = []
 
     def rank(self, member: int) -> tuple[int, int]:
+        """Return a key that sorts the most preferred member first."""
         for number in count():
             if number == len(self._tiers):
                 self._tiers.append(next(self._unread))
@@ -140,13 +160,19 @@ class _Ranking:
         return number, self._order.ranks[member]
 
     def preferred_to(self, member: int) -> int:
+        """Return the subset of the members that rank before this one."""
         number, _ = self.rank(member)
         return sum(self._tiers[:number]) | self._tiers[number] & self._order.before(member)
 
 
 def _shrink(ask: Ask, ranking: _Ranking, seed: int, core: int) -> int:
-    """The seed's minimal set that does without the least preferred members wherever it can."""
+    """Return the seed's minimal set that does without the least preferred members wherever it can.
+
+    `core` is an unsatisfiable subset of the seed.
+    """
     needed = 0
+    # Invariant: `core` is unsatisfiable and holds `needed`, of which no member can be spared. Each round's
+    # `last` is more preferred than that of the round before, so the loop ends.
     while core != needed:
         last = max(members(core & ~needed), key=ranking.rank)
         answer = ask(needed | seed & ranking.preferred_to(last))
@@ -158,6 +184,8 @@ def _shrink(ask: Ask, ranking: _Ranking, seed: int, core: int) -> int:
 
 
 class _Walk:
+    """The search of one lattice. The models of its map are the subsets that no answer has settled yet."""
+
     def __init__(self, lattice: Lattice, seen: list[int], clock: Clock) -> None:
         self._lattice, self._universe, self._clock = lattice, lattice.universe, clock
         self._ranking = _Ranking(lattice)
@@ -170,7 +198,11 @@ class _Walk:
                 self._block_supersets(found)
 
     def next_unsatisfiable(self) -> tuple[int, int] | None:
-        """The most preferred unsatisfiable subset that holds no known set, and a core of it."""
+        """Return the most preferred unsatisfiable subset that holds no known set, and a core of it.
+
+        Return None if there is no such subset.
+        """
+        # Invariant: the map excludes only settled subsets. A satisfiable seed is excluded as it is asked.
         while (seed := self._propose()) is not None:
             answer = self._ask(seed)
             if isinstance(answer, Core):
@@ -178,23 +210,27 @@ class _Walk:
         return None
 
     def shrink(self, seed: int, core: int) -> int:
+        """Return a minimal set within the seed, and propose no superset of it from here on."""
         minimal = _shrink(self._ask, self._ranking, seed, core)
         self._block_supersets(minimal)
         return minimal
 
     def _ask(self, subset: int) -> Core | Satisfied:
+        """Return the lattice's answer, and take the subsets that it shows satisfiable off the map."""
         answer = self._lattice.ask(subset)
         if not isinstance(answer, Core):
             self._map.add([self._literal(member) for member in members(answer.violated & self._universe)])
         return answer
 
     def _propose(self) -> int | None:
+        """Return the unsettled subset that keeps the most preferred members, or None if all are settled."""
         if not self._map.solve([], self._clock):
             return None
         disputed = sorted(self._disputed, key=self._ranking.rank)
         literals = [self._literals[member] for member in disputed]
         taken = self._map.values(literals)
         chosen: list[int] = []
+        # Invariant: `taken` is a model of the map that agrees with `chosen`.
         for position, literal in enumerate(literals):
             if not taken[position] and self._map.solve([*chosen, literal], self._clock):
                 taken = self._map.values(literals)

@@ -27,7 +27,10 @@ _LONGEST_QUOTED = 60
 
 
 class NotAValueError(ValueError):
-    """The text says what the variable's type allows. Whoever knows the place reports it."""
+    """Something is no value of a variable.
+
+    The text says what the variable's type allows. Whoever knows the place reports it.
+    """
 
     def __init__(self, variable: Variable, written: str) -> None:
         shown = written if len(written) <= _LONGEST_QUOTED else f"{written[:_LONGEST_QUOTED]}..."
@@ -35,7 +38,7 @@ class NotAValueError(ValueError):
 
 
 def read_value(variable: Variable, text: str) -> Value:
-    """Raises NotAValueError."""
+    """Return the variable's value that the text stands for. Raise NotAValueError if its type has none."""
     text = text.strip()
     value: Value | None
     if variable.kind == "bool":
@@ -50,14 +53,17 @@ def read_value(variable: Variable, text: str) -> Value:
 
 
 def read_exact(text: str) -> Number | None:
-    """A decimal, a ratio such as `1/3`, or `0x1F`."""
+    """Return the number that a decimal, a ratio such as `1/3`, or `0x1F` stands for; or else None."""
     if ratio := _RATIO.fullmatch(text):
         return simplest(Fraction(int(ratio[1]), int(ratio[2])))
     return int(text, 16) if _HEXADECIMAL.fullmatch(text) else read_number(text.removesuffix("."))
 
 
 def find_label(labels: Sequence[str], text: str) -> str | None:
-    """As it is written; or else the only one that differs in letter case, or is the same number."""
+    """Return the label that the text names, or None.
+
+    That is the one written so; or else the only one that differs in letter case, or is the same number.
+    """
     text = normal_name(text)
     if text in labels:
         return text
@@ -71,12 +77,12 @@ def find_label(labels: Sequence[str], text: str) -> str | None:
 
 
 def as_written(number: float) -> Number:
-    """The shortest decimal that gives this float: 0.1 is a tenth, as whoever wrote it meant."""
+    """Return the shortest decimal that gives this float: 0.1 is a tenth, as whoever wrote it meant."""
     return simplest(Fraction(repr(number)))
 
 
 def as_float(number: Number) -> float | None:
-    """The float that `as_written` turns back into exactly this number, if there is one."""
+    """Return the float that `as_written` turns back into exactly this number, or None if there is none."""
     with suppress(OverflowError):
         if as_written(float(number)) == number:
             return float(number)
@@ -84,12 +90,14 @@ def as_float(number: Number) -> float | None:
 
 
 def format_value(value: Value) -> str:
+    """Return the value as text that `read_value` reads back."""
     if isinstance(value, bool):
         return "true" if value else "false"
     return value if isinstance(value, str) else format_number(value)
 
 
 def _allowed(variable: Variable) -> str:
+    """Return the words for what the variable's type allows."""
     if variable.kind == "bool":
         return "a Boolean (`true` or `false`, `1` or `0`, `on` or `off`)"
     if variable.kind == "enum":
@@ -101,6 +109,6 @@ def _allowed(variable: Variable) -> str:
 
 
 def with_limits(noun: str, variable: Variable) -> str:
-    """As in "int from 0 up to 9"."""
+    """Return the noun followed by the variable's limits, as in "int from 0 up to 9"."""
     limits = (("from", variable.minimum), ("up to", variable.maximum))
     return " ".join([noun, *(f"{word} {format_number(at)}" for word, at in limits if at is not None)])

@@ -60,23 +60,23 @@ def variable(
     minimum: Number | None = None,
     maximum: Number | None = None,
 ) -> Variable:
-    """The variable with this name and type. The limits of an int must be whole numbers."""
+    """Return the variable with this name and type. The limits of an int must be whole numbers."""
     low, high = (None if limit is None else simplest(limit) for limit in (minimum, maximum))
     return _interned(name, kind, values, low, high)
 
 
 def simplest(number: Number) -> Number:
-    """An int where possible: ints hash and compare much faster than fractions."""
+    """Return the number as an int if it is whole: ints hash and compare much faster than fractions."""
     return number.numerator if number.denominator == 1 else number
 
 
 def common_measure(numbers: Sequence[Number]) -> Fraction:
-    """The greatest number of which each is a whole multiple. 0 if all are."""
+    """Return the greatest number of which each is a whole multiple, or 0 if all are 0."""
     return Fraction(gcd(*(each.numerator for each in numbers)), lcm(*(each.denominator for each in numbers)))
 
 
 def format_number(number: Number) -> str:
-    """The exact value: a decimal where one exists, otherwise `p/q`."""
+    """Return the exact value as text: a decimal where one exists, otherwise `p/q`."""
     if number.denominator == 1:
         return str(number.numerator)
     places = number.denominator.bit_length()

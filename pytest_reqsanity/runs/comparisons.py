@@ -22,14 +22,19 @@ from .run import INEXACT, Array, Run, exact
 
 #: Every decimal with so many digits has a float of its own.
 _SAFE_DIGITS = 15
+#: Half of what one can hold, so that sums and limits up to this size are safe.
 _ROOM_IN_AN_INT64 = 2**62
 #: Several times what rounding can add to a sum for each term, as a share of the terms' sizes.
 _ROUNDING = 1e-15
+#: Near 0, rounding is no longer in proportion to size. This much slack covers that.
 _SMALLEST_NORMAL = 1e-300
+#: So many rows are tried first, since most wrong numbers of decimals show there.
 _SAMPLE = 500
 
 
 class _Term(NamedTuple):
+    """A summand's factor, and its value in each row."""
+
     factor: int
     values: Array
     #: How many decimals its numbers have. None if they are not all short.
@@ -37,13 +42,18 @@ class _Term(NamedTuple):
 
 
 class Comparisons:
+    """The truth of atoms on one run."""
+
     def __init__(self, run: Run) -> None:
         self._run = run
         self._places: dict[str, int | None] = {}
         self._held = None if run.starts is None else np.diff(run.starts, append=run.length)
 
     def bits(self, atom: Atom) -> int:
-        """Before a delayed reading exists the result means nothing, and the formula guards it."""
+        """Return the steps at which the atom holds, with bit n for step n.
+
+        Before a delayed reading exists the result means nothing, and the formula guards it.
+        """
         column, held = self._run.columns[atom.variable.name], self._held
         if atom.summands:
             passes, held = self._of_a_sum(atom)
@@ -57,7 +67,7 @@ class Comparisons:
         return int.from_bytes(np.packbits(by_step, bitorder="little").tobytes(), "little")
 
     def _of_a_sum(self, atom: Atom) -> tuple[Array, Array | None]:
-        """The outcomes, and for how many steps each holds."""
+        """Return a sum's outcomes, and for how many steps each holds: None for one step each."""
         held, copies = self._held, None
         if held is not None and atom.lookback:
             # Once the oldest reading lies within a row too, the outcome stays as it is to the row's end.
@@ -77,6 +87,7 @@ class Comparisons:
 
 
 def at_most(values: Array, limit: Number, strict: bool = False) -> Array:
+    """Return for each of a column's numbers whether it is at most `limit`, or under it if `strict`."""
     if values.dtype == object:
         return np.asarray(values < limit if strict else values <= limit, bool)
     try:
@@ -88,6 +99,7 @@ def at_most(values: Array, limit: Number, strict: bool = False) -> Array:
 
 
 def _decimal_places(values: Array) -> int | None:
+    """Return the fewest decimals that write all the numbers exactly, or None if they are not all short."""
     if values.dtype == object:
         return None
     largest = float(np.abs(values).max())
@@ -101,6 +113,7 @@ def _decimal_places(values: Array) -> int | None:
 
 
 def _sum_at_most(terms: Sequence[_Term], atom: Atom) -> Array:
+    """Return for each row whether the sum passes the atom's test, by the quickest way that is exact."""
     if (passes := _in_whole_numbers(terms, atom)) is not None:
         return passes
     if not atom.modulus and all(term.values.dtype != object for term in terms):
@@ -110,6 +123,7 @@ def _sum_at_most(terms: Sequence[_Term], atom: Atom) -> Array:
 
 
 def _in_whole_numbers(terms: Sequence[_Term], atom: Atom) -> Array | None:
+    """Return the outcomes by 64-bit arithmetic, or None if a decimal is long or a sum could overflow."""
     if any(term.places is None for term in terms) or atom.modulus >= _ROOM_IN_AN_INT64:
         return None
     most = max(term.places or 0 for term in terms)
@@ -132,6 +146,7 @@ def _in_whole_numbers(terms: Sequence[_Term], atom: Atom) -> Array | None:
 
 
 def _in_floats(terms: Sequence[_Term], atom: Atom) -> Array:
+    """Return the outcomes by floats, and by fractions for the rows in which rounding could decide."""
     if [term.factor for term in terms] == [1, -1] and not atom.limit:
         # Two readings are often equal for most of a run, and their floats are in the same order as they are.
         left, right = (term.values for term in terms)

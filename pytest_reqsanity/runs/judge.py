@@ -20,6 +20,8 @@ from .truth import Truth, Unfinished
 
 
 class Breach(NamedTuple):
+    """How a run breaks an entry."""
+
     entry: Entry
     #: The first by which the entry is broken.
     step: int
@@ -32,7 +34,7 @@ class Breach(NamedTuple):
 
 @dataclass
 class Verdict:
-    """Entries are named by their ids, in the specification's order."""
+    """What a run shows of each entry. Entries are named by their ids, in the specification's order."""
 
     judged: list[str] = field(default_factory=list)
     breaches: list[Breach] = field(default_factory=list)
@@ -56,16 +58,21 @@ class _VerbatimRule:
 
     @cached_property
     def firing(self) -> Formula | None:
+        """The formula that the entry's last trigger fires at some step, or None if it has none."""
         triggers = self.entry.triggers
         return negate(Lowering(triggers[-1].never_fires, self._build).formula) if triggers else None
 
     @cached_property
     def conditions(self) -> set[Formula]:
+        """The left sides of its implications."""
         return {self.lowering.meaning(node.args[0]) for node in postorder(self._tree) if node.op == "->"}
 
 
 class Judge:
-    """It keeps what it has worked out of the entries, since a test may bring hundreds of runs."""
+    """Holds runs against one specification's universal entries.
+
+    It keeps what it has worked out of the entries, since a test may bring hundreds of runs.
+    """
 
     def __init__(self, spec: Specification) -> None:
         self.entries = [entry for entry in spec.entries if entry.is_formalised and entry.is_universal]
@@ -73,6 +80,7 @@ class Judge:
         self._rules: dict[Entry, tuple[tuple[Variable, ...], _VerbatimRule]] = {}
 
     def variables_of(self, entry: Entry) -> tuple[Variable, ...]:
+        """Return the variables that the entry names, in the order of its text."""
         if entry not in self._variables:
             assert entry.expr is not None
             nodes = postorder(entry.expr)
@@ -82,7 +90,10 @@ class Judge:
     def judge(
         self, run: Run, entries: list[Entry] | None = None, tick: Callable[[int, int], None] | None = None
     ) -> Verdict:
-        """The run must have a step. `tick` is told before each entry which of how many it is."""
+        """Return what the run shows of these entries, by default all.
+
+        The run must have a step. `tick` is told before each entry which of how many it is.
+        """
         verdict, truth = Verdict(), Truth(Comparisons(run).bits, run.length)
         chosen = self.entries if entries is None else entries
         for number, entry in enumerate(chosen, 1):
@@ -97,13 +108,17 @@ class Judge:
         return verdict
 
     def first_firing(self, entry: Entry, run: Run) -> int | None:
-        """The first step by which the run, which has all the entry's variables, has set it off."""
+        """Return the first step by which the run has set the entry off, or None if it never does.
+
+        The run must have all the entry's variables.
+        """
         firing, truth = self._rule(entry, run).firing, Truth(Comparisons(run).bits, run.length)
         if firing is None:
             return 0
         return truth.first_step_with(firing) if truth.holds(firing) else None
 
     def _rule(self, entry: Entry, run: Run) -> _VerbatimRule:
+        """Return the entry's formulas over the run's variables, which may have further values."""
         own = self.variables_of(entry)
         in_the_run = tuple(run.columns[each.name].variable for each in own)
         if entry not in self._rules or self._rules[entry][0] != in_the_run:
@@ -112,6 +127,7 @@ class Judge:
 
 
 def _judge_entry(rule: _VerbatimRule, names: tuple[str, ...], truth: Truth, verdict: Verdict) -> None:
+    """Add to the verdict whether the entry fired, and whether it is broken or has a duty still open."""
     entry = rule.entry
     verdict.judged.append(entry.id)
     if entry.can_be_exercised:

@@ -24,7 +24,10 @@ from .run import MAX_STEPS, Labels, Run, RunColumn, number_array
 
 
 class Steps:
-    """Each method raises ValueError for what it cannot take, and then adds nothing."""
+    """The steps of a run so far. The first one settles which variables it has.
+
+    Each method raises ValueError for what it cannot take, and then adds nothing.
+    """
 
     def __init__(self, spec: Specification) -> None:
         self._spec, self._labels = spec, Labels()
@@ -33,7 +36,7 @@ class Steps:
         self.length = 0
 
     def add(self, values: Mapping[str, object]) -> None:
-        """A variable that is left out keeps its value."""
+        """Add a step with these values. A variable that is left out keeps its value."""
         try:
             fresh = dict(self._cell(name, value) for name, value in values.items())
         except ValueError as error:
@@ -46,7 +49,7 @@ class Steps:
         self.length += 1
 
     def hold(self, length: int | str) -> None:
-        """So many more steps, or so much more time, with the values as they are."""
+        """Add so many more steps, or so much more time, with the values as they are."""
         steps: object = length
         if isinstance(length, str) and (duration := read_duration(length)):
             steps = count_steps(duration, self._spec.step)
@@ -58,6 +61,7 @@ class Steps:
         self.length += int(steps)
 
     def run(self) -> Run:
+        """Return the run of the steps so far."""
         columns = {
             name: self._column(self._spec.variables[name], held) for name, held in self._columns.items()
         }
@@ -72,6 +76,7 @@ class Steps:
         )
 
     def _cell(self, written: str, value: object) -> tuple[str, object]:
+        """Return the variable's name, and the value as its column holds it."""
         name, spec = normal_name(str(written)), self._spec
         if name in spec.definitions:
             raise ValueError(f"`{name}` is a definition; give the variables that it is made of")
@@ -91,6 +96,7 @@ class Steps:
 
 
 def _label(signal: Variable, value: object) -> str:
+    """Return the text of an enumeration's value, which is given as a string, an int or an `Enum`."""
     if isinstance(value, Enum):
         # The specification may use either the members' names or their values.
         return str(value.value) if find_label(signal.values, str(value.value)) else value.name
@@ -100,6 +106,7 @@ def _label(signal: Variable, value: object) -> str:
 
 
 def _plain(signal: Variable, value: object) -> object:
+    """Return the value of a Boolean or a number. Raise NotAValueError unless the type allows it."""
     if isinstance(value, str):
         return read_value(signal, value)
     if signal.kind == "bool":

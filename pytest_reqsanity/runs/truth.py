@@ -23,30 +23,35 @@ _MOST_BITS_KEPT = 8 * 64_000_000
 
 
 class Truth:
+    """The steps of one run at which formulas are sure to hold. Formulas share the rows of equal parts."""
+
     def __init__(self, atom_bits: Callable[[Atom], int], length: int) -> None:
-        """`atom_bits` may go on past `length`."""
+        """Take the atoms' rows from `atom_bits`, which may go on past `length`."""
         self._atom_bits, self._length, self._full = atom_bits, length, (1 << length) - 1
         self._rows: dict[Formula, int] = {}
         self._atoms: dict[Atom, int] = {}
 
     def bits(self, formula: Formula) -> int:
+        """Return the steps at which the formula is sure to hold, with bit n for step n."""
         rows = self._rows
         for node in postorder([formula], skip=rows.__contains__):
             rows[node] = self._row(node, [rows[arg] for arg in node.args])
         return rows[formula]
 
     def holds(self, formula: Formula) -> bool:
+        """Return whether the formula is sure to hold at the first step."""
         return bool(self.bits(formula) & 1)
 
     def up_to(self, step: int) -> Truth:
-        """For the run that ends with this step."""
+        """Return the truth on the run that ends with this step."""
         return Truth(self._atom, step + 1)
 
     def first_step_with(self, formula: Formula) -> int:
-        """The first by which the formula holds. It must hold on the whole run."""
+        """Return the first step by which the formula is sure to hold. It must hold on the whole run."""
         return bisect_left(range(self._length - 1), True, key=lambda step: self.up_to(step).holds(formula))
 
     def make_room(self) -> None:
+        """Forget the rows that are kept, if they take too much memory."""
         for kept in (self._rows, self._atoms):
             if len(kept) * self._length > _MOST_BITS_KEPT:
                 kept.clear()
@@ -57,10 +62,11 @@ class Truth:
         return self._atoms[atom]
 
     def _holds_past_the_end(self, op: Operator) -> bool:
-        """Whether the steps past the end count as meeting this operator's operand."""
+        """Return whether the steps past the end count as meeting this operator's operand."""
         return False
 
     def _row(self, node: Formula, args: list[int]) -> int:
+        """Return the node's row, given those of its arguments."""
         op, full = node.op, self._full
         if node.atom is not None:
             return self._atom(node.atom) if op is ops.ATOM else self._atom(node.atom) ^ full
@@ -78,7 +84,10 @@ class Truth:
         return broken & full ^ full
 
     def _somewhere(self, op: Operator, steps: int, args: list[int], beyond: bool) -> int:
-        """NEXT and the existential operators; the universal ones are their duals."""
+        """Return the row of NEXT or of an existential operator; the universal ones are their duals.
+
+        With `beyond`, the last operand counts as true past the end.
+        """
         length, steps = self._length, min(steps, self._length)
         bits = args[-1] | ((1 << max(steps, 1)) - 1 << length) if beyond else args[-1]
         if op.is_shift:
@@ -91,14 +100,17 @@ class Truth:
 
 
 class Unfinished(Truth):
-    """For the negation of an entry that the run has not broken: where a duty is still open at the end.
+    """The truth of an unbroken entry's negation, which holds where a duty is still open at the end.
 
     It takes the worst of the steps past the end: a deadline is missed, a hold is broken off, and what must
     come eventually never does. Only what can last for ever, as `G` and `W` do, is taken to go on.
     """
 
     def __init__(self, sure: Truth, conditions: Container[Formula]) -> None:
-        """No duty arises from one of the `conditions` that is not sure to have held."""
+        """Take the run from `sure`.
+
+        No duty arises from one of the `conditions` that is not sure to have held.
+        """
         super().__init__(sure._atom, sure._length)
         self._sure, self._conditions = sure, conditions
 

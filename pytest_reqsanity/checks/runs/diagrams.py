@@ -16,6 +16,10 @@ _MOST_CHANGES, _FIRST_CHANGES, _LAST_CHANGES = 18, 6, 10
 
 
 def diagram_of(run: Run, breach: Breach, step: Duration | None) -> StepTable:
+    """Return a table of the entry's signals round the breach, with the trigger and the breach marked.
+
+    It has only the steps at and beside a change. `step` is the specification's.
+    """
     since, last = breach.occasion.step, breach.step
     first = max(since - max(breach.lookback + 1, _STEPS_BEFORE), 0)
     changes = run.changes(breach.names, first, last)

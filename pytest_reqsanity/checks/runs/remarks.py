@@ -4,10 +4,14 @@ from typing import NamedTuple
 
 
 class ReadingLog(NamedTuple):
+    """Progress: this share of a log's bytes has been read."""
+
     share: float
 
 
 class AtEntry(NamedTuple):
+    """Progress: the run is being held against this entry, of so many."""
+
     number: int
     total: int
 
@@ -17,6 +21,8 @@ class LongRun(NamedTuple):
 
 
 class NothingJudged(NamedTuple):
+    """A run was held against no entry."""
+
     has_steps: bool
     #: Whether there are entries that it could have been held against.
     has_entries: bool
@@ -37,15 +43,21 @@ class SimilarColumn(NamedTuple):
 
 
 class NoRequirements(NamedTuple):
+    """There is no requirement that a run could set off."""
+
     pass
 
 
 class NeverSetOff(NamedTuple):
+    """No run fired this requirement's trigger."""
+
     entry_id: str
     was_judged: bool
     has_runs: bool
 
 
 class PartialExercise(NamedTuple):
+    """The figure for `exercised` comes from only some of the runs."""
+
     percent: float
     threshold: float

@@ -19,6 +19,7 @@ from .formula import Atom
 
 
 def admits(variable: Variable, value: object) -> bool:
+    """Return whether the variable's type allows the value."""
     if variable.kind == "bool":
         return isinstance(value, bool)
     if variable.kind == "enum":
@@ -33,7 +34,10 @@ def admits(variable: Variable, value: object) -> bool:
 
 
 def resting_value(variable: Variable) -> Value:
-    """What the variable holds in a trace that does not mention it."""
+    """Return what the variable holds in a trace that does not mention it.
+
+    That is false, the first value of an enumeration, or the allowed number that is nearest to 0.
+    """
     if variable.kind == "bool":
         return False
     if variable.kind == "enum":
@@ -46,32 +50,32 @@ def resting_value(variable: Variable) -> Value:
 
 
 def limits(variable: Variable) -> list[tuple[str, Number]]:
-    """Comparisons that every value of a number passes: ">=" its minimum, and "<=" its maximum."""
+    """Return the comparisons that every value of a number passes: ">=" its minimum, and "<=" its maximum."""
     both = (">=", variable.minimum), ("<=", variable.maximum)
     return [(relation, limit) for relation, limit in both if limit is not None]
 
 
 def finite_range(variable: Variable) -> range | None:
-    """A number's values, if there are finitely many."""
+    """Return the values of an int that has both limits, and None for any other variable."""
     if variable.kind != "int" or variable.minimum is None or variable.maximum is None:
         return None
     return range(int(variable.minimum), int(variable.maximum) + 1)
 
 
 def is_constant(variable: Variable) -> bool:
-    """Whether the type allows one value only."""
+    """Return whether the type allows one value only."""
     return len(variable.values) == 1 or (
         variable.minimum is not None and variable.minimum == variable.maximum
     )
 
 
 def are_whole(variables: Iterable[Variable]) -> bool:
-    """Whether a sum of these, with whole factors, is always whole."""
+    """Return whether a sum of these, with whole factors, is always whole."""
     return all(variable.kind == "int" for variable in variables)
 
 
 def atom_holds(atom: Atom, value: Any) -> bool:
-    """Whether the variable's value, or the sum of the atom's summands, passes the test."""
+    """Return whether the variable's value, or the sum of the atom's summands, passes the test."""
     if atom.variable.kind == "bool":
         return bool(value)
     if atom.variable.kind == "enum":
@@ -82,7 +86,7 @@ def atom_holds(atom: Atom, value: Any) -> bool:
 
 
 def fixed_outcome(atom: Atom) -> bool | None:
-    """The outcome of a test on one enumeration or number, if its type leaves only one."""
+    """Return the outcome of a test on one enumeration or number if its type leaves only one, or else None."""
     variable = atom.variable
     if variable.kind == "enum":
         if atom.label not in variable.values:
@@ -96,7 +100,7 @@ def fixed_outcome(atom: Atom) -> bool | None:
 
 
 def tightness(atom: Atom) -> tuple[Number, bool]:
-    """Sorts one variable's thresholds so that each implies the next."""
+    """Return the key that sorts one variable's thresholds so that each implies the next."""
     return atom.limit, not atom.strict
 
 
@@ -111,13 +115,17 @@ class Link(Enum):
 
 
 def link_between(variable: Variable, tests: Sized) -> Link:
+    """Return how the type ties together these distinct tests on the variable."""
     if variable.kind == "enum":
         return Link.EXACTLY_ONE if len(tests) == len(variable.values) else Link.AT_MOST_ONE
     return Link.CHAIN if variable.is_numeric else Link.NONE
 
 
 def has_value_that(variable: Variable, fails: Sequence[Atom], passes: Sequence[Atom]) -> bool:
-    """No test may be on both sides."""
+    """Return whether the type has a value that fails all of some tests and passes all of others.
+
+    No test may be on both sides.
+    """
     match link_between(variable, [*fails, *passes]):
         case Link.NONE:
             return True
@@ -130,7 +138,7 @@ def has_value_that(variable: Variable, fails: Sequence[Atom], passes: Sequence[A
 
 
 def value_with(variable: Variable, outcomes: Mapping[Atom, bool]) -> Value:
-    """The plainest value for which the variable's own tests turn out so. There must be one."""
+    """Return the plainest value for which the variable's own tests turn out so. There must be one."""
     if variable.kind == "bool":
         return any(outcomes.values())
     if variable.kind == "enum":
@@ -142,7 +150,10 @@ def value_with(variable: Variable, outcomes: Mapping[Atom, bool]) -> Value:
 
 
 def value_between(variable: Variable, thresholds: Sequence[Atom], failing: int, preferred: Value) -> Value:
-    """A plain value that fails the first `failing` of the sorted thresholds and passes the rest."""
+    """Return a plain value that fails the first `failing` of the sorted thresholds and passes the rest.
+
+    It is `preferred` if that will do.
+    """
     below = thresholds[failing - 1] if failing else None
     above = thresholds[failing] if failing < len(thresholds) else None
 
@@ -168,7 +179,7 @@ def value_between(variable: Variable, thresholds: Sequence[Atom], failing: int, 
 
 
 def telling_values(variable: Variable, atoms: Sequence[Atom]) -> list[Value]:
-    """A value for each outcome of the variable's own tests, the plainest first."""
+    """Return a value for each outcome of the variable's own tests, the plainest first."""
     if variable.kind == "bool":
         return [False, True]
     if variable.kind == "enum":

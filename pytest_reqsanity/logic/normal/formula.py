@@ -20,6 +20,8 @@ from .operators import Operator
 
 
 class Summand(NamedTuple):
+    """One variable's share of a weighted sum."""
+
     variable: Variable
     delay: int  # how many steps ago it is read
     factor: int
@@ -42,6 +44,7 @@ class Atom(NamedTuple):
 
     @property
     def variables(self) -> tuple[Variable, ...]:
+        """The variable of each summand, or the only one. One that is read at two steps comes twice."""
         return tuple(summand.variable for summand in self.summands) or (self.variable,)
 
     @property
@@ -57,11 +60,15 @@ class Atom(NamedTuple):
 
 @cache
 def _test_of(op: Operator, kind: str, label: str, limit: Number, strict: bool) -> object:
+    """Return a token that is the same object for the same arguments."""
     return object()
 
 
 class Formula:
-    """A node of the normal form."""
+    """A node of the normal form.
+
+    It is interned and its meaning never changes, so compare formulas with `is`.
+    """
 
     __slots__ = ("_negation", "_outline", "args", "atom", "digest", "op", "steps", "test")
 
@@ -92,6 +99,7 @@ class Formula:
 
     @property
     def variables(self) -> tuple[Variable, ...]:
+        """The variables that it tests, each once."""
         return self.outline.variables
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -150,6 +158,7 @@ class Outline:
             self._measure_past()
 
     def _measure_past(self) -> None:
+        """Set `lookback` and `since_depth`."""
         lookback: dict[Formula, int] = {}
         depth: dict[Formula, int] = {}
         for node in self.nodes:
@@ -165,9 +174,10 @@ class Outline:
 
 
 def postorder(roots: Iterable[Formula], skip: Callable[[Formula], object] | None = None) -> list[Formula]:
-    """Each node once, after its arguments, leaving out those that `skip` marks and all below them."""
+    """Return each node once, after its arguments, leaving out those that `skip` marks and all below them."""
     order: dict[Formula, None] = {}
     stack = list(roots)[::-1]
+    # Invariant: each node in `order` comes after its arguments, apart from those that are skipped.
     while stack:
         node = stack[-1]
         if node in order or (skip and skip(node)):
@@ -187,6 +197,7 @@ _by_digest = attrgetter("digest")
 
 
 def _node(op: Operator, args: tuple[Formula, ...] = (), steps: int = 0, atom: Atom | None = None) -> Formula:
+    """Return the interned node with these parts, with no simplifying."""
     key = (op, args, steps, atom)
     found = _interned.get(key)
     if found is None:
@@ -195,6 +206,7 @@ def _node(op: Operator, args: tuple[Formula, ...] = (), steps: int = 0, atom: At
 
 
 def _from_rows(rows: list[tuple[int, list[int], int, Atom | None]]) -> Formula:
+    """Return the formula that `Formula.__reduce__` flattened into these rows."""
     nodes: list[Formula] = []
     for number, args, steps, atom in rows:
         nodes.append(_node(ops.BY_NUMBER[number], tuple([nodes[arg] for arg in args]), steps, atom))
@@ -208,6 +220,7 @@ FIRST_STEP: Final = _node(ops.WEAK_YESTERDAY, (FALSE,), 1)
 
 
 def literal(atom: Atom) -> Formula:
+    """Return the formula that the atom holds. The atom must be canonical: see `atoms`."""
     positive = _node(ops.ATOM, atom=atom)
     if positive._negation is None:
         positive._negation = _node(ops.NOT_ATOM, atom=atom)
@@ -216,6 +229,7 @@ def literal(atom: Atom) -> Formula:
 
 
 def negate(formula: Formula) -> Formula:
+    """Return the negation, in normal form. Both formulas remember each other, so a second call is free."""
     if formula._negation is None:
         for node in postorder([formula], skip=_known_negation):
             args = [_known_negation(arg) for arg in node.args]
@@ -231,6 +245,7 @@ _known_negation = attrgetter("_negation")
 
 
 def _junction(op: Operator, operands: Iterable[Formula], neutral: Formula, absorbing: Formula) -> Formula:
+    """Return the conjunction or disjunction: flat, sorted, and with no constant or repeated operand."""
     parts: set[Formula] = set()
     for operand in operands:
         if operand.op is op:
@@ -248,10 +263,12 @@ def _junction(op: Operator, operands: Iterable[Formula], neutral: Formula, absor
 
 
 def all_of(operands: Iterable[Formula]) -> Formula:
+    """Return the conjunction, which is TRUE for no operands."""
     return _junction(ops.AND, operands, TRUE, FALSE)
 
 
 def any_of(operands: Iterable[Formula]) -> Formula:
+    """Return the disjunction, which is FALSE for no operands."""
     return _junction(ops.OR, operands, FALSE, TRUE)
 
 
@@ -260,6 +277,7 @@ def implies(condition: Formula, consequence: Formula) -> Formula:
 
 
 def choose(condition: Formula, then: Formula, otherwise: Formula) -> Formula:
+    """Return the formula that is `then` where the condition holds, and `otherwise` elsewhere."""
     return any_of([all_of([condition, then]), all_of([negate(condition), otherwise])])
 
 
@@ -268,15 +286,17 @@ def iff(left: Formula, right: Formula) -> Formula:
 
 
 def always(body: Formula) -> Formula:
+    """Return `G body`."""
     return body if body.op in (ops.TRUE, ops.FALSE, ops.ALWAYS) else _node(ops.ALWAYS, (body,))
 
 
 def eventually(body: Formula) -> Formula:
+    """Return `F body`."""
     return body if body.op in (ops.TRUE, ops.FALSE, ops.EVENTUALLY) else _node(ops.EVENTUALLY, (body,))
 
 
 def stepped(op: Operator, body: Formula, steps: int = 1) -> Formula:
-    """An operator that has a number of steps: a shift or a window."""
+    """Return the shift or the window `op` of the body, over so many steps."""
     # Y true and Z false are no constants: they tell the first steps from the rest.
     marks_start = (op is ops.YESTERDAY and body is TRUE) or (op is ops.WEAK_YESTERDAY and body is FALSE)
     if steps == 0 or (body in (TRUE, FALSE) and not marks_start):
@@ -287,7 +307,7 @@ def stepped(op: Operator, body: Formula, steps: int = 1) -> Formula:
 
 
 def binary(op: Operator, left: Formula, right: Formula) -> Formula:
-    """An until, a release, a since or its dual."""
+    """Return `left op right`, for an until, a release, a since or its dual."""
     if right in (TRUE, FALSE) or left is right or left is (FALSE if op.is_existential else TRUE):
         return right
     if op is ops.UNTIL and left is TRUE:
@@ -298,7 +318,10 @@ def binary(op: Operator, left: Formula, right: Formula) -> Formula:
 
 
 def verbatim(op: Operator, operands: Iterable[Formula], steps: int = 0) -> Formula:
-    """A node that is not simplified, and so is not in normal form. It is not for solvers or the cache."""
+    """Return a node that is not simplified, and so is not in normal form.
+
+    It is not for solvers or the cache.
+    """
     if op.arity is not None:
         return _node(op, tuple(operands), steps)
     first, *others = sorted(set(operands), key=_by_digest)
@@ -306,7 +329,7 @@ def verbatim(op: Operator, operands: Iterable[Formula], steps: int = 0) -> Formu
 
 
 def rewrite(formula: Formula, change: Callable[[Formula], Formula]) -> Formula:
-    """Rebuilds the formula from the leaves up, passing each rebuilt node through `change`."""
+    """Return the formula rebuilt from the leaves up, with each rebuilt node passed through `change`."""
     done: dict[Formula, Formula] = {}
     for node in formula.outline.nodes:
         done[node] = change(_with_args(node, [done[arg] for arg in node.args]))
@@ -314,6 +337,7 @@ def rewrite(formula: Formula, change: Callable[[Formula], Formula]) -> Formula:
 
 
 def _with_args(node: Formula, args: list[Formula]) -> Formula:
+    """Return the node with these arguments in the place of its own, in normal form."""
     if tuple(args) == node.args:
         return node
     if node.op in (ops.AND, ops.OR):
@@ -324,9 +348,10 @@ def _with_args(node: Formula, args: list[Formula]) -> Formula:
 
 
 def conjuncts(formula: Formula) -> tuple[Formula, ...]:
-    """The formula split into parts that must all hold, also under `G`."""
+    """Return the parts of the formula that must all hold. `G(a & b)` has the parts `G a` and `G b`."""
     parts: dict[Formula, None] = {}
     stack = [formula]
+    # Invariant: the formula is equivalent to the conjunction of `parts` and the stack.
     while stack:
         node = stack.pop()
         if node.op is ops.AND:

@@ -47,6 +47,7 @@ class Lowering:
     """A tree's normal form, and that of its variants with some nodes replaced."""
 
     def __init__(self, root: Expr, build: Builder = NORMAL) -> None:
+        """Lower the tree. Raises FormulaError for what the normal form cannot say, such as `x * y`."""
         self._root, self._build = root, build
         self._nodes = postorder(root)
         self._meanings: dict[Expr, Meaning] = {}
@@ -56,13 +57,15 @@ class Lowering:
 
     @property
     def variables(self) -> list[Variable]:
-        """All that the tree names, though its normal form may have lost some."""
+        """All the variables that the tree names, in its order, though its normal form may have lost some."""
         return list({node.value: None for node in self._nodes if node.op == "variable"})
 
     def meaning(self, condition: Expr) -> Formula:
+        """Return the formula of a condition that is a node of the tree."""
         return as_formula(condition, self._meanings[condition])
 
     def replacing(self, replacements: Mapping[Expr, Formula]) -> Formula:
+        """Return the tree's formula with these formulas in the places of these nodes, at least one."""
         changed: dict[Expr, Meaning] = dict(replacements)
         for node in self._nodes:
             if node not in replacements and not changed.keys().isdisjoint(node.args):
@@ -72,10 +75,12 @@ class Lowering:
 
 
 def lower(root: Expr) -> Formula:
+    """Return the normal form of a resolved, well-typed tree. Raises FormulaError as `Lowering` does."""
     return Lowering(root).formula
 
 
 def _lower_node(node: Expr, args: list[Meaning], build: Builder) -> Meaning:
+    """Return the node's meaning, given those of its arguments."""
     op = node.op
     if not args:
         return _leaf(node, build)

@@ -12,6 +12,8 @@ from typing import Final
 
 
 class Direction(Enum):
+    """Which way in time an operator looks."""
+
     PRESENT = auto()
     FUTURE = auto()
     PAST = auto()
@@ -28,7 +30,10 @@ class Reach(Enum):
 
 
 class Operator:
-    """Compare these with `is`. The properties are plain attributes, since the inner loops read them."""
+    """An operator of the normal form. There is one object for each, so compare them with `is`.
+
+    The properties are plain attributes, since the inner loops read them.
+    """
 
     def __init__(self, name: str, arity: int | None, direction: Direction, reach: Reach | None) -> None:
         self.name = name
@@ -56,6 +61,7 @@ BY_NUMBER: Final[list[Operator]] = []
 def _duals(
     names: str, arity: int | None, direction: Direction = Direction.PRESENT, reach: Reach | None = None
 ) -> tuple[Operator, Operator]:
+    """Return a new universal operator and its existential dual. `names` has both, with a blank between."""
     universal, existential = (Operator(name, arity, direction, reach) for name in names.split())
     universal.dual, existential.dual = existential, universal
     existential.is_existential = True

@@ -27,7 +27,7 @@ FEW_QUOTIENTS = 32
 
 
 class _Remainders(NamedTuple):
-    """Like cases, each a guard with a remainder."""
+    """A term whose cases are each a guard with a remainder."""
 
     cases: list[tuple[Formula, Remainder]]
 
@@ -38,7 +38,7 @@ Meaning: TypeAlias = "Formula | _Cases | Variable | _Remainders"
 
 
 def lower_term(node: Expr, args: list[Meaning]) -> Meaning:
-    """For a comparison, arithmetic or a selector, given the meanings of its arguments."""
+    """Return the meaning of a comparison, of arithmetic or of a selector, given those of its arguments."""
     op = node.op
     if op in COMPARISONS:
         return _comparison(node, *args)
@@ -72,7 +72,7 @@ _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
 def _test_remainders(op: str, left: Meaning, right: Meaning) -> Formula | None:
-    """A comparison with remainders on the left, if it needs no case for each of their values."""
+    """Return a comparison with remainders on the left, or None if it needs a case for each value."""
     if not isinstance(left, _Remainders) or not isinstance(right, list):
         return None
     tests = []
@@ -90,6 +90,10 @@ def _test_remainders(op: str, left: Meaning, right: Meaning) -> Formula | None:
 
 
 def _compare(node: Expr, left: Sum | str, right: Sum | str) -> Formula:
+    """Return the node's comparison of two cases' terms.
+
+    `!=` counts as `==`, and is the caller's to negate.
+    """
     if isinstance(left, str) or isinstance(right, str):
         return TRUE if left == right else FALSE
     excess = right.plus(left.times(-1)) if node.op in (">", ">=") else left.plus(right.times(-1))
@@ -99,6 +103,7 @@ def _compare(node: Expr, left: Sum | str, right: Sum | str) -> Formula:
 
 
 def _arithmetic(node: Expr, args: list[_Cases]) -> _Cases:
+    """Return the cases of a binary operation, of a negative or of `abs`."""
     if len(args) == 2:
         pairs = _pairs(node, *args)
         return [(guard, _combine(node, _as_sum(node, a), _as_sum(node, b))) for guard, a, b in pairs]
@@ -111,6 +116,7 @@ def _arithmetic(node: Expr, args: list[_Cases]) -> _Cases:
 
 
 def _remainder(node: Expr, left: _Cases, right: _Cases) -> _Cases | _Remainders:
+    """Return the meaning of `mod`: linear cases if the quotients are few, and otherwise remainders."""
     remainders = []
     for guard, one, other in _pairs(node, left, right):
         number, (factors, modulus) = _as_sum(node, one), _as_sum(node, other)
@@ -129,6 +135,7 @@ def _remainder(node: Expr, left: _Cases, right: _Cases) -> _Cases | _Remainders:
 
 
 def _values_of(node: Expr, remainders: _Remainders) -> _Cases:
+    """Return the remainders as linear cases: one for each quotient if those are few, or else each value."""
     cases: _Cases = []
     for guard, remainder in remainders.cases:
         quotients = _few_quotients(remainder)
@@ -143,11 +150,13 @@ def _values_of(node: Expr, remainders: _Remainders) -> _Cases:
 
 
 def _few_quotients(remainder: Remainder) -> range | None:
+    """Return the quotients that the types allow, or None if they are over `FEW_QUOTIENTS`."""
     quotients = remainder.quotients()
     return quotients if quotients and quotients.stop - quotients.start <= FEW_QUOTIENTS else None
 
 
 def _combine(node: Expr, left: Sum, right: Sum) -> Sum:
+    """Return the sum, difference, product or quotient. Raise FormulaError unless it is linear."""
     if node.op in ("+", "-"):
         return left.plus(right if node.op == "+" else right.times(-1))
     if node.op == "*":
@@ -162,6 +171,7 @@ def _combine(node: Expr, left: Sum, right: Sum) -> Sum:
 
 
 def _previous(node: Expr, current: Meaning, initial: Meaning) -> Meaning:
+    """Return the meaning of `prev`: `current` a step earlier, and `initial` at the first step."""
     if isinstance(current, Formula):
         return any_of([stepped(ops.YESTERDAY, current), all_of([FIRST_STEP, as_formula(node, initial)])])
     cases: _Cases = [
@@ -172,6 +182,7 @@ def _previous(node: Expr, current: Meaning, initial: Meaning) -> Meaning:
 
 
 def _following(node: Expr, current: Meaning) -> Meaning:
+    """Return the meaning of `next`."""
     if isinstance(current, Formula):
         return stepped(ops.NEXT, current)
     return [
@@ -181,6 +192,7 @@ def _following(node: Expr, current: Meaning) -> Meaning:
 
 
 def _choice(node: Expr, condition: Formula, then: Meaning, otherwise: Meaning) -> Meaning:
+    """Return the meaning of `ite`."""
     if isinstance(then, Formula):
         return nf.choose(condition, then, as_formula(node, otherwise))
     cases = _guarded(condition, _as_cases(node, then)) + _guarded(
@@ -190,10 +202,12 @@ def _choice(node: Expr, condition: Formula, then: Meaning, otherwise: Meaning) -
 
 
 def _guarded(condition: Formula, cases: _Cases) -> _Cases:
+    """Return the cases with the condition added to each guard."""
     return [(_both(condition, guard), term) for guard, term in cases]
 
 
 def _pairs(node: Expr, left: _Cases, right: _Cases) -> list[tuple[Formula, Sum | str, Sum | str]]:
+    """Return each possible pair of cases, under both guards. Of enumerations' values, only equal ones."""
     if isinstance(left[0][1], str):
         pairs = [(g, h, one, other) for g, one in left for h, other in right if one == other]
     else:
@@ -203,6 +217,7 @@ def _pairs(node: Expr, left: _Cases, right: _Cases) -> list[tuple[Formula, Sum |
 
 
 def _both(one: Formula, other: Formula) -> Formula:
+    """Return the conjunction of two guards, or FALSE where they plainly exclude each other."""
     guard = all_of([one, other])
     # Most combinations of several `prev` ask for the first step and a later one at once.
     if (
@@ -215,6 +230,7 @@ def _both(one: Formula, other: Formula) -> Formula:
 
 
 def _possible(node: Expr, cases: _Cases) -> _Cases:
+    """Return the cases whose guard is not FALSE. Raise FormulaError if there are too many."""
     _limit_cases(node, len(cases))
     return [case for case in cases if case[0] is not FALSE]
 
@@ -227,12 +243,14 @@ def _limit_cases(node: Expr, count: int) -> None:
 
 
 def as_formula(node: Expr, meaning: Meaning) -> Formula:
+    """Return the meaning if it is a condition's, and otherwise raise FormulaError at the node."""
     if not isinstance(meaning, Formula):
         raise FormulaError(node, "a condition is needed here, not a number or a value")
     return meaning
 
 
 def _as_cases(node: Expr, meaning: Meaning) -> _Cases:
+    """Return the cases of a number or a value. Raise FormulaError for a condition."""
     if isinstance(meaning, Variable):
         return [(has_value(meaning, label), label) for label in meaning.values]
     if isinstance(meaning, _Remainders):

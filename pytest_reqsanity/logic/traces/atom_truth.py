@@ -32,6 +32,8 @@ class TraceTooLongError(Exception):
 
 
 class TruthLasso(NamedTuple):
+    """The steps at which a test holds: a prefix of `start` steps, and then a loop of `period` steps."""
+
     #: One for each step, up to the end of the loop's first turn.
     bits: int
     start: int
@@ -39,12 +41,14 @@ class TruthLasso(NamedTuple):
 
 
 class _Piece(NamedTuple):
+    """A test's truth at so many consecutive steps."""
+
     bits: int
     steps: int
 
 
 def truth_of(atom: Atom, signals: tuple[Signal, ...]) -> TruthLasso:
-    """There is a signal for each of the atom's variables."""
+    """Return where the atom holds, given a signal for each of its variables. Raises TraceTooLongError."""
     only = signals[0]
     if atom.summands or only.drift:
         return _truth_of_sum(atom, signals)
@@ -52,7 +56,8 @@ def truth_of(atom: Atom, signals: tuple[Signal, ...]) -> TruthLasso:
 
 
 def unrolled(bits: int, length: int, period: int, wanted: int) -> int:
-    """The first `wanted` steps of a lasso of `length` steps."""
+    """Return the first `wanted` steps of a lasso of `length` steps, whose last `period` are its loop."""
+    # Invariant: `bits` has `length` steps of the lasso, and its last `period` are whole turns of the loop.
     while length < wanted:
         bits |= (bits >> (length - period)) << length
         length += period
@@ -62,6 +67,7 @@ def unrolled(bits: int, length: int, period: int, wanted: int) -> int:
 
 @lru_cache(maxsize=1 << 10)
 def _truth_of_sum(atom: Atom, signals: tuple[Signal, ...]) -> TruthLasso:
+    """Return where a comparison of several readings, or of one that drifts, holds."""
     summands = list(zip(atom.terms, signals, strict=True))
 
     def total(step: int) -> Any:
@@ -93,7 +99,10 @@ def _truth_of_sum(atom: Atom, signals: tuple[Signal, ...]) -> TruthLasso:
 def _truth_of_remainder(
     atom: Atom, total: Callable[[int], Any], bends: list[int], start: int, period: int
 ) -> TruthLasso:
-    """Up to the last bend the sum is made of lines, along each of which the truth repeats."""
+    """Return where a test of a remainder holds. `total` gives the sum at a step.
+
+    Up to the last bend the sum is made of lines, along each of which the truth repeats.
+    """
     lines = [(first, last - first, atom.modulus) for first, last in pairwise(bends)]
     lines.append((bends[-1], start + period - bends[-1], period))
     if (
@@ -111,7 +120,7 @@ def _truth_of_remainder(
 
 
 def _turns(atom: Atom, first_turn: Sequence[Number], drift: Number) -> list[_Piece]:
-    """The turns of a drifting loop, until the truth at each of its steps is what it will remain."""
+    """Return the turns of a drifting loop, until the truth at each of its steps is what it will remain."""
     period, changes = len(first_turn), dict[int, list[int]]()
     for offset, value in enumerate(first_turn):
         changes.setdefault(_crossing(atom, value, drift), []).append(offset)
@@ -129,6 +138,7 @@ def _turns(atom: Atom, first_turn: Sequence[Number], drift: Number) -> list[_Pie
 
 
 def _along(atom: Atom, steps: int, first: Any, slope: Number) -> _Piece:
+    """Return the atom's truth along a line of so many steps, which starts at `first`."""
     if steps > MAX_STEPS:
         raise TraceTooLongError
     everywhere = (1 << steps) - 1
@@ -139,12 +149,13 @@ def _along(atom: Atom, steps: int, first: Any, slope: Number) -> _Piece:
 
 
 def _crossing(atom: Atom, first: Number, slope: Number) -> int:
-    """After how many steps a line has reached the side of the limit on which it stays."""
+    """Return after how many steps a line has reached the side of the limit on which it stays."""
     steps = max((atom.limit - first) // slope, 0)
     return steps + (atom_holds(atom, first + steps * slope) != (slope < 0))
 
 
 def _shortened(pieces: list[_Piece], start: int, period: int) -> TruthLasso:
+    """Return the pieces joined into a lasso. If the loop is constant, it is one step and starts early."""
     if start + period > MAX_STEPS:
         raise TraceTooLongError
     while len(pieces) > 1:  # in pairs, so that no bit is copied often

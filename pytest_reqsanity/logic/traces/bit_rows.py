@@ -5,8 +5,9 @@ Each round doubles the distance that is covered, so a bound of a million steps t
 
 
 def somewhere_within(bits: int, steps: int, looks_ahead: bool) -> int:
-    """The steps that have a set bit at most so many steps away, themselves included."""
+    """Return the steps that have a set bit at most so many steps away, themselves included."""
     covered = 0
+    # Invariant: `bits` has the steps that are at most `covered` away from one that was set at first.
     while covered < steps:
         stride = min(covered + 1, steps - covered)
         bits |= bits >> stride if looks_ahead else bits << stride
@@ -15,8 +16,10 @@ def somewhere_within(bits: int, steps: int, looks_ahead: bool) -> int:
 
 
 def reached_through(left: int, right: int, length: int, looks_ahead: bool) -> int:
-    """The steps from which `left` holds up to a step with `right`: until, or since."""
+    """Return the steps from which `left` holds up to a step with `right`: until, or since."""
     stride = 1
+    # Invariant: `right` has the steps that reach their goal in under `stride` steps, and `left` those from
+    # which the left operand holds for `stride` steps.
     while left and stride < length:
         right |= left & (right >> stride if looks_ahead else right << stride)
         left &= left >> stride if looks_ahead else left << stride
@@ -25,6 +28,6 @@ def reached_through(left: int, right: int, length: int, looks_ahead: bool) -> in
 
 
 def first_from(bits: int, start: int = 0) -> int | None:
-    """The first step with a set bit, from `start` on."""
+    """Return the first step with a set bit, from `start` on; or None."""
     bits >>= start
     return start + (bits & -bits).bit_length() - 1 if bits else None

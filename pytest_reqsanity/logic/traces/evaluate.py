@@ -27,7 +27,10 @@ _LONGEST_KEPT = 1 << 16
 
 
 def holds(formula: Formula, trace: Trace) -> bool:
-    """Raises TraceTooLongError if the trace takes too long to repeat."""
+    """Return whether the formula holds at the trace's first step.
+
+    Raises TraceTooLongError if the trace takes too long to repeat.
+    """
     outline = formula.outline
     truth: dict[Formula, int] = {}
     prefix, period = 0, 1
@@ -47,6 +50,8 @@ def holds(formula: Formula, trace: Trace) -> bool:
             bits, start, own_period = trace.signal(variable).truths.get(node.test) or _test(node, trace)
             truth[node] = unrolled(bits, max(start + own_period, _USUAL_LENGTH), own_period, length)
     full = (1 << length) - 1
+    # Invariant: `truth` has each earlier node's row, right for `length` steps, of which the last `period`
+    # repeat.
     for node in outline.operations:
         op = node.op
         if op is ops.OR:
@@ -69,7 +74,10 @@ def holds(formula: Formula, trace: Trace) -> bool:
 
 
 def _test(node: Formula, trace: Trace) -> tuple[int, int, int]:
-    """A literal's `TruthLasso`, unrolled to the usual length. A signal remembers that of its own tests."""
+    """Return a literal's `TruthLasso`, unrolled to the usual length.
+
+    A signal remembers that of its own tests.
+    """
     assert node.atom is not None
     signals = tuple(map(trace.signal, node.atom.variables))
     bits, start, period = truth_of(node.atom, signals)
@@ -82,7 +90,10 @@ def _test(node: Formula, trace: Trace) -> tuple[int, int, int]:
 
 
 def _temporal(op: Operator, steps: int, left: int, right: int, length: int, period: int) -> int:
-    """NEXT and the existential operators; the universal ones are their duals."""
+    """Return the row of NEXT or of an existential operator, given its operands' rows.
+
+    The universal ones are their duals. Bits from `length` on mean nothing, and are the caller's to mask.
+    """
     if op is ops.EVENTUALLY:
         return -1 if right >> (length - period) else (1 << right.bit_length()) - 1
     if op is ops.NEXT:

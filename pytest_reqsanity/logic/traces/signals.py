@@ -1,8 +1,8 @@
-"""One variable's endless course in finite form: a prefix, and then a loop.
+"""One variable's values at all steps, in finite form: a prefix, and then a loop.
 
-Both are made of *runs*, in which a value stays as it is or changes by the same amount at each step. So a
-wait or a count of a million steps is as small as one of two. A number may also *drift*: each turn of the
-loop adds a constant to it, as for a clock that is never reset.
+Both are made of *runs*, in which a value stays as it is or changes by the same amount at each step. So a wait
+or a count of a million steps is as small as one of two. A number may also *drift*: each turn of the loop adds
+a constant to it, as for a clock that is never reset.
 """
 
 from __future__ import annotations
@@ -20,12 +20,15 @@ from pytest_reqsanity.logic.variables import Number, Value, Variable, simplest
 #: How many steps it has, its first value, and what each step adds. Only a number's slope is ever not zero.
 LinearRun: TypeAlias = tuple[int, Any, Number]
 
-#: Up to this many steps, equal courses are made one object, however their runs were cut.
+#: Up to this many steps, equal signals are made one object, however their runs were cut.
 _SHORT = 64
 
 
 class Signal:
-    """Make one with `signal` or `signal_of_runs`."""
+    """One variable's value at every step. Those values never change, and the loop has at least one step.
+
+    Make one with `signal` or `signal_of_runs`.
+    """
 
     __slots__ = ("_beginnings", "drift", "first_runs", "loop_runs", "period", "runs", "start", "truths")
 
@@ -42,6 +45,7 @@ class Signal:
         self.truths: dict[object, Any] = {}
 
     def at(self, step: int) -> Any:
+        """Return the value at this step, which may lie in any turn of the loop."""
         turns = 0
         if step >= self.start:
             turns, offset = divmod(step - self.start, self.period)
@@ -53,7 +57,7 @@ class Signal:
         return first
 
     def bends(self, end: int) -> Iterator[int]:
-        """The steps before `end` at which a run begins. Between two, the values lie on a line."""
+        """Yield the steps before `end` at which a run begins. Between two, the values lie on a line."""
         yield from (step for step in self._beginnings[: len(self.first_runs) + 1] if step < end)
         (steps, _, slope), *others = self.loop_runs
         if others or (steps > 1 and self.drift != steps * slope):
@@ -62,7 +66,7 @@ class Signal:
                 yield from (step for step in beginnings if step < end)
 
     def suits(self, variable: Variable) -> bool:
-        """Whether the variable's type allows every value."""
+        """Return whether the variable's type allows every value."""
         changes = [self.drift, *(slope for _, _, slope in self.runs)]
         if not all(admits(variable, first) for _, first, _ in self.runs):
             return False
@@ -81,7 +85,7 @@ class Signal:
 
 
 def signal(values: Sequence[Value], loop_start: int) -> Signal:
-    """The shortest signal that runs through `values` and then returns to `loop_start`."""
+    """Return the shortest signal that runs through `values` and then returns to `loop_start`."""
     # True equals 1, so the key has to tell Booleans from numbers.
     find = _shortest if len(values) <= _SHORT else _shortest.__wrapped__
     return find(tuple(values), loop_start, isinstance(values[0], bool))
@@ -90,6 +94,7 @@ def signal(values: Sequence[Value], loop_start: int) -> Signal:
 def signal_of_runs(
     first_runs: Iterable[LinearRun], loop_runs: Iterable[LinearRun], drift: Number = 0
 ) -> Signal:
+    """Return the signal with this prefix and this loop, to which each turn adds `drift`."""
     first, loop = _joined(first_runs), _joined(loop_runs)
     (steps, value, slope), *others = loop
     if not others and drift == steps * slope:  # one line, which may have begun before the loop
@@ -103,7 +108,7 @@ def signal_of_runs(
 
 
 def joint_shape(signals: Iterable[Signal]) -> tuple[int, int]:
-    """The lengths of the prefix and of the loop that the signals have together."""
+    """Return the lengths of the prefix and of the loop that the signals have together."""
     prefix, period = 0, 1
     for each in signals:
         if each.start > prefix:
@@ -115,6 +120,7 @@ def joint_shape(signals: Iterable[Signal]) -> tuple[int, int]:
 
 @lru_cache(maxsize=1 << 14)
 def _shortest(values: tuple[Value, ...], start: int, is_boolean: bool) -> Signal:
+    """Return the signal with its loop cut to the least period, and started as early as it can be."""
     loop = values[start:]
     period = next(p for p in range(1, len(loop) + 1) if len(loop) % p == 0 and loop[p:] == loop[:-p])
     while start and values[start - 1] == values[start - 1 + period]:
@@ -131,7 +137,7 @@ def _interned(
 
 
 def _joined(runs: Iterable[LinearRun]) -> tuple[LinearRun, ...]:
-    """With neighbours that lie on one line made one run."""
+    """Return the runs, with neighbours that lie on one line made one run."""
     joined: list[LinearRun] = []
     for steps, value, slope in runs:
         if joined:
@@ -146,6 +152,6 @@ def _joined(runs: Iterable[LinearRun]) -> tuple[LinearRun, ...]:
 
 
 def _continues(run: LinearRun, value: Any, slope: Number) -> bool:
-    """Whether the run leads on to this value, at this slope."""
+    """Return whether the run leads on to this value, at this slope."""
     steps, first, rate = run
     return (steps == 1 or rate == slope) and bool((first + steps * slope if slope else first) == value)

@@ -15,11 +15,12 @@ from .evaluate import holds
 from .signals import joint_shape, signal_of_runs
 from .trace import Trace
 
+#: Each attempt evaluates the goal, so a trace with more is left as it is.
 _MOST_PLATEAUS = 200
 
 
 class _Plateau(NamedTuple):
-    """Steps in which nothing changes."""
+    """Consecutive steps in which nothing changes."""
 
     steps: int
     values: tuple[Value, ...]
@@ -27,11 +28,15 @@ class _Plateau(NamedTuple):
 
 
 def tidied(trace: Trace, variables: Sequence[Variable], goal: Formula, has_time: Callable[[], bool]) -> Trace:
-    """A plainer trace that still satisfies the goal. `variables` must include the goal's."""
+    """Return a plainer trace that still satisfies the goal. `variables` must include the goal's.
+
+    Once `has_time` says no, it returns the plainest so far.
+    """
     plateaus = _plateaus(trace, variables)
     if not plateaus:
         return trace
     resting = [resting_value(each) for each in variables]
+    # Invariant: `trace` satisfies the goal, and `plateaus` are its steps. `_simpler` says why it ends.
     while True:
         for simpler in _simpler(plateaus, resting):
             if not has_time():
@@ -45,6 +50,7 @@ def tidied(trace: Trace, variables: Sequence[Variable], goal: Formula, has_time:
 
 
 def _satisfies(trace: Trace, goal: Formula) -> bool:
+    """Return whether the goal is confirmed on the trace, which it is not if that is too long."""
     try:
         return holds(goal, trace)
     except TraceTooLongError:
@@ -52,7 +58,7 @@ def _satisfies(trace: Trace, goal: Formula) -> bool:
 
 
 def _plateaus(trace: Trace, variables: Sequence[Variable]) -> list[_Plateau]:
-    """Nothing if there would be too many, as for a number that counts for long or for ever."""
+    """Return the trace's plateaus; or none if they are too many, as for a number that counts for long."""
     signals = [trace.signal(each) for each in variables]
     prefix, period = joint_shape(signals)
     length = prefix + period
@@ -75,6 +81,7 @@ def _plateaus(trace: Trace, variables: Sequence[Variable]) -> list[_Plateau]:
 
 
 def _merged(plateaus: Sequence[_Plateau]) -> list[_Plateau]:
+    """Return the plateaus, with equal neighbours made one."""
     merged = [plateaus[0]]
     for plateau in plateaus[1:]:
         if plateau[1:] == merged[-1][1:]:
@@ -85,7 +92,10 @@ def _merged(plateaus: Sequence[_Plateau]) -> list[_Plateau]:
 
 
 def _simpler(plateaus: list[_Plateau], resting: Sequence[Value]) -> Iterator[list[_Plateau]]:
-    """Each has a shorter or calmer loop, or fewer steps, or more values at rest. So the tidying ends."""
+    """Yield the variants to try, the boldest first.
+
+    Each has a shorter or calmer loop, or fewer steps, or more values at rest. So the tidying ends.
+    """
     # Many variables at once come first, since a wide formula needs few of its own.
     for shift in range(len(resting).bit_length() + 1):
         size = max(1, len(resting) >> shift)
@@ -122,6 +132,7 @@ def _simpler(plateaus: list[_Plateau], resting: Sequence[Value]) -> Iterator[lis
 
 
 def _at_rest(plateau: _Plateau, resting: Sequence[Value], start: int, end: int) -> _Plateau:
+    """Return the plateau with the variables from `start` to before `end` at their resting values."""
     return plateau._replace(values=(*plateau.values[:start], *resting[start:end], *plateau.values[end:]))
 
 

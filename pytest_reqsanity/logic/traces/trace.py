@@ -21,7 +21,7 @@ def _resting(variable: Variable) -> Signal:
 
 
 class Trace:
-    """A behaviour. A variable that `signals` leaves out follows `base`, or else rests."""
+    """A behaviour. A variable that `signals` leaves out follows the base trace `base`, or else rests."""
 
     __slots__ = ("base", "signals")
 
@@ -31,9 +31,11 @@ class Trace:
 
     @classmethod
     def from_steps(cls, columns: Mapping[Variable, Sequence[Value]], loop_start: int) -> Trace:
+        """Return the trace that runs through each variable's values, and then returns to `loop_start`."""
         return cls({variable: signal(values, loop_start) for variable, values in columns.items()})
 
     def signal(self, variable: Variable) -> Signal:
+        """Return the variable's signal: this trace's own, that of a base trace, or else a resting one."""
         trace: Trace | None = self
         while trace is not None:
             if (found := trace.signals.get(variable)) is not None:
@@ -42,16 +44,16 @@ class Trace:
         return _resting(variable)
 
     def flattened(self) -> Trace:
-        """The same behaviour with no base."""
+        """Return the same behaviour with no base trace."""
         return self if self.base is None else Trace({**self.base.flattened().signals, **self.signals})
 
     def as_patch_on(self, base: Trace) -> Trace:
-        """The same behaviour, directly on one of the traces that it rests on."""
+        """Return the same behaviour as one patch on `base`, which must be a trace that it rests on."""
         if self.base is base:
             return self
         assert self.base is not None
         return Trace({**self.base.as_patch_on(base).signals, **self.signals}, base)
 
     def shape(self, variables: Iterable[Variable]) -> tuple[int, int]:
-        """The lengths of the prefix and of the loop that these variables have together."""
+        """Return the lengths of the prefix and of the loop that these variables have together."""
         return joint_shape([self.signal(variable) for variable in variables])

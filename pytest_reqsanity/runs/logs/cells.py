@@ -1,4 +1,7 @@
-"""From the text of a column's cells to values, some thousands of rows at a time."""
+"""From the text of a column's cells to values, some thousands of rows at a time.
+
+A `CellReader` reads the cells of one type, and a `Track` gathers what it gives into the whole column.
+"""
 
 from __future__ import annotations
 
@@ -28,13 +31,15 @@ _WHOLE_WITH_COMMA = re.compile(r"[0-9]+,0{1,2}")
 
 
 class CellError(Exception):
+    """A cell holds no value of its column."""
+
     def __init__(self, position: int, message: str) -> None:
         #: Among the cells that were given.
         self.position, self.message = position, message
 
 
 class MarkError(CellError):
-    """It is a number, but with a doubtful or a wrong decimal mark."""
+    """A cell holds a number, but with a doubtful or a wrong decimal mark."""
 
 
 #: Takes cells of which none is empty. Raises CellError.
@@ -42,7 +47,7 @@ CellReader = Callable[[list[str]], Array]
 
 
 class _Known(dict[str, Any]):
-    """A column of words has few that differ, and each of those is read once."""
+    """The values of the cells that have been read. A column of words has few that differ."""
 
     def __init__(self, read: Callable[[str], object], dtype: type) -> None:
         self._read, self._dtype = read, dtype
@@ -51,6 +56,7 @@ class _Known(dict[str, Any]):
         return self.setdefault(cell, self._read(_cleaned(cell)))
 
     def read_all(self, cells: list[str]) -> Array:
+        """Return the cells' values. Raise CellError for the first that has none."""
         try:
             return np.fromiter(map(self.__getitem__, cells), self._dtype, len(cells))
         except NotAValueError as error:
@@ -60,6 +66,8 @@ class _Known(dict[str, Any]):
 
 
 def boolean_reader(signal: Variable) -> CellReader:
+    """Return a reader of the variable's Booleans. It takes `1,0` for 1, as a spreadsheet may save it."""
+
     def read(text: str) -> object:
         return read_value(signal, text.replace(",", ".") if _WHOLE_WITH_COMMA.fullmatch(text) else text)
 
@@ -67,10 +75,12 @@ def boolean_reader(signal: Variable) -> CellReader:
 
 
 def label_reader(signal: Variable, labels: Labels) -> CellReader:
+    """Return a reader that gives each cell's position among the enumeration's `labels`."""
     return _Known(lambda text: labels.position(signal, text), np.int16).read_all
 
 
 def _cleaned(cell: str) -> str:
+    """Return the cell's text in its right code page, without blanks or a file's marks round it."""
     try:
         cell.encode()
     except UnicodeEncodeError:  # The first lines were plain, and only now does the code page show.
@@ -79,10 +89,16 @@ def _cleaned(cell: str) -> str:
 
 
 class NumberReader:
-    """A column keeps to one decimal mark: the one that is given, or else the first that its cells show."""
+    """The `CellReader` of a column of numbers.
+
+    A column keeps to one decimal mark: the one that is given, or else the first that its cells show.
+    """
 
     def __init__(self, signal: Variable, mark: str, separator: str, shown: frozenset[str]) -> None:
-        """`shown` has the marks that the log's first rows show beyond doubt, in any column."""
+        """Start with the decimal `mark` that is given, if any.
+
+        `shown` has the marks that the log's first rows show beyond doubt, in any column.
+        """
         self._signal, self.mark = signal, mark
         self._separator, self._shown = separator, shown
         #: A cell such as `1,234`, if the mark was chosen with only such cells in the column to go by.
@@ -108,7 +124,10 @@ class NumberReader:
         return values
 
     def _quickly(self, cells: list[str], text: str) -> Array | None:
-        """None unless all are plain decimals."""
+        """Return the cells as floats, or None unless all are plain decimals.
+
+        `text` has them joined by lines.
+        """
         if "_" in text or _OTHER_MARK[self.mark or "."] in text:
             return None
         plain = text.replace(",", ".").split("\n") if self.mark == "," else cells
@@ -119,6 +138,7 @@ class NumberReader:
         return None
 
     def _exactly(self, position: int, cell: str) -> Number:
+        """Return one cell's exact number, whose digits may be in groups. Raises CellError."""
         written, mark = _cleaned(cell), self.mark or "."
         whole, point, rest = written.partition(mark)
         if _GROUPED_BY[_OTHER_MARK[mark]].fullmatch(whole) or _GROUPED_BY_BLANKS.fullmatch(whole):
@@ -132,7 +152,11 @@ class NumberReader:
         return number
 
     def _find_mark(self, cells: list[str]) -> str:
-        """`1,234` and `1.234` can each be read in two ways, so only other numbers settle it."""
+        """Return the decimal mark that the cells show, or nothing if they show none.
+
+        `1,234` and `1.234` can each be read in two ways, so other numbers settle it first. With none, the
+        mark is a guess that sets `doubtful`, or MarkError is raised if the log speaks against it.
+        """
         doubtful = None
         for at, cell in enumerate(map(_cleaned, cells)):
             marks: list[str] = re.findall("[.,]", cell)
@@ -150,12 +174,13 @@ class NumberReader:
 
 
 def in_doubt(cell: str, mark: str) -> str:
+    """Return the message for a cell whose mark may be read in two ways."""
     message = f"the {MARK_NAMES[mark]} in `{cell}` may mark the decimals or the thousands"
     return f"{message}; give the recording `decimal: comma` or `decimal: point`"
 
 
 class Track:
-    """An empty cell keeps the value above it."""
+    """A log's column as it grows, part by part. An empty cell keeps the value above it."""
 
     def __init__(self, position: int, read: CellReader) -> None:
         self.position, self._read = position, read
@@ -165,6 +190,7 @@ class Track:
         self.first_row: int | None = None
 
     def add(self, rows: list[list[str]]) -> None:
+        """Add this column's cell of each row. Raises CellError, with the position among these rows."""
         cells = list(map(itemgetter(self.position), rows))
         if all(cells):
             self._append(self._read(cells))
@@ -179,12 +205,14 @@ class Track:
             self._append(np.repeat(values, np.diff(given, append=len(cells))))
 
     def _hold(self, rows: int) -> None:
+        """Add so many rows with the last value, or with none if there has been none."""
         if self._values is None:
             self._rows += rows
         else:
             self._append(np.repeat(self._values[self._rows - 1 : self._rows], rows))
 
     def _append(self, values: Array) -> None:
+        """Add a row for each value. The rows above the column's first value are filled with it."""
         start = self._rows
         self._rows += len(values)
         if self._values is None:
@@ -197,6 +225,7 @@ class Track:
         self._values[start : self._rows] = values
 
     def take(self, rows: int) -> Array:
+        """Return the values of the first `rows` rows, and let go of them. There must be a value."""
         assert self._values is not None
         values, self._values = self._values[:rows], None
         return values

@@ -52,6 +52,8 @@ _NUMERAL = re.compile(r"\s*[-+.]?[0-9]")
 
 
 class LogLayout(NamedTuple):
+    """Where a log has its header, its units and its steps, and which column holds what."""
+
     separator: str
     #: The position of each variable's column, and of the times.
     positions: Mapping[str, int]
@@ -70,9 +72,11 @@ class LogLayout(NamedTuple):
 
     @property
     def used(self) -> list[int]:
+        """The positions of the columns that are read."""
         return [*self.positions.values(), *([] if self.time_position is None else [self.time_position])]
 
     def units_at(self, position: int) -> list[str]:
+        """Return this column's cells in the rows of units."""
         return [row[position] for row in self.units if position < len(row)]
 
     def is_another_header(self, cells: Sequence[str]) -> bool:
@@ -85,16 +89,23 @@ class LogLayout(NamedTuple):
         return bool(used) and len(used & _forms(names)) >= min(len(used), 2)
 
     def is_the_header(self, cells: Sequence[str]) -> bool:
+        """Return whether a row repeats the header."""
         return _header_cells(cells, self.separator) == self.header
 
 
 class _HeadRow(NamedTuple):
+    """A row among a log's first lines. A quoted cell may make it span several."""
+
     line: int
     last_line: int
     cells: list[str]
 
 
 def find_layout(lines: Sequence[str], recording: Recording, variables: Mapping[str, Variable]) -> LogLayout:
+    """Return the layout that a log's first lines show.
+
+    Raises SpecificationError if there is no header, or if the header or a column is in doubt.
+    """
     wanted = {name: recording.columns.get(name, name) for name in variables}
     separator, start = _find_header(lines, recording, {wanted[name]: variables[name] for name in wanted})
     rows = list(_rows(lines, separator, start))
@@ -140,6 +151,7 @@ def find_layout(lines: Sequence[str], recording: Recording, variables: Mapping[s
 
 
 def second_header(first_line: int) -> str:
+    """Return the message for a row that names the columns again, below the header on `first_line`."""
     return (
         f"this row names the columns again, below the header on line {first_line}; "
         "give each run a file of its own, and remove a summary"
@@ -147,22 +159,28 @@ def second_header(first_line: int) -> str:
 
 
 def split_unit(heading: str) -> tuple[str, str]:
+    """Return a heading's name and its unit, which may be empty: `level [m]` gives `level` and `m`."""
     found = _WITH_UNIT.fullmatch(heading) if len(heading) < 200 else None
     return (found[1] or found[3], (found[2] or found[4] or "").strip()) if found else (heading, "")
 
 
 def _folded(name: str) -> str:
+    """Return the name without its letter case, and with `_` for any blanks and hyphens."""
     return re.sub(r"[\s_-]+", "_", name.casefold())
 
 
 def _forms(headings: Sequence[str]) -> set[str]:
+    """Return the folded headings, each with and without its unit."""
     return {_folded(form) for cell in set(headings) for form in (cell, split_unit(cell)[0])}
 
 
 def _find_header(
     lines: Sequence[str], recording: Recording, wanted: Mapping[str, Variable]
 ) -> tuple[str, int]:
-    """Return its separator, and how many lines are above it. `wanted` has the variables by their columns."""
+    """Return the header's separator, and how many lines are above it.
+
+    `wanted` has the variables by their columns.
+    """
     named = NAMED_SEPARATOR.match(lines[0])
     signals = {_folded(name): signal for name, signal in wanted.items()}
     names = {*signals, *([_folded(recording.time)] if recording.time else [])}
@@ -208,16 +226,18 @@ def _is_a_step(cells: Sequence[str], typed: Mapping[int, Variable]) -> bool:
 
 
 def _numerals(cells: Sequence[str]) -> list[bool]:
+    """Return for each cell whether it starts as a number does."""
     return [bool(_NUMERAL.match(cell)) for cell in cells]
 
 
 def _has_rows_like(lines: Sequence[str], start: int, width: int) -> bool:
+    """Return whether the next few lines each have so many words, and no other separator."""
     below = [line for line in lines[start + 1 : start + 6] if line.strip()]
     return all(len(line.split()) == width and not re.search("[;|\t]", line) for line in below)
 
 
 def _rows(lines: Sequence[str], separator: str, start: int) -> Iterator[_HeadRow]:
-    """As far as they are sound. The reader of the steps reports what is not."""
+    """Yield the rows from `start` on, as far as they are sound. The reader of the steps reports the rest."""
     records = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True, strict=True)
     line = start + 1
     with suppress(csv.Error):
@@ -227,6 +247,7 @@ def _rows(lines: Sequence[str], separator: str, start: int) -> Iterator[_HeadRow
 
 
 def _header_cells(cells: Sequence[str], separator: str) -> list[str]:
+    """Return the cells as names, without a leading `#` or empty cells at the end."""
     names = [normal_name(" ".join(plain_cell(cell).split())) for cell in cells]
     # NumPy and many loggers write the header as a comment.
     if names and names[0].startswith("#") and (names[0] != "#" or separator == " "):
@@ -237,6 +258,8 @@ def _header_cells(cells: Sequence[str], separator: str) -> list[str]:
 
 
 class _HeaderIndex:
+    """A header's columns by their names."""
+
     def __init__(self, header: Sequence[str], place: Location) -> None:
         self._header, self._place = header, place
         #: The positions by name: as it stands, in any letter case, and without its unit.
@@ -248,6 +271,7 @@ class _HeaderIndex:
                 tier[key].append(at)
 
     def find(self, name: str) -> int | None:
+        """Return the position of the column that fits the name best, or None. Refuse two that fit alike."""
         for tier, key in zip(self._tiers, (name, _folded(name), _folded(name)), strict=True):
             if len(found := tier.get(key, [])) > 1:
                 message = f"columns {found[0] + 1} and {found[1] + 1} could both be `{name}`"
@@ -257,6 +281,10 @@ class _HeaderIndex:
         return None
 
     def required(self, name: str, key: str) -> int:
+        """Return the position of a column that the recording's `key` gives, by name or as `column 3`.
+
+        Raises SpecificationError if there is none.
+        """
         if (at := self.find(normal_name(name))) is None:
             if (numbered := _BY_POSITION.fullmatch(name)) and int(numbered[1]) <= len(self._header):
                 return int(numbered[1]) - 1
@@ -267,7 +295,10 @@ class _HeaderIndex:
 
 
 def _holds_units(cells: Sequence[str], typed: Mapping[int, Variable], time_position: int | None) -> bool:
-    """In doubt it is a step, so that a wrong value is an error and is not passed over."""
+    """Return whether a row below the header holds units or types.
+
+    In doubt it is a step, so that a wrong value is an error and is not passed over.
+    """
     used = {at: cells[at].strip() for at in (*typed, time_position) if at is not None and at < len(cells)}
     if not any(used.values()):
         return not any(_numerals(cells))
@@ -283,6 +314,7 @@ def _is_a_value(cell: str, signal: Variable) -> bool:
 
 
 def _is_a_unit(cell: str, signal: Variable | None) -> bool:
+    """Return whether the cell can be the unit or type of this variable; or for None, of the times."""
     if signal is not None and _is_a_value(cell, signal):
         return False
     if _NO_UNIT.fullmatch(cell):

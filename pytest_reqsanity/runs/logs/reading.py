@@ -34,7 +34,10 @@ from .times import Sample, Spacing, TimeReader, find_times, numbers_the_rows, sa
 def read_recording(
     recording: Recording, spec: Specification, tick: Callable[[float], None] | None = None
 ) -> Run:
-    """Raises SpecificationError for the file's first fault. `tick` is told what share has been read."""
+    """Return the run that the recording's file holds.
+
+    Raises SpecificationError for the file's first fault. `tick` is told what share has been read.
+    """
     if recording.trouble:
         raise refusal(recording.location, recording.trouble)
     try:
@@ -53,6 +56,8 @@ def read_recording(
 
 
 class _LogReader:
+    """Gathers a log's parts into a run, with notes on what it guessed or left out."""
+
     def __init__(self, recording: Recording, spec: Specification, text: LogText) -> None:
         self._recording, self._spec, self._text, self._labels = recording, spec, text, Labels()
         self.layout = layout = find_layout(text.head, recording, spec.variables)
@@ -90,6 +95,10 @@ class _LogReader:
         return NumberReader(signal, self._recording.decimal, self.layout.separator, self.layout.marks)
 
     def _time_unit(self) -> str | None:
+        """Return the times' unit, or None for a time of day or if neither recording nor file gives one.
+
+        Raises SpecificationError if they disagree, or if the file's unit is not known.
+        """
         layout, at, given = self.layout, self.layout.time_position, self._recording.unit
         assert at is not None
         if any(":" in row[at] for row in layout.first_rows[:1] if at < len(row)):
@@ -109,6 +118,7 @@ class _LogReader:
         return given or next(iter(known), None)
 
     def add(self, part: LogPart) -> None:
+        """Read the next rows. Raise SpecificationError for the first cell among them that is at fault."""
         rows, lines = part
         if not all(map(any, rows)):
             # Beside times such a row says nothing, and above the first step there is nothing to keep.
@@ -136,7 +146,7 @@ class _LogReader:
             )
 
     def _check_marks(self, part: LogPart) -> None:
-        """Refuses a guess at a decimal mark as soon as another column has the other."""
+        """Refuse a guess at a decimal mark as soon as another column has the other."""
         marks = {reader.mark for reader in self._numbers.values()} - {""}
         for at, reader in self._numbers.items():
             if reader.doubtful and at not in self._guesses:
@@ -148,6 +158,7 @@ class _LogReader:
                 )
 
     def finish(self) -> Run:
+        """Return the run, once every part has been added."""
         if not self._rows:
             raise refusal(
                 Location(self._text.path, self.layout.header_line), "there is no row below this header"
@@ -169,7 +180,11 @@ class _LogReader:
         return replace(run, notes=[*self._notes, *self._labels.notes], warnings=self._warnings, unused=unused)
 
     def _check_spacing(self, position: int, rows: int) -> None:
-        """For a column of times that the recording does not name."""
+        """Add a note on a column of times that the recording does not name, unless it numbers the rows.
+
+        Raises SpecificationError if some entry counts steps, and by those times the rows are not one step
+        apart.
+        """
         layout, step = self.layout, self._spec.step
         assert step is not None
         name = layout.header[position] or f"column {position + 1}"
@@ -188,6 +203,7 @@ class _LogReader:
         )
 
     def _row_by_row(self, lines: Array) -> Run:
+        """Return the run in which each row is one step."""
         length = self._rows
         # A spreadsheet saves the empty rows below its table too.
         while self._blank and self._blank[-1] == length - 1:
@@ -201,6 +217,7 @@ class _LogReader:
         return Run(dict(self._columns(lines, 0, length)), length, lines=lines[:length])
 
     def _timed(self, times: TimeReader, lines: Array) -> Run:
+        """Return the run in which each step has the last row that is not later than it."""
         track, step = self._all_tracks[-1], self._spec.step
         assert step is not None
         if track.first_row != 0:
@@ -236,6 +253,7 @@ class _LogReader:
         return Run(columns, int(length), None if is_even else rows.starts, lines[rows.seen], times.origin)
 
     def _columns(self, lines: Array, first_seen: int, rows: int) -> Iterator[tuple[str, RunColumn]]:
+        """Yield each variable's name and column. Refuse one that has no value by the row `first_seen`."""
         variables: Mapping[str, Variable] = self._spec.variables
         for name, track in self._tracks.items():
             if track.first_row is None:
@@ -256,13 +274,14 @@ def _counts_steps(spec: Specification) -> bool:
 
 
 def _is_unseen(values: Array, rows: Sample) -> Array:
-    """For each row that is passed over: whether neither the step before it nor the next has its value."""
+    """Return for each row that is passed over whether neither the step before nor the next has its value."""
     after = np.searchsorted(rows.seen, rows.passed_over)
     before, following = (values[rows.seen.take(at, mode="clip")] for at in (after - 1, after))
     return np.asarray((values[rows.passed_over] != before) & (values[rows.passed_over] != following), bool)
 
 
 def _unseen_note(lines: Array, step: Duration) -> str:
+    """Return the note that the values on these lines came and went between two steps."""
     which = (
         f"{len(lines):,} rows, the first on line {lines[0]}, have"
         if len(lines) > 1

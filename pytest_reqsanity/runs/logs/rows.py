@@ -36,12 +36,16 @@ _NOT_TEXT = {
 
 
 class LogPart(NamedTuple):
+    """Some consecutive rows of a log."""
+
     rows: list[list[str]]
     #: The line on which each starts.
     lines: Array
 
 
 class LogText:
+    """An open log, decoded. Making one raises SpecificationError if it is empty, no text, or over a limit."""
+
     def __init__(self, path: Path, file: BinaryIO) -> None:
         self.path, self._file = path, file
         head = file.read(_HEAD_BYTES)
@@ -65,8 +69,12 @@ class LogText:
         self.head[0] = self.head[0].lstrip("\ufeff")
 
     def _refuse_long_lines(self) -> None:
-        """Looks through the bytes first, since `csv` would hold all of a line in memory, cell by cell."""
+        """Raise SpecificationError if a line is over the limit.
+
+        It looks through the bytes first, since `csv` would hold all of a line in memory, cell by cell.
+        """
         start = self._file.seek(0)
+        # Invariant: `start` is where a line begins, and no line before it is too long.
         while len(block := self._file.read(MAX_LOG_LINE + 1)) > MAX_LOG_LINE:
             if (end := max(block.rfind(b"\n"), block.rfind(b"\r"))) < 0:
                 self._file.seek(0)
@@ -78,6 +86,7 @@ class LogText:
             start = self._file.seek(start + end + 1)
 
     def _first_lines(self) -> list[str]:
+        """Return enough lines to find the header and some steps below it."""
         lines, size = list[str](), 0
         for line in islice(self._from_line(1), 2 * HEADER_LINES):
             lines.append(line)
@@ -92,7 +101,10 @@ class LogText:
         return self._file.tell()
 
     def parts(self, layout: LogLayout) -> Iterator[LogPart]:
-        """The rows below the header, without blank lines and comments. Each has the cells that are used."""
+        """Yield the rows below the header, without blank lines and comments.
+
+        Each has the cells that are used.
+        """
         above, width = layout.first_line - 1, len(layout.header)
         records = csv.reader(
             self._from_line(layout.first_line), delimiter=layout.separator, skipinitialspace=True, strict=True
@@ -117,7 +129,10 @@ class LogText:
             yield part if _is_regular(rows, width) else self._evened(part, layout)
 
     def error(self, line: int, layout: LogLayout, position: int | None, message: str) -> SpecificationError:
-        """It shows the line, with the cell at this position marked."""
+        """Return an error that shows the line, with the cell at this position marked.
+
+        If the line is a second header, the error says that instead.
+        """
         lines = list(islice(self._from_line(line), ROW_LINES))
         text = "".join(lines[:1]).rstrip("\n")
         if line > layout.header_line and layout.is_another_header(cells_of(lines, layout.separator, 0)):
@@ -128,10 +143,12 @@ class LogText:
         )
 
     def _from_line(self, line: int) -> Iterator[str]:
+        """Return the lines from this one on. It moves the file, so no earlier reading can go on."""
         self._text.seek(0)
         return islice(self._text, line - 1, None)
 
     def _evened(self, part: LogPart, layout: LogLayout) -> LogPart:
+        """Return the part without blank lines and comments. Refuse a row with too few or too many cells."""
         width = len(layout.header)
         needed = 1 + max(layout.used, default=0)
         rows, lines = [], []
@@ -154,7 +171,10 @@ class LogText:
         return LogPart(rows, np.array(lines, np.int64))
 
     def _is_a_comment(self, row: list[str], line: int, layout: LogLayout, needed: int) -> bool:
-        """For a row that starts with `#`, as a sample's number and a spreadsheet's error do too."""
+        """Return whether a row that starts with `#` is a comment, and refuse one that is in doubt.
+
+        A sample's number and a spreadsheet's error start so too.
+        """
         if layout.is_another_header(row) and not layout.is_the_header(row):
             raise self.error(line, layout, None, second_header(layout.header_line))
         if row[0] == "#":
@@ -168,10 +188,12 @@ class LogText:
 
 
 def _height(row: list[str]) -> int:
+    """Return how many lines the row takes."""
     return 1 + sum(cell.count("\n") for cell in row)
 
 
 def _is_regular(rows: list[list[str]], width: int) -> bool:
+    """Return whether the rows are all alike and full, with nothing that may be a comment."""
     lengths = set(map(len, rows))
     if len(lengths) > 1 or not width <= min(lengths) <= MAX_COLUMNS:
         return False
@@ -181,6 +203,7 @@ def _is_regular(rows: list[list[str]], width: int) -> bool:
 
 
 def _uneven(cells: int, width: int, separator: str) -> str:
+    """Return the message for a row with so many cells, under a header with `width`."""
     counts = f"the header has {width} cells, and this row has {cells}"
     if cells < width:
         return f"{counts}; complete it, or remove it if the logger was cut off"
@@ -190,7 +213,7 @@ def _uneven(cells: int, width: int, separator: str) -> str:
 
 
 def _span(text: str, separator: str, position: int) -> tuple[int, int]:
-    """Where a cell stands in its line."""
+    """Return where the cell at this position starts and ends in its line; or the whole line."""
     start, is_quoted = 0, False
     for at, character in enumerate(text + separator):
         is_quoted ^= character == '"'

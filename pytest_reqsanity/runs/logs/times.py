@@ -1,4 +1,8 @@
-"""A log's times, and which of its rows each step sees: the last that is not later than it."""
+"""A log's times, and which of its rows each step sees: the last that is not later than it.
+
+Their unit is the one that the heading or a row of units shows. A log may also hold times though its recording
+names none; its rows may then not be one step apart, which `Spacing` tells.
+"""
 
 from __future__ import annotations
 
@@ -48,7 +52,7 @@ _JITTER, _MEAN_ERROR = 0.5, 0.1
 
 
 class TimeReader:
-    """Gives the time since the first row, in `unit`."""
+    """The `CellReader` of a column of times. It gives the time since the first row, in `unit`."""
 
     def __init__(self, numbers: CellReader, unit: str) -> None:
         self._numbers, self.unit = numbers, unit
@@ -61,7 +65,7 @@ class TimeReader:
 
     @property
     def origin(self) -> Fraction:
-        """In seconds. A time of day counts from the first row."""
+        """The first row's time, in seconds. A time of day counts from the first row, and so has 0."""
         return Fraction(0 if self.is_a_clock else (self._first or 0) * LOG_UNITS[self.unit])
 
     def __call__(self, cells: list[str]) -> Array:
@@ -96,7 +100,7 @@ class TimeReader:
             raise _not_a_time(error.position, cells[error.position]) from None
 
     def in_steps(self, elapsed: Array, step: Duration) -> tuple[Array, float]:
-        """For each row, the first step that is not before it; and how many steps there are."""
+        """Return for each row the first step that is not before it; and how many steps there are."""
         steps_per_unit = float(LOG_UNITS[self.unit] / step.seconds)
         exact = elapsed * steps_per_unit
         slack = np.minimum(exact * _DRIFT, _MOST_DRIFT) + 2 * np.spacing(self._largest) * steps_per_unit
@@ -105,6 +109,8 @@ class TimeReader:
 
 
 class Sample(NamedTuple):
+    """Which rows of a timed log the steps see."""
+
     #: The rows that some step sees, and the step at which each starts.
     seen: Array
     starts: Array
@@ -113,6 +119,7 @@ class Sample(NamedTuple):
 
 
 def sample(elapsed: Array, starts: Array, length: int) -> Sample:
+    """Return which rows the steps see, given each row's time and the first step that is not before it."""
     is_seen = (np.diff(starts, append=np.inf) > 0) & (starts < length)
     is_complete = np.diff(elapsed, append=np.inf) > 0
     return Sample(
@@ -121,6 +128,7 @@ def sample(elapsed: Array, starts: Array, length: int) -> Sample:
 
 
 def _nanoseconds(position: int, cell: str) -> int:
+    """Return a time of day, with any date and zone, in nanoseconds from a fixed origin. Raises CellError."""
     if found := _CLOCK.fullmatch(cell.strip()):
         day, days, hours, minutes, seconds, decimals, sign, zone_hours, zone_minutes = found.groups("")
         with suppress(ValueError):
@@ -173,11 +181,15 @@ def _names_times(heading: str) -> bool:
 
 
 def _words(name: str) -> list[str]:
+    """Return the words of a heading in lower case: `TimeMs` has two."""
     return _WORD.findall(_JOINT.sub(" ", name[:200]).lower())
 
 
 def _symbol(word: str) -> str | None:
-    """Loggers write `MS` too, and none counts in megaseconds."""
+    """Return the symbol of the unit that the word names, in any letter case; or None.
+
+    Loggers write `MS` too, and none counts in megaseconds.
+    """
     return log_unit_of(word.lower())
 
 
@@ -200,7 +212,7 @@ def _is_an_index(layout: LogLayout, position: int) -> bool:
 
 
 def numbers_the_rows(layout: LogLayout, position: int) -> bool:
-    """Return whether it is an index, or a plain `t`, that starts with whole numbers in a row."""
+    """Return whether the column is an index, or a plain `t`, that starts with whole numbers in a row."""
     cells = [row[position].strip() for row in layout.first_rows[:2] if position < len(row)]
     is_plain = _is_an_index(layout, position) or (layout.header[position] == "t" and not layout.units)
     return (
@@ -212,7 +224,7 @@ def numbers_the_rows(layout: LogLayout, position: int) -> bool:
 
 
 class Spacing:
-    """Follows such a column, to tell whether the rows are one step apart."""
+    """A column of times that the recording does not name, read to tell whether rows are one step apart."""
 
     def __init__(self, layout: LogLayout, position: int, numbers: CellReader) -> None:
         self._units = units_shown(layout.header[position], layout.units_at(position))
@@ -221,6 +233,7 @@ class Spacing:
         self._track: Track | None = Track(position, self._times)
 
     def add(self, rows: list[list[str]]) -> None:
+        """Read these rows' times. One that cannot be read ends the reading, and is no error."""
         try:
             if self._track:
                 self._track.add(rows)
@@ -228,7 +241,10 @@ class Spacing:
             self._track = None
 
     def is_one(self, step: Duration, rows: int) -> bool:
-        """Return whether it does, in any unit that the times may have. Unreadable times do not."""
+        """Return whether the rows are one step apart, in any unit that the times may have.
+
+        Unreadable times are not.
+        """
         if self._track is None or self._track.first_row is None:
             return False
         gaps = np.diff(self._track.take(rows))
@@ -240,6 +256,7 @@ class Spacing:
 
 
 def _are_about_one(gaps: Array) -> bool:
+    """Return whether the gaps, in steps, are each near 1 and nearer still on average."""
     return bool(
         (np.abs(gaps - 1) <= _JITTER).all()
         and abs(gaps.sum() - len(gaps)) <= _JITTER + _MEAN_ERROR * len(gaps)

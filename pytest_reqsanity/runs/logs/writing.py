@@ -13,6 +13,7 @@ from pytest_reqsanity.specification.files.spreadsheets import guarded
 
 
 def log_text(names: Sequence[str], rows: Iterable[Sequence[Value]]) -> str:
+    """Return the CSV text of a log with this header and these rows."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(guarded, names))

@@ -30,12 +30,14 @@ _SHARE = 1 / 3
 
 
 def run(checker: Checker, subject: None, base: Specification | None) -> Result:
-    """Without a `base`, the specification is new."""
+    """Return what was lost and what is newly assumed since `base`. Without one, the specification is new."""
     with ExitStack() as cleanups:
         return _Comparison(checker, base or replace(checker.spec, entries=()), cleanups).result()
 
 
 class _Comparison:
+    """The comparison of two versions. A question with no answer is noted, and holds up no other."""
+
     def __init__(self, checker: Checker, old: Specification, cleanups: ExitStack) -> None:
         self._checker, self._cleanups, self._clock = checker, cleanups, checker.clock()
         self._old, self._new = old, checker.spec
@@ -50,6 +52,7 @@ class _Comparison:
         self._is_cut_short = False
 
     def result(self) -> Result:
+        """Return the item's result: how each entry changed, and the findings. Call it once."""
         say, last = self._checker.say, self._pairs[-1:]
         changes = {pair: change for pair in self._pairs if (change := self._change(pair, [pair] == last))}
         doubtful = [pair for pair, change in changes.items() if change.change not in ("same", "renamed")]
@@ -74,6 +77,7 @@ class _Comparison:
         return replace(result, changes=tuple(changes.values()), notes=notes)
 
     def _change(self, pair: Pair, is_last: bool) -> Change | None:
+        """Return how the entry changed, or None if neither its text nor its formula did."""
         old, new = pair
         kind: ChangeKind = "added" if old is None else "removed" if new is None else "undecided"
         if old and new:
@@ -87,15 +91,17 @@ class _Comparison:
         return Change(_id(pair), kind, was, old.source if old else "", new.source if new else "")
 
     def _is_redefined(self, old: Entry, new: Entry) -> bool:
-        """Whether the same words now stand for another formula, if an equivalent one."""
+        """Return whether the same words stand for another formula than they did, if an equivalent one."""
         return (
             old.is_formalised and self._restated.entries[old.id].constraint is not self._now(new).constraint
         )
 
     def _now(self, new: Entry) -> Entry:
+        """Return the new entry, over the variables that the restated old ones have."""
         return self._restated.other.entry(new.id)
 
     def _relation(self, old: Entry, new: Entry, clock: Clock) -> ChangeKind:
+        """Return how the new entry stands to the old one, with no other entry taken into account."""
         if not (old.is_formalised and new.is_formalised):
             return "stronger" if new.is_formalised else "weaker" if old.is_formalised else "same"
         before, after = self._restated.entries.get(old.id), self._now(new)
@@ -108,7 +114,10 @@ class _Comparison:
         return ("stronger" if adds else "same") if keeps else ("different" if adds else "weaker")
 
     def _find_lost(self, pairs: list[Pair]) -> bool:
-        """False if the new constraints are inconsistent, and so imply everything."""
+        """Add a finding for each old guarantee of these pairs that the new constraints do not imply.
+
+        Return False if those are inconsistent, and so imply everything.
+        """
         guarantees = {_id(pair): pair.old for pair in pairs if pair.old and pair.old.group != "assumptions"}
         entries = self._comparable(guarantees, self._restated)
         if not entries:
@@ -126,6 +135,7 @@ class _Comparison:
         return True
 
     def _find_assumed(self, pairs: list[Pair]) -> None:
+        """Add a finding for each new assumption of these pairs that the old assumptions do not imply."""
         fresh = {_id(pair): pair.new for pair in pairs if pair.new and pair.new.group == "assumptions"}
         earlier = tuple(entry for entry in self._old.entries if entry.group == "assumptions")
         restated = Restatement(
@@ -144,6 +154,7 @@ class _Comparison:
             self._ask("assumed", entries, Premises(context, restated.domain))
 
     def _comparable(self, entries: dict[str, Entry], restated: Restatement) -> dict[str, Entry]:
+        """Return the formalised entries as restated, and note those that could not be."""
         formalised = {name: entry for name, entry in entries.items() if entry.is_formalised}
         self._not_compared |= {
             name: None for name, entry in formalised.items() if entry.id not in restated.entries
@@ -155,6 +166,7 @@ class _Comparison:
         }
 
     def _ask(self, finding_type: str, entries: dict[str, Entry], premises: Premises) -> None:
+        """Add a finding for each of the entries that the premises do not imply, up to the limit."""
         limit, found = self._checker.options.most_findings(of_conflicts=True), 0
         for position, (name, entry) in enumerate(entries.items(), 1):
             with self._question(name, position == len(entries)) as clock:
@@ -173,7 +185,7 @@ class _Comparison:
 
     @contextmanager
     def _question(self, name: str, is_last: bool) -> Iterator[Clock]:
-        """One that gets no answer is noted, and the others go on."""
+        """Yield the clock for a question on this entry. If it gets no answer, note that and go on."""
         try:
             yield self._clock.slice(self._clock.remaining * (2 * _SHARE if is_last else _SHARE))
         except UndecidedError as error:
@@ -181,12 +193,14 @@ class _Comparison:
 
     @cached_property
     def _constraints(self) -> Premises:
+        """The new version's entries, as premises for the old ones."""
         spec = self._restated.other
         return Premises(
             self._checker.context if spec is self._new else self._context_of(spec), self._restated.domain
         )
 
     def _context_of(self, spec: Specification) -> Context:
+        """Return a further context, which is closed when the comparison ends."""
         checker = self._checker
         context = Context(spec, checker.options, checker.cache, checker.stats, checker.say)
         return self._cleanups.enter_context(closing(context))
@@ -199,6 +213,7 @@ def _id(pair: Pair) -> str:
 
 
 def _is_as_typed(pair: Pair) -> bool:
+    """Return whether the entry is in both versions, with the same id and wording."""
     old, new = pair
     return bool(old and new and old.id == new.id and wording(old) == wording(new))
 
@@ -208,7 +223,11 @@ def _formalised(entries: Sequence[Entry | None]) -> list[Entry]:
 
 
 def _changed_vocabulary(old: Specification, new: Specification) -> Iterator[object]:
-    """Remarks. Inferred types are left out, since they only follow the formulas."""
+    """Yield a remark for each change to the step, a definition, a type or a role.
+
+    No entry need change for those to matter. Inferred types are left out, since they only follow the
+    formulas.
+    """
     if old.step and new.step and steps_differ(old, new):
         yield StepChanged(old.step, new.step)
     for name, text in new.definitions.items():

@@ -23,6 +23,8 @@ class NotCompared(NamedTuple):
 
 
 class Unanswered(NamedTuple):
+    """The solvers gave no answer on these entries. `cause` is the reason for the first."""
+
     ids: Sequence[str]
     cause: str
 

@@ -25,11 +25,12 @@ from pytest_reqsanity.solve.subsets import members
 
 from .remarks import NoFormulas
 
-#: The problem is NP-hard. A count of steps, unlike a time limit, gives the same answer everywhere.
+#: A smallest hitting set is NP-hard. A count of steps, unlike a time, gives the same answer everywhere.
 _MOST_STEPS = 20_000
 
 
 def run(checker: Checker, subject: None) -> Result:
+    """Return the specification's conflicts, and the fewest entries that touch them all."""
     return checker.solve_unless_known("consistency", None, _find_conflicts)
 
 
@@ -44,6 +45,10 @@ def _find_conflicts(context: Context, clock: Clock) -> Result:
 
 
 def _lattices(context: Context, clock: Clock) -> Iterator[Lattice]:
+    """Yield a lattice for each independent part if the whole conflicts, and one for each existential entry.
+
+    After the last, raise UndecidedError if some part is undecided.
+    """
     # Parts that share no variable are searched apart, or their numbers of repairs would multiply.
     settled = context.universal & ~context.stuck
     inconsistent = context.rules_out(settled, TRUE, clock)
@@ -60,9 +65,14 @@ def _lattices(context: Context, clock: Clock) -> Iterator[Lattice]:
 
 
 def smallest_hitting_set(sets: Sequence[int]) -> int | None:
-    """A smallest subset that meets each of the non-empty sets, or None if that is too hard to find."""
+    """Return a smallest subset that meets each of the non-empty sets, or None if that is too hard to find.
+
+    This is branch and bound. Some member of the smallest set that is still missed must be chosen, and each is
+    tried. A search that is not finished gives no answer, never one that may not be smallest.
+    """
     best = None
     stack = [(0, sorted(sets, key=int.bit_count))]
+    # Invariant: if some hitting set is smaller than `best`, then a branch on the stack leads to one.
     for _ in range(_MOST_STEPS):
         if not stack:
             return best
@@ -82,6 +92,7 @@ def smallest_hitting_set(sets: Sequence[int]) -> int | None:
 
 
 def _disjoint_count(sets: Sequence[int]) -> int:
+    """Return the size of a greedy choice of disjoint sets. Each needs a member, so it is a lower bound."""
     used = count = 0
     for each in sets:
         if not each & used:

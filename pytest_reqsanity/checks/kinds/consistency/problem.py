@@ -9,6 +9,8 @@ from pytest_reqsanity.specification.model import Entry
 
 
 class Conflict(Problem):
+    """A set of entries that cannot hold together."""
+
     def is_cured_by(self, edited: Entry) -> bool:
         return not any(
             self.context.rules_out(
@@ -23,7 +25,10 @@ class Conflict(Problem):
         return all(self.are_old_sets(edited, goal, ids) for ids, goal in self._goals(edited).items())
 
     def _goals(self, edited: Entry) -> dict[tuple[str, ...], Formula]:
-        """What must be possible with the edited entry: anything, and each existential entry near it."""
+        """Return what must be possible with the edited entry: anything, and each existential entry near it.
+
+        Each goal is under the ids of the entries that it stands for.
+        """
         if not edited.is_universal:
             return {(): TRUE}
         context = self.context

@@ -4,4 +4,6 @@ from typing import NamedTuple
 
 
 class NoFormulas(NamedTuple):
+    """No entry is formalised, so there is nothing to check."""
+
     pass

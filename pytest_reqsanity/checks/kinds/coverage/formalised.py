@@ -11,6 +11,7 @@ from .remarks import TooManyGaps, Unformalised
 
 
 def check_formalised(checker: Checker, threshold: float) -> Result:
+    """Return the result of `coverage[formalised]`, with a finding for each entry that has no formula."""
     spec, limit = checker.spec, checker.options.most_findings(of_conflicts=True)
     gaps = tuple(
         Finding("uncovered", (entry.id,), message=checker.say(Unformalised(entry.id)))

@@ -1,4 +1,4 @@
-"""What the two metrics have in common."""
+"""What the metrics that ask a solver, `signals` and `paths`, have in common."""
 
 from __future__ import annotations
 
@@ -21,6 +21,8 @@ class NotMeasurableError(Exception):
 
 
 class Measurement(NamedTuple):
+    """A metric's figure, and a finding for each thing that is left uncovered."""
+
     #: From 0 to 1. For a sample, the lower end of the interval.
     share: Fraction
     gaps: tuple[Finding, ...]
@@ -35,21 +37,21 @@ class Metric(Protocol):
     scope: int
 
     def measure(self, clock: Clock) -> Measurement:
-        """Comes before the other methods."""
+        """Return the specification's own figure and gaps. Call it before the other methods."""
 
     def identity(self, clock: Clock) -> str:
-        """Whatever the figure depends on besides the specification, for cache keys."""
+        """Return whatever the figure depends on besides the specification, for cache keys."""
 
     def candidates(self, offered: Sequence[Entry], rounds: int) -> list[Candidate]:
-        """The entries worth trying, which include the formulas that the user offered."""
+        """Return the entries worth trying, which include the formulas that the user offered."""
 
     def ceiling(self, entry: Entry) -> Fraction:
-        """A bound on `share_with` that costs no solver call."""
+        """Return an upper bound on `share_with` that costs no solver call."""
 
     def share_with(self, entry: Entry, clock: Clock) -> Fraction:
-        """The share with this entry and the accepted ones. Exact only where that is a rise."""
+        """Return the share with this entry and the accepted ones. It is exact only where that is a rise."""
 
     def accept(self, entry: Entry) -> None:
-        """Counts an entry, for which `share_with` gave a rise, from now on."""
+        """Count an entry, for which `share_with` gave a rise, in all later figures."""
 
     def close(self) -> None: ...

@@ -25,6 +25,7 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 
 #: Steps of work for an exact figure. It is a count and not a time, so that every machine agrees.
 EXACT_WORK = 1_000_000
+#: A sample is so many independent walks, each thinned to so many edges at a stage.
 _WALKS = 16
 _WIDTH = 200
 #: Student's t for 99 per cent and `_WALKS` - 1 degrees of freedom.
@@ -42,11 +43,15 @@ _Place: TypeAlias = tuple[int, int, int, int, int]
 
 
 class ScoredPath(NamedTuple):
+    """A path of the assumptions, with how far it is covered, from 0 to 1."""
+
     score: Fraction
     steps: tuple[Cube, ...]
 
 
 class Scores(NamedTuple):
+    """How far the paths are covered on average, from 0 to 1, and how sure that figure is."""
+
     mean: Fraction
     #: How many paths there are, or None if they were sampled.
     paths: int | None
@@ -63,6 +68,10 @@ def score_paths(
     clock: Clock,
     exact_work: int = EXACT_WORK,
 ) -> Scores:
+    """Return how far the paths of `assumed` are covered by those of `described`.
+
+    The figure is exact if that takes at most `exact_work`, and is otherwise sampled, with fixed seeds.
+    """
     walker = _PathWalker(assumed, _Fronts(described, combinations), clock)
     if exact := walker.walk(most_work=exact_work):
         paths, total = exact
@@ -94,7 +103,7 @@ class _Fronts:
         self._covers: dict[tuple[Cube, Cube], int] = {}
 
     def after(self, front: int, cube: Cube) -> tuple[int, int]:
-        """The next front, whose best score is 0, and by how much the best score rose."""
+        """Return the next front, whose best score is 0, and by how much the best score rose."""
         known = self._steps.get((front, cube))
         if known is None:
             best: dict[int, int] = {}
@@ -113,6 +122,7 @@ class _Fronts:
         return known
 
     def _moves_from(self, state: int, cube: Cube) -> list[tuple[int, int]]:
+        """Return each state that the description can enter on this step, with its best edge's cover."""
         if (state, cube) not in self._moves:
             best: dict[int, int] = {}
             for own, target in self._described.edges[state]:
@@ -121,7 +131,7 @@ class _Fronts:
         return self._moves[state, cube]
 
     def _cover(self, assumed: Cube, described: Cube) -> int:
-        """How far one edge covers another, or -1 if they contradict."""
+        """Return how far one edge covers another, or -1 if they contradict."""
         if (assumed, described) not in self._covers:
             cover = -1
             if self._combinations.is_possible(assumed | described):
@@ -133,6 +143,8 @@ class _Fronts:
 
 @dataclass(slots=True)
 class _PathGroup:
+    """Paths that have the same future, with the one that has scored least so far."""
+
     paths: int
     #: The sum of the paths' best scores so far.
     total: int
@@ -145,6 +157,8 @@ _Branch: TypeAlias = tuple[_Place, _PathGroup, int, list[Cube]]
 
 
 class _PathWalker:
+    """Walks the paths of the assumptions that visit no state more than twice, and remembers the worst."""
+
     def __init__(self, assumed: Automaton, fronts: _Fronts, clock: Clock) -> None:
         self._assumed, self._fronts, self._clock = assumed, fronts, clock
         self._exits: list[dict[int, list[Cube]]] = [{} for _ in assumed.edges]
@@ -155,7 +169,10 @@ class _PathWalker:
         self._lowest: dict[int, tuple[int, _Trail]] = {}
 
     def walk(self, most_work: int | None = None, random: Random | None = None) -> tuple[int, Fraction] | None:
-        """The number of paths and the sum of their scores; or None if that takes too much work."""
+        """Return the number of paths and the sum of their scores; or None if that takes over `most_work`.
+
+        With `random`, the paths are sampled, and both figures are weighted alike.
+        """
         start, fronts, reach = self._assumed.start, self._fronts, self._reach
         first = _PathGroup(_SAMPLE_WEIGHT if random else 1, 0, 0, None)
         # A stage is a strongly connected part and the steps taken in it. Its paths have like futures,
@@ -165,6 +182,8 @@ class _PathWalker:
         }
         paths = work = 0
         totals: Counter[int] = Counter()
+        # Invariant: an edge leads only to a later stage, so the least stage has all its groups. It ends since
+        # no path enters a state a third time.
         while stages:
             _, part, depth = stage = min(stages)
             groups = stages.pop(stage)
@@ -196,7 +215,10 @@ class _PathWalker:
         return paths, sum((Fraction(total, n * fronts.unit) for n, total in totals.items()), Fraction(0))
 
     def examples(self) -> tuple[ScoredPath, ...]:
-        """The lowest scores, and of those the shortest paths. None merely continues another."""
+        """Return the paths with the lowest scores, and of those the shortest.
+
+        None merely continues another.
+        """
         scored = [(Fraction(score, n * self._fronts.unit), n) for n, (score, _) in self._lowest.items()]
         chosen: list[ScoredPath] = []
         for score, length in sorted(scored):
@@ -207,6 +229,7 @@ class _PathWalker:
         return tuple(chosen)
 
     def _tally(self, groups: dict[_Place, _PathGroup], totals: Counter[int]) -> int:
+        """Add the scores of the groups in accepting states to `totals`, by length, and return their paths."""
         paths = 0
         for (state, _, _, _, length), group in groups.items():
             if length and state in self._assumed.accepting:
@@ -220,7 +243,7 @@ class _PathWalker:
 def _taken(
     branches: list[_Branch], random: Random | None
 ) -> Iterator[tuple[_Place, _PathGroup, int, Cube, int]]:
-    """The edges to follow, each with the number of paths that it then stands for."""
+    """Yield the edges to follow, each with the number of paths that it then stands for."""
     if random is None or sum(len(cubes) for *_, cubes in branches) <= _WIDTH:
         for place, group, target, cubes in branches:
             for cube in cubes:
@@ -238,6 +261,7 @@ def _taken(
 
 
 def _join(groups: dict[_Place, _PathGroup], place: _Place, group: _PathGroup) -> None:
+    """Add the group to `groups`, merged with any that is in the same place."""
     known = groups.setdefault(place, group)
     if known is not group:
         known.paths += group.paths
@@ -247,7 +271,7 @@ def _join(groups: dict[_Place, _PathGroup], place: _Place, group: _PathGroup) ->
 
 
 def _reachable(exits: list[dict[int, list[Cube]]], clock: Clock) -> list[int]:
-    """For each state, itself and the states that it can reach, as bits."""
+    """Return for each state, as bits, itself and the states that it can reach."""
     reach = [1 << state for state in range(len(exits))]
     before = None
     while reach != before:

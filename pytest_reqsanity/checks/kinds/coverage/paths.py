@@ -30,6 +30,11 @@ from .remarks import AutomataUnfinished, BuildingAutomata, Lacking, SpotMissing,
 
 
 class PathMetric:
+    """The `Metric` of paths.
+
+    Making one raises NotMeasurableError without assumptions, other entries or Spot.
+    """
+
     def __init__(self, context: Context) -> None:
         self._context = context
         self.scope = context.universal | context.existential
@@ -74,6 +79,7 @@ class PathMetric:
         self._child.stop()
 
     def _measure(self, entries: Sequence[Entry], clock: Clock) -> Measurement:
+        """Return how far these entries describe the assumptions' paths, from the cache or the child."""
         described = _description(entries)
         if described not in self._known:
             key = keys.path_coverage(self.identity(clock), self._assumed, described)
@@ -91,6 +97,7 @@ class PathMetric:
 
 
 def _description(entries: Sequence[Entry]) -> Formula:
+    """Return what the entries describe: all the universal requirements together, or any other entry."""
     rules = [entry for entry in entries if entry.group == "requirements" and entry.is_universal]
     cases = [entry.lowering.formula for entry in entries if entry not in rules]
     return nf.any_of([*cases, nf.all_of(rule.constraint for rule in rules) if rules else nf.FALSE])
@@ -101,6 +108,8 @@ _assumed_automata: dict[Formula, Automaton] = {}
 
 
 class _Score(NamedTuple):
+    """A measurement, as the child returns it and the cache keeps it."""
+
     #: The figure, and the upper end of a sample's interval, in tenths of a per cent.
     tenths: int
     upper: int | None
@@ -108,7 +117,7 @@ class _Score(NamedTuple):
 
 
 def _score(assumed: Formula, described: Formula, seconds: float) -> _Score:
-    """This runs in the child."""
+    """Return how far `described` covers the paths of `assumed`. This runs in the child."""
     clock = Clock(seconds)
     combinations = Combinations(clock)
     if assumed not in _assumed_automata:
@@ -124,10 +133,12 @@ def _score(assumed: Formula, described: Formula, seconds: float) -> _Score:
 
 
 def _step(cube: Cube) -> str:
+    """Return an edge's condition as the text of a formula."""
     return " & ".join(sorted(map(_literal, cube), key=lambda text: text.lstrip("!")))
 
 
 def _literal(literal: Formula) -> str:
+    """Return a literal as text, with all its numbers on the left."""
     atom, holds = literal.atom, literal.op is ops.ATOM
     assert atom is not None
     name = format_name(atom.variable.name)

@@ -30,16 +30,22 @@ class Unformalised(NamedTuple):
 
 
 class Unmentioned(NamedTuple):
+    """No entry mentions this output."""
+
     name: str
 
 
 class Uncontrolled(NamedTuple):
+    """Entries mention this output, but never require one of its values or bounds."""
+
     signal: Variable
     #: What is never required of it: "true", "false" or a label; or a bound "above" or "below".
     demand: str
 
 
 class UndescribedPath(NamedTuple):
+    """A path that the assumptions allow, and that the other entries do not describe in full."""
+
     #: Each as a formula, or empty for a step that may be anything.
     steps: Sequence[str]
     #: How far it is described.
@@ -47,6 +53,8 @@ class UndescribedPath(NamedTuple):
 
 
 class TooManyGaps(NamedTuple):
+    """Only the first of so many gaps are listed."""
+
     total: int
 
 

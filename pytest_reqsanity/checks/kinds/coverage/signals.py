@@ -21,6 +21,12 @@ from .vocabulary import variables_in
 
 
 class SignalMetric:
+    """The `Metric` of signals: the share of the outputs' obligations that are covered.
+
+    An obligation is covered if its change to an allowed behaviour can break a requirement. Making one raises
+    NotMeasurableError if there is no obligation.
+    """
+
     def __init__(self, context: Context) -> None:
         self._context = context
         self.scope = context.universal
@@ -58,6 +64,7 @@ class SignalMetric:
         together = all_of(added)
 
         def still_covered(obligation: Obligation, goals: Iterable[Formula]) -> bool:
+            """Return whether a goal is possible with the added entries, and note it in `covered`."""
             for goal in goals:
                 if is_possible_with(self._context, self.scope, goal, together, clock):
                     covered[obligation] = goal
@@ -85,6 +92,7 @@ class SignalMetric:
         pass
 
     def _adopt(self, covered: dict[Obligation, Formula]) -> None:
+        """Take these as the covered obligations, and forget the entries that were tried."""
         self._covered, self._uncovered, self._tried = covered, {}, {}
         for obligation in self._obligations:
             if obligation not in covered:
@@ -94,16 +102,18 @@ class SignalMetric:
         return Fraction(covered, len(self._obligations))
 
     def _within_reach(self, entry: Entry) -> list[Obligation]:
+        """Return the uncovered obligations that the entry might cover."""
         formula = entry.constraint
         open_ones = [each for signal in formula.variables for each in self._uncovered.get(signal, ())]
         return [obligation for obligation in open_ones if obligation.can_break(formula)]
 
     def _constraints_on(self, signal: Variable, assumed: bool) -> list[Formula]:
+        """Return the universal constraints that mention the signal: the assumptions, or else the others."""
         entries = [self._context.entries[n] for n in self._context.oracle.pool.mentions.get(signal, ())]
         return [e.constraint for e in entries if e.is_universal and (e.group == "assumptions") == assumed]
 
     def _breaches(self, obligation: Obligation, constraints: Sequence[Formula]) -> Iterator[Formula]:
-        """Goals, of which one is possible if the change can break one of the constraints."""
+        """Yield goals, of which one is possible if the obligation's change can break a constraint."""
         targets = sorted(
             filter(obligation.can_break, set(constraints)),
             key=lambda formula: (len(formula.outline.nodes), formula.digest),
@@ -128,5 +138,5 @@ class SignalMetric:
 
     @cached_property
     def _written(self) -> set[Variable]:
-        """The normal form drops a variable that has no effect, which is mentioned all the same."""
+        """The variables that entries name, even those that have no effect and so are in no normal form."""
         return {name for entry in self._context.entries if entry.expr for name in variables_in(entry.expr)}

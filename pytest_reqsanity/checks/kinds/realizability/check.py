@@ -1,4 +1,8 @@
-"""The steps of the check, and its outcome."""
+"""The steps of the check, and its outcome.
+
+Before it searches for unrealizable sets, it looks for assumptions that the system itself can falsify, and so
+escape its requirements. Those put the verdict in doubt.
+"""
 
 from __future__ import annotations
 
@@ -38,7 +42,10 @@ _AUTO_PATIENCE = 2.0
 def check_realizability(
     context: Context, clock: Clock, roles: Roles, severity: Severity, explains: bool
 ) -> Result:
-    """Without `explains`, the findings have their sets and nothing more."""
+    """Return the minimal unrealizable sets under these roles, and warnings of falsifiable assumptions.
+
+    Without `explains`, the findings have their sets and nothing more.
+    """
     if not roles.inputs and severity != "auto":
         reason = context.say(NoDeclaredInputs(sorted(guess_inputs(context.spec))))
         return Result("realizability", None, "failed", reason=reason)
@@ -73,7 +80,10 @@ def check_realizability(
 
 
 def as_auto(result: Result, roles: Roles, seconds: float, say: Say) -> Result:
-    """A finding is a warning, and whatever is no verdict is a skip that says so."""
+    """Return the result as `auto` gives it: a finding warns, and whatever is no verdict is a skip.
+
+    Nobody asked for this check, so it must never fail a run. `seconds` is the time that it was allowed.
+    """
     if result.outcome == "undecided":
         reason = say(AutoGaveUp(seconds, result.reason))
         return Result("realizability", None, "skipped", complete=False, reason=reason)
@@ -89,7 +99,10 @@ def as_auto(result: Result, roles: Roles, seconds: float, say: Say) -> Result:
 
 
 def _is_inconsistent(dependencies: Dependencies, clock: Clock) -> bool:
-    """The games need only the assumptions to be consistent, so the whole gets a short look."""
+    """Return whether the universal constraints conflict; or, if that is hard, whether the assumptions do.
+
+    The games need only the assumptions to be consistent, so the whole gets a short look.
+    """
     context, short = dependencies.context, clock.slice(clock.remaining / 5)
     with suppress(UndecidedError):
         return dependencies.rules_out(context.universal, TRUE, short)
@@ -97,6 +110,7 @@ def _is_inconsistent(dependencies: Dependencies, clock: Clock) -> bool:
 
 
 def _result(dependencies: Dependencies, survey: Survey, clock: Clock, explains: bool) -> Result:
+    """Return the result of a search, with a finding for each of its sets."""
     listing = survey.listing
     if survey.unsettled and not listing.has_verdict:
         result = undecided(dependencies.context, "realizability", None, listing.cut_short)
@@ -117,12 +131,14 @@ def _result(dependencies: Dependencies, survey: Survey, clock: Clock, explains: 
 
 
 def _unsettled(dependencies: Dependencies, survey: Survey) -> str:
+    """Return the sentence on which requirements may be in sets that are not listed."""
     ids, unsettled = dependencies.context.ids, sum(survey.unsettled)
     parts, settled = [ids(part) for part in survey.unsettled], ids(dependencies.requirements & ~unsettled)
     return dependencies.context.say(Unsettled(ids(unsettled), parts, settled, survey.listing.has_verdict))
 
 
 def _warning_if_falsifiable(dependencies: Dependencies, environment: int, clock: Clock) -> str:
+    """Return a warning if the system can, or perhaps can, break these assumptions; or else nothing."""
     try:
         if dependencies.games.can_break_assumptions(dependencies.game_under(environment, []), clock):
             return _falsifiable_warning(dependencies, environment, clock, at_will=False)
@@ -133,6 +149,10 @@ def _warning_if_falsifiable(dependencies: Dependencies, environment: int, clock:
 
 
 def _falsifiable_warning(dependencies: Dependencies, environment: int, clock: Clock, at_will: bool) -> str:
+    """Return the warning that the system can break these assumptions.
+
+    It names those that it can break singly, if there are any, and otherwise all that mention outputs.
+    """
     culprits = _with_outputs(dependencies, environment)
     with suppress(UndecidedError):
         alone = [
@@ -146,4 +166,5 @@ def _falsifiable_warning(dependencies: Dependencies, environment: int, clock: Cl
 
 
 def _with_outputs(dependencies: Dependencies, subset: int) -> int:
+    """Return the members of the subset that mention an output."""
     return subset_of(number for number in members(subset) if dependencies.outputs(1 << number))

@@ -17,19 +17,22 @@ from .remarks import Tests
 
 
 class ConditionPrinter:
+    """Writes a play's conditions as text, with the author's names for tests where there are some."""
+
     def __init__(self, definitions: Mapping[Formula, str], step: Duration | None = None) -> None:
-        """`definitions` are the author's names for tests."""
+        """Take the author's names for tests from `definitions`, and the unit of bounds from `step`."""
         self._definitions, self._step = definitions, step
 
     def time(self, steps: int) -> str:
-        """For a bound."""
+        """Return the text of a bound of so many steps: a duration, if a step has a length."""
         return str(self._step.times(steps) if self._step else steps)
 
     def formula(self, condition: Condition) -> str:
+        """Return the condition as a conjunction."""
         return " & ".join(self.tests(condition))
 
     def tests(self, condition: Condition) -> Tests:
-        """Each test as text, and two bounds that meet as one equation."""
+        """Return each test as text, sorted, and two bounds that meet as one equation."""
         texts = []
         for test in condition:
             assert test.atom is not None
@@ -41,6 +44,7 @@ class ConditionPrinter:
         return tuple(sorted(texts))
 
     def _defined(self, test: Formula) -> str:
+        """Return the author's name for the test, or the negated name of its opposite; or else nothing."""
         if test in self._definitions:
             return format_name(self._definitions[test])
         opposite = self._definitions.get(nf.negate(test))
@@ -48,7 +52,7 @@ class ConditionPrinter:
 
 
 def _other_half(atom: Atom, holds: bool) -> Formula:
-    """The bound that leaves, with this one, a single value. FALSE if there is none."""
+    """Return the bound that leaves, with this one, a single value; or FALSE if there is none."""
     if not atom.variable.is_numeric:
         return nf.FALSE
     if are_whole(atom.variables):
@@ -61,6 +65,7 @@ def _other_half(atom: Atom, holds: bool) -> Formula:
 
 
 def _test(atom: Atom, holds: bool) -> str:
+    """Return the text of the atom if it `holds`, and otherwise of its negation."""
     name = format_name(atom.variable.name)
     if atom.variable.kind == "bool":
         return name if holds else f"!{name}"
@@ -70,7 +75,7 @@ def _test(atom: Atom, holds: bool) -> str:
 
 
 def _comparison(atom: Atom, relation: str) -> str:
-    """With the negative terms on the right: `x < y + 1` rather than `x - y < 1`."""
+    """Return the comparison with its negative terms on the right: `x < y + 1` rather than `x - y < 1`."""
     left: list[str] = []
     right: list[str] = []
     for variable, _, factor in atom.terms:

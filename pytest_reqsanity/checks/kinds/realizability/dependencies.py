@@ -1,7 +1,7 @@
-"""Which requirements depend on each other, and the games that they make.
+"""Which variables the environment sets, which requirements depend on each other, and the games of those.
 
-Requirements that share no output can be met by separate systems, however many inputs they share.
-An assumption that mentions outputs ties them to every requirement that relies on it.
+Requirements that share no output can be met by separate systems, however many inputs they share. An
+assumption that mentions outputs ties them to every requirement that relies on it.
 """
 
 from __future__ import annotations
@@ -21,19 +21,27 @@ from pytest_reqsanity.specification.model import Specification
 
 
 class Roles(NamedTuple):
+    """The names of the variables that the environment sets. All others are outputs."""
+
     inputs: frozenset[str]
     are_guessed: bool = False
 
 
 def declared_or_guessed(spec: Specification) -> Roles:
-    """Roles that make everything an output, or as Hanfor does an input, were never thought about."""
+    """Return the declared roles if they have both inputs and outputs, and otherwise a guess.
+
+    Roles that make everything an output, or as Hanfor does an input, were never thought about.
+    """
     if 0 < len(spec.inputs) < len(spec.variables):
         return Roles(spec.inputs)
     return Roles(guess_inputs(spec), are_guessed=True)
 
 
 def guess_inputs(spec: Specification) -> frozenset[str]:
-    """The variables that no requirement has in a response. Existential entries take no part in a game."""
+    """Return the names of the variables that no requirement has in a response.
+
+    Existential entries take no part in a game, and so do not count.
+    """
     entries = [entry for entry in spec.entries if entry.is_formalised and entry.is_universal]
     mentioned = {variable for entry in entries for variable in entry.constraint.variables}
     demanded = {
@@ -50,7 +58,11 @@ class OutputGroup(NamedTuple):
 
 
 class Dependencies:
-    """Subsets are those of the context. A set of groups is held in the same way."""
+    """The universal requirements by the groups of outputs that they depend on, and the games that they make.
+
+    Subsets are those of the context. A set of groups is held in the same way, with bit n for `groups[n]`.
+    Each requirement has at least one group, and no output is in two.
+    """
 
     def __init__(self, context: Context, roles: Roles) -> None:
         self.context, self.games, self.roles = context, context.games, roles
@@ -93,40 +105,50 @@ class Dependencies:
         return frozenset(filter(self.is_output, self.variables(subset)))
 
     def groups_of(self, subset: int) -> int:
+        """Return the groups that the subset's requirements depend on."""
         return subset_of(group for number in members(subset) for group in self._uses[number])
 
     def users(self, groups: int) -> int:
+        """Return the requirements that depend on any of these groups."""
         users = 0
         for group in members(groups):
             users |= self.groups[group].users
         return users
 
     def relied_on(self, subset: int) -> int:
-        """The assumptions that share variables with the subset, directly or through other assumptions."""
+        """Return the assumptions that share variables with the subset, directly or through each other."""
         return self._assumptions_on(self.variables(subset))
 
     def parts(self, subset: int) -> list[int]:
-        """The subset, split into parts that share no group, the smallest first."""
+        """Return the subset split into parts that share no group, the smallest first."""
         parts = components(self.context.simplest_first(members(subset)), self._uses.__getitem__)
         return [subset_of(part) for part in sorted(parts, key=len)]
 
     def game(self, subset: int, groups: int | None = None) -> Game:
-        """The subset under its assumptions. With `groups`, all other outputs are left to the environment."""
+        """Return the game of the subset under its assumptions.
+
+        With `groups`, all other outputs are left to the environment.
+        """
         chosen = members(self.groups_of(subset) if groups is None else groups)
         outputs = [output for group in chosen for output in self.groups[group].outputs]
         return Game.of(self.formulas(self.relied_on(subset)), self.formulas(subset), outputs)
 
     def game_in_place_of(self, subset: int, guarantees: Sequence[Formula]) -> Game:
-        """The guarantees may have variables that the subset's normal forms lost, as `a & !a` does."""
+        """Return the game in which these guarantees stand for the subset's.
+
+        The guarantees may have variables that the subset's normal forms lost, as `a & !a` does.
+        """
         variables = self.variables(subset).union(*(each.variables for each in guarantees))
         assumptions = self._assumptions_on(variables)
         outputs = self.outputs(assumptions).union(filter(self.is_output, variables))
         return Game.of(self.formulas(assumptions), guarantees, outputs)
 
     def game_under(self, assumptions: int, guarantees: Iterable[Formula]) -> Game:
+        """Return the game of the guarantees under these assumptions, whose outputs alone the system sets."""
         return Game.of(self.formulas(assumptions), guarantees, self.outputs(assumptions))
 
     def rules_out(self, subset: int, goal: Formula, clock: Clock) -> bool:
+        """Return whether no behaviour satisfies both the subset and the goal."""
         # Closing hands the oracle's process on to the games. It takes one again when it needs it.
         with closing(self.context.oracle):
             return self.context.rules_out(subset, goal, clock)

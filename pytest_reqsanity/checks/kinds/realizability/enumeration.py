@@ -31,26 +31,34 @@ from .leaders import follow_the_leaders
 from .peeling import ATTEMPT_SECONDS, LARGEST_BLOCK, Peeling
 from .remarks import MaybeUnkeepable
 
+#: Two chunks make a sample of half the largest block, whose game is still quick.
 _CHUNK = 12
 _SHORTCUTS = (leave_outputs_idle, follow_the_leaders)
 
 
 class _Realizable(NamedTuple):
+    """The lattice's answer for a realizable subset. `violated` has all the requirements outside it."""
+
     violated: int
 
 
 @dataclass
 class Survey:
+    """What the search for unrealizable sets came to."""
+
     listing: Listing = field(default_factory=Listing)
     #: The parts that may hold sets not listed, each with the reason why that is not known.
     unsettled: dict[int, str] = field(default_factory=dict)
 
 
 class Enumeration:
-    def __init__(self, dependencies: Dependencies, doubtful: int, patience: float) -> None:
-        """The system may be able to break the `doubtful` assumptions, and so to escape any conflict.
+    """One search for the minimal unrealizable sets of all the requirements."""
 
-        Once the quick search has found a set, the slow one gets at most `patience` seconds.
+    def __init__(self, dependencies: Dependencies, doubtful: int, patience: float) -> None:
+        """Prepare a search, in which the system may be able to break the `doubtful` assumptions.
+
+        It could then escape any conflict. Once the quick search has found a set, the slow one gets at most
+        `patience` seconds.
         """
         self._patience = patience
         self._dependencies, self._games, self._doubtful = dependencies, dependencies.games, doubtful
@@ -62,7 +70,10 @@ class Enumeration:
         self._unshrunk: int | None = None
 
     def run(self, clock: Clock) -> Survey:
-        """A finished search is kept whole: else its attempts that timed out would be made in every run."""
+        """Return the sets, and the parts that there was no time to settle.
+
+        A finished search is cached whole: else its attempts that timed out would be made in every run.
+        """
         context, dependencies = self._context, self._dependencies
         games = (
             dependencies.game_under(dependencies.assumptions, []),
@@ -82,9 +93,11 @@ class Enumeration:
         return 0 < self._limit < len(self._sets)
 
     def _ranked(self, subset: int) -> list[int]:
+        """Return the members' ranks by simplicity, which do not change when entries are moved or renamed."""
         return sorted(self._ranks[number] for number in members(subset))
 
     def _listing(self, unsettled: dict[int, str]) -> Listing:
+        """Return the sets found, cut down to the smallest if they are over the limit."""
         sets = sorted(self._sets, key=lambda found: (found.bit_count(), self._ranked(found)))
         sets = sorted(
             sets[: self._limit or None], key=lambda found: (found.bit_count(), list(members(found)))
@@ -94,6 +107,7 @@ class Enumeration:
         return Listing(sets, "; ".join(dict.fromkeys(unsettled.values())), None if sets else self._unshrunk)
 
     def _search(self, clock: Clock) -> dict[int, str]:
+        """Add the sets that can be found in time, and return the unsettled parts, each with its reason."""
         peeling = Peeling(self._dependencies, self._dependencies.requirements, _SHORTCUTS)
         with suppress(OutOfTimeError):
             quick = clock.slice(clock.remaining * 2 / 3)
@@ -103,6 +117,7 @@ class Enumeration:
                     return {}
         clock = clock.slice(self._patience if self._sets else clock.remaining)
         unsettled = dict.fromkeys(self._dependencies.parts(peeling.rest), str(OutOfTimeError()))
+        # Invariant: each minimal set that is not yet found lies within a part in `unsettled`.
         # No part may use up the time of those after it. Those that need longer get a second round.
         for is_last_round in (False, True):
             for position, part in enumerate(parts := list(unsettled)):
@@ -118,7 +133,7 @@ class Enumeration:
         return unsettled
 
     def _list(self, universes: Iterable[int], clock: Clock) -> str:
-        """Adds the minimal sets within these subsets, and says why some may be missing."""
+        """Add the minimal sets within these subsets. Return why some may be missing, or else nothing."""
         lattices = (
             Lattice(partial(self._ask, clock=clock), each, [each].copy, self._context.simplicity)
             for each in universes
@@ -133,7 +148,10 @@ class Enumeration:
         return self._context.say(listing.cut_short)
 
     def _unrealizable_samples(self, part: int, clock: Clock) -> Iterator[int]:
-        """Small subsets that hold every pair between them, for parts in which one output is everywhere."""
+        """Yield the unrealizable ones among small subsets that hold every pair of the part between them.
+
+        This is for parts in which one output is everywhere.
+        """
         order = self._context.simplest_first(members(part))
         chunks = [subset_of(order[start : start + _CHUNK]) for start in range(0, len(order), _CHUNK)]
         for one, other in combinations(chunks, 2):
@@ -148,6 +166,7 @@ class Enumeration:
             yield one | other
 
     def _ask(self, subset: int, clock: Clock) -> Core | _Realizable:
+        """Return an unrealizable block within the subset, or the answer that it is realizable."""
         known = [found for found in self._sets if not found & ~subset]
         if known:
             return Core(min(known, key=self._ranked))

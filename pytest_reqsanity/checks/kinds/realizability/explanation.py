@@ -1,4 +1,4 @@
-"""From an unrealizable set to its finding."""
+"""From an unrealizable set to its finding: how the environment wins, and an assumption that stops it."""
 
 from __future__ import annotations
 
@@ -29,15 +29,20 @@ from .conditions import ConditionPrinter
 from .dependencies import Dependencies
 from .remarks import Clash, DeadEnd, EndlessPlay, Need, NoCounterplay, RolesGuessed, WinningStrategy
 
+#: A longer assumption is no simple advice, and each clause costs three games.
 _MOST_CLAUSES = 3
 
 
 class _OfferedAssumption(NamedTuple):
+    """An assumption to offer, with the text that its user would paste."""
+
     formula: Formula
     text: str
 
 
 class SetExplainer:
+    """Makes the findings of unrealizable sets."""
+
     def __init__(self, dependencies: Dependencies) -> None:
         self._dependencies, self._games, self._context = (
             dependencies,
@@ -46,6 +51,10 @@ class SetExplainer:
         )
 
     def finding(self, subset: int, clock: Clock) -> Finding:
+        """Return the set's finding, with a play and an assumption if those are found in time.
+
+        Where the roles are a guess, it names the inputs that it rests on.
+        """
         finding, roles = self._situation(subset, clock), self._dependencies.roles
         names = sorted(roles.inputs.intersection(each.name for each in self._dependencies.variables(subset)))
         if not (roles.are_guessed and names):
@@ -54,6 +63,7 @@ class SetExplainer:
         return replace(finding, message=f"{finding.message} {guess}", guessed_inputs=tuple(names))
 
     def _situation(self, subset: int, clock: Clock) -> Finding:
+        """Return the finding without a word on roles. It is cached, unless it was cut short."""
         context, game = self._context, self._dependencies.game(subset)
         finding = Finding("unrealizable", context.ids(subset))
         id_of = {context.spec.entry(name).constraint: name for name in finding.ids}
@@ -83,13 +93,16 @@ class SetExplainer:
         return finding
 
     def _spares(self, triggers: list[Formula], assumption: Formula, subset: int, clock: Clock) -> bool:
-        """An assumption under which a requirement never applies would only hide the conflict."""
+        """Return whether each trigger can still fire under the assumption.
+
+        An assumption under which a requirement never applies would only hide the conflict.
+        """
         assumptions = self._dependencies.relied_on(subset)
         goals = [nf.all_of([assumption, trigger]) for trigger in triggers]
         return not any(self._dependencies.rules_out(assumptions, goal, clock) for goal in goals)
 
     def _definitions(self, subset: int) -> dict[Formula, str]:
-        """The names that the set and its assumptions use for comparisons."""
+        """Return the names that the set and its assumptions use for comparisons."""
         entries = [self._context.entries[n] for n in members(subset | self._dependencies.relied_on(subset))]
         named = [
             node
@@ -109,6 +122,7 @@ def _with_play(
     printer: ConditionPrinter,
     context: Context,
 ) -> Finding:
+    """Return the finding with the play as its message and its table. `ids` are the guarantees'."""
     say = context.say
     columns = {variable: [step.values[variable] for step in play.steps] for variable in game.variables}
     if play.loop_start is None:
@@ -129,6 +143,7 @@ def _with_play(
 
 
 def _dead_end(game: Game, play: Counterplay, ids: list[str], printer: ConditionPrinter) -> DeadEnd:
+    """Return the remark for a play that ends where no outputs are right."""
     parts = [part for formula in game.guarantees for part in nf.conjuncts(formula)]
     at_start_only = any(part.op is not ops.ALWAYS for part in parts)
     clash = None
@@ -149,11 +164,13 @@ def _need(demand: Demand, entry_id: str, printer: ConditionPrinter) -> Need:
 
 
 def _as_record(finding: Finding) -> list[Any]:
+    """Return what the cache keeps of a finding."""
     table = finding.trace and [finding.trace.rows, finding.trace.loop_start]
     return [finding.message, finding.assumption, table]
 
 
 def _from_record(finding: Finding, record: list[Any]) -> Finding:
+    """Return the finding with the message, the assumption and the table that the cache kept."""
     message, assumption, table = record
     trace = table and StepTable(tuple((name, tuple(values)) for name, values in table[0]), table[1])
     return replace(finding, message=message, assumption=assumption, trace=trace)
@@ -162,8 +179,12 @@ def _from_record(finding: Finding, record: list[Any]) -> Finding:
 def _find_assumption(
     games: GameOracle, game: Game, play: Counterplay, printer: ConditionPrinter, clock: Clock
 ) -> _OfferedAssumption | None:
-    """An assumption on inputs under which the game is proved realizable."""
+    """Return an assumption on inputs under which the game is proved realizable, or None.
+
+    Each of its clauses rules out one of the environment's ways to win, starting with `play`.
+    """
     clauses: list[_OfferedAssumption] = []
+    # Invariant: the environment can keep `clauses`, and with `play` it wins under them.
     while len(clauses) < _MOST_CLAUSES:
         clause = _ruling_out(play, printer)
         if clause is None or clause in clauses:
@@ -183,6 +204,7 @@ def _find_assumption(
 
 
 def _ruling_out(play: Counterplay, printer: ConditionPrinter) -> _OfferedAssumption | None:
+    """Return a clause that forbids the play's inputs, or None if the play names no condition on them."""
     if play.loop_start is not None:
         lasting = play.lasting_condition
         if not lasting:

@@ -28,7 +28,10 @@ from .peeling import Peeling, ShortcutProof
 
 
 def leave_outputs_idle(dependencies: Dependencies, part: int, clock: Clock) -> ShortcutProof:
-    """The part shares no output with the other requirements in play."""
+    """Return whether a system that leaves most outputs at rest meets the part, as a shortcut's proof.
+
+    The part must share no output with the other requirements in play.
+    """
     idle, awake = _fewest_awake(dependencies, part)
     # If most are awake, the games are no easier than those that have been tried.
     if 3 * awake.bit_count() > 2 * part.bit_count():
@@ -40,10 +43,13 @@ def leave_outputs_idle(dependencies: Dependencies, part: int, clock: Clock) -> S
 
 
 def _fewest_awake(dependencies: Dependencies, part: int) -> tuple[set[Variable], int]:
+    """Return the outputs that can stay at rest, and the requirements that this does not make true."""
     context = dependencies.context
     idle, awake = set(dependencies.outputs(part)), 0
     freed = set(dependencies.outputs(dependencies.relied_on(part)))
     waiting = part
+    # Invariant: a requirement that is neither awake nor waiting is true with `idle` at rest. One waits again
+    # only when an output has left `idle`, so the loop ends.
     while waiting:
         for number in members(waiting & part & ~awake):
             entry = context.entries[number]
@@ -61,6 +67,8 @@ def _fewest_awake(dependencies: Dependencies, part: int) -> tuple[set[Variable],
 
 
 def _at_rest(idle: Collection[Variable], formula: Formula) -> Formula:
+    """Return the formula with each test of idle variables alone replaced by its outcome at rest."""
+
     def settled(node: Formula) -> Formula:
         if node.atom is None or not all(variable in idle for variable in node.atom.variables):
             return node
@@ -70,7 +78,10 @@ def _at_rest(idle: Collection[Variable], formula: Formula) -> Formula:
 
 
 class _WithIdleOutputs(Dependencies):
-    """An idle output that is left in a comparison counts as an input, which only makes the game harder."""
+    """Dependencies whose games have the idle outputs at rest.
+
+    An idle output that is left in a comparison counts as an input, which only makes the game harder.
+    """
 
     def __init__(self, whole: Dependencies, idle: Collection[Variable]) -> None:
         inputs = whole.roles.inputs.union(variable.name for variable in idle)

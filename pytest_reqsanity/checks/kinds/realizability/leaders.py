@@ -31,13 +31,17 @@ from .peeling import ATTEMPT_SECONDS, Peeling, ShortcutProof
 
 #: A group leads if so many requirements depend on it, and a quarter as many as on any other.
 _FEWEST_FOLLOWERS = 8
+#: These keep the attempt cheap: leaders share one game, a promise costs a game, and a policy a peeling.
 _MOST_LEADERS = 16
 _MOST_POLICIES = 3
 _MOST_PROMISES = 16
 
 
 def follow_the_leaders(dependencies: Dependencies, part: int, clock: Clock) -> ShortcutProof:
-    """The part shares no output with the other requirements in play."""
+    """Return what is proved of the part if the outputs that most of it depends on lead.
+
+    The part must share no output with the other requirements in play.
+    """
     users = {
         n: (dependencies.groups[n].users & part).bit_count() for n in members(dependencies.groups_of(part))
     }
@@ -49,6 +53,8 @@ def follow_the_leaders(dependencies: Dependencies, part: int, clock: Clock) -> S
 
 
 class _LeaderSplit:
+    """A part, split into the rules that the leading outputs must meet and the followers."""
+
     def __init__(self, dependencies: Dependencies, part: int, groups: int) -> None:
         self._dependencies, self._games = dependencies, dependencies.games
         self._leaders = {output for group in members(groups) for output in dependencies.groups[group].outputs}
@@ -57,6 +63,7 @@ class _LeaderSplit:
         self._followers = part & ~self._rules
 
     def settle(self, clock: Clock) -> ShortcutProof:
+        """Return what is proved by peeling the followers under one policy after another."""
         lost: list[int] = []
         with suppress(UndecidedError):
             for policy in self._policies(clock):
@@ -76,7 +83,10 @@ class _LeaderSplit:
         return ShortcutProof(False, lost)
 
     def _is_rule(self, number: int, groups: int) -> bool:
-        """Whether the leaders must meet it: it has no other outputs, or it only reads them."""
+        """Return whether the leaders must meet the requirement.
+
+        That is so if it has no other outputs, or only reads them.
+        """
         if not self._dependencies.groups_of(1 << number) & ~groups:
             return True
         entry = self._dependencies.context.entries[number]
@@ -88,7 +98,10 @@ class _LeaderSplit:
         )
 
     def _policies(self, clock: Clock) -> Iterator[list[Formula]]:
-        """The leaders can keep each. It makes true for ever what most followers would have true."""
+        """Yield a few policies that the leaders can keep.
+
+        Each makes true for ever what most followers would have true.
+        """
         if not self._can_keep([], clock):
             return
         wishes = Counter(
@@ -101,6 +114,7 @@ class _LeaderSplit:
         promises, tried = [nf.always(node) for node in ranked], []
         for first in range(max(len(promises), 1)):
             policy: list[Formula] = []
+            # Invariant: the leaders can keep `policy`.
             for promise in promises[first:] + promises[:first]:
                 if self._can_keep([*policy, promise], clock):
                     policy.append(promise)
@@ -111,18 +125,22 @@ class _LeaderSplit:
                 return
 
     def _can_keep(self, policy: Sequence[Formula], clock: Clock) -> bool:
+        """Return whether one system that sets only the leaders can meet their rules and the policy."""
         formulas = self._dependencies.formulas
         rules = [nf.rewrite(rule, self._seen_late) for rule in formulas(self._rules)]
         game = Game.of(formulas(self._dependencies.relied_on(self._rules)), [*rules, *policy], self._leaders)
         return self._games.is_realizable(game, clock.slice(ATTEMPT_SECONDS))
 
     def _seen_late(self, node: Formula) -> Formula:
-        """A follower's output reaches the leaders as the next step's input."""
+        """Return the node, a step later if it tests a follower's output.
+
+        Such an output reaches the leaders as the next step's input.
+        """
         return nf.stepped(ops.NEXT, node) if node.atom and node.atom.variable in self._others else node
 
 
 class _Followers(Dependencies):
-    """Their games have the leaders as inputs, and assume the policy and the rules that bear on them."""
+    """Dependencies whose games have the leaders as inputs, and assume the policy and the rules near them."""
 
     def __init__(
         self,
@@ -145,6 +163,7 @@ class _Followers(Dependencies):
                 self._rules_on[variable] = self._rules_on.get(variable, 0) | 1 << number
 
     def rules_near(self, block: int) -> int:
+        """Return the leaders' rules that share a local variable with the block, or that have none."""
         rules = self._general_rules
         for variable in self.variables(block):
             rules |= self._rules_on.get(variable, 0)

@@ -15,7 +15,10 @@ _AUTO_SECONDS = 10.0
 
 
 def run(checker: Checker, subject: None, sets_only: bool = False) -> Result:
-    """`sets_only` is for another check, which needs no explanations and does not ask for a full verdict."""
+    """Return the check's result, in the mode that its severity selects.
+
+    `sets_only` is for another check, which needs no explanations and does not ask for a full verdict.
+    """
     spec, options = checker.spec, checker.options
     is_set = "realizability" in spec.checks or "realizability" in options.checks
     # A program that calls this on declared inputs means it. "off" is a full verdict with no severity.

@@ -29,6 +29,8 @@ ATTEMPT_SECONDS = 0.6
 
 
 class _PeelAttempt(NamedTuple):
+    """A game to play: a block of requirements, for a system that sets these groups of outputs."""
+
     #: Attempts are made in this order.
     cost: int
     groups: int
@@ -48,8 +50,13 @@ Shortcut: TypeAlias = Callable[[Dependencies, int, Clock], ShortcutProof]
 
 
 class Peeling:
+    """The settling of one subset of the requirements.
+
+    What is peeled off is in no minimal unrealizable set.
+    """
+
     def __init__(self, dependencies: Dependencies, subset: int, shortcuts: Sequence[Shortcut] = ()) -> None:
-        """The shortcuts are tried once on each part that has a large or a hard block."""
+        """Queue the subset's blocks. The shortcuts are tried once on each part with a large or a hard one."""
         self._shortcuts = shortcuts
         self._tried_whole = 0
         #: Groups with large blocks. Each small one that is peeled off changes those, so they wait their turn.
@@ -66,7 +73,11 @@ class Peeling:
         self._seed(subset)
 
     def unrealizable_blocks(self, clock: Clock, quick: bool = False) -> Iterator[int]:
-        """Peels off what it can, the smallest first. If `quick`, large and slow games are left out."""
+        """Peel off what can be, the smallest first, and yield each block that is proved unrealizable.
+
+        If `quick`, large and slow games are left out. Raises OutOfTimeError when the clock runs out.
+        """
+        # Invariant: `rest` is realizable exactly if the subset is. No attempt is queued twice, so it ends.
         while self._has_attempts():
             clock.check()
             _, groups, with_all_outputs, block = heappop(self._queue)
@@ -99,6 +110,7 @@ class Peeling:
                 self._seed(block)
 
     def _has_attempts(self) -> bool:
+        """Return whether an attempt is queued, after queueing the postponed ones if no small one is left."""
         if not self._queue or self._queue[0].cost > LARGEST_BLOCK:
             postponed, self._postponed = self._postponed, {}
             for groups in postponed:
@@ -106,6 +118,10 @@ class Peeling:
         return bool(self._queue)
 
     def _take_shortcuts(self, block: int, clock: Clock) -> list[int]:
+        """Try the shortcuts on the block's part, and return the unrealizable blocks that they find.
+
+        A part that they prove realizable is peeled off whole.
+        """
         if not self._shortcuts or not block & ~self._tried_whole:
             return []
         part = self._part_around(block)
@@ -123,6 +139,10 @@ class Peeling:
         return next(part for part in self._dependencies.parts(self.rest) if part & block)
 
     def _play(self, game: Game, block: int, is_whole: bool, clock: Clock) -> bool | None:
+        """Return whether the system wins the game, or None if that is not known.
+
+        A block that holds a hard one is played only if it is a whole part.
+        """
         if not is_whole and _includes_any(block, self._hard):
             return None
         try:
@@ -134,11 +154,12 @@ class Peeling:
             return None
 
     def _seed(self, subset: int) -> None:
+        """Queue an attempt for each group that the subset depends on."""
         for group in members(self._dependencies.groups_of(subset)):
             self._push(1 << group)
 
     def _push(self, groups: int, may_wait: bool = True) -> None:
-        """Queues the groups' block, with every group that nothing outside the block depends on."""
+        """Queue the groups' block, with every group that nothing outside the block depends on."""
         dependencies = self._dependencies
         block = dependencies.users(groups) & self.rest
         if may_wait and block.bit_count() > LARGEST_BLOCK:
@@ -155,7 +176,11 @@ class Peeling:
             heappush(self._queue, attempt)
 
     def _grown(self, groups: int, block: int) -> int:
-        """With the neighbours that bring the fewest further requirements, till it is a quarter larger."""
+        """Return the groups with the cheapest neighbours added, until their block is a quarter larger.
+
+        The cheapest brings the fewest further requirements. A block that is large already gets its whole
+        part.
+        """
         dependencies, size = self._dependencies, block.bit_count()
         if size >= LARGEST_BLOCK:
             return dependencies.groups_of(self._part_around(block))
@@ -170,4 +195,5 @@ class Peeling:
 
 
 def _includes_any(block: int, subsets: list[int]) -> bool:
+    """Return whether one of the subsets lies within the block."""
     return any(not subset & ~block for subset in subsets)

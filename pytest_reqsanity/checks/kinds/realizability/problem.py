@@ -24,6 +24,8 @@ _MOST_STEPS = 6
 
 
 class Unrealizable(Problem):
+    """A set of requirements that no system can meet. Its questions are games, and it has no goal."""
+
     supposing = Supposing.INPUTS
 
     @cached_property
@@ -48,7 +50,7 @@ class Unrealizable(Problem):
         return not self._is_realizable(self.context.subset(self.entries), formulas)
 
     def suppositions(self) -> Iterator[tuple[Formula, Expr | None]]:
-        """What the offered assumption would rule out; or else the inputs of the play."""
+        """Yield what the offered assumption would rule out, and then the inputs of the play."""
         finding, spec = self.finding, self.context.spec
         with suppress(SpecificationError):  # A play may have a value that no formula can name.
             if finding.assumption:
@@ -59,7 +61,10 @@ class Unrealizable(Problem):
                 yield lower(tree), tree
 
     def is_lifted_by(self, edited: Entry) -> bool:
-        """An edit that asks for more could make another set unrealizable."""
+        """Return whether the edit makes the set realizable, and asks for nothing new.
+
+        An edit that asks for more could make another set unrealizable.
+        """
         before = self.context.spec.entry(edited.id).constraint
         return self.questions.implies(before, edited.constraint) and super().is_lifted_by(edited)
 
@@ -67,7 +72,10 @@ class Unrealizable(Problem):
         return self._is_realizable_with(edited, self._part)
 
     def leaves_only_old_sets(self, edited: Entry) -> bool:
-        """The other sets' entries are set aside. If the rest can be met, this set has not just grown."""
+        """Return whether the part can be met with the edit, once the other sets' entries are set aside.
+
+        If so, this set has not just grown.
+        """
         context = self.context
         listed = {each for finding in self.result.findings for each in finding.ids}
         aside = context.subset(map(context.spec.entry, listed - set(self.finding.ids)))
@@ -87,12 +95,14 @@ class Unrealizable(Problem):
         return self._is_realizable(subset, [*others, edited.constraint])
 
     def _is_realizable(self, subset: int, guarantees: Iterable[Formula]) -> bool:
+        """Return whether a system can meet these guarantees in the place of the subset's."""
         game = self._dependencies.game_in_place_of(subset, list(guarantees))
         # The games take the process that the oracle has.
         self.context.oracle.close()
         return self.context.games.is_realizable(game, self.questions.attempt())
 
     def _inputs_in(self, play: StepTable) -> str:
+        """Return the play's inputs as the text of a formula, or nothing if the play is long."""
         rows = [row for row in play.rows if row[0] in self._dependencies.roles.inputs]
         steps = [
             " & ".join(self._test(name, value) for (name, _), value in zip(rows, values, strict=True))
@@ -104,6 +114,7 @@ class Unrealizable(Problem):
         return " & ".join(shifted) if len(steps) <= _MOST_STEPS else ""
 
     def _test(self, name: str, value: str) -> str:
+        """Return the text of the test that the variable has this value."""
         kind, written = self.context.spec.variables[name].kind, format_name(name)
         if kind == "bool":
             return written if value == "true" else f"!{written}"

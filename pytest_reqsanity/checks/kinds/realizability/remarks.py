@@ -11,6 +11,8 @@ Tests: TypeAlias = tuple[str, ...]
 
 
 class NotChecked(Enum):
+    """Why the check is skipped."""
+
     NO_REQUIREMENTS = auto()
     NO_GUESSED_INPUTS = auto()
     #: With the guessed roles, the system might falsify an assumption.
@@ -18,32 +20,44 @@ class NotChecked(Enum):
 
 
 class NoDeclaredInputs(NamedTuple):
+    """A verdict is asked for, but no variable is an input. `likely` are those that a guess would take."""
+
     likely: Sequence[str]
 
 
 class AutoGaveUp(NamedTuple):
+    """`auto` got no verdict in the time that it may take."""
+
     seconds: float
     #: What the undecided result said.
     reason: str
 
 
 class RolesGuessed(NamedTuple):
+    """The result rests on a guess at which variables are inputs."""
+
     #: The guessed inputs that a finding rests on. Empty for a pass.
     inputs: Sequence[str] = ()
 
 
 class VerdictInDoubt(NamedTuple):
+    """The system can, or perhaps can, escape its requirements by falsifying an assumption."""
+
     #: Whether the system can falsify an assumption whatever the inputs are.
     at_will: bool
 
 
 class Falsifiable(NamedTuple):
+    """The system can break these assumptions by setting these outputs."""
+
     ids: Sequence[str]
     outputs: Sequence[str]
     at_will: bool
 
 
 class MaybeFalsifiable(NamedTuple):
+    """It is not known whether the system can break these assumptions."""
+
     ids: Sequence[str]
     cause: str
 
@@ -55,6 +69,8 @@ class MaybeUnkeepable(NamedTuple):
 
 
 class Unsettled(NamedTuple):
+    """The search ended before it had settled every part."""
+
     #: The requirements that may be in sets not listed: all together, and by independent part.
     ids: Sequence[str]
     parts: Sequence[Sequence[str]]
@@ -73,6 +89,8 @@ class Need(NamedTuple):
 
 
 class Clash(NamedTuple):
+    """Requirements whose needs of the outputs contradict each other at one step."""
+
     #: Steps after the last of the dead end.
     delay: int
     ids: Sequence[str]
@@ -94,6 +112,8 @@ class DeadEnd(NamedTuple):
 
 
 class EndlessPlay(NamedTuple):
+    """A looping play of the environment, in which these requirements are `unmet`."""
+
     ids: Sequence[str]
     #: What holds at every step of the loop.
     lasting: Tests
@@ -101,7 +121,7 @@ class EndlessPlay(NamedTuple):
 
 
 class WinningStrategy(NamedTuple):
-    """The environment has one, but no play is shown."""
+    """The environment has a winning strategy, but no play is shown."""
 
     ids: Sequence[str]
     #: Why not, if a solver gave a reason.

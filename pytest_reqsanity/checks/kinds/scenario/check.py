@@ -25,12 +25,14 @@ from .remarks import ManyRows, SelfContradictory
 
 #: Stands for a value that a step leaves free.
 _FREE = "(any)"
+#: A behaviour takes in further signals only up to so many, so that its table stays readable.
 _MOST_VARIABLES = 16
 #: From about here on, the rows are what makes the question hard.
 _MANY_ROWS = 50
 
 
 def run(checker: Checker, subject: str) -> Result:
+    """Return whether the scenario with the id `subject` is allowed or rejected as it expects, as a result."""
     scenario = checker.spec.scenarios[subject]
     solving = partial(_check, scenario=scenario)
     result = checker.solve_subject_unless_known("scenario", subject, solving, scenario.expect, scenario.steps)
@@ -62,7 +64,10 @@ def _check(context: Context, clock: Clock, scenario: Scenario) -> Result:
 
 
 def _behaviour(context: Context, scenario: Lowering, trace: Trace, clock: Clock) -> StepTable | None:
-    """With all the variables that bear on the scenario; or, if those are many, with the nearest."""
+    """Return a table of a behaviour that starts with the scenario.
+
+    It has all the variables that bear on the scenario; or, if those are many, the nearest.
+    """
     goal, shown = scenario.formula, dict.fromkeys(scenario.variables)
     for layer in context.oracle.pool.layers(goal.variables, context.universal):
         near = {each: None for number in layer for each in context.entries[number].constraint.variables}
@@ -74,7 +79,7 @@ def _behaviour(context: Context, scenario: Lowering, trace: Trace, clock: Clock)
 
 
 def _table(scenario: Scenario) -> StepTable:
-    """As typed, with the first and the last step of each of its rows."""
+    """Return the scenario as typed, in a table with the first, second and last step of each of its rows."""
     names = dict.fromkeys(name for step in scenario.steps for name in step if name != LENGTH_KEY)
     points = {
         at: step

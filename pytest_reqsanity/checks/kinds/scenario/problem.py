@@ -13,6 +13,8 @@ from pytest_reqsanity.specification.model import Entry, Scenario
 
 
 class RuledOut(Problem):
+    """A set of entries that rules out a scenario which must be allowed. The scenario is the goal."""
+
     supposing = Supposing.A_SCENARIO
 
     @property

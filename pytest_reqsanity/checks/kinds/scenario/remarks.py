@@ -10,4 +10,6 @@ class SelfContradictory(NamedTuple):
 
 
 class ManyRows(NamedTuple):
+    """A scenario got no verdict, and has so many rows that those are the likely cause."""
+
     number: int
