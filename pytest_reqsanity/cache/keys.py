@@ -148,7 +148,7 @@ def suggestions(
 
     def content(entry: Entry) -> tuple[str, ...]:
         assert entry.expr is not None
-        return entry.group, entry.quantifier, entry.pattern, entry.fretish, format_expr(entry.expr)
+        return entry.group, entry.quantifier, entry.language, entry.sentence, format_expr(entry.expr)
 
     roles = sorted((signal.signature, name in spec.inputs) for name, signal in spec.variables.items())
     entries = sorted((*content(each), each.constraint.digest) for each in spec.entries if each.is_formalised)
@@ -162,7 +162,7 @@ def results(engine: str, spec: Specification, max_findings: int | None) -> bytes
     The texts, the types and the vocabulary fix the normal forms, so those need not be worked out.
     """
     entries: list[tuple[str, ...]] = [
-        (each.id, each.group, each.quantifier, each.ltl, each.pattern, each.fretish)
+        (each.id, each.group, each.quantifier, each.language, each.source)
         for each in spec.entries
         if each.is_formalised
     ]
@@ -192,7 +192,7 @@ def vocabulary(engine: str, spec: Specification) -> bytes:
 
 def kept_pass(vocabulary_key: bytes, kind: str, entry: Entry, names: Iterable[str]) -> bytes:
     """For an entry's passes, each with the `surroundings` that it had. `names` are the entry's variables."""
-    described = kind, entry.group, entry.ltl, entry.pattern, entry.fretish, sorted(names)
+    described = kind, entry.group, entry.language, entry.source, sorted(names)
     return cache_key("kept pass", vocabulary_key, entry.constraint.digest, ascii(described))
 
 

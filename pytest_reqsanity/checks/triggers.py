@@ -5,10 +5,7 @@ from __future__ import annotations
 from pytest_reqsanity.logic.normal.formula import TRUE, Formula, negate
 from pytest_reqsanity.logic.normal.lowering import lower
 from pytest_reqsanity.logic.rules import Trigger
-from pytest_reqsanity.logic.syntax.expr import Expr
-from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.specification.clauses import Clauses
 from pytest_reqsanity.specification.model import Entry
 
 from .context import Context
@@ -41,26 +38,5 @@ def setting_off(entry: Entry) -> Formula:
 
 def describe_trigger(entry: Entry, trigger: Trigger) -> tuple[str, str, str]:
     """A finding's `part`, `noun` and `scope`."""
-    if entry.clauses:
-        return _describe_clause(entry.clauses, trigger)
-    outermost = entry.triggers[0]
-    is_scoped = trigger is not outermost and outermost.noun == "scope"
-    return _conditions(trigger), trigger.noun, _conditions(outermost) if is_scoped else ""
-
-
-def _describe_clause(clauses: Clauses, trigger: Trigger) -> tuple[str, str, str]:
-    if trigger.noun == "scope":
-        return clauses.scope_text, "scope", ""
-    limits = [clauses.scope_text]
-    if trigger.noun == "trigger":
-        # It stands in the response, so it counts only at the steps where that is due.
-        if clauses.condition:
-            limits.append(f"{'when' if clauses.is_edge else 'whenever'} {format_expr(clauses.condition)}")
-        if clauses.timing not in ("always", "eventually"):
-            limits.append(clauses.timing_text)
-    return _conditions(trigger), trigger.noun, " ".join(filter(None, limits))
-
-
-def _conditions(trigger: Trigger) -> str:
-    first, *others = dict.fromkeys(format_expr(condition) for condition in trigger.conditions)
-    return format_expr(Expr("or", trigger.conditions)) if others else first
+    part, scope = entry.syntax.describe(trigger, entry.triggers[0])
+    return part, trigger.noun, scope

@@ -25,6 +25,11 @@ class Trigger(NamedTuple):
     #: What its author would call it: "trigger", or a sentence's "scope" or "condition".
     noun: str = "trigger"
 
+    @property
+    def condition(self) -> Expr:
+        """The disjunction of its `conditions`."""
+        return Expr("or", self.conditions) if self.conditions[1:] else self.conditions[0]
+
 
 class _Part(NamedTuple):
     """A node, or its negation."""

@@ -20,12 +20,13 @@ from .files.paths import Project, project_root
 from .files.problems import Problems
 from .files.sections import Draft
 from .files.tree import DISK, Tree
-from .model import LANGUAGES, CheckKeys, Entry, Group, Specification
+from .languages.ltl import PLAIN_FORMULA
+from .model import CheckKeys, Entry, Group, Specification
 from .typing.compiling import Compiler
 from .typing.understatements import find_understatements
 
 #: The fields of an entry that come from compiling its text, as they are before that.
-_COMPILED: dict[str, Any] = {"expr": None, "sentence_triggers": (), "clauses": None, "pattern_parts": None}
+_COMPILED: dict[str, Any] = {"expr": None, "syntax": PLAIN_FORMULA}
 
 
 class Sourced(NamedTuple):
@@ -131,8 +132,7 @@ def read_formula(spec: Specification, text: str) -> Expr:
 def reword(spec: Specification, entry: Entry, language: str, text: str) -> tuple[Entry, int]:
     """The entry with this text, over the specification's variables; and how many warnings that brings."""
     draft = _draft_of(spec, infers_types=False)
-    texts: dict[str, Any] = dict.fromkeys(LANGUAGES, "") | {language: text}
-    blank = _blank(replace(entry, **texts))
+    blank = _blank(entry.with_text(language, text))
     compiled = Compiler(draft).compile([(blank, _text_of(blank))])
     return compiled[0], len(draft.problems.finish())
 

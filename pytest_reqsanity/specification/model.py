@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic.normal.formula import Formula, negate
 from pytest_reqsanity.logic.normal.lowering import Lowering
-from pytest_reqsanity.logic.rules import Trigger, find_triggers
+from pytest_reqsanity.logic.rules import Trigger
 from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.logic.variables import Variable
 
-from .clauses import Clauses
 from .errors import Diagnostic, Location
+from .languages import FORMULAS, Language
+from .languages import LANGUAGES as LANGUAGES
+from .languages.ltl import PLAIN_FORMULA
 
 Group: TypeAlias = Literal["assumptions", "requirements", "forbidden"]
 Quantifier: TypeAlias = Literal["forall", "exists"]
@@ -25,8 +27,6 @@ Expectation: TypeAlias = Literal["allowed", "rejected"]
 #: The entries that a check applies to: all that have a formula, or only those that are `is_rule`.
 EntrySelection: TypeAlias = Literal["all", "rules"]
 
-#: The keys that can hold an entry's formula or sentence.
-LANGUAGES = ("ltl", "pattern", "fretish")
 #: In a step of a scenario, it says how long the step lasts.
 LENGTH_KEY = "for"
 GROUPS: tuple[Group, ...] = ("assumptions", "requirements", "forbidden")
@@ -41,15 +41,6 @@ class CheckKeys(NamedTuple):
     metrics: Sequence[str] = ()
     #: The keys of `waive`.
     waivable: Mapping[str, EntrySelection] = {}
-
-
-class PatternParts(NamedTuple):
-    """What a pattern's sentence says, by the names of the catalogue."""
-
-    scope: str
-    name: str
-    #: Resolved conditions and numbers by their letters, in the order of the wording.
-    slots: Mapping[str, Expr | int]
 
 
 def is_rule(group: Group, quantifier: Quantifier | None) -> bool:
@@ -67,7 +58,7 @@ class Entry:
     quantifier: Quantifier = "forall"
     #: The prose.
     text: str = ""
-    #: The formula as typed; or the sentence, for a pattern. Both are empty for FRETish, and for prose alone.
+    #: Its formula or sentence as typed, under the name of its language. All are empty for prose alone.
     ltl: str = ""
     pattern: str = ""
     tags: tuple[str, ...] = ()
@@ -76,26 +67,45 @@ class Entry:
     meta: Any = None
     #: The formula with names resolved and definitions expanded.
     expr: Expr | None = None
-    #: A sentence's scope and condition, outermost first. They replace the trigger of its expansion.
-    sentence_triggers: tuple[Trigger, ...] = ()
-    #: The sentence, if it is written in FRETish.
+    #: Its text as parsed. Whatever depends on the language is asked of this.
+    syntax: Language = field(default=PLAIN_FORMULA, repr=False)
     fretish: str = ""
-    #: That sentence's parts.
-    clauses: Clauses | None = field(default=None, repr=False)
-    #: The parts of the sentence in `pattern`.
-    pattern_parts: PatternParts | None = field(default=None, repr=False)
     #: The format of the source that it was read from. Empty if a specification holds it.
     origin: str = ""
 
     @property
     def language(self) -> str:
-        """The key that holds its formula or sentence."""
-        return "fretish" if self.fretish else "pattern" if self.pattern else "ltl"
+        """The key that holds its formula or sentence. A sentence counts before a formula beside it."""
+        for name in reversed(LANGUAGES):
+            if getattr(self, name):
+                return name
+        return FORMULAS
 
     @property
     def source(self) -> str:
         """Its formula or sentence, as typed."""
-        return self.fretish or self.pattern or self.ltl
+        text: str = getattr(self, self.language)
+        return text
+
+    @property
+    def sentence(self) -> str:
+        """Its sentence as typed, in whichever language. Empty if it is written as a formula."""
+        return "" if self.language == FORMULAS else self.source
+
+    @property
+    def texts(self) -> dict[str, Any]:
+        """Its text in each language, by that one's name: keyword arguments for a repair or a suggestion."""
+        return {name: getattr(self, name) for name in LANGUAGES}
+
+    def with_text(self, language: str, text: str) -> Entry:
+        """Return a copy that has this text and no other. Its formula is not compiled again."""
+        texts: dict[str, Any] = dict.fromkeys(LANGUAGES, "") | {language: text}
+        return replace(self, **texts)
+
+    @property
+    def clauses(self) -> Any:
+        """The clauses of its FRETish sentence, or None."""
+        return getattr(self.syntax, "clauses", None)
 
     @property
     def is_formalised(self) -> bool:
@@ -128,18 +138,16 @@ class Entry:
     @cached_property
     def triggers(self) -> tuple[Trigger, ...]:
         """What must happen for the entry to apply. Where there are several, each includes those before."""
-        if self.language != "ltl" or self.expr is None or self.group == "forbidden":
-            return self.sentence_triggers
-        return find_triggers(self.expr)
+        if self.expr is None or (self.group == "forbidden" and self.syntax.is_formula):
+            return ()
+        return self.syntax.triggers(self.expr)
 
     @property
     def response_variables(self) -> set[Variable]:
         """Those that it demands something of. An entry with no trigger is all response."""
         assert self.expr is not None
         has_trigger = self.triggers and self.group != "forbidden"
-        responses = self.triggers[-1].responses if has_trigger else (self.expr,)
-        if self.clauses and not has_trigger:
-            responses = (self.clauses.response,)
+        responses = self.triggers[-1].responses if has_trigger else (self.syntax.response(self.expr),)
         return {node.value for part in responses for node in postorder(part) if node.op == "variable"}
 
 

@@ -46,7 +46,7 @@ class Layout:
 
     def pieces(self) -> list[Expr]:
         """The nodes that have a text of their own, from left to right."""
-        calls = self.entry.clauses.calls if self.entry.clauses else ()
+        calls = self.entry.syntax.calls
         own = [node for node in self.nodes if node.start < node.end <= len(self.text) and node not in calls]
         return sorted(own, key=lambda node: (node.start, -node.end))
 

@@ -76,7 +76,7 @@ def _wishes(entry: Entry) -> list[Formula]:
         tests = [test for test, _ in entry.constraint.outline.tests][:_MOST_VARIED]
         varied = [all_of([eventually(test), eventually(negate(test))]) for test in tests]
         return [all_of(varied), *varied[:1]]
-    if entry.clauses and entry.clauses.calls:  # Its parts are as typed, with functions that have no formula.
+    if entry.syntax.calls:  # Its parts are as typed, with functions that have no formula.
         return []
     conditions, _, responses, _ = entry.triggers[-1]
     return [all_of(negate(lower(each)) for each in quiet) for quiet in (conditions + responses, conditions)]

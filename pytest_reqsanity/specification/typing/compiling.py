@@ -65,7 +65,7 @@ class Compiler:
         """One more formula, over variables and definitions that are known to be sound."""
         self._expander.read_definitions()
         entry = Entry("the formula", "requirements", node.source.location(node.start))
-        return self._finish(entry, self._expander.read(entry.id, node)).expr
+        return self._finish(entry, self._expander.read(entry.id, node, entry.language)).expr
 
     def _infer_types(self, formulas: list[Parsed]) -> None:
         # Most files declare their variables, and need neither module.
@@ -114,20 +114,11 @@ class Compiler:
     def _finish(self, entry: Entry, parsed: Parsed) -> Entry:
         if not parsed.trees or not self._resolve(parsed, parsed.trees, CONDITION):
             return entry
-        if parsed.sentence:
-            expr, triggers = parsed.sentence.expand(parsed.trees)
-            parts = parsed.sentence.parts(parsed.trees)
-            entry = replace(entry, expr=expr, sentence_triggers=triggers, pattern_parts=parts)
-        elif parsed.clauses:
-            from pytest_reqsanity.specification.languages.fretish import expand
-
-            expr, triggers, clauses = expand(parsed.clauses)
-            entry = replace(entry, expr=expr, sentence_triggers=triggers, clauses=clauses)
-        else:
-            entry = replace(entry, expr=parsed.trees[0])
+        expr, syntax = parsed.syntax.expand()
+        entry = replace(entry, expr=expr, syntax=syntax)
         try:
-            if entry.expr and entry.clauses and entry.clauses.calls:
-                check_expansion(entry.expr, entry.clauses.response)
+            if syntax.calls:
+                check_expansion(expr, syntax.response(expr))
             # Only terms can fail, and a run whose results are all known never needs the normal form.
             if self._may_fail_to_lower:
                 _ = entry.lowering
@@ -136,11 +127,11 @@ class Compiler:
             return entry
         for tree in parsed.trees if parsed.loose_operators else ():
             self._warn_of_shifts(parsed, tree)
-        if self._expander.has_durations and (slip := find_unit_slip(entry.expr or parsed.trees[0])):
+        if self._expander.has_durations and (slip := find_unit_slip(expr)):
             self._warn(parsed, *slip)
         # A formula that has a slip in its brackets is mended by moving those.
-        is_open = entry.is_universal and entry.language == "ltl" and not parsed.has_slip
-        if is_open and (slip := find_first_step_slip(parsed.trees[0], entry.group == "forbidden")):
+        is_open = entry.is_universal and syntax.is_formula and not parsed.has_slip
+        if is_open and (slip := find_first_step_slip(expr, entry.group == "forbidden")):
             self._warn(parsed, *slip)
         return entry
 

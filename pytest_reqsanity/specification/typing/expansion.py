@@ -10,14 +10,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from pytest_reqsanity.logic.slips import find_slip, loosely_bound
 from pytest_reqsanity.logic.syntax.durations import TimedSteps, count_steps, read_duration
 from pytest_reqsanity.logic.syntax.expr import Expr, FormulaError, copy_tree, levelwise
 from pytest_reqsanity.logic.syntax.lexer import split_bound, tokenize
 from pytest_reqsanity.logic.syntax.parser import FormulaSyntaxError, parse
-from pytest_reqsanity.specification.clauses import Clauses
 from pytest_reqsanity.specification.files.limits import (
     MAX_FORMULA_NODES,
     MAX_NESTING,
@@ -27,11 +25,10 @@ from pytest_reqsanity.specification.files.limits import (
 )
 from pytest_reqsanity.specification.files.nodes import Node
 from pytest_reqsanity.specification.files.sections import Draft
+from pytest_reqsanity.specification.languages import Language, Names, language_named, wrong_key_hint
+from pytest_reqsanity.specification.languages.ltl import PLAIN_FORMULA, Ltl
 
 from .resolving import outcomes
-
-if TYPE_CHECKING:
-    from pytest_reqsanity.specification.languages.patterns import Sentence
 
 _OPERATIONS: dict[str, Callable[..., Fraction]] = {
     "+": operator.add,
@@ -53,8 +50,7 @@ class Parsed:
     node: Node
     #: The formula, or the sentence's conditions. Empty after an error.
     trees: tuple[Expr, ...] = ()
-    sentence: Sentence | None = None
-    clauses: Clauses | None = None
+    syntax: Language = PLAIN_FORMULA
     #: The definitions that it names.
     uses: dict[str, None] = field(default_factory=dict)
     size: int = 0
@@ -108,7 +104,7 @@ class Expander:
 
     def _read_definition(self, name: str) -> None:
         node = self._texts[name]
-        parsed = self.read(f"the definition of `{name}`", node, "definition") if node else None
+        parsed = self.read(f"the definition of `{name}`", node, None) if node else None
         if parsed and parsed.trees:
             parsed.constant = _whole_value(parsed.trees[0])
             self._keep_duration(parsed)
@@ -161,8 +157,8 @@ class Expander:
             node, f"these definitions go round in a circle: {' -> '.join([*names, names[0]])}"
         )
 
-    def read(self, owner: str, node: Node, language: str = "ltl") -> Parsed:
-        """`language` is an entry's key, or "definition"."""
+    def read(self, owner: str, node: Node, language: str | None) -> Parsed:
+        """Return the text parsed, and report its errors. `language` is None for a definition."""
         parsed = Parsed(owner, node)
 
         def constant(name: str) -> int | None:
@@ -171,38 +167,23 @@ class Expander:
                 parsed.uses[name] = None
             return self._constant(name)
 
+        names = Names(self._declared, constant, self._owners)
         try:
-            if language == "pattern":
-                from pytest_reqsanity.specification.languages.patterns import parse_sentence
-
-                parsed.sentence = parse_sentence(node.value, declared=self._declared, constant=constant)
-                trees = parsed.sentence.conditions
-            elif language == "fretish":
-                from pytest_reqsanity.specification.languages.fretish import Names, read_sentence
-
-                parsed.clauses = read_sentence(
-                    node.value, Names(self._declared, constant, self._owners)
-                ).clauses
-                trees = tuple(parsed.clauses.parts.values())
-            else:
-                has_durations = language == "definition"
-                trees = (
-                    parse(
-                        node.value, declared=self._declared, constant=constant, has_durations=has_durations
-                    ),
-                )
+            parsed.syntax = syntax = (
+                language_named(language).parse(node.value, names)
+                if language
+                else Ltl.parse(node.value, names, has_durations=True)
+            )
+            trees = syntax.trees
             nodes = levelwise(*trees)
-            # FRETish has a precedence of its own.
-            if not parsed.clauses and (slip := find_slip(nodes)):
+            if not syntax.has_own_notation and (slip := find_slip(nodes)):
                 self._problems.warn(node, f"{owner}: {slip.message}", (slip.expr.start, slip.expr.end))
                 parsed.has_slip = True
             parsed.loose_operators = loosely_bound(nodes)
             self._expand(parsed, trees, nodes)
         except FormulaSyntaxError as error:
             if self._are_sound(parsed.uses):
-                message = error.message
-                if language in ("ltl", "pattern") and {"shall", "satisfy"} <= set(node.value.lower().split()):
-                    message = f"this looks like FRETish; put it under `fretish`, in place of `{language}`"
+                message = (language and wrong_key_hint(node.value, language)) or error.message
                 self._problems.error(node, f"{owner}: {message}", (error.start, error.end))
         except FormulaError as error:
             self._problems.error(node, f"{owner}: {error.message}", (error.expr.start, error.expr.end))

@@ -22,14 +22,11 @@ _TRANSLATED = ("fret", "specpro", "ultimate")
 
 def find_understatements(spec: Specification) -> Iterator[Diagnostic]:
     entries = [entry for entry in spec.entries if entry.is_formalised]
-    if untimed := [
-        each for each in entries if each.is_rule and each.clauses and not each.clauses.timing_text
-    ]:
-        yield _warning(
-            untimed,
-            "with no timing, FRETish means `eventually`, so the response need hold only once, however late. "
-            "Before `satisfy`, put a timing such as `always`; or `eventually`, if you mean that",
-        )
+    understated: dict[str, list[Entry]] = {}
+    for entry in entries:
+        if entry.is_rule and (message := entry.syntax.understatement):
+            understated.setdefault(message, []).append(entry)
+    yield from (_warning(alike, message) for message, alike in understated.items())
     if spec.step:
         counts = {
             each: count for each in entries if each.origin not in _TRANSLATED and (count := _bare_bound(each))
@@ -59,24 +56,9 @@ def _warning(entries: Sequence[Entry], message: str) -> Diagnostic:
 def _bare_bound(entry: Entry) -> int:
     """Return a bound above 1 that is written with no unit, or 0. One with a unit is of a subclass of int."""
     assert entry.expr is not None
-    #: Each with the text that may say `steps` for it.
-    bounds: list[tuple[object, str]]
-    if clauses := entry.clauses:
-        nodes = [node for part in clauses.parts.values() for node in postorder(part) if node.bounds]
-        bounds = [(_end(node), entry.fretish[node.start : node.end]) for node in nodes]
-        bounds.append((clauses.steps, clauses.timing_text))
-    elif parts := entry.pattern_parts:
-        slots = [] if parts.name == "bounded existence" else parts.slots.values()
-        bounds = [(slot, entry.pattern) for slot in slots]
-    else:
-        bounds = [(_end(node), "") for node in postorder(entry.expr) if node.bounds]
+    bounds = entry.syntax.time_bounds(entry.expr, entry.source)
     bare = (count for count, text in bounds if type(count) is int and not _SAYS_STEPS.search(text))
     return next((count for count in bare if count > 1), 0)
-
-
-def _end(node: Expr) -> int:
-    assert node.bounds is not None
-    return node.bounds[1] or node.bounds[0]
 
 
 def _on_bare_bound(count: int, step: Duration) -> str:

@@ -12,7 +12,7 @@ from itertools import combinations
 from pytest_reqsanity.checks.explaining.questions import Questions
 from pytest_reqsanity.logic.normal.formula import Formula, all_of, eventually
 from pytest_reqsanity.logic.normal.lowering import lower
-from pytest_reqsanity.logic.syntax.expr import Expr, postorder, substitute
+from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry
 
@@ -88,14 +88,5 @@ def _delays(entry: Entry) -> set[int]:
 
 def _trigger(entry: Entry) -> Expr:
     """Return the condition for a step at which it is set off."""
-    clauses, parts = entry.clauses, []
-    for trigger in entry.triggers:
-        part = Expr("or", trigger.conditions) if trigger.conditions[1:] else trigger.conditions[0]
-        if clauses:
-            part = substitute(part, {call: node for node, call in clauses.calls.items()})
-            if trigger.noun == "scope" and clauses.scope != "in":
-                part = Expr("O" if clauses.scope == "after" else "not", (part,))
-            elif trigger.noun == "condition" and clauses.is_edge:
-                part = Expr("and", (part, Expr("Z", (Expr("not", (part,)),))))
-        parts.append(part)
+    parts = [entry.syntax.at_one_step(trigger) for trigger in entry.triggers]
     return Expr("and", tuple(parts)) if parts[1:] else parts[0]

@@ -6,7 +6,6 @@ user will paste, and an edit that is ill-formed or means something odd is merely
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
@@ -21,13 +20,6 @@ from pytest_reqsanity.specification.model import Entry
 
 _LESS_STRICT = {"<": "<=", ">": ">="}
 _MORE_STRICT = {"<=": "<", ">=": ">"}
-#: For each timing of FRETish: those that ask for less.
-_TIMINGS = {
-    "always": {Change.ONCE: "immediately"},
-    "immediately": {Change.LATER: "at the next timepoint", Change.EVENTUALLY: "eventually"},
-    "next": {Change.EVENTUALLY: "eventually"},
-    "within": {Change.EVENTUALLY: "eventually"},
-}
 
 
 class Edit(NamedTuple):
@@ -55,13 +47,9 @@ def other_strictness(layout: Layout) -> Iterator[Edit]:
 
 def other_timings(layout: Layout) -> Iterator[Edit]:
     """A response that need not last, or that may come later."""
-    if clauses := layout.entry.clauses:
-        typed = r"\s+".join(map(re.escape, clauses.timing_text.split()))
-        found = re.search(rf"\b{typed}(?=[\s,]+satisfy\b)", layout.text, re.IGNORECASE)
-        # With nothing to set it off, a sentence's response is due at the first step alone.
-        if typed and found and (clauses.condition or clauses.mode):
-            for change, words in _TIMINGS.get(clauses.timing, {}).items():
-                yield Edit(change, found.span(), words, found[0], words)
+    if (retimings := layout.entry.syntax.retimings(layout.text)) is not None:
+        for relaxation, place, words in retimings:
+            yield Edit(Change[relaxation.upper()], place, words, layout.text[slice(*place)], words)
         return
     for node in layout.pieces():
         if layout.pulls[node] is not Pull.FOR or not _is_under_always(node, layout):
@@ -81,7 +69,7 @@ def other_timings(layout: Layout) -> Iterator[Edit]:
 def exceptions(layout: Layout, others: Iterable[Entry]) -> Iterator[Edit]:
     """The entry gives way where another one is set off."""
     places = _conditions(layout.entry)
-    if layout.entry.clauses or not places:
+    if layout.entry.syntax.has_edge_triggers or not places:
         # More in a condition that waits for an edge makes more edges, so the response is tried too.
         places += [each.args[0] if each.op == "->" else each for each in _invariants(layout)]
     for other in others:
@@ -95,9 +83,7 @@ def _exception(layout: Layout, node: Expr, other: Entry, condition: Expr) -> Edi
     shared = set() if is_a_demand else set(map(format_expr, _conjuncts(node)))
     if rest := tuple(each for each in _conjuncts(condition) if format_expr(each) not in shared):
         condition = Expr("and", rest) if rest[1:] else rest[0]
-    written = other.clauses.format(condition) if other.clauses else format_expr(condition)
-    if layout.entry.clauses:
-        written = written.replace(" == ", " = ")
+    written = layout.entry.syntax.respell(other.syntax.format(condition))
     if is_a_demand:
         words = f"{_operand(node, own, 'or')} | {_operand(condition, written, 'or')}"
     elif condition.op == "not" and condition.alias is None:
@@ -136,9 +122,7 @@ def flips(layout: Layout) -> Iterator[Edit]:
     for node in layout.pieces():
         parent, text = layout.parents.get(node), layout.text[node.start : node.end]
         if node.op in COMPARISONS and layout.is_spelt_out(node):
-            relation = NOTATION[node.op].dual
-            is_fretish = relation == "==" and layout.entry.clauses
-            yield _with_relation(layout, node, "=" if is_fretish else relation, Change.FLIP)
+            yield _with_relation(layout, node, NOTATION[node.op].dual, Change.FLIP)
         elif _is_a_word(node) and parent and parent.op == "not" and layout.is_spelt_out(parent):
             yield Edit(
                 Change.FLIP, (parent.start, parent.end), text, layout.text[parent.start : parent.end], text
@@ -154,15 +138,13 @@ def within_comparison(layout: Layout, node: Expr, place: Place, words: str, chan
 
 
 def _with_relation(layout: Layout, node: Expr, relation: str, change: Change) -> Edit:
-    return within_comparison(layout, node, layout.joints(node)[0], f" {relation} ", change)
+    words = layout.entry.syntax.respell(f" {relation} ")
+    return within_comparison(layout, node, layout.joints(node)[0], words, change)
 
 
 def _conditions(entry: Entry) -> list[Expr]:
-    if entry.clauses:
-        clauses = entry.clauses
-        own = clauses.condition or (clauses.mode if clauses.scope == "in" else None)
-        if own:
-            return [own]
+    if own := entry.syntax.own_condition:
+        return [own]
     conditions = entry.triggers[-1].conditions if entry.triggers else ()
     return [each for each in conditions if not looks_ahead(each)]
 
@@ -171,7 +153,7 @@ def _invariants(layout: Layout) -> list[Expr]:
     """What an entry with no trigger says of single steps."""
     own = [node for node in layout.pieces() if not looks_ahead(node)]
     outermost = [node for node in own if layout.parents.get(node) not in own]
-    is_a_rule = layout.entry.language != "ltl" or layout.entry.group == "forbidden"
+    is_a_rule = not layout.entry.syntax.is_formula or layout.entry.group == "forbidden"
     return [node for node in outermost if is_a_rule or _is_under_always(node, layout)]
 
 

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache
 
 from pytest_reqsanity.checks.explaining.layout import Layout
 from pytest_reqsanity.checks.triggers import setting_off
 from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.specification.errors import SpecificationError
-from pytest_reqsanity.specification.languages.patterns import sentence_for
+from pytest_reqsanity.specification.languages import FORMULAS
 from pytest_reqsanity.specification.loader import infer_variables, reword
 from pytest_reqsanity.specification.model import Entry, Specification
 
@@ -31,17 +30,18 @@ class Rewording:
     def as_formula(self, layout: Layout) -> Layout:
         """For edits that a pattern's wording has no place for."""
         entry = layout.entry
-        if entry.language != "pattern" or entry.expr is None:
+        if not entry.sentence or entry.expr is None or entry.syntax.retimings(layout.text) is not None:
             return layout
-        formula = self._with_text(entry.id, "ltl", format_expr(entry.expr))
+        formula = self._with_text(entry.id, FORMULAS, format_expr(entry.expr))
         return Layout(formula) if formula else layout
 
     def in_own_language(self, edited: Entry) -> Entry:
         """Undoes `as_formula`, where a sentence has the same meaning and the same trigger."""
-        if self._spec.entry(edited.id).language != "pattern" or edited.expr is None or edited.pattern:
+        original = self._spec.entry(edited.id)
+        if edited.language == original.language or edited.expr is None:
             return edited
-        text = sentence_for(edited.expr)
-        sentence = self._with_text(edited.id, "pattern", text) if text else None
+        text = original.syntax.write(edited.expr)
+        sentence = self._with_text(edited.id, original.language, text) if text else None
         is_same = sentence and (sentence.constraint, setting_off(sentence)) == (
             edited.constraint,
             setting_off(edited),
@@ -54,7 +54,7 @@ class Rewording:
         return (
             Layout(own)
             if own and own.constraint is entry.constraint
-            else Layout(replace(entry, ltl="", pattern="", fretish=""))
+            else Layout(entry.with_text(FORMULAS, ""))
         )
 
     def _keeps_types(self, edited: Entry) -> bool:

@@ -15,6 +15,7 @@ from pytest_reqsanity.checks.triggers import setting_off
 from pytest_reqsanity.logic.normal.formula import eventually, negate
 from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
+from pytest_reqsanity.specification.languages import FORMULAS
 from pytest_reqsanity.specification.model import Entry
 
 from . import edits, numbers
@@ -175,6 +176,5 @@ class RepairSearch:
             still_implied,
         )
         message = self._problem.context.say(remark)
-        return Repair(
-            edited.id, edited.ltl or format_expr(edited.expr), message, edited.pattern, edited.fretish
-        )
+        texts = edited.texts | {FORMULAS: edited.ltl or format_expr(edited.expr)}
+        return Repair(edited.id, message=message, **texts)

@@ -18,7 +18,6 @@ from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.errors import Location
-from pytest_reqsanity.specification.languages.patterns import sentence_for
 from pytest_reqsanity.specification.languages.patterns.segment import op
 from pytest_reqsanity.specification.model import Entry
 
@@ -60,13 +59,6 @@ class Candidate(NamedTuple):
 
 def requirement(context: Context, expr: Expr) -> Entry:
     return Entry("", "requirements", Location(context.spec.path), ltl=format_expr(expr), expr=expr)
-
-
-def pattern_for(entry: Entry) -> str:
-    """A sentence that has the entry's meaning and its trigger."""
-    assert entry.expr is not None
-    # The sentence for `!p W s` has the trigger `p`, which the formula does not have.
-    return entry.pattern or ("" if entry.expr.op == "W" else sentence_for(entry.expr)) or ""
 
 
 def signal_candidates(
@@ -126,15 +118,7 @@ def _in_order(candidates: Iterable[Candidate]) -> list[Candidate]:
         origin, entry = candidate
         assert entry.expr is not None
         size = len(postorder(entry.expr, stop_at=lambda node: node.alias is not None))
-        return (
-            origin,
-            size,
-            entry.group == "forbidden",
-            len(entry.ltl),
-            entry.ltl,
-            entry.pattern,
-            entry.fretish,
-        )
+        return origin, size, entry.group == "forbidden", len(entry.ltl), *entry.texts.values()
 
     chosen: dict[object, Candidate] = {}
     for candidate in sorted(candidates, key=preference):

@@ -22,13 +22,17 @@ from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.specification.errors import SpecificationError
+from pytest_reqsanity.specification.languages import language_named
 from pytest_reqsanity.specification.loader import read_formula
 from pytest_reqsanity.specification.model import Entry
 
-from .candidates import Candidate, pattern_for, requirement
+from .candidates import Candidate, requirement
 from .metric import Metric
 from .remarks import AtSuggestion, Reading, UnreadableCandidate
 from .vetting import Vetting
+
+#: The language in which a suggested formula is also given as a sentence.
+_SUGGESTED_IN = "pattern"
 
 
 class Advice(NamedTuple):
@@ -125,10 +129,13 @@ class _GreedyChoice:
 
 def _as_suggestion(entry: Entry, share: Fraction, context: Context) -> Suggestion:
     assert entry.expr is not None
+    texts = entry.texts
     # A sentence may expand to another formula of the same meaning, which `paths` can score differently.
     is_demand = entry.is_universal and entry.group == "requirements"
-    pattern = pattern_for(entry) if is_demand and not entry.fretish else entry.pattern
-    reading = entry.pattern or entry.fretish or context.say(Reading(entry.expr, context.spec.step))
+    # The sentence for `!p W s` has the trigger `p`, which the formula does not have.
+    if is_demand and not entry.sentence and entry.expr.op != "W":
+        texts[_SUGGESTED_IN] = language_named(_SUGGESTED_IN).write(entry.expr) or ""
+    reading = entry.sentence or context.say(Reading(entry.expr, context.spec.step))
     return Suggestion(
-        entry.ltl, entry.group, entry.quantifier, as_percent(share), reading, pattern, entry.fretish
+        group=entry.group, quantifier=entry.quantifier, value=as_percent(share), reading=reading, **texts
     )

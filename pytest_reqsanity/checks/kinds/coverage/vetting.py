@@ -8,6 +8,7 @@ from dataclasses import replace
 from pytest_reqsanity.checks.context import Context, is_possible_with
 from pytest_reqsanity.checks.triggers import firing
 from pytest_reqsanity.logic.normal.formula import TRUE, Formula, all_of, negate
+from pytest_reqsanity.logic.rules import find_triggers
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.specification.errors import SpecificationError
@@ -106,7 +107,5 @@ def _must_stay_possible(entry: Entry) -> list[Formula]:
     if entry.group == "forbidden":
         return []
     # A candidate that was offered as a sentence may be pasted as that or as its formula.
-    forms = (
-        [entry, replace(entry, pattern="", fretish="")] if entry.language != "ltl" and entry.ltl else [entry]
-    )
-    return [firing(trigger) for form in forms for trigger in form.triggers]
+    as_formula = find_triggers(entry.expr) if entry.expr and entry.sentence and entry.ltl else ()
+    return [firing(trigger) for trigger in (*entry.triggers, *as_formula)]

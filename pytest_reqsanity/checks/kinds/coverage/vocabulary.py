@@ -10,14 +10,13 @@ from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.logic.syntax.notation import COMPARISONS, LOOKING_AWAY, NOTATION, UNARY_TEMPORAL
 from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.specification.languages.fretish import gist
 from pytest_reqsanity.specification.model import Entry
 
 
 def model_of(entry: Entry) -> Expr:
     """The formula that candidates take after."""
     assert entry.expr is not None
-    return gist(entry.clauses) if entry.clauses else entry.expr
+    return entry.syntax.gist(entry.expr)
 
 
 def variables_in(expr: Expr) -> set[Variable]:

@@ -23,7 +23,6 @@ from pytest_reqsanity.checks.triggers import describe_trigger, firing
 from pytest_reqsanity.logic.normal.formula import TRUE, Formula, all_of, eventually, negate
 from pytest_reqsanity.logic.normal.lowering import lower
 from pytest_reqsanity.logic.rules import find_guards
-from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members
@@ -116,4 +115,4 @@ def guards_of(entry: Entry) -> Iterator[tuple[str, Formula]]:
     for guard in (
         find_guards(entry.expr, is_positive=entry.group != "forbidden") if entry.is_universal else ()
     ):
-        yield entry.clauses.format(guard) if entry.clauses else format_expr(guard), eventually(lower(guard))
+        yield entry.syntax.format(guard), eventually(lower(guard))

@@ -73,7 +73,7 @@ def _atoms_without_effect(context: Context, entry: Entry, scope: int, clock: Clo
             continue
         # A sentence's author never saw its expansion, so showing that would not help.
         words = {atom: Expr("true" if constant else "false") for atom, constant in strengtheners.items()}
-        text = format_expr(substitute(entry.expr, words)) if entry.language == "ltl" else ""
-        atom, clauses = next(iter(words)), entry.clauses
-        part, noun = (clauses.format(atom), clauses.noun_for(atom)) if clauses else (format_expr(atom), "")
+        text = format_expr(substitute(entry.expr, words)) if entry.syntax.is_formula else ""
+        atom = next(iter(words))
+        part, noun = entry.syntax.format(atom), entry.syntax.noun_for(atom)
         yield Finding("no-effect", context.ids(cause), part, noun, stronger=text)

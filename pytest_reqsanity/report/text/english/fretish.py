@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from pytest_reqsanity.logic.syntax.durations import Duration, TimedSteps
 from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.report.text.phrases import count, timed
-from pytest_reqsanity.specification.clauses import ENDLESS_SCOPES, Clauses
+
+if TYPE_CHECKING:
+    from pytest_reqsanity.specification.languages.fretish import Clauses
 
 #: A longer part is called by its name, since the sentence stands beside the reading.
 _LONGEST_PART = 40
@@ -59,7 +63,7 @@ def clause_words(clauses: Clauses, step: Duration | None, longest_part: int | No
         text = format_expr(part)
         return noun if longest_part and len(text) > longest_part else f"`{text}`"
 
-    is_only, can_end = clauses.scope.startswith("only"), clauses.scope not in ENDLESS_SCOPES
+    is_only, can_end = clauses.is_only, clauses.scope_can_end
     is_lasting = clauses.timing in (("eventually",) if is_only else ("always", "never"))
     steps = count(clauses.steps, "step")
     duty = _DUTIES[clauses.timing][is_only].format(

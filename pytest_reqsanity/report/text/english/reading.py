@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.logic.syntax.notation import FUTURE, LOOKING_AWAY
 from pytest_reqsanity.report.text.phrases import count
-from pytest_reqsanity.specification.model import Entry, PatternParts
+from pytest_reqsanity.specification.model import Entry
 
 from .claims import Claim, Claims
 from .conditions import length_of
-from .fretish import clause_words
+from .fretish import clause_words, reading_of_clauses
 from .grammar import Grammar, Shape, Stance
 
-__all__ = ["length_of", "phrase_of", "reading_of", "reading_of_entry"]
+if TYPE_CHECKING:
+    from pytest_reqsanity.specification.languages.fretish import Fretish
+    from pytest_reqsanity.specification.languages.patterns import Patterns
+
+__all__ = ["caption_of", "length_of", "phrase_of", "reading_of", "reading_of_entry"]
 
 _OPENING = re.compile(r"(at|counting from) (every|some|the first) step,")
 _TO_THE_NEXT = "from each step at which {Q} to just before the next at which {R}"
@@ -43,7 +49,8 @@ def reading_of_entry(entry: Entry, step: Duration | None = None) -> str:
     """What a formalised entry demands, with its group and its quantifier worked in."""
     if entry.expr is None:
         raise ValueError(f"{entry.id} has no formula")
-    words = _sentence_words(entry, step)
+    own_words = _OWN_WORDS.get(entry.language)
+    words = own_words(entry.syntax, step) if own_words else ""
     if entry.group != "forbidden":
         words = words or _from_the_start(entry.expr, step)
         comma = "," if _OPENING.match(words) else ""
@@ -57,6 +64,20 @@ def reading_of_entry(entry: Entry, step: Duration | None = None) -> str:
         event = claim if body.op == "G" and body.last is None else body  # "From some step on" needs both.
         return f"It must never be that {Grammar(claims, step).clause(event, Stance.THEN).text}."
     return f"This must not be so: {words or _from_the_start(entry.expr, step)}."
+
+
+def caption_of(entry: Entry, step: Duration | None) -> tuple[str, bool]:
+    """Return the English that reports put beside an entry, and whether its author ever saw its formula.
+
+    An entry that has prose or a sentence gets none, unless its language has something to spell out.
+    """
+    if entry.expr is None:
+        return "", False
+    if caption := _CAPTIONS.get(entry.language):
+        english = caption(entry.syntax, step)
+    else:
+        english = "" if entry.text or entry.sentence else reading_of_entry(entry, step)
+    return english, not entry.syntax.has_own_notation
 
 
 def _sentence(words: str) -> str:
@@ -100,35 +121,36 @@ def _is_timeless(root: Claim) -> bool:
     return True
 
 
-def _sentence_words(entry: Entry, step: Duration | None) -> str:
-    """For a FRETish sentence or a pattern. Nothing if its formula reads as well."""
-    if entry.clauses and (entry.clauses.scope or entry.clauses.calls):
-        return clause_words(entry.clauses, step)
-    return _pattern_words(entry.pattern_parts, step) if entry.pattern_parts else ""
+def _fretish_words(syntax: Fretish, step: Duration | None) -> str:
+    """Return the reading of a sentence that has a scope or a call; and nothing for any other."""
+    return clause_words(syntax.clauses, step) if syntax.clauses.scope or syntax.calls else ""
 
 
-def _pattern_words(parts: PatternParts, step: Duration | None) -> str:
-    # Few files have patterns, and the catalogue takes a while to build.
-    from pytest_reqsanity.specification.languages.patterns.sentence import unscoped
-
-    conditions = {slot: each for slot, each in parts.slots.items() if isinstance(each, Expr)}
+def _pattern_words(syntax: Patterns, step: Duration | None) -> str:
+    """Return the reading of a sentence by its stretches; or nothing, if its formula reads as well."""
+    sentence = syntax.sentence
+    conditions = {slot: each for slot, each in sentence.slots.items() if isinstance(each, Expr)}
     claims = Claims()
     grammar = Grammar(claims, step)
     said = {slot: grammar.clause(claims.of(each), Stance.THEN).bare_if() for slot, each in conditions.items()}
     if "Q" in said and "R" in said:
         opening = Expr("and", (conditions["Q"], Expr("not", (conditions["R"],))))
         said["Q"] = grammar.clause(claims.of(opening), Stance.THEN).bare_if(Shape.LIST)
-    stretch = _STRETCHES[parts.scope].format(**said)
-    if parts.name == "bounded existence":
-        runs = parts.slots["N"]
+    stretch = _STRETCHES[sentence.scope].format(**said)
+    if sentence.pattern.counts_occurrences:
+        runs = sentence.slots["N"]
         assert isinstance(runs, int)
         words = f"{said['P']} in at most {count(runs, 'unbroken run')} of steps"
         return f"{stretch}: {words}" if stretch else words
     # A condition's own temporal operators see past the end of a stretch, and so does a pulse's response.
     inner = [node.op for slot, each in conditions.items() if slot not in "QR" for node in postorder(each)]
-    if "R" not in conditions or parts.name == "pulse response" or not LOOKING_AWAY.isdisjoint(inner):
+    if (
+        "R" not in conditions
+        or sentence.pattern.name == "pulse response"
+        or not LOOKING_AWAY.isdisjoint(inner)
+    ):
         return ""
-    demand = unscoped(parts)
+    demand = sentence.unscoped()
     words = f"{stretch}: {_from_the_start(demand, step, 'its first step')}"
     nodes = postorder(demand)
     if any(node.op == "F" and node.bounds is None for node in nodes):
@@ -136,3 +158,14 @@ def _pattern_words(parts: PatternParts, step: Duration | None) -> str:
     if any(node.op == "X" or node.bounds for node in nodes):
         return f"{words} (whatever is still due when the stretch ends lapses)"
     return words
+
+
+#: By language, each from an entry's `syntax`. An entry of any other language is read out by its formula.
+_OWN_WORDS: dict[str, Callable[[Any, Duration | None], str]] = {
+    "pattern": _pattern_words,
+    "fretish": _fretish_words,
+}
+#: For the languages whose sentences may mean what their authors do not expect.
+_CAPTIONS: dict[str, Callable[[Any, Duration | None], str]] = {
+    "fretish": lambda syntax, step: reading_of_clauses(syntax.clauses, step),
+}

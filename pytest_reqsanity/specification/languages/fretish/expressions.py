@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from difflib import get_close_matches
 
-from pytest_reqsanity.logic.syntax.bounds import STEP_WORDS, Constants, read_steps
+from pytest_reqsanity.logic.syntax.bounds import STEP_WORDS, read_steps
 from pytest_reqsanity.logic.syntax.durations import UNITS_IN_WORDS, TimedSteps, format_steps, unit_of
 from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.logic.syntax.hints import describe_stray, for_foreign_word
@@ -21,6 +20,7 @@ from pytest_reqsanity.logic.syntax.lexer import (
 )
 from pytest_reqsanity.logic.syntax.notation import COMPARISONS, FUNCTIONS, MEMBERSHIP, NOTATION, Function
 from pytest_reqsanity.logic.syntax.precedence import Bounds, Pending, PrecedenceParser
+from pytest_reqsanity.specification.languages import Names
 
 QUALIFIERS = ("when", "whenever", "if", "upon", "where", "unless")
 #: The sentence's own words. Taking one for a name would hide that a part is missing.
@@ -70,16 +70,6 @@ _GREATEST_POWER = 64
 
 class UnsupportedError(FormulaSyntaxError):
     """The sentence is good FRETish, but has no meaning here."""
-
-
-@dataclass(frozen=True)
-class Names:
-    """What the rest of the specification says about a sentence's words."""
-
-    declared: Container[str] = ()
-    constant: Constants = field(default=lambda name: None)
-    #: For each value that belongs to one enumeration alone: that variable.
-    owners: Mapping[str, str] = field(default_factory=dict)
 
 
 class ExpressionParser(PrecedenceParser):

@@ -12,14 +12,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 from pytest_reqsanity.logic.rules import Trigger, find_triggers
 from pytest_reqsanity.logic.syntax.expr import Expr, postorder
-from pytest_reqsanity.specification.clauses import ENDLESS_SCOPES, Clauses, Timing
 from pytest_reqsanity.specification.languages.patterns.segment import Segment, no, op
 
 from .expressions import FIRST_STEP, WINDOWS
+from .sentence import Clauses, Timing
 
 #: Under `only`, each timing gives way to this one, and the response is denied.
 _OPPOSITES: dict[Timing, Timing] = {
@@ -34,18 +33,10 @@ _OPPOSITES: dict[Timing, Timing] = {
 _THROUGHOUT: dict[Timing, Timing] = {"eventually": "always", "within": "for", "before": "until"}
 
 
-class Meaning(NamedTuple):
-    formula: Expr
-    #: The scope's, the condition's, and those within the response, as far as it has them.
-    triggers: tuple[Trigger, ...]
-    clauses: Clauses
-
-
-def expand(clauses: Clauses) -> Meaning:
-    """The trees must be resolved."""
-    rule = _Rule(clauses)
-    formula, triggers = rule.demanding(*_demand(clauses)), rule.triggers()
-    return Meaning(formula, triggers, replace(clauses, calls=rule.calls))
+def expand(clauses: Clauses) -> tuple[Expr, tuple[Trigger, ...], dict[Expr, Expr]]:
+    """Return the formula of resolved clauses, its triggers, and the call that each written-out node was."""
+    translation = _Translation(clauses)
+    return translation.demanding(*_demand(clauses)), translation.triggers(), translation.calls
 
 
 def gist(clauses: Clauses) -> Expr:
@@ -53,17 +44,17 @@ def gist(clauses: Clauses) -> Expr:
 
     It is only a model for suggestions, which would be unreadable if they were made from the real formula.
     """
-    rule = _Rule(replace(clauses, scope="", mode=None), has_edges=False)
-    situation = [rule.write_out(clauses.condition)] if clauses.condition else []
+    translation = _Translation(replace(clauses, scope="", mode=None), has_edges=False)
+    situation = [translation.write_out(clauses.condition)] if clauses.condition else []
     if clauses.mode:
-        mode = rule.write_out(clauses.mode)
+        mode = translation.write_out(clauses.mode)
         outside, not_yet, by_now = no(mode), op("H", no(mode)), op("O", mode)
         active = {"in": mode, "not in": outside, "before": not_yet, "after": by_now}
         active |= {"only in": outside, "only before": by_now, "only after": not_yet}
         situation.insert(0, active[clauses.scope])
     timing, response = _demand(clauses)
     is_invariant = timing == "always" and clauses.mode and not clauses.condition
-    duty = rule.duty("immediately" if is_invariant else timing, rule.write_out(response))
+    duty = translation.duty("immediately" if is_invariant else timing, translation.write_out(response))
     if not situation:
         return duty
     return op("G", op("->", op("and", *situation) if situation[1:] else situation[0], duty))
@@ -74,12 +65,12 @@ def _demand(clauses: Clauses) -> tuple[str, Expr]:
     timing, response = clauses.timing, clauses.response
     if timing == "never":
         timing, response = "always", no(response)
-    if not clauses.scope.startswith("only"):
+    if not clauses.is_only:
         return timing, response
     return ("not after", response) if timing == "after" else (_OPPOSITES.get(timing, timing), no(response))
 
 
-class _Rule:
+class _Translation:
     def __init__(self, clauses: Clauses, has_edges: bool = True) -> None:
         self.clauses, self._has_edges = clauses, has_edges
         self.calls: dict[Expr, Expr] = {}
@@ -104,11 +95,11 @@ class _Rule:
 
     @cached_property
     def stretch(self) -> Segment:
-        return Segment(no(self.active) if self.active and self.clauses.scope not in ENDLESS_SCOPES else None)
+        return Segment(no(self.active) if self.active and self.clauses.scope_can_end else None)
 
     @cached_property
     def start(self) -> Expr:
-        return _rising(self.active) if self.active else op("Z", Expr("false"))
+        return rising(self.active) if self.active else op("Z", Expr("false"))
 
     @cached_property
     def end(self) -> Expr:
@@ -134,7 +125,7 @@ class _Rule:
             return op(
                 "G", op("->", self.called_for, self.duty(timing, response) if has_condition else response)
             )
-        trigger = self.called_for if has_condition and not self.clauses.is_edge else _rising(self.called_for)
+        trigger = self.called_for if has_condition and not self.clauses.is_edge else rising(self.called_for)
         return op("G", op("->", trigger, self.duty(timing, response)))
 
     def duty(self, timing: str, response: Expr) -> Expr:
@@ -173,7 +164,7 @@ class _Rule:
             # If it ever holds, there is a first time, so `when` and `whenever` are dead alike.
             never = op("G", no(self.called_for))
             found.append(Trigger((clauses.condition,), never, (clauses.response,), "condition"))
-        if clauses.timing not in ("never", "after") and not clauses.scope.startswith("only"):
+        if clauses.timing not in ("never", "after") and not clauses.is_only:
             timing = _THROUGHOUT.get(clauses.timing, clauses.timing)
             found += [
                 each._replace(never_fires=self.demanding(timing, each.never_fires))
@@ -224,6 +215,6 @@ def _without_edges(call: Expr, *args: Expr) -> Expr:
     return op(shift, op(until, no(event), op("and", event, then)))
 
 
-def _rising(condition: Expr) -> Expr:
+def rising(condition: Expr) -> Expr:
     """Unlike `rose`, it can hold at the first step."""
     return op("and", condition, op("Z", no(condition)))

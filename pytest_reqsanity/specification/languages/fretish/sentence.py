@@ -2,15 +2,31 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Any, NamedTuple, cast
+from typing import Any, Literal, TypeAlias, cast
 
 from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.logic.syntax.lexer import FormulaSyntaxError, is_word
-from pytest_reqsanity.specification.clauses import ENDLESS_SCOPES, Clauses, Scope, Timing
 
 from .expressions import QUALIFIERS, ExpressionParser, UnsupportedError
-from .expressions import Names as Names
+
+Scope: TypeAlias = Literal["", "in", "not in", "before", "after", "only in", "only before", "only after"]
+Timing: TypeAlias = Literal[
+    "immediately",
+    "next",
+    "always",
+    "never",
+    "eventually",
+    "within",
+    "for",
+    "after",
+    "until",
+    "before",
+    "finally",
+]
+#: Once one of these has begun, it lasts for ever.
+_ENDLESS_SCOPES = ("", "after", "only before")
 
 _MODE_WORDS = ("in", "during")
 _SCOPE_WORDS = (*_MODE_WORDS, "while", "before", "after", "only", "except")
@@ -35,19 +51,50 @@ _A_TIMING = (
 )
 
 
-class Sentence(NamedTuple):
-    clauses: Clauses
-    #: It only groups requirements, and is no part of the meaning.
-    component: str
+@dataclass(frozen=True, eq=False)
+class Clauses:
+    """The trees are as typed: `persisted` and the other functions that depend on the scope are nodes."""
+
+    response: Expr
+    scope: Scope = ""
+    #: What the scope names: the `m` of `after m`.
+    mode: Expr | None = None
+    condition: Expr | None = None
+    #: Whether the condition counts only where it becomes true, as with `when` and unlike `whenever`.
+    is_edge: bool = False
+    timing: Timing = "eventually"
+    #: For `within`, `for` and `after`.
+    steps: int = 0
+    #: For `until` and `before`.
+    stop: Expr | None = None
+    #: As typed. Each is empty if the sentence leaves it out.
+    scope_text: str = ""
+    timing_text: str = ""
+
+    @property
+    def scope_can_end(self) -> bool:
+        """Whether the steps that its scope covers may come to an end."""
+        return self.scope not in _ENDLESS_SCOPES
+
+    @property
+    def is_only(self) -> bool:
+        """Whether its scope starts with `only`, so that it demands the opposite outside the scope."""
+        return self.scope.startswith("only")
+
+    @property
+    def parts(self) -> dict[str, Expr]:
+        """By what their author would call them, in the sentence's order."""
+        named = {
+            "scope": self.mode,
+            "condition": self.condition,
+            "timing": self.stop,
+            "response": self.response,
+        }
+        return {noun: tree for noun, tree in named.items() if tree}
 
 
-def read_sentence(text: str, names: Names) -> Sentence:
-    """The names in its trees are not resolved. Raises FormulaSyntaxError."""
-    return _SentenceParser(text, names).sentence()
-
-
-class _SentenceParser(ExpressionParser):
-    def sentence(self) -> Sentence:
+class SentenceParser(ExpressionParser):
+    def sentence(self) -> tuple[Clauses, str]:
         scope = self._scope()
         self.take(",")
         condition = self._condition()
@@ -74,7 +121,7 @@ class _SentenceParser(ExpressionParser):
             if word in (*QUALIFIERS, "in", "during", "while"):
                 advice = "; the scope and the condition stand before the component"
             raise self.expected("an operator or the end of the sentence", advice)
-        return Sentence(Clauses(response, **scope, **condition, **timing), component)
+        return Clauses(response, **scope, **condition, **timing), component
 
     def _hint(self, *words: str) -> str:
         word = self.peek().lower()
@@ -192,7 +239,7 @@ class _SentenceParser(ExpressionParser):
             fields["stop"] = self.expression("a condition such as `level > 3`")
         elif word == "at":
             fields["timing"] = self._timepoint()
-        if fields["timing"] == "finally" and scope in ENDLESS_SCOPES:
+        if fields["timing"] == "finally" and scope in _ENDLESS_SCOPES:
             whose = (
                 f"a scope with `{scope}`" if scope else "a sentence with no scope covers a behaviour, which"
             )

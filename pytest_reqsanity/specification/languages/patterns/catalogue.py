@@ -42,6 +42,11 @@ class Pattern:
     #: The least value of its numbers.
     least: int = 0
 
+    @property
+    def counts_occurrences(self) -> bool:
+        """Whether its number says how often something happens, and so is no length of time."""
+        return self.name == "bounded existence"
+
 
 def _first(_: Segment, p: Expr, *rest: object) -> Expr:
     return p

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from itertools import cycle
 
@@ -22,9 +22,8 @@ from pytest_reqsanity.logic.syntax.lexer import (
 from pytest_reqsanity.logic.syntax.notation import INFIX_WORDS, PREFIX_WORDS
 from pytest_reqsanity.logic.syntax.parser import MAX_BOUND, FormulaSyntaxError, parse
 from pytest_reqsanity.logic.variables import Number
-from pytest_reqsanity.specification.model import PatternParts
 
-from .catalogue import CONDITION_SLOTS, PATTERN_NAMED, Pattern
+from .catalogue import CONDITION_SLOTS, Pattern
 from .matching import COUNTING_WORDS, Match, match_sentence
 from .segment import Segment, no, op
 from .words import SINGLE_QUOTES
@@ -46,16 +45,19 @@ class Sentence:
         """As parsed, with their places in the sentence."""
         return tuple(content for content in self.slots.values() if isinstance(content, Expr))
 
-    def parts(self, resolved: Sequence[Expr]) -> PatternParts:
-        return PatternParts(self.scope, self.pattern.name, {**self.slots, **self._named(resolved)})
+    @property
+    def _contents(self) -> list[Expr | int]:
+        """What stands in the pattern's own slots, and not in the scope's."""
+        return [content for slot, content in self.slots.items() if slot not in "QR"]
 
-    def _named(self, resolved: Sequence[Expr]) -> dict[str, Expr]:
-        return dict(zip([slot for slot in self.slots if slot in CONDITION_SLOTS], resolved, strict=True))
+    def unscoped(self) -> Expr:
+        """Return the formula that the sentence would have with the scope "Globally"."""
+        return self.pattern.demand(Segment(), *self._contents)
 
-    def expand(self, resolved: Sequence[Expr]) -> tuple[Expr, tuple[Trigger, ...]]:
-        """The formula over these conditions; and the scope's trigger, then the condition's."""
-        named = self._named(resolved)
-        contents = [named.get(slot, content) for slot, content in self.slots.items() if slot not in "QR"]
+    def expand(self) -> tuple[Expr, tuple[Trigger, ...]]:
+        """Return the sentence's formula, and its triggers: the scope's, and then the condition's."""
+        named = {slot: content for slot, content in self.slots.items() if isinstance(content, Expr)}
+        contents = self._contents
         during = Segment(named.get("R"))
         formula = self._scoped(named, self.pattern.demand(during, *contents), self.pattern.is_anchored)
         triggers = []
@@ -92,12 +94,6 @@ class Sentence:
             # An empty segment asks nothing of the other patterns, but it makes this one fail.
             return closes[0]
         return op("and", *start, no(named["R"]), *closes)
-
-
-def unscoped(parts: PatternParts) -> Expr:
-    """The formula that the sentence would have with the scope "Globally"."""
-    contents = [content for slot, content in parts.slots.items() if slot not in "QR"]
-    return PATTERN_NAMED[parts.name].demand(Segment(), *contents)
 
 
 def parse_sentence(
@@ -150,7 +146,7 @@ def parse_condition(text: str, declared: Container[str], constant: Constants) ->
 
 def _number(text: str, start: int, end: int, pattern: Pattern, constant: Constants) -> int:
     written = re.sub("[\"“”„'‘’()]", "", text[start:end]).strip()
-    is_count = pattern.name == "bounded existence"
+    is_count = pattern.counts_occurrences
     number: Number | None = COUNTING_WORDS.get(written.casefold()) if is_count else None
     if number is None:
         value = read_number(written)

@@ -62,7 +62,7 @@ def sentence(scope, name):
 
 def formula(scope, name):
     parsed = sentence(scope, name)
-    return parsed.expand(parsed.conditions)[0]
+    return parsed.expand()[0]
 
 
 def endless(segment):
@@ -151,7 +151,7 @@ def test_agrees_with_the_published_formula(scope, name, published):
 @pytest.mark.parametrize("name", PATTERN_NAMED)
 def test_a_sentence_that_is_never_set_off_holds(scope, name):
     parsed = sentence(scope, name)
-    expr, triggers = parsed.expand(parsed.conditions)
+    expr, triggers = parsed.expand()
     assert {node for node in postorder(expr) if not node.args} == set(parsed.conditions)
     has_condition = bool(re.search("that (if|once|after) P", parsed.pattern.wording))
     nouns = ["scope"] * (scope != "globally") + ["condition"] * has_condition
@@ -179,7 +179,7 @@ def test_a_sentence_that_is_never_set_off_holds(scope, name):
 )
 def test_triggers_tell_the_scope_from_the_condition(scope, name, text, never_fire):
     parsed = sentence(scope, name)
-    _, triggers = parsed.expand(parsed.conditions)
+    _, triggers = parsed.expand()
     assert [satisfies(text, trigger.never_fires) for trigger in triggers] == never_fire
 
 

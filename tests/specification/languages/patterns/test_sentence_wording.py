@@ -16,7 +16,7 @@ from .traces import boolean, random_trace, trace
 
 def expansion(text, **options):
     sentence = parse_sentence(text, **options)
-    return sentence.expand(sentence.conditions)[0]
+    return sentence.expand()[0]
 
 
 @pytest.mark.parametrize(
