@@ -13,7 +13,7 @@ Within: TypeAlias = tuple[str, ...]
 
 @dataclass(frozen=True, order=True)
 class Location:
-    """Lines and columns count from 1."""
+    """A place in an input file. Lines and columns count from 1."""
 
     path: Path
     line: int = 1
@@ -25,9 +25,11 @@ class Location:
 
     @property
     def within(self) -> Within:
+        """The sheet or the archive's member that the place is in, if any."""
         return ("sheet", self.sheet) if self.sheet else ("member", self.member) if self.member else ()
 
     def inside(self, within: Within) -> Location:
+        """Return the same place in that sheet or member."""
         key, name = within or ("sheet", "")
         return replace(self, sheet=name) if key == "sheet" else replace(self, member=name)
 
@@ -36,11 +38,12 @@ class Location:
 
     @property
     def brief(self) -> str:
+        """The place without its folder and its column, for use in a sentence."""
         return place_name(self.path.name, self.line, self.within)
 
 
 def place_name(path: str, line: int, within: Within = (), column: int | None = None) -> str:
-    """`a.yaml:3`, `a.reqifz/b.reqif:3` or `a.xlsx, sheet Pump, row 3`."""
+    """Return a place as `a.yaml:3`, `a.reqifz/b.reqif:3` or `a.xlsx, sheet Pump, row 3`."""
     if within and within[0] == "sheet":
         return f"{path}, sheet {within[1]}, row {line}"
     return f"{'/'.join((path, *within[1:]))}:{line}{f':{column}' if column else ''}"
@@ -48,6 +51,8 @@ def place_name(path: str, line: int, within: Within = (), column: int | None = N
 
 @dataclass(frozen=True)
 class Diagnostic:
+    """One error or warning, with its place."""
+
     location: Location
     #: The cause, and what to do about it.
     message: str
@@ -68,6 +73,7 @@ class SpecificationError(Exception):
 
 
 def refusal(place: Location, message: str) -> SpecificationError:
+    """Return the error, for the caller to raise, that has this one message and quotes no line."""
     return SpecificationError([Diagnostic(place, message)])
 
 

@@ -18,7 +18,10 @@ Constants: TypeAlias = Callable[[str], int | None]
 
 
 def read_bounds(op: str, text: str, start: int, end: int, constant: Constants) -> Bounds:
-    """`text` has its brackets."""
+    """Return the first and last step of the bound `text`, which has its brackets and follows `op`.
+
+    Raises FormulaSyntaxError, with the span from `start` to `end`, if `op` cannot take it.
+    """
 
     def error(message: str) -> FormulaSyntaxError:
         return FormulaSyntaxError(message, start, end)
@@ -42,7 +45,7 @@ def read_bounds(op: str, text: str, start: int, end: int, constant: Constants) -
 
 
 def read_steps(text: str, start: int, end: int, constant: Constants) -> int:
-    """A whole number, a constant or a duration."""
+    """Return the steps of a whole number, a constant or a duration, or raise FormulaSyntaxError."""
     if not text:
         raise FormulaSyntaxError("a number is missing from this bound", start, end)
     amount, _, word = text.rpartition(" ")

@@ -47,6 +47,8 @@ class DurationError(ValueError):
 
 
 class Duration(NamedTuple):
+    """A length of time, in the unit that it was written in. To compare two, use their `seconds`."""
+
     amount: Number
     #: "us", "ms", "s", "min" or "h".
     unit: str
@@ -59,12 +61,13 @@ class Duration(NamedTuple):
         return f"{format_number(self.amount)} {self.unit}"
 
     def times(self, count: int) -> Duration:
-        """So many of these, in a longer unit where that needs no more than one decimal."""
+        """Return so many of these, in a longer unit where that needs no more than one decimal."""
         product = Duration(simplest(self.amount * count), self.unit)
         longer = [product.in_unit(unit) for unit, length in _LENGTHS.items() if length > _LENGTHS[self.unit]]
         return [product, *(each for each in longer if each.amount >= 1 and each.amount * 10 % 1 == 0)][-1]
 
     def in_unit(self, unit: str) -> Duration:
+        """Return the same length of time in another unit."""
         return Duration(simplest(self.seconds / _LENGTHS[unit]), unit)
 
 
@@ -79,22 +82,27 @@ class SaidSteps(int):
 
 
 def unit_of(word: str) -> str | None:
+    """Return the symbol of the unit that a word names, as `ms` for `milliseconds`; or None."""
     return _SYMBOLS.get(word) or _UNIT_OF.get(word.lower())
 
 
 def log_unit_of(word: str) -> str | None:
+    """Return the symbol of a unit in a log, which may also be `ns` or a word such as `millis`; or None."""
     return _LOG_WORDS.get(word.lower().removesuffix("s")) or ("ns" if word == "ns" else unit_of(word))
 
 
 def read_duration(text: str) -> Duration | None:
-    """`200 ms`, `1.5s` or `2 hours`; None for other text."""
+    """Return the duration in text such as `200 ms`, `1.5s` or `2 hours`; None for other text."""
     found = _DURATION.fullmatch(text.strip()) if len(text) < 200 else None
     amount, unit = (read_number(found[1]), unit_of(found[2])) if found else (None, None)
     return None if amount is None or unit is None else Duration(amount, unit)
 
 
 def count_steps(duration: Duration, step: Duration | None) -> TimedSteps:
-    """Nothing is rounded, since a deadline and a hold would each want it the other way."""
+    """Return how many steps the duration lasts, or raise DurationError unless that is a whole number.
+
+    Nothing is rounded, since a deadline and a hold would each want it the other way.
+    """
     if duration.amount < 0:
         raise DurationError(f"`{duration}` is negative, and a duration cannot be")
     if step is None:
@@ -117,11 +125,12 @@ def count_steps(duration: Duration, step: Duration | None) -> TimedSteps:
 
 
 def divides(step: Duration, duration: Duration) -> bool:
+    """Return whether the step fits into the duration a whole number of times."""
     return duration.seconds % step.seconds == 0
 
 
 def greatest_step(durations: Iterable[Duration]) -> Duration | None:
-    """The longest step that fits into each a whole number of times. None if all are zero."""
+    """Return the longest step that fits into each a whole number of times. None if all are zero."""
     seconds = common_measure([each.seconds for each in durations])
     if not seconds:
         return None
@@ -130,6 +139,7 @@ def greatest_step(durations: Iterable[Duration]) -> Duration | None:
 
 
 def format_steps(steps: int) -> str:
+    """Return a number of steps as its author wrote it: bare, with `steps`, or as a duration."""
     if isinstance(steps, SaidSteps):
         return f"{steps:d} step{'' if steps == 1 else 's'}"
     return steps.written if isinstance(steps, TimedSteps) else str(steps)

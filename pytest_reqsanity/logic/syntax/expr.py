@@ -53,11 +53,13 @@ class FormulaError(Exception):
 
 
 def postorder(root: Expr, stop_at: Callable[[Expr], bool] | None = None) -> list[Expr]:
-    """Each node once, left to right, after its arguments. `stop_at` marks nodes not to enter."""
+    """Return each node once, left to right, after its arguments. `stop_at` marks nodes not to enter."""
     order: list[Expr] = []
     seen: set[Expr] = set()
     entered: list[Expr] = []
     stack: list[Expr | None] = [root]
+    # Invariant: `entered` is the path from the root to the next node, with a None in `stack` for each. Every
+    # other node in `seen` is in `order`, after its arguments.
     while stack:
         node = stack.pop()
         if node is None:  # It marks the end of the arguments of the last node entered.
@@ -74,12 +76,12 @@ def postorder(root: Expr, stop_at: Callable[[Expr], bool] | None = None) -> list
 
 
 def names_in(*trees: Expr) -> list[str]:
-    """Each name once, in the order of the text."""
+    """Return each unresolved name once, in the order of the text."""
     return list(dict.fromkeys(node.value for tree in trees for node in postorder(tree) if node.op == "name"))
 
 
 def substitute(root: Expr, replacements: dict[Expr, Expr]) -> Expr:
-    """The tree with some nodes replaced. Untouched branches are shared with the original."""
+    """Return the tree with some nodes replaced. Untouched branches are shared with the original."""
     rebuilt = dict(replacements)
     for node in postorder(root, stop_at=replacements.__contains__):
         if node not in rebuilt and any(arg in rebuilt for arg in node.args):
@@ -89,7 +91,7 @@ def substitute(root: Expr, replacements: dict[Expr, Expr]) -> Expr:
 
 
 def levelwise(*trees: Expr) -> list[Expr]:
-    """Each node before its arguments. It is quicker than `postorder`, for trees that share no node."""
+    """Return each node before its arguments. It is quicker than `postorder`, for trees that share no node."""
     nodes = list(trees)
     for node in nodes:
         nodes += node.args
@@ -97,7 +99,7 @@ def levelwise(*trees: Expr) -> list[Expr]:
 
 
 def copy_tree(root: Expr, place: Expr | None = None) -> Expr:
-    """A copy that shares no node. With `place`, every node gets its span."""
+    """Return a copy that shares no node with the original. With `place`, every node gets its span."""
     copies: dict[Expr, Expr] = {}
     for node in reversed(levelwise(root)):
         args = tuple([copies[arg] for arg in node.args])

@@ -45,7 +45,7 @@ def for_foreign_word(before: str, token: str) -> str:
 
 
 def for_missing_operator(before: str, token: str, following: str) -> str:
-    """Advice on two operands in a row, or nothing."""
+    """Return advice on two operands in a row, `before` and `token`; or nothing."""
     word = following.lower() if token.lower() == "not" else token.lower()
     if advice := _MEMBERSHIP if word == "in" else _PREFIXES.get(before.lower()):
         return advice
@@ -73,6 +73,7 @@ def for_missing_operator(before: str, token: str, following: str) -> str:
 
 
 def _for_foreign_bound(word: str, bound: str) -> str:
+    """Return our spelling of a bounded operator such as `alw_[0,5]`; or nothing."""
     letter, ends = _FOREIGN_TEMPORAL.get(word.lower().removesuffix("_")), split_bound(bound)
     if letter is None or len(ends) != 2:
         return ""

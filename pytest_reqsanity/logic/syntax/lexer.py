@@ -16,7 +16,7 @@ MAX_EXPONENT = 308
 
 
 class FormulaSyntaxError(Exception):
-    """`start` and `end` are offsets into the text that was parsed."""
+    """Text that does not parse. `start` and `end` are offsets into that text."""
 
     def __init__(self, message: str, start: int, end: int) -> None:
         super().__init__(message, start, end)
@@ -62,6 +62,7 @@ Token: TypeAlias = tuple[str, int]
 
 
 def tokenize(text: str) -> list[Token]:
+    """Return the tokens of any text, and then an empty one. A stray character is a token of its own."""
     plain = text if text.isascii() else text.translate(_DASHES)
     tokens = [(match[0], match.start()) for match in _TOKEN.finditer(plain)]
     if plain is not text:
@@ -74,7 +75,7 @@ def tokenize(text: str) -> list[Token]:
 
 
 def is_word(text: str) -> bool:
-    """Whether the text has the shape of a name that needs no quotes."""
+    """Return whether the text has the shape of a name that needs no quotes."""
     if text.isascii():
         return text.isidentifier() or _ASCII_WORD.fullmatch(text) is not None
     joined = re.sub("[.\u200c\u200d]", "", text)
@@ -82,16 +83,17 @@ def is_word(text: str) -> bool:
 
 
 def is_operator_run(word: str) -> bool:
-    """Whether the word consists of F, G and X alone."""
+    """Return whether the word consists of F, G and X alone."""
     return bool(word) and not word.strip("FGX")
 
 
 def normal_name(name: str) -> str:
-    """One spelling for names that look the same, however an editor encodes their accents."""
+    """Return one spelling for names that look the same, however an editor encodes their accents."""
     return name if name.isascii() else unicodedata.normalize("NFC", name)
 
 
 def unquote(token: str, start: int) -> str:
+    """Return the name in a quoted token at offset `start`. Raises FormulaSyntaxError if unclosed or empty."""
     match = _QUOTED.fullmatch(token)
     if match is None:
         raise FormulaSyntaxError("this quote is never closed", start, start + 1)
@@ -102,13 +104,13 @@ def unquote(token: str, start: int) -> str:
 
 
 def split_bound(token: str) -> list[str]:
-    """The numbers, names or durations in a token such as `[0..LATEST]`. `[<=5]` starts at 0."""
+    """Return the numbers, names or durations in a token such as `[0..LATEST]`. `[<=5]` starts at 0."""
     content = re.sub(r"^\s*(<=|≤)", "0..", token[1:-1])
     return [normal_name(part.strip().strip('"“”')) for part in re.split(r"\.\.\.?|[,:…]", content)]
 
 
 def read_number(text: str) -> Number | None:
-    """The exact value of a decimal such as `-1.5e3`; None for other text, or for an outlandish size."""
+    """Return the exact value of a decimal such as `-1.5e3`; None for other text or an outlandish size."""
     digits = text.translate(_DASHES)
     match = _WHOLE_NUMBER.fullmatch(digits, 1 if digits.startswith(("-", "+")) else 0)
     if match is None or len(text) > MAX_NUMBER_LENGTH or abs(int(match[1] or 0)) > MAX_EXPONENT:

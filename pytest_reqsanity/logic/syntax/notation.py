@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 
 class Family(Enum):
+    """The kind of an operator, by what it takes and gives."""
+
     CONNECTIVE = auto()
     FUTURE = auto()
     PAST = auto()
@@ -27,6 +29,8 @@ class Bound(Enum):
 
 
 class Notation(NamedTuple):
+    """How one operator is written, parsed and printed."""
+
     #: Separated by spaces. The first is the one that is printed.
     spellings: str
     #: 1 for a prefix, 2 for an infix.
@@ -83,6 +87,8 @@ NOTATION = {
 
 
 class Function(NamedTuple):
+    """A function that authors can call: how many arguments it takes, and the examples that errors show."""
+
     arities: Container[int]
     usages: tuple[str, ...]
 
@@ -108,11 +114,13 @@ def _those(test: Callable[[Notation], bool]) -> frozenset[str]:
 
 
 def _by_spelling(arity: int) -> dict[str, str]:
+    """Return the prefix (1) or infix (2) operators by each of their spellings."""
     rows = [(op, notation) for op, notation in NOTATION.items() if notation.arity == arity]
     return {spelling: op for op, notation in rows for spelling in notation.spellings.split()}
 
 
 def _by_word(arity: int) -> dict[str, str]:
+    """Return the prefix (1) or infix (2) operators by their everyday words."""
     return {each.word: op for op, each in NOTATION.items() if each.word and each.arity == arity}
 
 

@@ -50,11 +50,11 @@ def parse(
     constant: Constants = lambda name: None,
     has_durations: bool = False,
 ) -> Expr:
-    """The tree of a formula or a term, with its names unresolved.
+    """Return the tree of a formula or a term, with its names unresolved, or raise FormulaSyntaxError.
 
-    A word in `declared` is a name wherever a name can stand, even if it looks like an operator.
-    `constant` gives the steps of a name or a duration in a bound. With `has_durations`, a duration may also
-    stand for a number. A node's span leaves out the brackets round it.
+    A word in `declared` is a name wherever a name can stand, even if it looks like an operator. `constant`
+    gives the steps of a name or a duration in a bound. With `has_durations`, a duration may also stand for a
+    number. A node's span leaves out the brackets round it.
     """
     return _Parser(text, declared, constant, has_durations).parse()
 
@@ -68,6 +68,8 @@ class _Parser(PrecedenceParser):
 
     def parse(self) -> Expr:
         wants_operand = True
+        # Invariant: `pending` and `operands` hold all the tokens taken so far, and `wants_operand` tells
+        # whether the last of those still needs an operand after it. Each turn takes a token.
         while True:
             token, start = self.tokens[self.next]
             self.next += 1
@@ -92,7 +94,7 @@ class _Parser(PrecedenceParser):
         return self.operands[0][0]
 
     def _before_operand(self, token: str, start: int) -> bool:
-        """Takes a token where an operand must begin. Returns whether one is still wanted."""
+        """Take a token where an operand must begin, and return whether one is still wanted."""
         if token == "(" or (token in FUNCTIONS and self.peek() == "("):
             self.next += token != "("
             self.pending.append(Pending(0, token, 1, None, start))
@@ -114,6 +116,7 @@ class _Parser(PrecedenceParser):
         return True
 
     def _prefix_operators(self, token: str) -> tuple[str, ...]:
+        """Return the prefix operators that the token in hand stands for: two for `GF`, none for a name."""
         if token in PREFIX:
             ops: tuple[str, ...] = (PREFIX[token],)
         elif is_operator_run(token):
@@ -127,7 +130,7 @@ class _Parser(PrecedenceParser):
         return ops
 
     def _is_operator(self, is_everyday_word: bool) -> bool:
-        """For a word in hand that could also be a name."""
+        """Return whether the word in hand, which could also be a name, is a prefix operator here."""
         following, after = self.peek(), self.peek(1)
         if following in _AT_MOST:
             opens_a_term = after in ("(", "NOT", "Not", *PREFIX) or is_operator_run(after)
@@ -140,7 +143,7 @@ class _Parser(PrecedenceParser):
         return self._operand_follows()
 
     def _operand_follows(self, ahead: int = 0) -> bool:
-        """Whether the next token could not follow a name, so that the word in hand is an operator."""
+        """Return whether the next token could not follow a name, so that the word in hand is an operator."""
         token = self.peek(ahead)
         if token.isalpha() and token in INFIX and token in self.declared:
             after = self.peek(ahead + 1)
@@ -154,6 +157,7 @@ class _Parser(PrecedenceParser):
         return token not in _ENDS and _infix_operator(token) is None
 
     def _leaf(self, token: str, start: int) -> Expr:
+        """Return the name, number or truth value that starts with the token in hand, and move to its end."""
         end = start + len(token)
         if is_word(token):
             if token not in self.declared:
@@ -176,6 +180,7 @@ class _Parser(PrecedenceParser):
         return Expr("number", (), number, None, start, end)
 
     def _duration(self, token: str, start: int) -> Expr | None:
+        """Return the steps of the duration that starts with the token in hand, as a number; or None."""
         if unit_of(self.peek()) and read_number(token) is not None:
             token = f"{token} {self.peek()}"
             self.next += 1
@@ -184,6 +189,7 @@ class _Parser(PrecedenceParser):
         return Expr("number", (), read_steps(token, start, self.end, self.constant), None, start, self.end)
 
     def _infix(self, token: str, start: int) -> None:
+        """Take the token in hand as an infix operator or the start of a set, or raise FormulaSyntaxError."""
         op = _infix_operator(token) or INFIX_WORDS.get(token.lower())
         membership = None if op else self.membership(-1)
         if membership or op in COMPARISONS:
@@ -215,6 +221,7 @@ class _Parser(PrecedenceParser):
         self.count_argument()
 
     def _bounds(self, op: str) -> Bounds:
+        """Take and return the bound that follows an operator, as `[0..5]` or `<=5`; None if none does."""
         token, start = self.tokens[self.next]
         if token in _AT_MOST and NOTATION[op].bound is Bound.RANGE and self.peek(1):
             length = self._bare_bound_length()
@@ -230,7 +237,10 @@ class _Parser(PrecedenceParser):
         return read_bounds(op, token, start, self.end, self.constant)
 
     def _bare_bound_length(self) -> int:
-        """How many tokens after `<=` give the time. In `F<=5 s` and `F<=5 min(a, b) > 0` it has no unit."""
+        """Return how many tokens after `<=` give the time: 2 with a unit, and else 1.
+
+        In `F<=5 s` and `F<=5 min(a, b) > 0` it has no unit.
+        """
         if read_number(self.peek(1)) is None or not (unit_of(self.peek(2)) or self._says_steps()):
             return 1
         (unit, start), (following, offset) = self.tokens[self.next + 2 : self.next + 4]
@@ -240,7 +250,10 @@ class _Parser(PrecedenceParser):
         return 2 if self._operand_follows(3) and not is_part_of_a_term else 1
 
     def _says_steps(self) -> bool:
-        """In `F<=5 steps > 0`, and where a variable has that name, the word is no unit."""
+        """Return whether a word such as `steps` follows the number after `<=`, and is no variable's name.
+
+        The caller must still see that an operand follows it: in `F<=5 steps > 0` the word is no unit.
+        """
         return self.peek(2) in STEP_WORDS and self.peek(2) not in self.declared
 
     def _missing_operand(self, token: str) -> FormulaSyntaxError:

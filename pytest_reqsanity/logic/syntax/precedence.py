@@ -32,6 +32,12 @@ class Pending(NamedTuple):
 
 
 class PrecedenceParser:
+    """The two stacks of a shunting yard, and the moves on them.
+
+    The bottom of `pending` is a sentinel of power 0 that is never popped. A waiting infix operator binds at
+    least as tightly as whatever is just below it.
+    """
+
     def __init__(self, tokens: list[Token]) -> None:
         self.tokens = tokens
         #: The index of the token after the one in hand.
@@ -42,20 +48,26 @@ class PrecedenceParser:
         self.shorthands = Shorthands()
 
     def peek(self, ahead: int = 0) -> str:
+        """Return the next token, or the one so far beyond it, without moving on. Past the end it is empty."""
         position = self.next + ahead
         return self.tokens[position][0] if position < len(self.tokens) else ""
 
     @property
     def end(self) -> int:
-        """Of the token in hand."""
+        """The offset at which the token in hand ends."""
         token, start = self.tokens[self.next - 1]
         return start + len(token)
 
     def error(self, message: str, back: int = 1) -> FormulaSyntaxError:
+        """Return an error at the token that is so far back: 1 is the one in hand, and 0 the next."""
         token, start = self.tokens[self.next - back]
         return FormulaSyntaxError(message, start, start + len(token))
 
     def push_infix(self, op: str, power: int, groups_left: bool, start: int, bounds: Bounds = None) -> None:
+        """Make an infix operator wait, after applying those before it that go first.
+
+        Without `groups_left`, a chain of `and`, or of `or`, becomes one node.
+        """
         self.reduce(power - 1 if groups_left else power)
         waiting = self.pending[-1]
         if op == waiting.op and op in ("and", "or"):
@@ -64,7 +76,7 @@ class PrecedenceParser:
             self.pending.append(Pending(power, op, 2, bounds, start))
 
     def reduce(self, above: int) -> None:
-        """Applies the waiting operators that bind tighter than `above`."""
+        """Apply the waiting operators that bind tighter than `above`."""
         pending, operands = self.pending, self.operands
         while pending[-1][0] > above:
             _, op, arity, bounds, start = pending.pop()
@@ -78,7 +90,10 @@ class PrecedenceParser:
             operands.append((self.build(op, args, bounds, start, end), start, end))
 
     def close(self, functions: Mapping[str, Function]) -> None:
-        """Ends the innermost bracket, call or set at the token in hand. Its operands must be reduced."""
+        """End the innermost bracket, call or set at the token in hand. Its operands must be reduced.
+
+        Raises FormulaSyntaxError if it calls one of `functions` with a wrong number of arguments.
+        """
         (_, op, arity, bounds, start), end = self.pending.pop(), self.end
         if op in functions and arity not in functions[op].arities:
             usage = "` or `".join(functions[op].usages)
@@ -90,10 +105,11 @@ class PrecedenceParser:
             self.operands[-arity:] = [(self.build(op, args, bounds, start, end), start, end)]
 
     def count_argument(self) -> None:
+        """Give the innermost call or set one more argument, as a comma does."""
         self.pending[-1] = self.pending[-1]._replace(arity=self.pending[-1].arity + 1)
 
     def membership(self, ahead: int) -> tuple[str, int] | None:
-        """The `in` or `not in` that starts there, and how many tokens it has with its `{`."""
+        """Return the `in` or `not in` that starts so far ahead, and how many tokens it has with its `{`."""
         words = [self.peek(ahead + each).lower() for each in range(3)]
         for op, spellings in MEMBERSHIP.items():
             for spelling in spellings:
@@ -102,7 +118,7 @@ class PrecedenceParser:
         return None
 
     def check_unchained(self, power: int, back: int) -> None:
-        """Before a comparison, whose token is so far back."""
+        """Raise FormulaSyntaxError if the comparison whose token is so far back follows another."""
         self.reduce(power)
         before, _, end = self.operands[-1]
         is_bare_set = before.written and before.written.op in MEMBERSHIP and before.end == end
@@ -110,11 +126,12 @@ class PrecedenceParser:
             raise self.error("comparisons cannot be chained; join them with `&`, as in `1 < x & x < 5`", back)
 
     def open_set(self, op: str, power: int) -> None:
-        """After `in {`. The members become further operands, beside the one that stands before."""
+        """Begin the set after `in {`. Its members become further operands, beside the one before it."""
         self.reduce(power)
         self.pending.append(Pending(0, op, 2, None, self.operands[-1][1]))
 
     def build(self, op: str, args: tuple[Expr, ...], bounds: Bounds, start: int, end: int) -> Expr:
+        """Return the node for an operator or a call, with a shorthand or an open bound written out."""
         closed = (bounds[0], bounds[1]) if bounds and bounds[1] is not None else None
         node = Expr(op, args, None, closed, start, end)
         if op in SHORTHANDS:
@@ -122,7 +139,10 @@ class PrecedenceParser:
         return self.shorthands.from_step(node, bounds[0]) if bounds and not closed else node
 
     def indexed_name(self) -> tuple[str, int]:
-        """The word in hand with all that touches it in `bus[2].level`, and the count of further tokens."""
+        """Return the word in hand with all that touches it in `bus[2].level`, and a count.
+
+        The count is of the further tokens in it, which are not taken.
+        """
         name, start = self.tokens[self.next - 1]
         end, extra = start + len(name), 0
         while True:
@@ -138,7 +158,7 @@ class PrecedenceParser:
                 return name, extra
 
     def take_name(self) -> str:
-        """Moves on to the end of the `indexed_name`."""
+        """Return the `indexed_name`, and move on to its end."""
         name, extra = self.indexed_name()
         self.next += extra
         return name

@@ -15,7 +15,7 @@ _UNARY = POWER["not"]
 
 
 def format_name(name: str) -> str:
-    """The name, in double quotes if it would otherwise be read as something else."""
+    """Return the name, in double quotes if it would otherwise be read as something else."""
     reserved = (
         name in PREFIX
         or name in INFIX
@@ -28,12 +28,13 @@ def format_name(name: str) -> str:
 
 
 def format_expr(expr: Expr, *, expand: bool = False, brackets: bool = False) -> str:
-    """The formula, with brackets wherever they are needed or spare the reader a precedence rule.
+    """Return the formula's text, with brackets where they are needed or spare the reader a precedence rule.
 
     `expand` prints what definitions stand for, not their names. `brackets` brackets every operation.
     """
     output: list[str] = []
     stack: list[Expr | str] = [expr]
+    # Invariant: the whole text is `output`, and then that of each item in `stack`, from the top down.
     while stack:
         item = stack.pop()
         if isinstance(item, str):
@@ -59,7 +60,7 @@ def _leaf(node: Expr) -> str:
 
 
 def _shortened(digits: str) -> str:
-    """Very large and very small numbers get an exponent."""
+    """Return the decimal, with an exponent if it is very large or very small."""
     if len(digits) <= 30:
         return digits
     whole, _, fraction = digits.lstrip("-").partition(".")
@@ -70,6 +71,7 @@ def _shortened(digits: str) -> str:
 
 
 def _pieces(node: Expr, expand: bool, brackets: bool) -> list[Expr | str]:
+    """Return what an operation is printed as, in order: text, and the arguments that are still to print."""
     if node.op in MEMBERSHIP:
         subject = node.args[0]
         is_enclosed = (subject.alias is None or expand) and 0 < _power(subject) <= POWER["=="]
@@ -110,12 +112,13 @@ def _listed(items: Sequence[Expr | str]) -> list[Expr | str]:
 
 
 def _power(node: Expr) -> int:
-    """How tightly it binds as it is printed. 0 for a leaf or a call."""
+    """Return how tightly the node binds as it is printed. 0 for a leaf or a call."""
     op = (node.written or node).op
     return POWER["=="] if op in MEMBERSHIP else POWER.get(op, 0)
 
 
 def _needs_brackets(parent: Expr, position: int) -> bool:
+    """Return whether the argument at this position, which is an operation, is printed in brackets."""
     child = parent.args[position]
     outer, inner = POWER[parent.op], _power(child)
     if outer == _UNARY:
@@ -128,7 +131,7 @@ def _needs_brackets(parent: Expr, position: int) -> bool:
 
 
 def seems_to_govern(node: Expr) -> bool:
-    """Whether the node begins with a `G` that, without brackets, a reader would apply to all of it."""
+    """Return whether the node begins with a `G` that, without brackets, a reader would apply to all of it."""
     first, last = node.args[0], node.args[-1]
     if first.op != "G" or first.args[0].op in ("->", "F") or last.op == "G":
         return False

@@ -15,7 +15,7 @@ _MOST_COPIED = 100_000
 
 
 class Shorthands:
-    """For one text, all of whose copies count towards one limit."""
+    """Writes out the shorthands of one text, all of whose copies count towards one limit."""
 
     def __init__(self) -> None:
         self._copied = 0
@@ -50,7 +50,7 @@ class Shorthands:
         return long
 
     def from_step(self, node: Expr, first: int) -> Expr:
-        """The unbounded operator, counted from so many steps away, as `G[2..] a` has it."""
+        """Return the unbounded operator `node` counted from `first` steps away, as `G[2..] a` has it."""
 
         def op(name: str, *args: Expr, bounds: tuple[int, int] | None = None) -> Expr:
             return Expr(name, args, None, bounds, node.start, node.end)
@@ -65,7 +65,10 @@ class Shorthands:
         return op("and", waiting, shifted)
 
     def copy(self, operand: Expr) -> Expr:
-        """Names are resolved in place, each by where it stands, so two uses cannot share a node."""
+        """Return a copy of an operand for a further use, or raise FormulaSyntaxError beyond the limit.
+
+        Names are resolved in place, each by where it stands, so two uses cannot share a node.
+        """
         self._copied += len(postorder(operand))
         if self._copied > _MOST_COPIED:
             message = (

@@ -24,13 +24,19 @@ _UTF_8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2[\x80-\x8b][\x80-\xbf]")
 
 
 def read_text(path: Path, tree: Tree = DISK) -> str:
-    """The file's text, with `\\n` for every line ending. Errors never quote the file."""
+    """Return the file's text, with `\\n` for every line ending.
+
+    Raises SpecificationError, which never quotes the file.
+    """
     data = read_bytes(path, tree)
     return decode(data, path, _detect_encoding(data))
 
 
 def likely_encoding(data: bytes, otherwise: str = WINDOWS_CODE_PAGE) -> str:
-    """For another tool's file, whose user has no say in how it is saved."""
+    """Return the Unicode encoding of the data, or `otherwise` if only that fits.
+
+    It is for another tool's file, whose user has no say in how it is saved.
+    """
     encoding = _detect_encoding(data)
     if encoding != "utf-8" or _is_valid(data, encoding):
         return encoding
@@ -47,6 +53,7 @@ def _is_valid(data: bytes, encoding: str) -> bool:
 
 
 def decode(data: bytes, path: Path, encoding: str) -> str:
+    """Return the text with its lines normalised, or raise SpecificationError at the first bad byte."""
     try:
         return normalise_lines(data.decode(encoding))
     except UnicodeDecodeError as error:
@@ -61,12 +68,16 @@ def decode(data: bytes, path: Path, encoding: str) -> str:
 
 
 def normalise_lines(text: str) -> str:
-    """Drops byte-order marks, also those left by joining files, and DOS's end-of-file mark."""
+    """Return the text with `\\n` for every line ending.
+
+    Byte-order marks are dropped, also those left by joining files, and so is DOS's end-of-file mark.
+    """
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").replace("\n\ufeff", "\n").rstrip("\x1a")
 
 
 def read_bytes(path: Path, tree: Tree = DISK, most: int = MAX_BYTES) -> bytes:
+    """Return the file's bytes. Raises SpecificationError if it cannot be read, or has more than `most`."""
     try:
         if (data := tree.read(path, most)) is not None:
             return data
@@ -77,6 +88,7 @@ def read_bytes(path: Path, tree: Tree = DISK, most: int = MAX_BYTES) -> bytes:
 
 
 def _detect_encoding(data: bytes) -> str:
+    """Return the Unicode encoding that the first bytes show; UTF-8 if they show none."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -20,12 +20,17 @@ _DEEPEN = (
 
 
 class GitError(Exception):
-    """The text gives the cause, and what to do about it."""
+    """A question that git could not answer. The text gives the cause, and what to do about it."""
 
 
 class Git:
+    """The repository that a folder is in. After `blob`, call `close`.
+
+    With `is_store`, the folder is that of the objects which a submodule leaves behind when it is moved or
+    removed.
+    """
+
     def __init__(self, folder: Path, is_store: bool = False) -> None:
-        """A store is the folder of objects that a submodule leaves behind when it is moved or removed."""
         self.folder = folder
         self._options = ("--git-dir=.", "--work-tree=.") if is_store else ()
         self._reader: subprocess.Popen[bytes] | None = None
@@ -43,7 +48,10 @@ class Git:
             ) from None
 
     def run(self, *arguments: str, may_fail: bool = False, given: bytes = b"") -> bytes:
-        """What it prints. With `may_fail`, a status of 1 is an answer too, as it is for `merge-base`."""
+        """Run git with `given` as its input, and return what it prints, or raise GitError.
+
+        With `may_fail`, a status of 1 is an answer too, as it is for `merge-base`.
+        """
         process = self._start(*arguments)
         output, complaint = process.communicate(given)
         if process.returncode > may_fail or process.returncode < 0:
@@ -51,23 +59,24 @@ class Git:
         return output
 
     def line(self, *arguments: str) -> str:
+        """Return the one line that a command prints. A status of 1 is no error."""
         return os.fsdecode(self.run(*arguments, may_fail=True)).removesuffix("\n")
 
     def records(self, command: str, *arguments: str, given: Iterable[str] = ()) -> list[str]:
-        """Returns what a command prints under `-z`, so that any name of a file stays whole."""
+        """Return what a command prints under `-z`, so that any name of a file stays whole."""
         text = "".join(f"{each}\0" for each in given)
         printed = self.run(command, "-z", *arguments, may_fail=command == "config", given=os.fsencode(text))
         return os.fsdecode(printed).split("\0")[:-1]
 
     def tree(self, name: str, *options: str) -> Iterator[tuple[str, str, str]]:
-        """Yields the path, the mode and the hash of each entry of a tree or a commit."""
+        """Yield the path, the mode and the hash of each entry of a tree or a commit."""
         for row in self.records("ls-tree", "--full-tree", *options, name):
             facts, _, path = row.partition("\t")
             mode, _, object_name = facts.split()
             yield path, mode, object_name
 
     def submodule(self, path: str, commit: str) -> Git:
-        """Returns the repository of what is a submodule at this path in this commit."""
+        """Return the repository of what is a submodule at this path in this commit."""
         if not os.path.lexists(self.folder / path / ".git"):
             settings = self.records("config", f"--blob={commit}:.gitmodules", "--get-regexp", r"\.path$")
             for key, _, value in (each.partition("\n") for each in settings):
@@ -79,7 +88,10 @@ class Git:
         return Git(self.folder / path)
 
     def blob(self, name: str, most: int) -> bytes | None:
-        """None if it has more than `most` bytes. One process serves them all, as there may be thousands."""
+        """Return the content of the blob with this hash; None if it has more than `most` bytes.
+
+        One process serves them all, as there may be thousands.
+        """
         reader = self._reader = self._reader or self._start("cat-file", "--batch")
         assert reader.stdin is not None
         assert reader.stdout is not None
@@ -95,12 +107,14 @@ class Git:
         return reader.stdout.read(int(header[2]) + 1)[:-1]
 
     def close(self) -> None:
+        """End the process that serves blobs, if one runs."""
         if reader := self._reader:
             self._reader = None
             reader.kill()  # A forked process may hold its input open.
             reader.communicate()
 
     def top(self) -> Path:
+        """Return the top folder of the work tree. Raises GitError outside a repository."""
         try:
             return Path(self.line("rev-parse", "--show-toplevel"))
         except GitError as error:
@@ -115,7 +129,7 @@ class Git:
         return self.line("rev-parse", "--is-shallow-repository") == "true"
 
     def merge_base(self, ref: str) -> str:
-        """The commit at which `HEAD` left `ref`."""
+        """Return the commit at which `HEAD` left `ref`. Raises GitError if that cannot be told for sure."""
         self.top()
         if ref.startswith("-") or not ref.isprintable():
             raise GitError(
@@ -138,17 +152,21 @@ class Git:
         return base
 
     def _branch(self, ref: str) -> str | None:
-        """git prefers a tag of the same name, which whoever may push one could use to hide a change."""
+        """Return the commit of the local or remote branch of this name, if there is one.
+
+        git prefers a tag of the same name, which whoever may push one could use to hide a change.
+        """
         if _OBJECT.fullmatch(ref) or ref.startswith("HEAD"):
             return None
         return self.commit(f"refs/heads/{ref}") or self.commit(f"refs/remotes/{ref}")
 
     def commit(self, ref: str) -> str | None:
-        """Returns the hash of the commit, or None if this repository does not have it."""
+        """Return the hash of the commit, or None if this repository does not have it."""
         found = self.line("rev-parse", "--verify", "--quiet", f"{ref}^{{commit}}")
         return found if _OBJECT.fullmatch(found) else None
 
     def _where_to_get(self, ref: str, is_shallow: bool) -> str:
+        """Return advice on a ref that names no commit here."""
         if self.commit(f"origin/{ref}"):
             return f"Did you mean 'origin/{ref}'?"
         branch = ref.removeprefix("origin/") if re.fullmatch(r"\w[\w./-]*", ref) else ""
@@ -157,7 +175,7 @@ class Git:
         return f"{advice} This clone is shallow, too. {_DEEPEN}" if is_shallow else advice
 
     def _may_have_a_nearer(self, base: str, commit: str, head: str) -> bool:
-        """Whether history is cut off somewhere between the base and the two commits."""
+        """Return whether history is cut off somewhere between the base and the two commits."""
         if base in (commit, head):
             return False
         cuts = (self.folder / self.line("rev-parse", "--git-path", "shallow")).read_text().split()

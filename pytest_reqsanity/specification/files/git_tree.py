@@ -18,6 +18,8 @@ _LONGEST_PATH = 4096
 
 
 class _Object(NamedTuple):
+    """An entry of a tree in git. Its `name` is its hash."""
+
     mode: str
     name: str
     #: The repository that has it, which differs within a submodule; and its path there.
@@ -27,7 +29,10 @@ class _Object(NamedTuple):
 
 
 class CommitTree(Tree):
-    """Folders are listed as they are needed, so the size of the repository does not matter."""
+    """The files of one commit, in the place of those on the disk.
+
+    Folders are listed as they are needed, so the size of the repository does not matter.
+    """
 
     def __init__(self, top: Path, commit: str) -> None:
         self._top = DISK.real(top)
@@ -38,7 +43,7 @@ class CommitTree(Tree):
         self._filtered: dict[Path, set[str]] = {}
 
     def close(self) -> None:
-        """A later read starts again."""
+        """End the git processes. A later read starts them again."""
         for git in self._repositories:
             git.close()
 
@@ -56,7 +61,7 @@ class CommitTree(Tree):
         return data if data is not None and len(data) <= most else None
 
     def _filtered_in(self, folder: Path, git: Git) -> set[str]:
-        """Returns the files that a checkout would pass through a filter, such as Git LFS or git-crypt."""
+        """Return the files that a checkout would pass through a filter, such as Git LFS or git-crypt."""
         if folder not in self._filtered:
             paths = [each.path for each in self._listing(folder).values()]
             fields = git.records("check-attr", "--stdin", "filter", given=paths)
@@ -65,7 +70,7 @@ class CommitTree(Tree):
         return self._filtered[folder]
 
     def files_ending_in(self, suffixes: tuple[str, ...]) -> tuple[list[Path], dict[Path, GitError]]:
-        """Returns those files, also in submodules; and the submodules that cannot be read.
+        """Return the files with these suffixes, also in submodules; and the submodules that cannot be read.
 
         A submodule that the work tree has, but has not checked out, is no part of this checkout.
         """
@@ -99,12 +104,17 @@ class CommitTree(Tree):
         return found is not None and found.mode == _LINK
 
     def real(self, path: Path) -> Path:
-        """Links above the repository are the disk's, and those within it the commit's."""
+        """Return the absolute path, with no link and no `..` in it.
+
+        Links above the repository are the disk's, and those within it the commit's.
+        """
         # Nearly every path comes from a listing, and a Doorstop project has thousands.
         if (known := self._listings.get(path.parent, {}).get(path.name)) and known.mode != _LINK:
             return path
         first, *rest = path.absolute().parts
         place, waiting, links = Path(first), rest[::-1], 0
+        # Invariant: the path leads where `place` and then the `waiting` parts, from the last, lead. Only a
+        # link adds parts, and only `_MOST_LINKS` are followed.
         while waiting:
             part = waiting.pop()
             if part == "..":
@@ -119,11 +129,13 @@ class CommitTree(Tree):
         return place
 
     def _object(self, real: Path) -> _Object | None:
+        """Return what the commit has at a real path, if anything."""
         if real == self._top:
             return self._root
         return self._listing(real.parent).get(real.name) if real.is_relative_to(self._top) else None
 
     def _listing(self, folder: Path) -> dict[str, _Object]:
+        """Return the entries of the folder at a real path, by name; none if it is no folder."""
         if folder not in self._listings:
             found = self._object(folder)
             if found is None or found.mode not in (_FOLDER, SUBMODULE):
@@ -140,7 +152,7 @@ class CommitTree(Tree):
         }
 
     def _entered(self, submodule: _Object) -> _Object:
-        """Returns the top folder of the submodule's own repository."""
+        """Return the top folder of the submodule's own repository, or raise GitError."""
         with suppress(GitError):
             git = submodule.git.submodule(submodule.path, submodule.commit)
             if git.commit(submodule.name):

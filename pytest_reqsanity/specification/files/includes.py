@@ -35,6 +35,8 @@ class _File:
 
 
 class Gatherer:
+    """Reads one specification's file and all that it includes, each once, within the limits."""
+
     def __init__(self, project: Project, problems: Problems) -> None:
         self._project, self._tree = project, project.tree
         self._problems = problems
@@ -45,13 +47,18 @@ class Gatherer:
         self.is_complete = True
 
     def gather(self, path: Path, text: str) -> tuple[list[Document], list[Document]]:
-        """All the documents, each after those that it includes; and those of the file itself."""
+        """Return all the documents, each after those that it includes; and those of the file itself.
+
+        `text` is that of the file at `path`. Raises NotASpecificationError if it belongs to another tool.
+        """
         roots = self._parse(path, text)
         if not is_specification(roots) and not self._problems.has_errors:
             raise NotASpecificationError([Diagnostic(Location(path), f"not a specification: {NO_ENTRIES}")])
         main = self._open(path, roots)
         documents: list[Document] = []
         chain, seen = [main], {main.real_path}
+        # Invariant: each file in `chain` includes the next, and `documents` has those of the finished files.
+        # It ends because `seen` lets no file be opened twice.
         while chain:
             target = next(chain[-1].targets, None)
             if target is None:
@@ -74,6 +81,7 @@ class Gatherer:
         return documents, main.documents
 
     def _parse(self, path: Path, text: str) -> list[Node]:
+        """Return the file's YAML documents, and count it towards the limits."""
         self._size += len(text)
         self.files.append(path)
         source = Source(path, text, may_show=resembles_specification(text))
@@ -82,6 +90,7 @@ class Gatherer:
         return roots
 
     def _include(self, node: Node, path: Path) -> _File | None:
+        """Return the file that `node` includes; None after an error."""
         try:
             roots = self._parse(path, read_text(path, self._tree))
         except SpecificationError as error:
@@ -93,6 +102,7 @@ class Gatherer:
         return None
 
     def _open(self, path: Path, roots: list[Node]) -> _File:
+        """Return a file that is known to be ours, and which errors may therefore quote."""
         for root in roots:
             root.source.may_show = True
         documents = [self._problems.fields(root, "a specification", TOP_KEYS) for root in roots]
@@ -101,6 +111,7 @@ class Gatherer:
         return file
 
     def _targets(self, file: _File) -> Iterator[tuple[Node, Path]]:
+        """Yield each file that this one includes, with the node that names it."""
         for document in file.documents:
             for node in self._problems.one_or_more(document.get("include"), "`include`"):
                 if pattern := self._problems.exact(node, "an include"):

@@ -50,11 +50,13 @@ MAX_CSV_LINE = 5_000_000
 MAX_LOG_LINE = 1_000_000
 
 _MAX_EXPANDED_NODES = 10 * MAX_FORMULA_NODES
+#: Lowering a further case of a term costs far more than a node does.
 _CASE_EFFORT = 100
 _FLATTENED = CONNECTIVES | {"+", "-"}
 
 
 def check_nesting(root: Expr) -> None:
+    """Raise FormulaError if the tree is deeper than `MAX_NESTING`."""
     level = [root]
     for _ in range(MAX_NESTING + 1):
         level = [arg for node in level for arg in node.args]
@@ -64,7 +66,10 @@ def check_nesting(root: Expr) -> None:
 
 
 def check_expansion(root: Expr, place: Expr) -> None:
-    """For a sentence's formula, which shares nodes. The printer would spell out every use of each."""
+    """Raise FormulaError at `place` if a formula that shares nodes is too large when written out.
+
+    A sentence's formula shares them, and the printer would spell out every use of each.
+    """
     size: dict[Expr, int] = {}
     for node in postorder(root):
         size[node] = 1 + sum(size[arg] for arg in node.args)
@@ -74,9 +79,10 @@ def check_expansion(root: Expr, place: Expr) -> None:
 
 
 def lowering_effort(root: Expr) -> int:
-    """Estimates the work of lowering a resolved tree, which for some shapes is far from linear.
+    """Return an estimate of the work of lowering a resolved tree, which for some shapes is far from linear.
 
-    Nested connectives and sums are flattened again at each level, and terms split into cases.
+    Nested connectives and sums are flattened again at each level, and terms split into cases. Raises
+    FormulaError for numbers that are too long.
     """
     effort = 0
     width: dict[Expr, int] = {}
@@ -110,6 +116,7 @@ def lowering_effort(root: Expr) -> int:
 
 
 def _count_cases(node: Expr, counts: list[int]) -> int:
+    """Return about how many cases a term or a comparison splits into, given those of its arguments."""
     if node.op == "abs":
         return 2 * counts[0]
     if node.op == "mod":

@@ -26,6 +26,8 @@ _OPENING = re.compile(r"""(?:(?:&\S+|!!str)\s+)*(?:["']|[|>].*)?""")
 
 @dataclass(eq=False)
 class Source:
+    """The text of one file, which turns offsets into places."""
+
     path: Path
     text: str
     first_line: int = 1
@@ -45,6 +47,7 @@ class Source:
         return Location(self.path, self.first_line + index, offset - self._line_starts[index] + 1)
 
     def diagnostic(self, start: int, end: int, message: str) -> Diagnostic:
+        """Return the message at these offsets, with their line if that may be shown."""
         location = self.location(start)
         if not self.may_show:
             return Diagnostic(location, message)
@@ -81,13 +84,15 @@ class Node:
 
     @property
     def is_empty(self) -> bool:
+        """Whether it is YAML's null: nothing, `~` or `null`, without quotes."""
         return self.kind == "scalar" and not self.style and not self.fault and self.value in ("", "~", "null")
 
     def pairs(self) -> list[tuple[Node, Node]]:
+        """Return the keys and values of a mapping, in order."""
         return list(zip(self.value[::2], self.value[1::2], strict=True))
 
     def part(self, text: str) -> Node:
-        """The scalar with only a part of its value."""
+        """Return the scalar with only `text`, a part of its value."""
         part = replace(self, value=text)
         skipped = self.value.index(text)
         if self.style == "given" or not self.style:
@@ -95,7 +100,7 @@ class Node:
         return part
 
     def diagnostic(self, message: str, span: tuple[int, int] | None = None) -> Diagnostic:
-        """`span` is a part of a scalar's value."""
+        """Return the message at this node, or at `span`, a part of a scalar's value."""
         if span is None:
             return self.source.diagnostic(self.start, self.end, message)
         if self._offsets is None:
@@ -104,7 +109,10 @@ class Node:
         return self.source.diagnostic(start, last + 1, message)
 
     def _locate_characters(self) -> list[int]:
-        """Where each character of the value stands. Folding changes only blanks, so the rest are paired."""
+        """Return the offset in the file of each character of the value, and one for its end.
+
+        Folding changes only blanks, so the other characters are paired in order.
+        """
         if self.style == "given":
             return list(range(self.start, self.start + len(self.value) + 1))
         opening = _OPENING.match(self.source.text, self.start, self.end)
@@ -119,24 +127,25 @@ class Node:
 
 
 def given_text(text: str, place: Location) -> Node:
-    """A scalar that comes from a program, not from a file."""
+    """Return a scalar for text that comes from a program, not from a file."""
     return Node("scalar", text, Source(place.path, text, place.line), 0, len(text), "given")
 
 
 def field_text(text: str, place: Location) -> Node:
-    """A scalar that comes from a cell, or from a field of another tool's file."""
+    """Return a scalar for text that comes from a cell, or from a field of another tool's file."""
     source = _FieldSource(place.path, text)
     source.place = place
     return Node("scalar", text, source, 0, len(text), "given")
 
 
 def given_data(data: object, place: Location) -> Node:
-    """Nodes for Python data that is shaped like a part of a file. `meta` is carried along untouched."""
+    """Return nodes for Python data that is shaped like a part of a file. `meta` is carried untouched."""
     top: list[Node] = []
     stack: list[tuple[object, list[Node], int, bool]] = [(data, top, 0, False)]
     while stack:
         item, siblings, depth, is_meta = stack.pop()
         node = given_text("", place)
+        # Nothing that is read as nodes lies deeper, and the limit ends data that contains itself.
         if is_meta or depth > 3:
             node.kind, node.value = "object", item
         elif isinstance(item, Mapping):
@@ -155,7 +164,7 @@ def given_data(data: object, place: Location) -> Node:
 
 
 def plain_data(root: Node) -> Any:
-    """The node as dicts, lists and strings. Raises ValueError if aliases make it too deep."""
+    """Return the node as dicts, lists and strings. Raises ValueError if aliases make it too deep."""
     top: list[Any] = [None]
     stack: list[tuple[Node, Any, Any, int]] = [(root, top, 0, 0)]
     while stack:

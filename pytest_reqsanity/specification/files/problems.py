@@ -31,7 +31,11 @@ _SYNONYMS = {
 
 
 class Problems:
-    """Each reading method reports what is wrong and returns something empty, so that reading goes on."""
+    """The errors and warnings of one specification so far, each once.
+
+    Each reading method reports what is wrong and returns something empty, so that reading goes on. Its `what`
+    is how a message names the node.
+    """
 
     def __init__(self) -> None:
         self._errors: dict[Diagnostic, None] = {}
@@ -39,9 +43,11 @@ class Problems:
         self._reports = self._comparisons = 0
 
     def add(self, diagnostics: Iterable[Diagnostic]) -> None:
+        """Add errors that have their places already."""
         self._errors.update(dict.fromkeys(diagnostics))
 
     def error(self, node: Node, message: str, span: tuple[int, int] | None = None) -> None:
+        """Add an error at the node, or at a span of its value. Past `MAX_ERRORS`, reading stops."""
         self._reports += 1
         if self._reports > MAX_ERRORS:
             self.stop(node, f"there are more than {MAX_ERRORS:,} errors; the rest are not listed")
@@ -50,18 +56,19 @@ class Problems:
         self.add([node.diagnostic(message, span)])
 
     def stop(self, node: Node, message: str) -> None:
-        """Reports an error after which reading cannot go on."""
+        """Raise SpecificationError with the errors so far, and one after which reading cannot go on."""
         raise SpecificationError([*_in_order(self._errors), node.diagnostic(message)])
 
     def add_warning(self, diagnostic: Diagnostic) -> None:
         self._warnings[diagnostic] = None
 
     def warn(self, node: Node, message: str, span: tuple[int, int] | None = None) -> None:
+        """Add a warning at the node, or at a span of its value."""
         self.add_warning(node.diagnostic(message, span))
 
     @property
     def count(self) -> int:
-        """Of the errors so far."""
+        """The number of errors so far."""
         return len(self._errors)
 
     @property
@@ -69,13 +76,13 @@ class Problems:
         return bool(self._errors)
 
     def finish(self) -> tuple[Diagnostic, ...]:
-        """Raises the errors if there are any; otherwise returns the warnings."""
+        """Return the warnings in the order of their places. Raises SpecificationError if there are errors."""
         if self._errors:
             raise SpecificationError(_in_order(self._errors))
         return _in_order(self._warnings)
 
     def hint(self, word: str, known: Collection[str]) -> str:
-        """A "did you mean" to append to a message, or nothing."""
+        """Return a "did you mean" to append to a message, or nothing."""
         from difflib import get_close_matches
 
         if self._comparisons > _MAX_HINT_COMPARISONS:
@@ -87,6 +94,7 @@ class Problems:
         return f"; did you mean `{folded[close[0]]}`?" if close else ""
 
     def _has_shape(self, node: Node, kind: str, what: str) -> bool:
+        """Return whether the node is of this kind and was read as typed, and report it if not."""
         if node.fault and node.fault != UNUSED_ANCHOR:
             if node.fault != REPORTED:
                 self.error(node, node.fault)
@@ -97,23 +105,25 @@ class Problems:
         return node.kind == kind
 
     def items(self, node: Node | None, what: str) -> list[Node]:
-        """The items of a list, without the empty ones."""
+        """Return the items of a list, without the empty ones."""
         if node is None or node.is_empty or not self._has_shape(node, "list", what):
             return []
         return [item for item in node.value if not item.is_empty]
 
     def one_or_more(self, node: Node | None, what: str) -> list[Node]:
+        """Return the items of a list, where a single value counts as a list of one."""
         if node is not None and node.kind == "scalar" and not node.is_empty:
             return [node]
         return self.items(node, what)
 
     def pairs(self, node: Node | None, what: str) -> list[tuple[Node, Node]]:
+        """Return the keys and values of a mapping, without those whose key is faulty."""
         if node is None or node.is_empty or not self._has_shape(node, "mapping", what):
             return []
         return [pair for pair in node.pairs() if not pair[0].fault or self._has_shape(pair[0], "scalar", "")]
 
     def fields(self, node: Node | None, what: str, known: Collection[str]) -> dict[str, Node]:
-        """The values of a mapping whose keys are fixed. Letter case does not matter."""
+        """Return the values of a mapping whose keys must be among `known`. Letter case does not matter."""
         found: dict[str, Node] = {}
         for key, value in self.pairs(node, what):
             name = key.value.lower()
@@ -128,6 +138,7 @@ class Problems:
         return found
 
     def prose(self, node: Node | None, what: str) -> str:
+        """Return a scalar's text, which may be empty. If YAML took its end for a comment, warn of that."""
         if node is None or not self._has_shape(node, "scalar", what):
             return ""
         if lost := _swallowed(node):
@@ -135,7 +146,7 @@ class Problems:
         return "" if node.is_empty else str(node.value.strip())
 
     def exact(self, node: Node, what: str) -> str | None:
-        """A value that must not be empty, and of which YAML must have dropped nothing."""
+        """Return a scalar's text; None after an error, if it is empty or YAML has dropped a part of it."""
         if not self._has_shape(node, "scalar", what):
             return None
         if lost := _swallowed(node):
@@ -149,6 +160,7 @@ class Problems:
         return text or None
 
     def choice(self, node: Node, what: str, choices: Collection[_Word]) -> _Word | None:
+        """Return the one of the choices that a scalar names, in any letter case; None after an error."""
         word = self.exact(node, what)
         if word is None:
             return None
@@ -158,6 +170,7 @@ class Problems:
         return chosen
 
     def data(self, node: Node | None) -> Any:
+        """Return the node as dicts, lists and strings; None if it is missing, or after an error."""
         if node is None:
             return None
         try:
@@ -168,13 +181,16 @@ class Problems:
 
 
 def without_curly_quotes(text: str) -> str:
-    """Round a whole value, they are a word processor's form of quotes, and no part of it."""
+    """Return the text without curly quotes round all of it, which are a word processor's form of quotes."""
     quoted = None if text.isascii() else _CURLY_QUOTED.fullmatch(text)
     return (quoted[1] or quoted[2] or "").strip() if quoted else text
 
 
 def _swallowed(node: Node) -> str:
-    """`a # b` has a comment, but `valve #2` has probably lost its end."""
+    """Return a message if YAML has probably taken the end of a scalar for a comment; or nothing.
+
+    `a # b` has a comment, but `valve #2` has probably lost its end.
+    """
     comment = None if node.style else _TIGHT_COMMENT.match(node.source.text, node.end)
     if comment is None:
         return ""
@@ -185,6 +201,7 @@ def _swallowed(node: Node) -> str:
 
 
 def listed(words: Iterable[str]) -> str:
+    """Return the words in backticks, with commas between them."""
     return ", ".join(f"`{word}`" for word in words)
 
 

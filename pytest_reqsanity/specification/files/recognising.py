@@ -44,26 +44,32 @@ _FORMULA = re.compile(r"->|^[GF][ (\[]|\b(?:shall|holds)\b")
 
 
 def resembles_specification(text: str) -> bool:
-    """For text that may not be valid YAML."""
+    """Return whether the text, which may not be valid YAML, has a line that marks it as ours."""
     return _TELLING_LINE.search(text) is not None
 
 
 def is_specification(documents: list[Node]) -> bool:
-    """For a file that is to be checked. In doubt it is one, so that a mistake cannot hide it."""
+    """Return whether a file that is to be checked is a specification.
+
+    In doubt it is one, so that a mistake cannot hide it.
+    """
     return bool(
         _keys(documents) & {"include", "sources", *GROUPS} or _keys(_descendants(documents)) & set(LANGUAGES)
     )
 
 
 def is_scrambled(text: str, file_name: str) -> bool:
-    """Returns whether YAML that is no specification can hardly be a draft or another tool's file either."""
+    """Return whether YAML that is no specification can hardly be a draft or another tool's file either."""
     content = re.sub(r"(?m)^\s*(#.*|---)", "", text)
     keys = "|".join(TOP_KEYS) if file_name.lower().endswith(OWN_SUFFIXES) else r"\w"
     return bool(content.strip(" \n{}[]")) and not re.search(rf"(?i)(?:{keys})\W?:|^\s*- ", content)
 
 
 def doorstop_document_of(path: Path) -> Path | None:
-    """For a Doorstop item, or a document's settings: those settings. No such file would load."""
+    """Return the `.doorstop.yml` of a Doorstop item, or the path itself if it is one; else None.
+
+    No such file would load as a specification.
+    """
     if path.name.lower().endswith(OWN_SUFFIXES):
         return None
     config = next(filter(os.path.isfile, (folder / DOORSTOP_CONFIG for folder in path.parents)), None)
@@ -78,10 +84,10 @@ def doorstop_document_of(path: Path) -> Path | None:
 
 
 def belongs_to_another_tool(path: Path) -> bool:
-    """For a file that does not load, and that only its place suggests is a specification.
+    """Return whether a file that does not load, and that only its place suggests is ours, is another tool's.
 
-    Other tools have `requirements`, `include` and `pattern` too, so what counts is an entry, or a
-    layout that is wholly ours. A mistake in a specification seldom removes both.
+    Other tools have `requirements`, `include` and `pattern` too, so what counts is an entry, or a layout that
+    is wholly ours. A mistake in a specification seldom removes both.
     """
     try:
         text = read_text(path)
@@ -105,6 +111,7 @@ def belongs_to_another_tool(path: Path) -> bool:
 
 
 def _has_our_layout(document: Node) -> bool:
+    """Return whether the document has entries or sources like ours, or else only sections that could be."""
     if document.kind != "mapping":
         return False
     sections = {key.value.lower(): value for key, value in document.pairs()}
@@ -123,7 +130,10 @@ def _has_our_layout(document: Node) -> bool:
 
 
 def _has_our_sources(sections: dict[str, Node]) -> bool:
-    """Other tools have `sources` too. A mistake seldom spoils both the keys in it and those beside it."""
+    """Return whether the `sources` among these sections are ours, since other tools have `sources` too.
+
+    A mistake seldom spoils both the keys in it and those beside it.
+    """
     section = sections["sources"]
     sources = section.value if section.kind == "list" else [section]
     keys, is_ours_beside = _keys(sources), sections.keys() <= set(TOP_KEYS)
@@ -135,7 +145,10 @@ def _has_our_sources(sections: dict[str, Node]) -> bool:
 
 
 def may_be_included(document: Node, file_name: str) -> bool:
-    """In doubt it may not, since an include can name any file in the project."""
+    """Return whether a document is a specification or a part of one.
+
+    In doubt it is not, since an include can name any file in the project.
+    """
     if document.kind != "mapping":
         return False
     sections = {key.value.lower(): value for key, value in document.pairs()}
@@ -154,10 +167,12 @@ def may_be_included(document: Node, file_name: str) -> bool:
 
 
 def _keys(nodes: list[Node]) -> set[str]:
+    """Return the keys of the mappings among the nodes, in lower case."""
     return {key.value.lower() for node in nodes if node.kind == "mapping" for key in node.value[::2]}
 
 
 def _descendants(roots: list[Node]) -> list[Node]:
+    """Return the roots and all the nodes below them, level by level."""
     nodes = list(roots)
     for node in nodes:
         if node.kind != "scalar":

@@ -21,7 +21,10 @@ _DECIMAL_MARKS = {"point": ".", "comma": ","}
 def read_recordings(
     sections: list[Node], spec: Specification, project: Project, problems: Problems
 ) -> dict[str, Recording]:
-    """A file that is named outright takes its settings from there, and not from a glob that matches it."""
+    """Return the recordings of these sections by name, and report to `problems` what is wrong with them.
+
+    A file that is named outright takes its settings from there, and not from a glob that matches it.
+    """
     found: dict[str, tuple[Recording, bool]] = {}
     for section in sections:
         for node in [section] if section.kind == "mapping" else problems.one_or_more(section, "`recordings`"):
@@ -38,6 +41,7 @@ def read_recordings(
 def _read(
     node: Node, spec: Specification, project: Project, problems: Problems
 ) -> Iterator[tuple[Recording, bool]]:
+    """Yield each recording that one item matches, and whether the item names it outright."""
     before = problems.count
     keys = {"path": node} if node.kind == "scalar" else problems.fields(node, "a recording", RECORDING_KEYS)
     if "path" not in keys:
@@ -62,6 +66,7 @@ def _read(
 def _with_settings(
     recording: Recording, keys: dict[str, Node], spec: Specification, problems: Problems
 ) -> Recording:
+    """Return the recording with the `time`, `unit`, `columns` and `decimal` of these keys."""
     time, unit = ((key in keys and problems.exact(keys[key], f"`{key}`")) or "" for key in ("time", "unit"))
     if time and spec.step is None and not problems.has_errors:
         advice = "add a line such as `step: 10 ms`, or leave `time` out if each row is one step"

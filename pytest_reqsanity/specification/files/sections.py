@@ -75,7 +75,10 @@ class Draft:
     by_id: dict[str, Entry] = field(default_factory=dict)
 
     def read(self, document: Document) -> None:
-        """Settings in a later document replace those in an earlier one."""
+        """Add a document's variables, step, definitions, entries, candidates, checks and thresholds.
+
+        Settings in a later document replace those in an earlier one.
+        """
         problems = self.problems
         for key, node in document.items():
             if key == "variables":
@@ -119,6 +122,7 @@ class Draft:
             self.step = step or self.step
 
     def read_variables(self, section: Node) -> None:
+        """Add the declarations of a `variables` section. Unless it is empty, types are no longer inferred."""
         self.infers_types = self.infers_types and section.is_empty
         for key, node in self.problems.pairs(section, "`variables`"):
             if name := self._name(key):
@@ -147,6 +151,7 @@ class Draft:
         return name and normal_name(name)
 
     def read_group(self, group: Group, section: Node) -> None:
+        """Add the entries of a section such as `requirements`."""
         for node in self.problems.items(section, f"`{group}`"):
             if node.kind == "scalar" and not node.fault:
                 self.problems.error(node, "an entry needs keys, as in `- {id: R1, ltl: G safe}`")
@@ -156,7 +161,10 @@ class Draft:
                 self.problems.error(node, "this entry is empty; fill it in or remove it")
 
     def read_entry(self, group: Group, node: Node, fields: Document, origin: str = "") -> None:
-        """`node` is its place. An entry with an `origin` is a source's, and may have an id alone."""
+        """Add the entry that has these fields, and whose place is `node`.
+
+        An entry with an `origin` is a source's, and may have an id alone.
+        """
         problems = self.problems
         if len(self.entries) >= MAX_ENTRIES:
             problems.stop(node, f"a specification may have at most {MAX_ENTRIES:,} entries")
@@ -191,7 +199,7 @@ class Draft:
             )
 
     def read_waivers(self, section: Node | None) -> None:
-        """The top-level `waive`, once all the entries are known."""
+        """Give the entries the waivers of a top-level `waive`. All the entries must be known by then."""
         waivers: dict[str, dict[str, str]] = {}
         for key, node in self.problems.pairs(section, "`waive`"):
             name = self._name(key)
@@ -208,6 +216,7 @@ class Draft:
                 self.entries[at] = replace(entry, waivers={**entry.waivers, **waivers[entry.id]}), formula
 
     def _waivers(self, node: Node, is_of_a_rule: bool) -> dict[str, str]:
+        """Return the reason for each check that one entry's `waive` names."""
         if node.kind == "scalar" and not node.is_empty:
             self.problems.error(node, "a waiver needs a check and a reason: `waive: {redundancy: <reason>}`")
             return {}
@@ -237,6 +246,10 @@ class Draft:
     def _entry(
         self, entry_id: str, group: Group, node: Node, fields: Document, details: dict[str, Any]
     ) -> tuple[Entry, Node | None]:
+        """Return an entry without its tree, and the scalar that holds its formula or sentence.
+
+        `details` has further arguments of `Entry`.
+        """
         key, *others = [each for each in LANGUAGES if each in fields] or ["ltl"]
         for other in others:
             self.problems.error(fields[other], f"{entry_id} has both `{key}` and `{other}`; keep one")
@@ -250,7 +263,10 @@ class Draft:
         ), formula
 
     def _formula(self, node: Node, what: str) -> Node | None:
-        """The scalar with exactly the formula as its value, unless YAML has changed it."""
+        """Return the scalar with exactly the formula as its value; None after an error.
+
+        It is one if YAML has changed the formula.
+        """
         text = self.problems.exact(node, what)
         if text is None:
             return None
@@ -271,16 +287,18 @@ class Draft:
 
 
 def read_tags(problems: Problems, node: Node | None) -> tuple[str, ...]:
+    """Return each tag of a `tags` once."""
     tags = [problems.exact(tag, "a tag") for tag in problems.one_or_more(node, "`tags`")]
     return tuple(dict.fromkeys(tag for tag in tags if tag))
 
 
 def _loses_backslash(written: str) -> bool:
+    """Return whether a scalar in double quotes has a backslash beside a slash that YAML would drop."""
     return any(escaped == "/" or (slash and escaped != "\\") for slash, escaped in _ESCAPE.findall(written))
 
 
 def _read_variable(problems: Problems, name: str, node: Node) -> tuple[Variable | None, bool]:
-    """The variable, and whether it is an input."""
+    """Return the variable that a node declares, or None after an error; and whether it is an input."""
     if node.kind == "mapping":
         fields = problems.fields(node, "a variable", VARIABLE_KEYS)
     else:
@@ -306,6 +324,7 @@ def _read_variable(problems: Problems, name: str, node: Node) -> tuple[Variable 
 
 
 def _read_limit(problems: Problems, node: Node | None, kind: Kind) -> Number | None:
+    """Return a `min` or a `max`; None if there is none, or after an error."""
     text = problems.exact(node, "a limit") if node else None
     if node is None or text is None:
         return None
@@ -322,6 +341,7 @@ def _read_limit(problems: Problems, node: Node | None, kind: Kind) -> Number | N
 
 
 def _read_values(problems: Problems, node: Node) -> tuple[str, ...] | None:
+    """Return an enumeration's values; None after an error."""
     if node.kind != "list" or not 0 < len(node.value) <= MAX_VALUES:
         problems.error(node, f"an enumeration is a list of 1 to {MAX_VALUES:,} values, as in `[off, on]`")
         return None

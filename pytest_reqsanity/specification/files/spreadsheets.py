@@ -21,10 +21,12 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def plain_cell(cell: str) -> str:
+    """Return the cell's text, without the marks by which a spreadsheet keeps it as text."""
     if kept := _KEPT_AS_TEXT.fullmatch(cell):
         return kept[1]
     return cell[1:] if cell.startswith("'") and cell.startswith(_FORMULA_STARTS, 1) else cell
 
 
 def guarded(text: str) -> str:
+    """Return the text as a cell that no spreadsheet takes for a formula."""
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text

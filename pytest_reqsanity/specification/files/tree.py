@@ -15,7 +15,7 @@ class Tree:
     """The files as they are on the disk. All that loading reads goes through one of these."""
 
     def read(self, path: Path, most: int) -> bytes | None:
-        """None if the file has more than `most` bytes. Raises OSError."""
+        """Return the file's bytes; None if it has more than `most`. Raises OSError."""
         # Opening a pipe or a device could block for ever.
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
@@ -30,7 +30,7 @@ class Tree:
         return data if len(data) <= most else None
 
     def names(self, folder: Path) -> list[str]:
-        """Sorted. Raises OSError."""
+        """Return the names in a folder, sorted. Raises OSError."""
         return sorted(os.listdir(folder))
 
     def is_file(self, path: Path) -> bool:
@@ -43,7 +43,7 @@ class Tree:
         return os.path.islink(path)
 
     def real(self, path: Path) -> Path:
-        """Absolute, with no link and no `..` in it."""
+        """Return the absolute path, with no link and no `..` in it."""
         return Path(os.path.realpath(path))
 
 

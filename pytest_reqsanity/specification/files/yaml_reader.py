@@ -49,7 +49,7 @@ class YamlReader:
         self._nodes = self._characters = 0
 
     def read(self, source: Source) -> tuple[list[Node], list[Diagnostic]]:
-        """The documents that are not empty, and the syntax errors that could be stepped over.
+        """Return the documents that are not empty, and the syntax errors that could be stepped over.
 
         Raises SpecificationError if the file cannot be read to its end.
         """
@@ -59,6 +59,8 @@ class YamlReader:
             raise SpecificationError([source.diagnostic(forbidden.start(), forbidden.end(), message)])
         errors: list[Diagnostic] = []
         blanked: set[int] = set()
+        # Invariant: `text` keeps its length, so offsets stay those of the file. Each further turn has blanked
+        # out another value, and the limit on retries ends it.
         while True:
             try:
                 return self._build(source, text, blanked), errors
@@ -76,6 +78,7 @@ class YamlReader:
             raise SpecificationError(errors)
 
     def _build(self, source: Source, text: str, blanked: set[int]) -> list[Node]:
+        """Return the documents of the text. A scalar that starts at an offset in `blanked` is REPORTED."""
         documents: list[Node] = []
         siblings = documents
         nodes, characters = self._nodes, self._characters
@@ -84,6 +87,8 @@ class YamlReader:
         anchors: dict[str, tuple[Node, int, int]] = {}
         next_event = _Parser(text).get_event
         start = 0
+        # Invariant: `siblings` is the value of the innermost open collection, or `documents`; and the two
+        # counts are those of all that was read, with aliases written out.
         while (event := _next(next_event, start)) is not None:
             kind, start = type(event), event.start_mark.index
             if kind is yaml.ScalarEvent:
@@ -135,6 +140,7 @@ class YamlReader:
 
 
 def _next(next_event: Any, offset: int) -> Any:
+    """Return the parser's next event, or None at the end."""
     try:
         return next_event()
     except (ValueError, OverflowError):
@@ -143,7 +149,10 @@ def _next(next_event: Any, offset: int) -> Any:
 
 
 def _tidy(text: str) -> str:
-    """Undoes what word processors do to blanks and bullets. Tabs that indent are ambiguous, and stay."""
+    """Return the text without what word processors do to blanks and bullets.
+
+    Tabs that indent are ambiguous, and stay.
+    """
     if not text.isascii():
         text = _BULLET.sub(r"\1-", ODD_BLANK.sub(" ", text))
     if "\t" in text:
@@ -153,6 +162,7 @@ def _tidy(text: str) -> str:
 
 
 def _scalar_fault(event: Any) -> str:
+    """Return why YAML did not read a scalar as it was typed; or nothing."""
     if _SURROGATE.search(event.value):
         raise _Unreadable(event.start_mark.index, "this value has an escape that names no character")
     if event.tag and event.tag not in _STANDARD_TAGS:
@@ -161,7 +171,7 @@ def _scalar_fault(event: Any) -> str:
 
 
 def _finish_mapping(node: Node) -> None:
-    """Applies merge keys (`<<`), and makes every key a scalar."""
+    """Apply the mapping's merge keys (`<<`), and make every key a scalar."""
     merges = False
     for index in range(0, len(node.value), 2):
         key = node.value[index]
@@ -186,7 +196,10 @@ def _finish_mapping(node: Node) -> None:
 
 
 def _explain(error: yaml.MarkedYAMLError, text: str, may_show: bool) -> tuple[int, int, str]:
-    """The span and the message. The span is longer than one only if it is a value that needs quotes."""
+    """Return the start, the end and the message of a syntax error.
+
+    The span is longer than one only if it is a value that needs quotes.
+    """
     mark = error.problem_mark or error.context_mark
     offset = min(mark.index if mark else 0, len(text.rstrip()))
     if not may_show:
@@ -211,11 +224,13 @@ def _explain(error: yaml.MarkedYAMLError, text: str, may_show: bool) -> tuple[in
 
 
 def _line_at(text: str, offset: int) -> tuple[int, int]:
+    """Return the start and the end of the line that holds the offset."""
     end = text.find("\n", offset)
     return text.rfind("\n", 0, offset) + 1, len(text) if end < 0 else end
 
 
 def _why_quotes(line: str, value: str) -> str:
+    """Return why the value on this line needs single quotes; or nothing, if its fault may be another."""
     if value[0] == "'":
         return "single quotes must enclose all of it, with any `'` inside written twice"
     if value[0] == '"':

@@ -19,6 +19,8 @@ from .reading import SourceReading
 
 
 class Format(NamedTuple):
+    """One tool's kind of file, and where its reader is."""
+
     title: str
     #: In `formats`, with the function that reads it.
     module: str
@@ -54,6 +56,7 @@ _FORMULA_COLUMN = re.compile(rf'(?im)(^|[\t;,])"?({"|".join(LANGUAGES)})"?($|[\t
 
 
 def read_items(name: str, path: Path, reading: SourceReading) -> list[ItemListing]:
+    """Return the items of a file in the format `name`, which must be one that `has_items`."""
     listings: list[ItemListing] = _reader(name)(path, reading)
     return listings
 
@@ -61,7 +64,10 @@ def read_items(name: str, path: Path, reading: SourceReading) -> list[ItemListin
 def read_drafts(
     name: str, path: Path, reading: SourceReading, is_merged: bool = False
 ) -> list[DraftComponent]:
-    """One for each component that has entries. Those that will be merged get one step."""
+    """Return a draft for each component with entries, of a file in the translated format `name`.
+
+    With `is_merged` they all get one step. Raises SpecificationError if there is none.
+    """
     text = reading.text(path)
 
     def read(step: Duration | None) -> list[DraftComponent]:
@@ -81,7 +87,10 @@ def _reader(name: str) -> Any:
 
 
 def detect(path: Path, reading: SourceReading) -> str | None:
-    """By its name if that tells, and else by its content."""
+    """Return the format of a file or a folder, by its name if that tells, and else by its content; or None.
+
+    Raises SpecificationError for a kind of file that is known, but is not read as a source.
+    """
     suffix = path.suffix.lower()
     if reading.project.tree.is_folder(path):
         return "doorstop"

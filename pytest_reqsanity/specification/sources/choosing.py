@@ -58,6 +58,7 @@ def choose_entries(
 
 
 def _unknown_field(names: dict[str, str], reading: SourceReading, is_table: bool) -> str:
+    """Return the error for a name under `fields` or `skip` that the source lacks; or nothing."""
     for role, name in reading.selection.fields.items():
         if name and folded(name) not in names:
             return f"this source has no field `{name}`, for `{role}`; {_offer(name, names)}"
@@ -72,16 +73,19 @@ def _unknown_field(names: dict[str, str], reading: SourceReading, is_table: bool
 
 
 def _offer(wanted: str, names: dict[str, str]) -> str:
+    """Return the field that may have been meant, or else a list of them all."""
     close = get_close_matches(folded(wanted), names, n=1)
     return f"did you mean `{names[close[0]]}`?" if close else fields_in_words(names.values())
 
 
 def fields_in_words(names: Iterable[str]) -> str:
+    """Return a clause that lists a source's fields, for an error message."""
     known = [f"`{name}`" for name in names if name]
     return f"its fields are {first_few(known, _MOST_NAMES)}" if known else "it has no fields"
 
 
 def _why_no_formula(listings: Sequence[ItemListing], names: dict[str, str], reading: SourceReading) -> str:
+    """Return the message for a source in which no entry has a formula."""
     wanted = [name for name in reading.selection.formula_fields if name in names]
     opening = "nothing in this source has a formula"
     if any(_first(item, wanted) for listing in listings for item in listing.items) and reading.left_out:
@@ -95,6 +99,7 @@ def _why_no_formula(listings: Sequence[ItemListing], names: dict[str, str], read
 
 
 def _first(item: SourceItem, names: Sequence[str]) -> Value | None:
+    """Return the first of these fields that is filled, or has a fault."""
     for name in names:
         value = item.fields.get(name)
         if value and (value.text.strip() or value.fault):
@@ -103,6 +108,8 @@ def _first(item: SourceItem, names: Sequence[str]) -> Value | None:
 
 
 class _Chooser:
+    """Sorts the items of one source into entries, those that are left out, and errors."""
+
     def __init__(self, reading: SourceReading) -> None:
         self._reading = reading
         self.chosen: list[Chosen] = []
@@ -110,6 +117,7 @@ class _Chooser:
         self._numbers: dict[str, Location] = {}
 
     def read(self, listing: ItemListing) -> None:
+        """Take each item as an entry, or tell the reading why it is left out."""
         selection = self._reading.selection
         usual = {"id": listing.ids, "text": listing.texts, "quantifier": ()}
         roles = {role: selection.candidates(role, usual.get(role)) for role in (*usual, *LANGUAGES, "tags")}
@@ -125,6 +133,8 @@ class _Chooser:
                 self._take(item, values)
 
     def _reason_to_leave_out(self, item: SourceItem, values: dict[str, Value]) -> str:
+        """Return why the item is no entry, as the note on what is left out words it; or nothing."""
+
         def says(name: str) -> str:
             return plain_word(item.fields[name].text) if name in item.fields else ""
 
@@ -147,6 +157,7 @@ class _Chooser:
         return ""
 
     def _take(self, item: SourceItem, values: dict[str, Value]) -> None:
+        """Add the item as an entry, with the errors and warnings that it brings."""
         languages = [language for language in LANGUAGES if language in values]
         faults = [
             f"the {'id' if role == 'id' else 'formula'} {values[role].fault}"
@@ -178,11 +189,15 @@ class _Chooser:
 
 
 def where(place: Location) -> str:
+    """Return `row 3` for a place in a workbook, and else `line 3`."""
     return f"row {place.line}" if place.sheet else f"line {place.line}"
 
 
 def _tidied(value: Value, is_id: bool) -> Value:
-    """Undoes what word processors do. A formula's own lexer takes care of quotes and dashes within it."""
+    """Return an id or a formula without what word processors do to it.
+
+    A formula's own lexer takes care of quotes and dashes within it.
+    """
     text = value.text.strip()
     if text.isascii():
         return value if text == value.text else value._replace(text=text)

@@ -25,7 +25,7 @@ _AMOUNT_AND_WORD = re.compile(r"(?<!\w)[0-9]+(?:\.[0-9]+)?\s*[^\W\d_]+\b")
 
 @dataclass(frozen=True)
 class Imported:
-    """One component."""
+    """The specification for one component of an imported file."""
 
     file_name: str
     #: YAML that is known to load.
@@ -40,7 +40,10 @@ class Imported:
 def import_file(
     path: Path, format_name: str | None = None, selection: Selection | None = None
 ) -> list[Imported]:
-    """Writes nothing. Raises SpecificationError if the file cannot be read as a whole."""
+    """Return a specification for each component of another tool's file. Nothing is written.
+
+    Raises SpecificationError if the file cannot be read as a whole.
+    """
     # Whoever runs the command chose the file, so it may lie anywhere.
     reading = SourceReading(Project(Path(path.absolute().anchor)), selection or Selection())
     detected = format_name or detect(path, reading)
@@ -69,6 +72,7 @@ def import_file(
 
 
 def _drafts(format_name: str, path: Path, reading: SourceReading) -> list[DraftComponent]:
+    """Return the file's components. A format with items has one, whose step is guessed from its durations."""
     if not FORMATS[format_name].has_items:
         return apply_selection(read_drafts(format_name, path, reading), path, reading)
     try:
@@ -104,7 +108,10 @@ def _entry(chosen: Chosen) -> DraftEntry:
 
 
 def _file_names(drafts: list[DraftComponent]) -> list[str]:
-    """Distinct even where letter case is ignored. A leading `_` would hide a file from the checks."""
+    """Return a file name for each draft, distinct even where letter case is ignored.
+
+    None has a leading `_`, which would hide the file from the checks.
+    """
     names: dict[str, str] = {}
     for draft in drafts:
         stem = candidate = re.sub(r"[^\w-]+", "-", draft.name)[:60].strip("_-") or "imported"

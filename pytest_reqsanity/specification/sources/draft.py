@@ -17,6 +17,8 @@ class UntranslatableError(Exception):
 
 @dataclass
 class DraftVariable:
+    """A variable, as it will be declared."""
+
     kind: Kind
     is_input: bool = False
     is_unsigned: bool = False
@@ -26,6 +28,8 @@ class DraftVariable:
 
 @dataclass(eq=False)
 class DraftEntry:
+    """An entry, as it will be written. It has a formula in one language, or else a reason why not."""
+
     id: str
     #: The entry as its own tool has it. It becomes the prose if no formula survives.
     source: str
@@ -49,6 +53,7 @@ class DraftEntry:
     quantifier: str = ""
 
     def set_formula(self, formula: Expr) -> None:
+        """Make it an `ltl` entry with this formula, and with its source as its prose."""
         if find_first_step_slip(formula, is_forbidden=False):
             # The source says that it means the first step, so its formula should not look like a slip.
             formula = Expr("G", (formula,), bounds=(0, 0))
@@ -56,6 +61,7 @@ class DraftEntry:
         self.parts, self.text = (formula,), self.source
 
     def give_up(self, reason: str) -> None:
+        """Drop its formula for this reason, and keep its source as its prose."""
         self.language = self.formula = ""
         self.parts, self.text, self.reason = (), self.source, reason
 
@@ -75,5 +81,6 @@ class DraftComponent:
     step: Duration | None = None
 
     def note(self, message: str) -> None:
+        """Add a note, unless it is there already."""
         if message not in self.notes:
             self.notes.append(message)

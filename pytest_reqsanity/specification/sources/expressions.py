@@ -28,12 +28,17 @@ _TOKEN = re.compile(
     rf"(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?|{_WORD}(?:\.{_WORD})*|\[[^\[\]]*\]"
     r"|<==>|==>|<->|<=>|->|=>|<=|>=|==|!=|<>|&&|\|\||\S"
 )
+#: In nodes. Rounding writes the dividend twice, so each nested quotient doubles it.
 _LARGEST_DIVIDEND = 1000
 _GROUPS_RIGHT = frozenset({"->", "followed-by", "^"})
 
 
 def levels(*rows: str) -> dict[str, Operator]:
-    """Operators from loosest to tightest, a row for each level: `spelling` or `spelling:operator`."""
+    """Return infix operators by their spellings, from a row for each level, from loosest to tightest.
+
+    A row has words of the form `spelling` or `spelling:operator`. The first row has power 2, since `if` has
+    1.
+    """
     table = {}
     for power, row in enumerate(rows, start=2):
         for item in row.split():
@@ -44,6 +49,8 @@ def levels(*rows: str) -> dict[str, Operator]:
 
 @dataclass(frozen=True)
 class Dialect:
+    """The operators of one tool's expressions, by their spellings."""
+
     infix: Mapping[str, Operator]
     prefix: Mapping[str, Operator]
     #: Reads the `[...]` after an operator.
@@ -52,7 +59,7 @@ class Dialect:
 
 
 class _DialectParser(PrecedenceParser):
-    """Reads one expression by a tool's grammar. A call waits on the stack as its name with the `(`."""
+    """Reads one expression of a dialect. A call waits on the stack as its name with the `(`."""
 
     def __init__(self, text: str, dialect: Dialect) -> None:
         super().__init__([(found[0], found.start()) for found in _TOKEN.finditer(text)])
@@ -60,6 +67,7 @@ class _DialectParser(PrecedenceParser):
 
     def parse(self) -> Expr:
         wants_operand = True
+        # Invariant: the two stacks hold all the tokens taken so far, and lack one operand if `wants_operand`.
         while self.peek():
             token = self._take()
             wants_operand = self._before_operand(token) if wants_operand else self._after_operand(token)
@@ -132,12 +140,15 @@ def _leaf(token: str, is_name: bool) -> Expr:
 
 
 def read_expression(text: str, dialect: Dialect) -> Expr:
-    """The tree, in which a function is a "call" node with its name as the value."""
+    """Return the tree of an expression, or raise UntranslatableError.
+
+    A function is a "call" node with its name as the value.
+    """
     return _DialectParser(text.translate(PLAIN_CHARACTERS).translate(_SYMBOLS), dialect).parse()
 
 
 def rewrite(root: Expr, rule: Callable[[Expr], Expr]) -> Expr:
-    """Applies the rule to each node, after its arguments."""
+    """Return the tree that comes of applying the rule to a copy of each node, after its arguments."""
     done: dict[Expr, Expr] = {}
     for node in postorder(root):
         done[node] = rule(replace(node, args=tuple(done[arg] for arg in node.args), written=None))
@@ -145,7 +156,10 @@ def rewrite(root: Expr, rule: Callable[[Expr], Expr]) -> Expr:
 
 
 def common_meaning(node: Expr) -> Expr:
-    """What all the dialects share. A dialect's own rule falls back on this."""
+    """Return our form of a node, as far as all the dialects agree on it, or raise UntranslatableError.
+
+    A dialect's own rule for `rewrite` falls back on this.
+    """
     match node:
         case Expr(op="and" | "or", args=args):
             flat = (part for arg in args for part in (arg.args if arg.op == node.op else (arg,)))
@@ -164,7 +178,10 @@ def common_meaning(node: Expr) -> Expr:
 
 
 def with_rounding(root: Expr, integers: Container[str]) -> Expr:
-    """Lustre and Boogie round the quotient of two integers down, and our `/` does not."""
+    """Return the tree with each quotient of integers written out so that it rounds down.
+
+    Lustre and Boogie round it, and our `/` does not. `integers` has the names that are ints.
+    """
     if not any(node.op in ("/", "div") for node in postorder(root)):
         return root
     whole: set[Expr] = set()
@@ -192,6 +209,7 @@ def with_rounding(root: Expr, integers: Container[str]) -> Expr:
 
 
 def tidy(root: Expr) -> Expr:
+    """Return a shorter form, with the same meaning, of what a formula generator wrote."""
     known: dict[tuple[object, ...], Expr] = {}
 
     def shared(node: Expr) -> Expr:
@@ -203,6 +221,7 @@ def tidy(root: Expr) -> Expr:
 
 
 def _shorter(node: Expr) -> Expr:
+    """Return a simpler equivalent of a node whose arguments are tidy, or else the node."""
     match node:
         case Expr(op="not", args=(Expr(op="not", args=(inner,)),)):
             return inner
@@ -232,6 +251,7 @@ def _shorter(node: Expr) -> Expr:
 
 
 def _junction(node: Expr) -> Expr:
+    """Return an `and` or an `or` without constants, and with `G p | p U q` as `p W q`."""
     neutral, decisive = ("true", "false") if node.op == "and" else ("false", "true")
     if any(arg.op == decisive for arg in node.args):
         return Expr(decisive)

@@ -21,7 +21,7 @@ RAISED = "has a superscript, which plain text would join to what it follows; wri
 
 @lru_cache(maxsize=4096)
 def folded(name: str) -> str:
-    """One spelling for a field's name or a status, whatever its letter case and blanks."""
+    """Return one spelling for a field's name or a status, whatever its letter case and blanks."""
     return _GAP.sub(" ", INVISIBLE.sub("", name)).strip().casefold()
 
 
@@ -32,6 +32,8 @@ def plain_word(text: str) -> str:
 
 
 class Value(NamedTuple):
+    """What one field of an item holds."""
+
     text: str
     #: Why the text cannot be trusted as an id or a formula. It follows "the id" or "the formula".
     fault: str = ""
@@ -48,12 +50,15 @@ class Value(NamedTuple):
 
 
 def list_value(parts: Iterable[str]) -> Value:
+    """Return the value of a field that holds a list. Its text is the members, with commas between them."""
     members = tuple(parts)
     return Value(", ".join(members), parts=members)
 
 
 @dataclass(slots=True)
 class SourceItem:
+    """One row, object or file of a source, which may become an entry."""
+
     location: Location
     #: By their folded names. An empty one may be missing.
     fields: Mapping[str, Value]
@@ -75,7 +80,7 @@ class ItemListing:
     is_table: bool = False
 
     def name(self, written: str) -> str:
-        """The folded name of a field, which is then known."""
+        """Return the folded name of a field, and add the field to `names`."""
         key = folded(written)
         self.names.setdefault(key, written.strip())
         return key

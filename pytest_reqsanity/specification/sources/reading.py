@@ -25,12 +25,16 @@ from .items import ItemListing, SourceItem
 from .selection import Selection
 
 TOO_MUCH_TEXT = f"written out, the fields are over the limit of {MAX_UNPACKED_BYTES // 1_000_000} MB"
+#: In characters, so that a great many empty fields count too.
 _FIELD_COST = 10
 _EXAMPLES = 3
 
 
 class SourceReading:
-    """For one source. A reader raises SpecificationError for a file that it cannot make sense of."""
+    """The reading of one source: the files that it took, within the limits, and what it has to tell.
+
+    A reader raises SpecificationError for a file that it cannot make sense of.
+    """
 
     def __init__(self, project: Project, selection: Selection) -> None:
         self.project, self.selection = project, selection
@@ -44,6 +48,7 @@ class SourceReading:
         self._items = self._characters = 0
 
     def data(self, path: Path, most: int) -> bytes:
+        """Return the bytes of a file of at most `most` bytes, and record it as one of the source's."""
         self.files[path] = None
         if len(self.files) > MAX_SOURCE_FILES:
             raise refusal(Location(path), f"a source may have at most {MAX_SOURCE_FILES:,} files")
@@ -53,6 +58,7 @@ class SourceReading:
         return data
 
     def text(self, path: Path, most: int = MAX_BYTES) -> str:
+        """Return a file's text, in the encoding that it likely has, and record it as one of the source's."""
         data = self.data(path, most)
         encoding = likely_encoding(data)
         if encoding == WINDOWS_CODE_PAGE:
@@ -60,6 +66,7 @@ class SourceReading:
         return decode(data, path, encoding)
 
     def add(self, listing: ItemListing, item: SourceItem) -> None:
+        """Add the item to the listing, or raise SpecificationError if the source is then over a limit."""
         self._items += 1
         if self._items > MAX_ITEMS:
             raise refusal(item.location, f"a source may have at most {MAX_ITEMS:,} items")
@@ -70,12 +77,14 @@ class SourceReading:
         listing.items.append(item)
 
     def note(self, message: str) -> None:
+        """Add a note, unless it is there already."""
         self.notes[message] = None
 
     def leave_out(self, reason: str, name: str) -> None:
+        """Record that the thing with this name is no entry, for this reason."""
         self.left_out.setdefault(reason, []).append(name)
 
     def account(self, title: str) -> list[str]:
-        """The notes, and a sentence on all that was left out."""
+        """Return the notes, and a sentence on all that was left out of the source called `title`."""
         reasons = [f"{reason} ({first_few(names, _EXAMPLES)})" for reason, names in self.left_out.items()]
         return [*self.notes, *([f"Left out of {title}: {'; '.join(reasons)}."] if reasons else [])]

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 
 class _SourceKeys(NamedTuple):
+    """What one item of `sources` says."""
+
     #: Its `path`, for errors and for the file that it is relative to.
     node: Node
     pattern: str
@@ -35,7 +37,10 @@ class _SourceKeys(NamedTuple):
 
 
 def read_sources(sections: list[Node], draft: Draft, project: Project, allows_prose: bool = False) -> Sourced:
-    """Add their entries to the draft. `allows_prose` admits a source with no formula, as a threshold does."""
+    """Add the entries of these `sources` sections to the draft, and return what else was read.
+
+    `allows_prose` admits a source with no formula, as a threshold for `formalised` does.
+    """
     problems, reader = (
         draft.problems,
         _SectionReader(draft, project, allows_prose or "formalised" in draft.coverage),
@@ -57,7 +62,10 @@ def read_sources(sections: list[Node], draft: Draft, project: Project, allows_pr
 
 
 def _read_keys(node: Node, draft: Draft) -> _SourceKeys | None:
-    """None after an error: with half of its keys, a source would only give more errors."""
+    """Return what one item of `sources` says.
+
+    None after an error: with half of its keys, a source would only give more errors.
+    """
     problems, before = draft.problems, draft.problems.count
     keys = {"path": node} if node.kind == "scalar" else problems.fields(node, "a source", SOURCE_KEYS)
     if "path" not in keys:
@@ -86,11 +94,13 @@ def _words(node: Node | None, problems: Problems) -> list[str]:
 
 
 class _SectionReader:
+    """Adds sources to one specification's draft."""
+
     def __init__(self, draft: Draft, project: Project, allows_prose: bool) -> None:
         self._draft, self._project, self._allows_prose = draft, project, allows_prose
 
     def read(self, source: _SourceKeys) -> SourceReading | None:
-        """None after an error."""
+        """Add the source's entries to the draft, and return its reading; None after an error."""
         problems, reading = self._draft.problems, SourceReading(self._project, source.selection)
         try:
             self._read_files(source, reading)
@@ -130,6 +140,7 @@ class _SectionReader:
             self._add(each, source.group, origins[each.location])
 
     def _paths(self, source: _SourceKeys) -> list[Path]:
+        """Return the files and Doorstop folders that the source's `path` matches, or raise PathError."""
         tree = self._project.tree
         named = source.node.source.path.parent / source.pattern.replace("\\", "/")
 
@@ -144,6 +155,7 @@ class _SectionReader:
         return self._project.matches(source.node.source.path, source.pattern, is_wanted)
 
     def _translate(self, name: str, path: Path, source: _SourceKeys, reading: SourceReading) -> None:
+        """Add a file in the translated format `name` to the draft."""
         from .translating import apply_selection
 
         drafts = apply_selection(read_drafts(name, path, reading, is_merged=True), path, reading)
@@ -156,6 +168,7 @@ class _SectionReader:
         return Merger(self._draft)
 
     def _add(self, chosen: Chosen, group: Group, origin: str) -> None:
+        """Add an item to the draft as an entry. `origin` is its format."""
         place = field_text("", chosen.location)
         fields = {}
         for role, value in chosen.values.items():

@@ -16,6 +16,8 @@ ROLES = ("id", "text", *LANGUAGES, "tags", "quantifier")
 
 @dataclass(frozen=True)
 class Selection:
+    """A source's `fields`, `skip` and `sheet`, or the same options of `reqsanity import`."""
+
     #: For some roles, the name of the field as it was typed. An empty name turns a role's default off.
     fields: Mapping[str, str] = field(default_factory=dict)
     #: By a field's name as it was typed: the values that leave an item out.
@@ -26,7 +28,10 @@ class Selection:
     step: Duration | None = None
 
     def candidates(self, role: str, usual: Sequence[str] | None = None) -> list[str]:
-        """The folded names of the fields that may play a role. By default it is the role's own name."""
+        """Return the folded names of the fields that may play a role.
+
+        Unless `fields` names one, they are the format's `usual` ones, or else the role's own name.
+        """
         if role in self.fields:
             return [folded(self.fields[role])] if self.fields[role] else []
         if usual is not None:
@@ -36,9 +41,11 @@ class Selection:
 
     @property
     def formula_fields(self) -> list[str]:
+        """The folded names of the fields that may hold a formula, in any language."""
         return [name for language in LANGUAGES for name in self.candidates(language)]
 
     def skips(self, fields: Mapping[str, Value]) -> bool:
+        """Return whether `skip` leaves out an item with these fields."""
         for name, unwanted in self.skip.items():
             value = fields.get(folded(name), Value(""))
             if not set(map(plain_word, (value.text, *value.parts))).isdisjoint(map(plain_word, unwanted)):

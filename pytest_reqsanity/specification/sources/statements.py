@@ -47,6 +47,8 @@ _BARE_UNIT = re.compile(r"time units?|steps?", re.IGNORECASE)
 
 
 class Statement(NamedTuple):
+    """One declaration or sentence on one line, with the comments that belong to it."""
+
     text: str
     comments: tuple[str, ...]
     #: Where it starts.
@@ -54,12 +56,17 @@ class Statement(NamedTuple):
 
 
 def split_statements(text: str, comment: str, opening: str, whole: str) -> Iterator[Statement]:
-    """A statement runs to a full stop, to a line with another's `opening`, or until it is `whole`."""
+    """Yield the statements of a file. The other arguments are regular expressions.
+
+    A statement runs to a full stop, to a line with another's `opening`, or until it is `whole`.
+    """
     opens, is_whole = re.compile(opening, re.IGNORECASE), re.compile(whole, re.IGNORECASE)
     lines: list[str] = []
     before: list[str] = []
     waiting: list[str] = []
     start = 1
+    # Invariant: `lines` is the statement so far and `before` its comments. Those in `waiting` stood on lines
+    # of their own since then, and go to whichever statement has the next text.
     for number, (line, remark) in enumerate(_lines(text.translate(PLAIN_CHARACTERS), comment), 1):
         for part in filter(None, re.split(rf"(?<=\.) (?={opening})", line, flags=re.IGNORECASE)):
             is_over = lines and (lines[-1].endswith(".") or is_whole.fullmatch(lines[0]))
@@ -77,7 +84,7 @@ def split_statements(text: str, comment: str, opening: str, whole: str) -> Itera
 
 
 def _lines(text: str, comment: str) -> Iterator[tuple[str, str]]:
-    """Each line's content and its comment, with spaces evened out."""
+    """Yield each line's content and its comment, with spaces evened out."""
     code, remarks, position = [], [], 0
     for found in re.finditer(comment, text):
         blank = re.sub(r"[^\n]", "", text[position : found.start()])
@@ -91,6 +98,7 @@ def _lines(text: str, comment: str) -> Iterator[tuple[str, str]]:
 
 
 def set_step(draft: DraftComponent, timing: Timing) -> None:
+    """Give the draft the timing's step, with a note if that was halved."""
     draft.step = timing.step
     if timing.is_halved:
         draft.note(
@@ -106,7 +114,10 @@ def read_tool_sentence(
     meaning: Callable[[Expr], Expr] = common_meaning,
     own_patterns: Sequence[Pattern] = (),
 ) -> Sentence:
-    """The sentence, with its conditions read by the source tool's grammar."""
+    """Return the sentence, with its conditions read in the tool's dialect, or raise UntranslatableError.
+
+    `meaning` rewrites each node of a condition, and `own_patterns` are wordings that only the tool has.
+    """
 
     def read_condition(condition: str) -> Expr:
         plain = condition.strip()
@@ -127,18 +138,24 @@ def read_tool_sentence(
 
 
 def with_pattern(sentence: Sentence, name: str, **slots: Expr) -> Sentence:
-    """Another pattern in the same scope."""
+    """Return a sentence of the pattern `name` with these slots, in the scope of `sentence`."""
     limits = {slot: content for slot, content in sentence.slots.items() if slot in "QR"}
     return Sentence(sentence.scope, PATTERN_NAMED[name], {**limits, **slots})
 
 
 def as_rule(sentence: Sentence, event: Expr, response: Expr) -> Sentence:
-    """In the same scope. Unlike one formula, this tells vacuity which part is the condition."""
+    """Return the sentence "if `event` holds, then `response` holds as well", in the scope of `sentence`.
+
+    Unlike one formula, this tells vacuity which part is the condition.
+    """
     return with_pattern(sentence, "invariant", P=event, S=response)
 
 
 def set_sentence(entry: DraftEntry, sentence: Sentence, declared: Container[str], timing: Timing) -> bool:
-    """Keeps the source's own words if they mean the same here, and returns whether they do."""
+    """Make it a `pattern` entry with this sentence, and return whether the source's own words were kept.
+
+    They are kept if they mean the same here.
+    """
     words = timing.respelt(entry.source)
     try:
         is_same = _plainly(parse_sentence(words, declared=declared, constant=timing.steps)) == _plainly(
@@ -154,6 +171,7 @@ def set_sentence(entry: DraftEntry, sentence: Sentence, declared: Container[str]
 
 
 def _plainly(sentence: Sentence) -> str:
+    """Return the sentence in one spelling, so that two can be compared."""
     slots = {
         slot: content if isinstance(content, int) else rewrite(content, common_meaning)
         for slot, content in sentence.slots.items()
@@ -162,9 +180,10 @@ def _plainly(sentence: Sentence) -> str:
 
 
 class Timing:
-    """For one file. `time_unit` is what a bare one is beside units, and `own_units` the tool's symbols.
+    """The step that one file's sentences need, and their durations in terms of it.
 
-    The step is the one that is `wanted`, if that fits.
+    `time_unit` is what a bare one is beside units, and `own_units` has the tool's symbols. The step is the
+    one that is `wanted`, if that fits.
     """
 
     def __init__(
@@ -196,7 +215,7 @@ class Timing:
         self.steps_per_time_unit = time_unit.seconds / step.seconds
 
     def respelt(self, sentence: str) -> str:
-        """With each duration in words that mean the same here."""
+        """Return the sentence with each duration in words that mean the same here."""
 
         def respell(found: re.Match[str]) -> str:
             duration = self._read(found)
@@ -212,7 +231,10 @@ class Timing:
         return _DURATION.sub(respell, sentence)
 
     def steps(self, text: str) -> int | None:
-        """For a duration or a constant. It is printed as the text was, so a constant keeps its name."""
+        """Return the steps of a duration or a constant, or None for other text.
+
+        The result is printed as the text was, so a constant keeps its name.
+        """
         if duration := read_duration(text):
             return count_steps(duration, self.step)
         value = self._constants.get(text)
@@ -226,6 +248,7 @@ class Timing:
         return steps
 
     def _read(self, found: re.Match[str]) -> Duration | None:
+        """Return the duration in a match of `_DURATION`; None if its amount or its unit is not one."""
         written, word = _amount(found), found["unit"]
         amount = self._constants.get(written, read_number(written))
         if amount is None or amount < 0:
@@ -241,7 +264,7 @@ def _amount(found: re.Match[str]) -> str:
 
 
 def _is_too_long(step: Duration, durations: Mapping[re.Match[str], Duration]) -> bool:
-    """Whether a sentence speaks of something shorter than a duration, and the steps have no room for that."""
+    """Return whether a sentence speaks of something shorter than a duration, with no step to spare for it."""
     limits, holds = set(), {Fraction(0)}
     for found, duration in durations.items():
         before, after = found.string[: found.end("limit")].lower(), found.string[found.end() :]

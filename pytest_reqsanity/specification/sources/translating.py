@@ -22,7 +22,10 @@ _FIELDS = ("id", "component", "status", "parent", "rationale", "comments")
 
 
 def apply_selection(drafts: list[DraftComponent], path: Path, reading: SourceReading) -> list[DraftComponent]:
-    """Without the entries that are skipped, and the components that have no others."""
+    """Return the drafts without the entries that are skipped, and the components that have no others.
+
+    The drafts change in place. Raises SpecificationError if the selection does not suit, or leaves nothing.
+    """
     selection = reading.selection
     if selection.fields:
         raise refusal(Location(path), "this format has its own ids and sentences, so it takes no `fields`")
@@ -53,6 +56,10 @@ class Merger:
     def add(
         self, drafts: list[DraftComponent], path: Path, origin: str, group: Group, reading: SourceReading
     ) -> None:
+        """Add the components of the file at `path`, whose format is `origin`, or raise SpecificationError.
+
+        Entries go to `group`, but for assumptions and those that define a variable.
+        """
         for draft in drafts:
             loadable_yaml(draft, "")
         if not any(entry.formula for draft in drafts for entry in draft.entries):
@@ -72,6 +79,7 @@ class Merger:
                 reading.note(f"{path.name}: {note}")
 
     def _add_step(self, draft: DraftComponent, path: Path) -> None:
+        """Give the specification the draft's step, or raise SpecificationError if it has another."""
         target = self._target
         if draft.step and target.step and draft.step.seconds != target.step.seconds:
             message = (
@@ -82,6 +90,7 @@ class Merger:
         target.step = target.step or draft.step
 
     def _add_names(self, draft: DraftComponent, path: Path) -> None:
+        """Add the draft's variables and definitions. Raises SpecificationError if an earlier one differs."""
         target, place = self._target, Location(path)
         for name in [*draft.variables, *draft.definitions]:
             if name in self._own:

@@ -19,7 +19,10 @@ _SYMBOL = re.compile(r"[^\W\d]_?[0-9]*")
 
 
 def declare_missing(draft: DraftComponent) -> list[str]:
-    """Declares each undeclared name as an output: Boolean if used as one, int under `mod`, else real."""
+    """Declare each undeclared name as an output, and return those names.
+
+    It is a Boolean if it is used as one, an int under `mod`, and else a real.
+    """
     formulas = [part for entry in draft.entries for part in entry.parts]
     trees = [*formulas, *draft.definitions.values()]
     declared: dict[str, Kind] = {
@@ -80,6 +83,7 @@ def declare_enumerations(guessed: Mapping[DraftComponent, list[str]], signals: C
 
 
 def tell_guesses(draft: DraftComponent, guessed: list[str], with_role: Container[str] = ()) -> None:
+    """Note which names' types were guessed. For those not in `with_role`, the role was a guess too."""
     for has_role, role in ((False, ", and to be an output"), (True, "")):
         if names := [name for name in guessed if (name in with_role) == has_role]:
             draft.note(

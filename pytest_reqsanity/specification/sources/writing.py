@@ -23,6 +23,8 @@ _WIDTH = 110
 
 @dataclass
 class _WrittenYaml:
+    """The lines of a file, each with what it stands for, so that an error in loading can be traced."""
+
     lines: list[str] = field(default_factory=list)
     #: For each line: its entry, the name that it declares or defines, or None.
     owners: list[DraftEntry | str | None] = field(default_factory=list)
@@ -42,7 +44,7 @@ class _WrittenYaml:
 
 
 def printable(text: str) -> str:
-    """On one line, with control characters spelt out."""
+    """Return the text on one line, with control characters spelt out."""
     line = " ".join(text.split())
     return "".join(
         char if char.isprintable() or char in "\u200c\u200d" else ascii(char)[1:-1] for char in line
@@ -87,6 +89,7 @@ def _write_yaml(draft: DraftComponent, origin: str) -> _WrittenYaml:
 
 
 def _declaration(signal: DraftVariable) -> object:
+    """Return what follows a variable's name under `variables`: its type alone, if that says all."""
     details: dict[str, object] = {"role": "input"} if signal.is_input else {}
     if signal.is_unsigned:
         details["min"] = 0
@@ -96,6 +99,7 @@ def _declaration(signal: DraftVariable) -> object:
 
 
 def _fields(entry: DraftEntry) -> dict[str, object]:
+    """Return the keys and values that an entry is written with."""
     text = entry.text or ("" if entry.formula else "(no text)")
     written = {"id": entry.id, "text": text, entry.language: entry.formula}
     fields: dict[str, object] = {key: printable(value) for key, value in written.items() if value}
@@ -133,8 +137,12 @@ def _dump(data: Any, inline: bool = False) -> str:
 
 
 def loadable_yaml(draft: DraftComponent, origin: str) -> str:
-    """Raises SpecificationError only for a fault of the whole file, such as its size."""
+    """Return the draft as YAML under the comment `origin`, after giving up in it whatever does not load.
+
+    Raises SpecificationError only for a fault of the whole file, such as its size.
+    """
     _give_distinct_ids(draft)
+    # Invariant: all that failed to load so far is given up or lost. Each turn adds to that, or is the last.
     while True:
         _drop_users_of_lost_names(draft)
         document = _write_yaml(draft, origin)
@@ -148,6 +156,7 @@ def loadable_yaml(draft: DraftComponent, origin: str) -> str:
 
 
 def _give_distinct_ids(draft: DraftComponent) -> None:
+    """Name the entries that have no id, and rename those whose id an earlier one has."""
     wanted = {printable(entry.id) for entry in draft.entries}
     taken: set[str] = set()
     for position, entry in enumerate(draft.entries, start=1):
@@ -165,6 +174,7 @@ def _give_distinct_ids(draft: DraftComponent) -> None:
 
 
 def _drop_users_of_lost_names(draft: DraftComponent) -> None:
+    """Drop the lost names and all that is defined by them, and give up the entries that use any of those."""
     users: dict[str, list[str]] = defaultdict(list)
     meanings: dict[str, tuple[Expr, ...]] = {name: (body,) for name, body in draft.definitions.items()}
     for user, trees in (
@@ -174,6 +184,7 @@ def _drop_users_of_lost_names(draft: DraftComponent) -> None:
             users[name].append(user)
     causes = {name: f"it needs `{name}`, where {reason}" for name, reason in draft.lost.items()}
     unvisited = list(causes)
+    # Invariant: each name in `causes` is lost or needs one that is, and is dropped or in `unvisited`.
     while unvisited:
         name = unvisited.pop()
         draft.variables.pop(name, None)
@@ -190,7 +201,7 @@ def _drop_users_of_lost_names(draft: DraftComponent) -> None:
 
 
 def _drop_faulty(draft: DraftComponent, document: _WrittenYaml, error: SpecificationError) -> bool:
-    """Returns whether anything could be blamed."""
+    """Give up the entries and names on whose lines the errors stand, and return whether there are any."""
     blamed: dict[DraftEntry | str, str] = {}
     for diagnostic in error.diagnostics:
         line = diagnostic.location.line

@@ -42,6 +42,8 @@ _Typed = TypeVar("_Typed")
 
 
 class Doubt(NamedTuple):
+    """A guess about a name that the resolver would have accepted the other way too."""
+
     #: The tree, and the name in it that could be read in another way.
     root: Expr
     node: Expr
@@ -49,12 +51,18 @@ class Doubt(NamedTuple):
 
 
 class Inferred(NamedTuple):
+    """The variables that inference found, and its doubts about them."""
+
     #: Those that are not declared, in the order of their names.
     variables: dict[str, Variable]
     doubts: list[Doubt]
 
 
 def infer_types(uses: Uses) -> Inferred:
+    """Return a type for each undeclared name in the uses that is no enumeration's value.
+
+    It takes the module's five steps, and may move names between an equation's subjects and objects.
+    """
     numbers = _numbers(uses)
     equations = [
         each for each in uses.equations if not each.has_enumeration and numbers.isdisjoint(each.names)
@@ -74,6 +82,7 @@ def infer_types(uses: Uses) -> Inferred:
 
 
 def _numbers(uses: Uses) -> set[str]:
+    """Return the names that are used as numbers, or equated with one."""
     beside_a_number = {name for each in uses.equations if each.has_number for name in each.names}
     # Beside a declared enumeration, a name may be one of its values, whatever it is elsewhere.
     links = [(each.names, each.names) for each in uses.equations if not each.has_enumeration]
@@ -81,7 +90,10 @@ def _numbers(uses: Uses) -> set[str]:
 
 
 def _settle_subjects(equations: Sequence[Equation]) -> None:
-    """Authors mostly put the variable on the left. This mends the equations that show otherwise."""
+    """Make the subjects of each equation those of its names that must be variables.
+
+    Authors mostly put the variable on the left. This mends the equations that show otherwise.
+    """
     compared_with: dict[str, set[str]] = defaultdict(set)
     for equation in equations:
         for subject in equation.subjects:
@@ -101,13 +113,18 @@ def _settle_subjects(equations: Sequence[Equation]) -> None:
 
 
 def _more_compared(left: Expr, right: Expr, compared_with: Mapping[str, set[str]]) -> Expr | None:
-    """Given `mode == idle` and `idle == mode`, the variable is the one that meets further names too."""
+    """Return the side that alone meets further names too, or None.
+
+    Given `mode == idle` and `idle == mode`, that one is the variable.
+    """
     sides = [side for side in (left, right) if len(compared_with[side.value]) > 1]
     return sides[0] if len(sides) == 1 else None
 
 
 @dataclass(eq=False)
 class _VariableFamily:
+    """Subjects that meet in equations, directly or through others, and so have one type."""
+
     names: list[str]
     #: The objects of its equations.
     values: set[str] = field(default_factory=set)
@@ -121,13 +138,13 @@ class _VariableFamily:
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
-        """With enough unnamed values for all the readings that can meet to differ."""
+        """Its values, with enough unnamed ones for all the readings that can meet to differ."""
         further = [f"(other {number})" for number in range(2, len(self.names) * self.span + 1)]
         return (*sorted(self.values - {OTHER_VALUE}), OTHER_VALUE, *further)
 
 
 def _families(equations: Sequence[Equation]) -> dict[str, _VariableFamily]:
-    """Each subject's family, by union-find: the smaller of two families joins the larger."""
+    """Return each subject's family, by union-find: the smaller of two families joins the larger."""
     families = {node.value: _VariableFamily([node.value]) for each in equations for node in each.subjects}
     for equation in equations:
         for pair in pairwise(equation.subjects):
@@ -148,7 +165,10 @@ def _families(equations: Sequence[Equation]) -> dict[str, _VariableFamily]:
 def _booleans(
     plain: set[str], families: Mapping[str, _VariableFamily], equations: Sequence[Equation]
 ) -> tuple[set[str], set[Equation]]:
-    """The Boolean variables, and the equations that compare Booleans."""
+    """Return the Boolean variables, and the equations that compare Booleans.
+
+    `plain` holds the names that are Booleans with no guess.
+    """
     links = [(family.names, [*family.names, *family.values]) for family in set(families.values())]
     booleans, boolean_equations = _spread(plain, links), set()
     for equation in equations:
@@ -164,6 +184,7 @@ def _doubts(
     plain_booleans: Collection[str],
     subjects: Collection[str],
 ) -> Iterator[Doubt]:
+    """Yield a doubt for each object that was read as a variable and may be a value, or the reverse."""
     for equation in equations:
         for node in equation.objects:
             if equation in boolean_equations:
@@ -226,13 +247,14 @@ class Unification:
 
 
 def _spread(names: set[_Typed], links: Iterable[tuple[Sequence[_Typed], Sequence[_Typed]]]) -> set[_Typed]:
-    """The names, and all that they reach. A link leads from any of its first names to all its second."""
+    """Return the names, and all that they reach. A link leads from any of its sources to all its targets."""
     leaving: dict[_Typed, list[list[_Typed]]] = defaultdict(list)
     for sources, targets in links:
         unvisited = list(targets)
         for source in sources:
             leaving[source].append(unvisited)
     reached, queue = set(names), list(names)
+    # Invariant: `queue` has each name of `reached` once, and all links from those before `name` are followed.
     for name in queue:
         for unvisited in leaving[name]:
             queue += set(unvisited) - reached

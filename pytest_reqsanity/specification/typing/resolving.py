@@ -25,7 +25,7 @@ NUMERIC_OPERANDS = ARITHMETIC | (COMPARISONS - {"==", "!="})
 
 
 def outcomes(term: Expr) -> list[Expr]:
-    """The nodes that a term may take its value from, looking through `prev`, `next` and `ite`."""
+    """Return the nodes that a term may take its value from, looking through `prev`, `next` and `ite`."""
     found, stack = [], [term]
     while stack:
         node = stack.pop()
@@ -37,7 +37,8 @@ def outcomes(term: Expr) -> list[Expr]:
 
 
 def glued_reading(word: str, names: Container[str]) -> str | None:
-    """The other reading of a word such as `Fb` or `aUb`, which may be operators stuck to names."""
+    """Return the other reading of a word such as `Fb` or `aUb`, as operators stuck to names; or None."""
+    # Nobody glues more than a few operators together, and the limit keeps a long name cheap.
     for cut in range(1, min(len(word), 8)):
         operators, rest = word[:cut], word[cut:]
         if not is_operator_run(operators) and operators not in ("Y", "Z", "O", "H"):
@@ -50,6 +51,7 @@ def glued_reading(word: str, names: Container[str]) -> str | None:
 
 
 def describe_glued(word: str, reading: str) -> str:
+    """Return the error message for a word that has a `glued_reading`."""
     return (
         f"`{word}` could be a name, or mean `{reading}`; write `{reading}` with the space, "
         f'or, for the name, declare it or write `"{word}"`'
@@ -57,6 +59,8 @@ def describe_glued(word: str, reading: str) -> str:
 
 
 class Resolution(NamedTuple):
+    """What resolving one tree found."""
+
     errors: list[FormulaError]
     #: Names that could be read in another way too, each with a message.
     doubts: list[tuple[Expr, str]]
@@ -65,6 +69,11 @@ class Resolution(NamedTuple):
 
 
 class Resolver:
+    """Resolves trees over one specification's names.
+
+    `hint` gives a "did you mean" for a word among some names. A variable of None has a faulty declaration.
+    """
+
     def __init__(
         self,
         variables: Mapping[str, Variable | None],
@@ -81,19 +90,27 @@ class Resolver:
 
     @cached_property
     def _owners(self) -> dict[str, Variable]:
+        """For each value of an enumeration, a variable that has it."""
         return {value: each for each in self._variables.values() if each for value in each.values}
 
     def is_value(self, name: str) -> bool:
+        """Return whether the name is a value of some enumeration."""
         return name in self._owners
 
     def resolve(self, root: Expr, wanted: Type, text: str) -> Resolution:
-        """Resolves a tree in place, before anyone else sees it."""
+        """Turn each name of a tree into a variable or a value, and return what is wrong or doubtful.
+
+        The root must have the type `wanted`, and `text` is what the tree was parsed from. The tree changes in
+        place, so nobody else may have seen it yet.
+        """
         errors: list[FormulaError] = []
         doubts: list[tuple[Expr, str]] = []
         has_terms = False
         #: For each name in an equation of enumerations, what that equation makes of its names.
         readings: dict[Expr, _EquationReading] = {}
         stack = [(root, wanted)]
+        # Invariant: each node in the list is paired with the type that its parent needs of it. Nothing below
+        # a node with an error is added, so one mistake gives one error.
         for node, wanted in stack:
             op = node.op
             try:
@@ -129,7 +146,7 @@ class Resolver:
     def _read_equation(
         self, node: Expr, readings: dict[Expr, _EquationReading], doubts: list[tuple[Expr, str]]
     ) -> Variable:
-        """Notes which names of an equation are variables, and returns the one whose values are meant."""
+        """Note which names of an equation are variables, and return the one whose values are meant."""
         reading = _read_enumerations(node, self._variables)
         owner = next(iter(reading.variables.values()))
         sides = [outcomes(side) for side in node.args]
@@ -144,7 +161,7 @@ class Resolver:
         return owner
 
     def type_of(self, sources: list[Expr]) -> Type | None:
-        """The type that some outcomes share, as far as they show it."""
+        """Return the type that some outcomes share, as far as they show it. An enumeration goes first."""
         found: Type | None = None
         for node in sources:
             if node.op != "name":
@@ -156,6 +173,7 @@ class Resolver:
         return found
 
     def _compared_type(self, node: Expr) -> Type:
+        """Return the type that both sides of a comparison must have. Raises FormulaError if none shows."""
         if node.op in NUMERIC_OPERANDS:
             return NUMBER
         left, right = outcomes(node.args[0]), outcomes(node.args[1])
@@ -168,6 +186,7 @@ class Resolver:
         return compared
 
     def _resolve_leaf(self, node: Expr, wanted: Type, text: str) -> None:
+        """Resolve a leaf where a condition or a number is wanted, or raise FormulaError."""
         if node.op == "name":
             if variable := self._variables.get(node.value):
                 if _type(variable) != wanted:
@@ -184,6 +203,10 @@ class Resolver:
     def _resolve_value(
         self, node: Expr, owner: Variable, reading: _EquationReading | None, text: str
     ) -> None:
+        """Resolve a leaf where a value of `owner` is wanted, or raise FormulaError.
+
+        It becomes such a value, or a variable that shares values with those it is compared with.
+        """
         compared = list(reading.variables.values()) if reading else [owner]
         is_variable = node in reading.variables if reading else node.value == owner.name
         spellings = () if is_variable else (_spelling(node, each, text) for each in compared)
@@ -233,7 +256,7 @@ class Resolver:
 
 
 def _spelling(node: Expr, owner: Variable, text: str) -> str | None:
-    """The one value of the enumeration that a leaf stands for, if there is one."""
+    """Return the one value of the enumeration that a leaf stands for, if there is one."""
     if node.op == "name":
         spellings = [node.value]
     elif node.op == "number":
@@ -248,6 +271,7 @@ def _spelling(node: Expr, owner: Variable, text: str) -> str | None:
 
 @cache
 def _numbered_values(owner: Variable) -> dict[Number | None, list[str]]:
+    """Return the values of an enumeration by the numbers that they spell."""
     values: dict[Number | None, list[str]] = {}
     for value in owner.values:
         values.setdefault(read_number(value), []).append(value)
@@ -271,6 +295,8 @@ class _EnumerationUse(NamedTuple):
 
 
 class _EquationReading(NamedTuple):
+    """Which names in an equation of enumerations are variables, and which are values."""
+
     #: The nodes that are variables, the one whose values are meant first. The other names are values.
     variables: dict[Expr, Variable]
     #: Nodes that would make sense under the other reading too, each with a message.
@@ -278,6 +304,7 @@ class _EquationReading(NamedTuple):
 
 
 def _read_enumerations(equation: Expr, variables: Mapping[str, Variable | None]) -> _EquationReading:
+    """Return which names in an equation are variables, where some are also values of an enumeration."""
     uses = _enumeration_uses(equation, variables)
     if len(uses) < 2:
         return _EquationReading({use.node: use.variable for use in uses}, [])
@@ -309,6 +336,7 @@ def _read_enumerations(equation: Expr, variables: Mapping[str, Variable | None])
 
 
 def _enumeration_uses(equation: Expr, variables: Mapping[str, Variable | None]) -> list[_EnumerationUse]:
+    """Return the names of enumeration variables that the sides of an equation may take their values from."""
     uses = []
     stack = [(side, False) for side in reversed(equation.args)]
     while stack:

@@ -33,6 +33,7 @@ FormulaReader = Callable[[str], Expr]
 def read_scenarios(
     sections: list[Node], spec: Specification, read_formula: FormulaReader, problems: Problems
 ) -> dict[str, Scenario]:
+    """Return the scenarios of these sections by id, and report to `problems` what is wrong with them."""
     steps, found = _ScenarioSteps(spec, read_formula, problems), dict[str, Scenario]()
     for node in (each for section in sections for each in problems.items(section, "`scenarios`")):
         before = problems.count
@@ -61,7 +62,7 @@ def read_scenarios(
 
 
 def retyped(spec: Specification, read_formula: FormulaReader, problems: Problems) -> dict[str, Scenario]:
-    """Its scenarios, over the variables that it has now."""
+    """Return the specification's scenarios, read again over the variables that it has now."""
     steps = _ScenarioSteps(spec, read_formula, problems)
     return {
         name: steps.added_to(each, given_data(each.steps, each.location))
@@ -70,6 +71,8 @@ def retyped(spec: Specification, read_formula: FormulaReader, problems: Problems
 
 
 class _ScenarioSteps:
+    """Reads scenarios' steps over one specification's names."""
+
     def __init__(self, spec: Specification, read_formula: FormulaReader, problems: Problems) -> None:
         self._spec, self._read_formula, self._problems = spec, read_formula, problems
         #: After an error, a name may seem unknown when it is not.
@@ -77,6 +80,7 @@ class _ScenarioSteps:
         self._formulas: dict[str, Expr] = {}
 
     def added_to(self, scenario: Scenario, section: Node) -> Scenario:
+        """Return the scenario with the steps of this section, their lengths, and their formula."""
         problems, before = self._problems, self._problems.count
         typed, lengths, parts = [], [], []
         start = 0
@@ -98,6 +102,7 @@ class _ScenarioSteps:
         return scenario._replace(steps=tuple(typed), lengths=tuple(lengths), expr=expr)
 
     def _cells(self, step: Node) -> dict[str, tuple[Node, Node]]:
+        """Return the key and the value of each cell of a step, by name."""
         cells: dict[str, tuple[Node, Node]] = {}
         for key, value in self._problems.pairs(step, "a step"):
             name = normal_name(self._problems.exact(key, "a name") or "")
@@ -108,6 +113,7 @@ class _ScenarioSteps:
         return cells
 
     def _length(self, node: Node) -> int:
+        """Return how many steps a `for` says; 1 after an error."""
         text = node.value.strip()
         if _LENGTH.fullmatch(text):
             shift = self._formula(f"X[{text}] true", node)
@@ -119,6 +125,7 @@ class _ScenarioSteps:
         return 1
 
     def _test(self, name: str, key: Node, value: Node) -> Expr | None:
+        """Return the condition that a cell states of a variable or a definition; None after an error."""
         spec, text = self._spec, self._problems.exact(value, "a value") or ""
         try:
             if name in spec.variables:
@@ -139,6 +146,7 @@ class _ScenarioSteps:
         return None
 
     def _comparison(self, signal: Variable, text: str) -> Expr:
+        """Return the condition for a cell such as `true`, `idle` or `>= 3`, or raise NotAValueError."""
         subject, relation = Expr("variable", value=signal), "=="
         found = None if text in signal.values else _RELATION.fullmatch(text)
         if found and (signal.is_numeric or (signal.kind == "enum" and found[1] == "!=")):
@@ -151,6 +159,7 @@ class _ScenarioSteps:
         return op(relation, subject, Expr("value" if signal.kind == "enum" else "number", value=value))
 
     def _formula(self, text: str, place: Node) -> Expr | None:
+        """Return a fresh tree of a formula; or None after an error, which is reported at `place`."""
         try:
             if text not in self._formulas:
                 self._formulas[text] = self._read_formula(text)

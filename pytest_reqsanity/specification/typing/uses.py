@@ -33,7 +33,7 @@ class Equation:
 
     @property
     def span(self) -> int:
-        """At most so many steps meet in it. One side may look as far ahead as the other looks back."""
+        """The most steps that can meet in it. One side may look as far ahead as the other looks back."""
         return self.delay * (1 + self.has_next) + 1
 
     @property
@@ -46,6 +46,8 @@ class Equation:
 
 
 class Uses:
+    """What the trees that were observed so far say of their names' types."""
+
     def __init__(self, declared: Mapping[str, Variable | None]) -> None:
         self.declared = declared
         #: The names that stand where only a condition can, and where only a number can.
@@ -56,8 +58,13 @@ class Uses:
         self.equations: list[Equation] = []
 
     def observe(self, root: Expr, wanted: str | None) -> None:
-        """`wanted` is CONDITION or NUMBER; or None where any type can stand, as in a definition."""
+        """Record how a tree uses its names.
+
+        `wanted` is what the root must be: CONDITION or NUMBER; or None where any type can, as in a
+        definition.
+        """
         queue = [(root, wanted)]
+        # Invariant: each node in the queue is paired with the type that its parent needs of it.
         for node, wanted in queue:
             if node.op == "name":
                 if wanted:
@@ -75,6 +82,7 @@ class Uses:
                 queue += [(arg, NUMBER if node.op in NUMERIC_OPERANDS else CONDITION) for arg in node.args]
 
     def _equation(self, comparison: Expr, root: Expr) -> Equation:
+        """Return what stands on the sides of an `==` or a `!=`, looking through `prev`, `next` and `ite`."""
         equation = Equation(comparison, root)
         left, right = comparison.args
         queue = [(left, True, 0), (right, False, 0)]
@@ -100,7 +108,7 @@ class Uses:
 
 
 def summed_names(term: Expr) -> list[str]:
-    """The names whose values make up the term. An inner `mod` sees to its own."""
+    """Return the names whose values make up the term. An inner `mod` sees to its own."""
     names, stack = [], [term]
     while stack:
         for node in outcomes(stack.pop()):

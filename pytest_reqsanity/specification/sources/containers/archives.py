@@ -17,7 +17,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedE
 
 
 def unpack(data: bytes, path: Path, suffixes: tuple[str, ...]) -> dict[str, bytes]:
-    """The members with these suffixes, by name."""
+    """Return the members with these suffixes by name, or raise SpecificationError."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [each for each in archive.infolist() if each.filename.lower().endswith(suffixes)]
@@ -30,6 +30,7 @@ def unpack(data: bytes, path: Path, suffixes: tuple[str, ...]) -> dict[str, byte
 
 
 def _why_refused(members: list[zipfile.ZipInfo], packed: int) -> str:
+    """Return why these members of an archive of `packed` bytes are not unpacked; or nothing."""
     size = sum(each.file_size for each in members)
     unpacks = f"this archive unpacks to {size // 1_000_000:,} MB"
     if size > MAX_UNPACKED_BYTES:

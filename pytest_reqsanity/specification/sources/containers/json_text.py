@@ -15,7 +15,10 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 def read_json(text: str, path: Path) -> Any:
-    """Numbers stay text. None if it nests too deeply to be an export."""
+    """Return the data, with numbers as text; None if it nests too deeply to be an export.
+
+    Raises SpecificationError if it is not JSON.
+    """
     try:
         return json.loads(text, parse_int=str, parse_float=str, strict=False)
     except json.JSONDecodeError as error:
@@ -27,11 +30,12 @@ def read_json(text: str, path: Path) -> Any:
 
 
 def are_records(value: object) -> TypeGuard[list[dict[str, Any]]]:
+    """Return whether the value is a list of JSON objects."""
     return isinstance(value, list) and all(isinstance(record, dict) for record in value)
 
 
 def field_value(data: object) -> Value | None:
-    """None for what is empty, or is neither a word nor a list of words."""
+    """Return JSON data as a field's value; None if it is empty, or neither a word nor a list of words."""
     if isinstance(data, list):
         words = [_text(each) for each in data if isinstance(each, str | bool)]
         return list_value(words) if words else None
@@ -43,7 +47,10 @@ def _text(data: str | bool) -> str:
 
 
 class Lines:
-    """Where some keys have their values. `json` keeps no places, and a parser that does is far slower."""
+    """The lines on which the keys that match a pattern have their string values, from offset `start` on.
+
+    `json` keeps no places, and a parser that does is far slower.
+    """
 
     def __init__(self, text: str, key_pattern: str, start: int = 0) -> None:
         self._lines: defaultdict[str, deque[int]] = defaultdict(deque)
@@ -55,6 +62,6 @@ class Lines:
             self._lines[json.loads(found[1], strict=False).strip()].append(line)
 
     def take(self, value: object) -> int:
-        """The line of this value's next use; or 1."""
+        """Return the line of this value's next use, which is then used up; or 1."""
         lines = self._lines.get(str(value).strip())
         return lines.popleft() if lines else 1

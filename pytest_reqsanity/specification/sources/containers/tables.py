@@ -39,6 +39,8 @@ _CONTINUATION = re.compile(r"[&|)]|<?->")
 
 
 class TableRow(NamedTuple):
+    """A row that has something in it."""
+
     number: int
     #: By column, from 0. Empty cells are missing, and merged cells hold one and the same object.
     cells: dict[int, Value]
@@ -52,6 +54,8 @@ class TableRow(NamedTuple):
 
 
 class Header(NamedTuple):
+    """The row that names a table's columns, by its position among the rows."""
+
     #: How many of the fields that are looked for it has.
     score: int
     position: int
@@ -59,7 +63,10 @@ class Header(NamedTuple):
 
 
 def find_header(rows: Sequence[TableRow], selection: Selection) -> Header | None:
-    """The first of the rows that have most of the wanted names. Titles may stand above it."""
+    """Return the first of the rows that have most of the wanted names; None if no row has any.
+
+    Titles may stand above it.
+    """
     ids, formulas = selection.candidates("id", _IDS), selection.formula_fields
     wanted = [ids, selection.candidates("text", _TEXTS), *([name] for name in formulas)]
     best = None
@@ -78,7 +85,10 @@ def find_header(rows: Sequence[TableRow], selection: Selection) -> Header | None
 
 
 def likely_header(rows: Sequence[TableRow], place: Location) -> Header:
-    """For a table with none of the wanted names, so that the error can list those that it has."""
+    """Return the fullest early row as the header, or raise SpecificationError if it does not look like one.
+
+    It is for a table with none of the wanted names, so that the error can list those that it has.
+    """
     early = rows[:HEADER_ROWS]
     position = max(range(len(early)), key=lambda at: len(early[at].cells), default=None)
     cells = [] if position is None else [cell.text.strip() for cell in early[position].cells.values()]
@@ -101,6 +111,7 @@ def read_table(
     for row in rows[:start]:
         table.pass_over(row)
     at = start
+    # Invariant: each row before `at` is a header, in an item or left out; the last header is in force.
     while at < len(rows):
         row, below = rows[at], rows[at + 1] if at + 1 < len(rows) else None
         if at == start or table.is_a_header(row):
@@ -114,6 +125,8 @@ def read_table(
 
 
 class _Table:
+    """Turns the rows of one sheet or CSV file into items, from top to bottom."""
+
     def __init__(self, place: Location, reading: SourceReading, separator: str) -> None:
         self._place, self._reading, self._separator = place, reading, separator
         self.listing = ItemListing(_IDS, _TEXTS, is_table=True)
@@ -150,6 +163,7 @@ class _Table:
         return False
 
     def head(self, rows: Sequence[TableRow]) -> None:
+        """Make these rows, one or two, the header in force."""
         known, wanted = set(self.listing.names), self._ids | self._says
         headings: dict[int, str] = {}
         for column, cell in (pair for row in rows for pair in row.cells.items()):
@@ -165,11 +179,13 @@ class _Table:
         self._doubtful = {at for at, name in self._columns.items() if has_lost_formulas and name not in known}
 
     def pass_over(self, row: TableRow) -> None:
+        """Leave out a row above the first header, with a warning if it seems to hold a formula."""
         self._reading.leave_out("above the header", where(self._at(row)))
         if any(_LIKE_A_FORMULA.search(cell.text[:1000]) for cell in row.cells.values()):
             self._warn(row, "this seems to hold a formula, but stands above the header, so it is not checked")
 
     def add(self, row: TableRow) -> None:
+        """Add a row as an item, or as more of the item above if the two share a merged id."""
         location, own_id = self._at(row), row.cells.get(self._id_column)
         if self._width and max(row.cells) >= self._width:
             advice = f"put a cell with {self._separator!r} in double quotes"
@@ -187,7 +203,10 @@ class _Table:
         self._reading.add(self.listing, item)
 
     def _account_for_strays(self, row: TableRow, fields: dict[str, Value]) -> None:
-        """A formula that no heading claims becomes the row's, with a fault, so that `skip` still counts."""
+        """Tell of the cells that no heading claims.
+
+        A formula among them becomes the row's, with a fault, so that `skip` still counts.
+        """
         strays = [column for column in row.cells if column not in self._columns]
         for column in (*strays, *(self._doubtful & row.cells.keys())):
             if _LIKE_A_FORMULA.search(row.cells[column].text[:1000]) and self._formulas:
@@ -207,6 +226,7 @@ class _Table:
 
 
 def _check_columns(names: list[str], listing: ItemListing, place: Location, selection: Selection) -> None:
+    """Raise SpecificationError unless one column holds the ids, and none that matters stands twice."""
     ids = [name for name in selection.candidates("id", _IDS) if name in names]
     for name in (*ids, *selection.formula_fields, *map(folded, selection.skip)):
         if names.count(name) > 1:
@@ -225,7 +245,11 @@ def _check_columns(names: list[str], listing: ItemListing, place: Location, sele
 
 
 def _is_heading(row: TableRow, own_id: Value | None, fields: dict[str, Value], place: Location) -> bool:
-    """For a row with neither prose nor a formula. One with a plain id is still to be written."""
+    """Return whether a row with neither prose nor a formula is a heading.
+
+    One with a plain id is not, but is still to be written. Raises SpecificationError if the row seems to
+    continue a formula.
+    """
     first, *others = row.cells.values()
     if _CONTINUATION.match(first.text.strip()):
         raise refusal(place, "this looks like the rest of the formula above; put all of it in one cell")
@@ -236,7 +260,7 @@ def _is_heading(row: TableRow, own_id: Value | None, fields: dict[str, Value], p
 
 
 def _continue(item: SourceItem, more: dict[str, Value], formulas: Sequence[str]) -> None:
-    """Rows under one merged id are one item."""
+    """Add the fields of a further row to an item, since rows under one merged id are one item."""
     fields = dict(item.fields)
     for name, cell in more.items():
         before = fields.setdefault(name, cell)

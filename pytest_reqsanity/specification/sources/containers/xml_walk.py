@@ -14,7 +14,10 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]{,100}encoding\s*=\s*["']([\w.-]{1,40})
 
 
 class XmlWalk:
-    """A subclass takes what it needs as the elements go by. Names come without their prefixes."""
+    """One pass over an XML document, in which a subclass takes what it needs as the elements go by.
+
+    Names come without their prefixes.
+    """
 
     def __init__(self, place: Location) -> None:
         self._place = place
@@ -27,19 +30,24 @@ class XmlWalk:
         parser.StartDoctypeDeclHandler = self._refuse_entities
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
+        """Take an opening tag. `parents` does not have its element yet."""
         pass
 
     def end(self, name: str) -> None:
+        """Take a closing tag. `parents` no longer has its element."""
         pass
 
     def text(self, text: str) -> None:
+        """Take characters between tags, which may come in several pieces."""
         pass
 
     @property
     def here(self) -> Location:
+        """The place that the walk has reached."""
         return replace(self._place, line=self._parser.CurrentLineNumber)
 
     def walk(self, data: bytes) -> None:
+        """Pass the document to `start`, `text` and `end`. Raises SpecificationError if bad or too large."""
         if data.count(b"<") > MAX_XML_TAGS:
             raise refusal(self._place, f"this has more than the limit of {MAX_XML_TAGS:,} XML tags")
         # An editor that saves in another encoding leaves the declaration as it was, so the bytes count first.

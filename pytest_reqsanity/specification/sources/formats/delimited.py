@@ -37,6 +37,7 @@ from pytest_reqsanity.specification.sources.reading import SourceReading
 
 
 def read_csv(path: Path, reading: SourceReading) -> list[ItemListing]:
+    """Return the items of a CSV file, as one listing."""
     text, place = reading.text(path, MAX_UNPACKED_BYTES), Location(path)
     if "\0" in text:
         raise refusal(place, "this is not text; if it is a workbook, end its name with `.xlsx`")
@@ -55,7 +56,10 @@ def read_csv(path: Path, reading: SourceReading) -> list[ItemListing]:
 
 
 def _fitness(text: str, separator: str, path: Path, reading: SourceReading) -> tuple[int, int]:
-    """By the header alone, since prose and formulas are full of commas and bars."""
+    """Return how well a separator suits the text; greater is better.
+
+    It goes by the header alone, since prose and formulas are full of commas and bars.
+    """
     rows: list[TableRow] = []
     with suppress(SpecificationError):
         for row in islice(_rows(text[:MAX_BYTES], separator, path), HEADER_ROWS):
@@ -66,7 +70,7 @@ def _fitness(text: str, separator: str, path: Path, reading: SourceReading) -> t
 
 
 def _rows(text: str, separator: str, path: Path) -> Iterator[TableRow]:
-    """Yield those with something in them, by the lines on which they start."""
+    """Yield the rows with something in them, numbered by the lines on which they start."""
     records = csv.reader(_lines(text, path), delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
     try:
@@ -93,6 +97,7 @@ def _lines(text: str, path: Path) -> Iterator[str]:
 
 @contextmanager
 def _long_cells() -> Iterator[None]:
+    """Raise the `csv` module's limit on a cell's length, and put it back afterwards."""
     usual = csv.field_size_limit(MAX_UNPACKED_BYTES)
     try:
         yield

@@ -32,7 +32,7 @@ _TRUE = re.compile(r"yes|true|on|enabled|[-+]?0*[1-9][0-9.]*", re.IGNORECASE)
 
 
 def read_doorstop(path: Path, reading: SourceReading) -> list[ItemListing]:
-    """One document; or all those below a folder that is none; or one item."""
+    """Return the items of one document; or of all those below a folder that is none; or the one of a file."""
     tree, listing = reading.project.tree, ItemListing(("uid",), ("text", "header"))
     folder = path.parent if path.name == DOORSTOP_CONFIG else path
     if not tree.is_folder(folder):
@@ -54,6 +54,7 @@ def read_doorstop(path: Path, reading: SourceReading) -> list[ItemListing]:
 
 
 def _documents_below(top: Path, reading: SourceReading) -> Iterator[Path]:
+    """Yield the folders of the documents in and below `top`, but for those that Doorstop skips."""
     project, folders = reading.project, [top]
     for folder in folders:
         skips_all = project.tree.is_file(folder / ".doorstop.skip-all")
@@ -68,6 +69,7 @@ def _documents_below(top: Path, reading: SourceReading) -> Iterator[Path]:
 
 
 def _settings(config: Path, reading: SourceReading) -> dict[str, str]:
+    """Return the single values under `settings` in a `.doorstop.yml`."""
     sections = _mapping(reading.text(reading.project.inside(config)), config)
     settings = next(
         (value for key, value in sections if key.value == "settings" and value.kind == "mapping"), None
@@ -80,6 +82,7 @@ def _settings(config: Path, reading: SourceReading) -> dict[str, str]:
 
 
 def _item_files(document: Path, settings: dict[str, str], reading: SourceReading) -> Iterator[Path]:
+    """Yield the files of a document's items, also in subfolders that are no documents themselves."""
     project, folders = reading.project, [document]
     suffixes = _SUFFIXES.get(settings.get("itemformat", "yaml"))
     if suffixes is None:
@@ -104,6 +107,7 @@ def _item_files(document: Path, settings: dict[str, str], reading: SourceReading
 
 
 def _read_items(paths: list[Path], prefix: str, listing: ItemListing, reading: SourceReading) -> None:
+    """Add the items of these files in the order of their levels, or raise the errors of them all."""
     items: list[SourceItem] = []
     errors: list[Diagnostic] = []
     for path in paths:
@@ -124,6 +128,7 @@ def _level(item: SourceItem) -> list[int]:
 
 
 def _item(path: Path, prefix: str, listing: ItemListing, reading: SourceReading) -> SourceItem:
+    """Return the item in a YAML or Markdown file. Its line is that of its formula, if it has one."""
     text, fields, line = reading.text(path), {}, 1
     prose: dict[str, str] = {}
     if path.suffix.lower() == ".md":
@@ -149,6 +154,7 @@ def _item(path: Path, prefix: str, listing: ItemListing, reading: SourceReading)
 
 
 def _mapping(text: str, path: Path) -> list[tuple[Node, Node]]:
+    """Return the keys and values of a YAML text, or raise SpecificationError if it holds anything else."""
     # An error quotes only what looks like an item, since a source can name any file in the project.
     is_an_item = re.search(rf"(?im)^(?:normative|active|{'|'.join(TELLING_KEYS)}):", text) is not None
     documents, errors = YamlReader().read(Source(path, text, may_show=is_an_item))

@@ -46,6 +46,7 @@ _CLOCK_TIME = re.compile(r"\d\s*(hour|minute|(milli|micro)?sec(ond)?)s?\b", re.I
 
 
 def read_fret(text: str, path: Path, step: Duration | None) -> list[DraftComponent]:
+    """Return a draft for each component of a FRET export. Each takes `step` if its durations fit that."""
     export, lines = read_export(text, path), Lines(text, "reqid|name")
     line_of = {id(record): lines.take(field(record, "reqid")) for record in export.requirements}
     components: dict[tuple[str, str], list[Record]] = defaultdict(list)
@@ -74,6 +75,7 @@ def read_fret(text: str, path: Path, step: Duration | None) -> list[DraftCompone
 
 
 def _component_of(record: Record) -> str:
+    """Return the name of the component that a requirement is for; or nothing."""
     semantics = semantics_of(record)
     name = without_html(field(semantics, "component_name") or field(semantics, "component"))
     if not name:
@@ -84,11 +86,14 @@ def _component_of(record: Record) -> str:
 
 
 class _ComponentReader:
+    """Gives the entries of one component their formulas, and the component its step."""
+
     def __init__(self, draft: DraftComponent, variables: _FretVariables) -> None:
         self._draft, self._variables = draft, variables
         self._durations: dict[DraftEntry, list[Duration]] = {}
 
     def read(self, requirements: list[Record], wanted_step: Duration | None) -> None:
+        """Translate or give up each entry of the draft, from the records in order, and set the step."""
         draft = self._draft
         entries = list(draft.entries)
         for entry, record in zip(entries, requirements, strict=True):
@@ -103,6 +108,7 @@ class _ComponentReader:
             )
 
     def _translate(self, entry: DraftEntry, semantics: Record) -> None:
+        """Give the entry its sentence, or else FRET's stored formula, or raise UntranslatableError."""
         try:
             self._keep_sentence(entry)
         except UnsupportedError as error:
@@ -115,6 +121,7 @@ class _ComponentReader:
             entry.set_formula(with_rounding(formula, self._variables.integers))
 
     def _keep_sentence(self, entry: DraftEntry) -> None:
+        """Make it a `fretish` entry and record its durations, or raise FormulaSyntaxError."""
         durations: list[Duration] = []
 
         def note_duration(text: str) -> int | None:
@@ -133,6 +140,10 @@ class _ComponentReader:
             )
 
     def _choose_step(self, wanted: Duration | None) -> None:
+        """Set the step that fits every duration, and note where the meaning then differs from FRET's.
+
+        A stored formula ignores units of time, so beside a step, one whose sentence has them is given up.
+        """
         draft = self._draft
         durations = [each for own in self._durations.values() for each in own]
         step = greatest_step(durations) or (Duration(1, durations[0].unit) if durations else None)
@@ -180,6 +191,8 @@ def _entry(record: Record, line: int) -> DraftEntry:
 
 
 class _FretVariables:
+    """One component's variables: inputs and outputs, and internal ones with their assignments in Lustre."""
+
     def __init__(self, records: Sequence[Record]) -> None:
         # A project may map FRET's own name for the first step too.
         self._records = [record for record in records if _name(record) != FIRST_STEP]
@@ -217,6 +230,10 @@ def _role(record: Record) -> str:
 
 
 def _declare(draft: DraftComponent, record: Record, integers: set[str]) -> None:
+    """Add one of FRET's variables to the draft: as a definition, as a variable, or as lost.
+
+    One with no type is left for `declare_missing`.
+    """
     name, role, signal = _name(record), _role(record), _signal(record)
     assignment = field(record, "modeRequirement" if role == "Mode" else "assignment")
     if role == "Function":
@@ -245,7 +262,7 @@ def _declare(draft: DraftComponent, record: Record, integers: set[str]) -> None:
 
 
 def _written_out(tree: Expr, draft: DraftComponent) -> list[Expr]:
-    """Its nodes, and those of the definitions so far that it leads to."""
+    """Return the tree's nodes, and those of the definitions so far that it leads to."""
     nodes, seen = postorder(tree), set()
     for node in nodes:
         if node.op == "name" and node.value in draft.definitions and node.value not in seen:
@@ -255,6 +272,7 @@ def _written_out(tree: Expr, draft: DraftComponent) -> list[Expr]:
 
 
 def _signal(record: Record) -> DraftVariable | None:
+    """Return a variable of the record's type; None if that type is missing or unknown."""
     data_type = "boolean" if _role(record) == "Mode" else field(record, "dataType").lower()
     if data_type in ("boolean", "bool"):
         return DraftVariable("bool")

@@ -16,7 +16,7 @@ _STRING_OR_LAST_COMMA = re.compile(r'("(?:[^"\\]|\\.)*"?)|,(?=\s*\])', re.DOTALL
 
 
 class Export(NamedTuple):
-    """With the keys of a project's export, whichever kind of file it was."""
+    """A file's records, with the keys of a project's export, whichever kind of file it was."""
 
     requirements: list[Record]
     variables: list[Record]
@@ -25,6 +25,7 @@ class Export(NamedTuple):
 
 
 def read_export(text: str, path: Path) -> Export:
+    """Return the requirements and variables of either kind of file, or raise SpecificationError."""
     if '"Other_variables"' in text:
         # FRET's templates for that file leave a comma after the last item of a list.
         text = _STRING_OR_LAST_COMMA.sub(lambda found: found[1] or " ", text)
@@ -41,16 +42,19 @@ def read_export(text: str, path: Path) -> Export:
 
 
 def field(record: Record, key: str) -> str:
+    """Return the record's text under a key, stripped; or nothing, if it has no text there."""
     value = record.get(key)
     return value.strip() if isinstance(value, str) else ""
 
 
 def semantics_of(record: Record) -> Record:
+    """Return what FRET has worked out for a requirement, which may be nothing."""
     semantics = record.get("semantics")
     return semantics if isinstance(semantics, dict) else {}
 
 
 def _project(content: Record) -> Export | None:
+    """Return the records of a project's export; None if the content is not one."""
     requirements, variables = content.get("requirements"), content.get("variables") or []
     if not (are_records(requirements) and are_records(variables)):
         return None
@@ -63,6 +67,7 @@ def _project(content: Record) -> Export | None:
 
 
 def _components(content: Record) -> Export | None:
+    """Return the records of a component's file; None if the content is not one."""
     export = Export([], [], has_roles=False)
     for key, parts in content.items():
         if not isinstance(parts, dict) or not are_records(requirements := parts.get("Requirements")):

@@ -33,18 +33,19 @@ _TAG = re.compile(r"</?(?:b|i|u|em|strong|br|p|span|code)(?:\s+\w+=\"[^\"<>]*\")
 
 
 def without_html(text: str) -> str:
+    """Return the text without the tags and entities that FRET adds for display."""
     # Only whole entities: `html.unescape` would also take the `&not` of `a &notify`.
     return re.sub(r"&#?\w{1,8};", lambda entity: html.unescape(entity[0]), _TAG.sub("", text))
 
 
 def original_name(name: str) -> str:
-    """A name as its author typed it. FRET spells out its special characters in formulas only."""
+    """Return a name as its author typed it. FRET spells out its special characters in formulas only."""
     name = re.sub(r"_([A-Z]{3})_", lambda code: _SPELT_OUT.get(code[1], code[0]), name)
     return name[1:-1] if len(name) > 2 and name[0] == name[-1] == '"' else name
 
 
 def _read_bounds(text: str) -> tuple[int, int]:
-    """`0,5`, `<=5`, `<5` or `=5`, where a number may be a sum."""
+    """Return the first and last step of `0,5`, `<=5`, `<5` or `=5`, where a number may be a sum."""
     total = r"\d{1,9}(?:\+\d{1,9})*"
     found = re.fullmatch(rf"(?:({total}),|(<=|<|=))?({total})", "".join(text.split()))
     if found is None:
@@ -81,15 +82,19 @@ _LUSTRE = Dialect(
 
 
 def _read_future(text: str, *, is_scoped: bool) -> Expr:
-    """An infinite trace has no last step, so `LAST` is false."""
+    """Return one of FRET's future-time formulas as ours.
+
+    An infinite trace has no last step, so `LAST` is false.
+    """
     return _read(text, is_scoped, lambda formula: formula)
 
 
 def _read_past(text: str, *, is_scoped: bool) -> Expr:
-    """FRET judges a past-time formula at the end of a finite trace.
+    """Return one of FRET's past-time formulas as ours.
 
-    It then fails for good after a violation, and for a while when a response is still owed. So an
-    infinite trace meets the requirement if the formula holds again and again.
+    FRET judges it at the end of a finite trace. It then fails for good after a violation, and for a while
+    when a response is still owed. So an infinite trace meets the requirement if the formula holds again and
+    again.
     """
     return _read(text, is_scoped, lambda past: op("G", past.args[0] if _is_history(past) else op("F", past)))
 
@@ -99,6 +104,7 @@ def _is_history(formula: Expr) -> bool:
 
 
 def _read(text: str, is_scoped: bool, on_infinite_traces: Callable[[Expr], Expr]) -> Expr:
+    """Return a stored formula, adapted by `on_infinite_traces` and tidied, or raise UntranslatableError."""
     tree = read_expression(without_html(text), _LTL)
     for node in postorder(tree):
         if is_scoped and node.op == "call" and node.value in _SCOPE_BOUND:
@@ -112,12 +118,13 @@ def _read(text: str, is_scoped: bool, on_infinite_traces: Callable[[Expr], Expr]
 
 
 def read_assignment(text: str) -> Expr:
-    """It may still hold `div`, which `with_rounding` writes out."""
+    """Return the tree of a Lustre expression. It may still hold `div`, which `with_rounding` writes out."""
     tree = read_expression(text.rstrip().rstrip("; \t\n"), _LUSTRE)  # Lustre ends an equation with one.
     return rewrite(tree, lambda node: node if node.op == "div" else _meaning(node))
 
 
 def _meaning(node: Expr) -> Expr:
+    """Return our form of one node of FRET's LTL or Lustre, as a rule for `rewrite`."""
     match node:
         case Expr(op="name", value="LAST"):
             return Expr("false")
@@ -143,6 +150,7 @@ def _meaning(node: Expr) -> Expr:
 
 
 def _window(function: str, steps: list[Expr], body: Expr) -> Expr:
+    """Return the bounded operator for a call such as `persisted(3, c)`."""
     if len(steps) not in (1, 2) or not all(isinstance(step.value, int) for step in steps):
         raise UntranslatableError(f"`{function}` needs whole numbers of steps")
     first, last = [0, *(step.value for step in steps)][-2:]
@@ -165,7 +173,10 @@ _ENDLESS_SCOPES = ("after", "onlyBefore")
 
 
 def stored_formula(semantics: Record, sentence: str) -> Expr | None:
-    """The best of the formulas that FRET has stored for a sentence. None if it has none."""
+    """Return the best of the formulas that FRET has stored for a sentence; None if it has none.
+
+    Raises UntranslatableError if none can be read, or if the requirement has no meaning here.
+    """
     if field(semantics, "probability") not in ("", "null"):
         raise UntranslatableError("it is probabilistic")
     scope = semantics.get("scope")

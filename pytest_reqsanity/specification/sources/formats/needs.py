@@ -31,6 +31,7 @@ _OPTION_LINES = 40
 
 
 def read_needs(path: Path, reading: SourceReading) -> list[ItemListing]:
+    """Return the needs of the export's current version, as one listing."""
     text = reading.text(path, MAX_UNPACKED_BYTES)
     name, version = _current_version(read_json(text, path), path)
     opening = re.search(rf"{re.escape(json.dumps(name))}\s*:\s*\{{", text)
@@ -45,6 +46,7 @@ def read_needs(path: Path, reading: SourceReading) -> list[ItemListing]:
 
 
 def _current_version(content: Any, path: Path) -> tuple[str, dict[str, Any]]:
+    """Return the name and the content of the version to read, or raise SpecificationError."""
     versions = content.get("versions") if isinstance(content, dict) else None
     if isinstance(versions, dict) and versions and are_records(list(versions.values())):
         name = str(content.get("current_version")) if len(versions) > 1 else next(iter(versions))
@@ -57,7 +59,7 @@ def _current_version(content: Any, path: Path) -> tuple[str, dict[str, Any]]:
 
 
 def _defaults(version: dict[str, Any]) -> dict[str, Any]:
-    """`needs_json_remove_defaults` leaves these out of the needs."""
+    """Return the fields' defaults, if `needs_json_remove_defaults` has left them out of the needs."""
     schema = version.get("needs_schema")
     properties = schema.get("properties") if isinstance(schema, dict) else None
     if not (version.get("needs_defaults_removed") and isinstance(properties, dict)):
@@ -79,7 +81,10 @@ class _Pages:
         self._pages = cache(self._read_pages)
 
     def place_of(self, need: dict[str, Any]) -> Location | None:
-        """Only if the id stands there: a stale export must not point to another need."""
+        """Return the place of the need's directive, if its id stands there.
+
+        A stale export must not point to another need.
+        """
         name, line = f"{need.get('docname')}{need.get('doctype') or '.rst'}", str(need.get("lineno"))
         if not (line.isdecimal() and len(line) < 10 and name.isprintable() and int(line)):
             return None
@@ -92,6 +97,7 @@ class _Pages:
         return None
 
     def _read_pages(self, name: str) -> list[tuple[Path, list[str]]]:
+        """Return each file in the project that may be the page of this name, with its lines."""
         project, pages = self._project, []
         for page in dict.fromkeys(folder / name for folder in self._folders):
             try:

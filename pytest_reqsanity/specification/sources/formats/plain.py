@@ -13,7 +13,7 @@ _LINE = re.compile(r'(?P<formula>(?!--)(?:"[^"]*"|(?!//)[^#])*)(?P<comment>.*)')
 
 
 def read_plain(text: str, path: Path, step: Duration | None) -> list[DraftComponent]:
-    """The formulas are kept as typed, and the loader infers their variables."""
+    """Return one draft with the formulas as they were typed. The loader infers their variables."""
     draft = DraftComponent(path.stem, step=step)
     comments: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):

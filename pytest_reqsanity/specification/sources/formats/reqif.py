@@ -35,6 +35,7 @@ _BLANKS = re.compile(r"[ \t\r\n]+")
 
 
 def read_reqif(path: Path, reading: SourceReading) -> list[ItemListing]:
+    """Return a listing for a ReqIF file, or for each one in an archive."""
     data = reading.data(path, MAX_SOURCE_BYTES)
     members = {"": data}
     if data.startswith(ZIP_MARK):
@@ -78,7 +79,7 @@ class _Element:
 
 
 class _ReqifWalk(XmlWalk):
-    """References may point forwards, so they are resolved at the end."""
+    """Collects the objects of one ReqIF file. References may point forwards, so `listing` resolves them."""
 
     def __init__(self, place: Location) -> None:
         super().__init__(place)
@@ -152,14 +153,13 @@ class _ReqifWalk(XmlWalk):
                 self._element.members.append(target)
 
     def listing(self, reading: SourceReading) -> ItemListing:
-        """In the order of the specifications. Objects that none of them holds come last."""
+        """Return the objects as items, in the order of the specifications. Those in none come last."""
         listing = ItemListing(_IDS, (*_TEXTS, *_TITLES))
         ranks: dict[str, tuple[int, str]] = {}
         known = {each.identifier for each in self._objects}
         for specification in self._specifications:
-            prefix = (
-                self._fields(specification, ItemListing((), ())).get("reqif.prefix", Value("")).text.strip()
-            )
+            fields = self._fields(specification, ItemListing((), ()))
+            prefix = fields.get("reqif.prefix", Value("")).text.strip()
             # DOORS Next lists the objects that an export's view has left out.
             if missing := [member for member in specification.members if member not in known]:
                 more = f", like {len(missing) - 1:,} more" if missing[1:] else ""
@@ -184,6 +184,7 @@ class _ReqifWalk(XmlWalk):
         )
 
     def _item(self, element: _Element, prefix: str, listing: ItemListing) -> SourceItem:
+        """Return an object as an item, with its type's defaults. `prefix` goes before a numeric id."""
         defaults = self._fields(self._types[element.type], listing) if element.type in self._types else {}
         fields, type_name = defaults | self._fields(element, listing), self._names.get(element.type, "")
         fields.setdefault(listing.name("type"), Value(type_name))
@@ -203,6 +204,7 @@ class _ReqifWalk(XmlWalk):
         return item
 
     def _fields(self, element: _Element, listing: ItemListing) -> dict[str, Value]:
+        """Return an element's attributes by their folded names, which the listing then knows."""
         fields = {}
         for each in element.attributes:
             if each.definition not in self._names:
@@ -216,7 +218,10 @@ class _ReqifWalk(XmlWalk):
 
 
 class _PlainText:
-    """Takes the elements within one value, as they go by."""
+    """Turns the XHTML of one value into plain text, as its elements go by.
+
+    What plain text cannot show is a fault, should the text be a formula.
+    """
 
     def __init__(self) -> None:
         self._pieces: list[str] = []

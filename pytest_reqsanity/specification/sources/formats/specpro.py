@@ -47,7 +47,10 @@ _AFTER_Q = {
 
 
 def _rules(condition: str, closed: str, unclosed: str) -> dict[str, tuple[str, str]]:
-    """`closed` is the response in a scope that ends, and `unclosed` in one that does not."""
+    """Return the condition and the response of a chain in each scope that R can end.
+
+    `closed` is the response in a scope that ends, and `unclosed` in one that does not.
+    """
     either = f"({condition} -> ({closed})) U (r | G({condition} -> {unclosed}))"
     return {
         "before": (condition, closed),
@@ -76,6 +79,7 @@ _OWN_RULES = {
 
 
 def read_specpro(text: str, path: Path, step: Duration | None) -> list[DraftComponent]:
+    """Return the one draft of a SpecPro file. It takes `step` if its durations fit that."""
     draft = DraftComponent(path.stem)
     roles: dict[str, str] = {}
     opening = rf"{SCOPE_WORD}|\[|\w+ is an "
@@ -103,6 +107,7 @@ def read_specpro(text: str, path: Path, step: Duration | None) -> list[DraftComp
 
 
 def _choose_step(draft: DraftComponent, wanted: Duration | None) -> Timing:
+    """Set the draft's step, with notes on what that means, and return the file's timing."""
     timing = Timing([entry.source for entry in draft.entries], {}, Duration(1, "s"), {"m": "min"}, wanted)
     if timing.step:
         draft.note(f"One step lasts {timing.step}, and signals change only from one step to the next.")
@@ -115,6 +120,7 @@ def _choose_step(draft: DraftComponent, wanted: Duration | None) -> Timing:
 
 
 def _translate(entry: DraftEntry, draft: DraftComponent, timing: Timing) -> None:
+    """Give the entry a sentence or a formula that has SpecPro's meaning, or raise UntranslatableError."""
     sentence = read_tool_sentence(timing.respelt(entry.source), _DIALECT, timing.steps)
     name, slots = sentence.pattern.name, sentence.slots
     if sentence.scope == "after" and name in _AFTER_Q:
@@ -131,6 +137,7 @@ def _translate(entry: DraftEntry, draft: DraftComponent, timing: Timing) -> None
 
 
 def _filled(template: str, sentence: Sentence) -> Expr:
+    """Return the formula `template`, with the sentence's conditions for its letters."""
     conditions = dict(zip(sentence.slots, sentence.conditions, strict=True))
     return rewrite(
         parse(template), lambda node: conditions[node.value.upper()] if node.op == "name" else node

@@ -24,6 +24,7 @@ _PROSE = frozenset({*_TEXTS, "rationale", "comment"})
 
 
 def read_strictdoc(path: Path, reading: SourceReading) -> list[ItemListing]:
+    """Return the nodes of all the export's documents in the order of their outlines, as one listing."""
     text = reading.text(path, MAX_UNPACKED_BYTES)
     content = read_json(text, path)
     listing = ItemListing(("uid", "mid"), _TEXTS)
@@ -55,13 +56,17 @@ def read_strictdoc(path: Path, reading: SourceReading) -> list[ItemListing]:
 
 
 def _with_choices(name: str, value: Value) -> Value:
-    """A multiple choice is exported as `A, B`, and its field's type as a string."""
+    """Return the value with its parts, if it may be a multiple choice.
+
+    One is exported as `A, B`, and its field's type as a string.
+    """
     if name in _PROSE or value.parts or ", " not in value.text or ";" in value.text or "\n" in value.text:
         return value
     return value._replace(parts=tuple(value.text.split(",")))
 
 
 def _nodes(data: object, path: Path) -> list[dict[str, Any]]:
+    """Return the data if it is a list of nodes, or else raise SpecificationError."""
     if not are_records(data):
         raise refusal(
             Location(path), "this is not StrictDoc's export, which has `DOCUMENTS` that each have `NODES`"

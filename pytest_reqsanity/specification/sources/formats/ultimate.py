@@ -65,12 +65,15 @@ _WITHOUT_COUNTERPART = {
 
 @dataclass
 class _Types:
+    """The declared types, and the variables that Hanfor exports as `unknown`."""
+
     #: Of variables and constants. To Ultimate, `5.0` is a real.
     known: dict[str, Kind] = field(default_factory=dict)
     unknown: list[str] = field(default_factory=list)
 
 
 def read_ultimate(text: str, path: Path, step: Duration | None) -> list[DraftComponent]:
+    """Return the one draft of an Ultimate file. It takes `step` if its durations fit that."""
     draft, types = DraftComponent(path.stem), _Types()
     opening = rf"{SCOPE_WORD}|[^\s:\"]+ ?:|(?:input|output|internal|const) "
     for statement in split_statements(text, _COMMENT, opening, _DECLARATION):
@@ -101,6 +104,7 @@ def read_ultimate(text: str, path: Path, step: Duration | None) -> list[DraftCom
 
 
 def _declare(draft: DraftComponent, types: _Types, category: str, name: str, content: str) -> None:
+    """Add the statement `category name IS content` to the draft: a variable, a definition or a lost name."""
     if name in draft.variables or name in draft.definitions:
         draft.note(f"`{name}` is declared more than once. The first declaration stands.")
         return
@@ -122,6 +126,7 @@ def _declare(draft: DraftComponent, types: _Types, category: str, name: str, con
 
 
 def _choose_step(draft: DraftComponent, wanted: Duration | None) -> Timing:
+    """Set the draft's step, with notes on what that means, and return the file's timing."""
     constants = {name: body.value for name, body in draft.definitions.items() if body.op == "number"}
     own_units = {"\u00b5sec": "us", "\u03bcsec": "us"}
     timing = Timing(
@@ -143,6 +148,7 @@ def _choose_step(draft: DraftComponent, wanted: Duration | None) -> Timing:
 
 
 def _read(source: str, timing: Timing) -> Sentence:
+    """Return the sentence as it is worded, or raise UntranslatableError."""
     for words, reason in _WITHOUT_COUNTERPART.items():
         if re.search(words, source, re.IGNORECASE):
             raise UntranslatableError(reason)
@@ -150,6 +156,7 @@ def _read(source: str, timing: Timing) -> Sentence:
 
 
 def _meaning(node: Expr) -> Expr:
+    """Return our form of one node of a condition, as a rule for `rewrite`."""
     if (node.op, node.value) != ("call", "prev"):
         return common_meaning(node)
     if len(node.args) != 1:
@@ -159,6 +166,11 @@ def _meaning(node: Expr) -> Expr:
 
 
 def _infer_unknown(draft: DraftComponent, types: _Types, conditions: list[Expr]) -> None:
+    """Give each `unknown` variable the type that its uses show. If they show none, or clash, it is lost.
+
+    Boogie never mixes ints and reals, so one literal or typed name settles the type of all that it is
+    compared or combined with.
+    """
     if not types.unknown:
         return
     unification = Unification(conditions, {}, types.known, is_strict=True)
@@ -183,6 +195,7 @@ def _infer_unknown(draft: DraftComponent, types: _Types, conditions: list[Expr])
 def _translate(
     entry: DraftEntry, sentence: Sentence, draft: DraftComponent, timing: Timing, integers: set[str]
 ) -> None:
+    """Give the entry a sentence that has Ultimate's meaning, with a note if it had to be rewritten."""
     slots = {
         slot: each if isinstance(each, int) else with_rounding(each, integers)
         for slot, each in sentence.slots.items()

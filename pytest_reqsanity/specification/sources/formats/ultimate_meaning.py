@@ -24,27 +24,39 @@ _Rule = tuple[Expr, Expr]
 
 
 def _toggle(during: Segment, p: Expr, s: Expr, t: Expr, steps: int = 0) -> _Rule:
+    """Return the rule that once S is released, after it held with P, T holds until S comes back.
+
+    With `steps`, S must stay away for that long, and T is due only then.
+    """
     released = op("X", window("G", 0, steps, during.inside(no(s))))
     return op("and", p, s, released), op("X", ahead(steps, during.unless(t, s)))
 
 
 def _edge_invariance(during: Segment, p: Expr, s: Expr, steps: int) -> _Rule:
-    """Ultimate counts from every moment of P, not only from its first."""
+    """Return the rule that once P rises, S holds for `steps` from each step at which P still does.
+
+    Ultimate counts from every moment of P, not only from its first.
+    """
     return during.rising(p), op("X", during.unless(during.throughout(steps, s), no(p)))
 
 
 def _lasting_edge_response(during: Segment, p: Expr, s: Expr, delay: int, length: int) -> _Rule:
+    """Return the rule that once P rises, S comes within `delay`, and lasts for `length` whenever it does."""
     each_lasts = during.throughout(delay, op("->", s, during.throughout(length, s)))
     return during.rising(p), op("X", op("and", during.within(delay, s), during.unless(each_lasts, no(p))))
 
 
 def _long_pulse(during: Segment, p: Expr, steps: int, s: Expr) -> _Rule:
-    """In one scope, Ultimate has "at least" where the words say "at most"."""
+    """Return the rule that S holds when a pulse of P that lasted at least `steps` ends.
+
+    In one scope, Ultimate has "at least" where the words say "at most".
+    """
     pulse = op("and", no(p), op("X", window("G", 0, steps - 1, during.inside(p))))
     return pulse, op("X", during.unless(p, op("and", no(p), s)))
 
 
 def _sustained_sequel(during: Segment, p: Expr, s: Expr, steps: int, t: Expr) -> _Rule:
+    """Return the rule that T holds once S has lasted for `steps` after P, and for as long as S goes on."""
     sequel = op("and", p, op("X", window("G", 0, steps - 1, s)))
     afterwards = op("X", ahead(steps, during.unless(t, op("and", t, no(s)))))
     return sequel, op("and", op("->", s, ahead(steps, t)), afterwards)
@@ -77,7 +89,7 @@ FORMER_PATTERNS = (
 
 
 def as_ultimate_reads(sentence: Sentence) -> Sentence:
-    """The same sentence, or another that has Ultimate's meaning."""
+    """Return a sentence that has Ultimate's meaning: the same object, if this one does."""
     name, scope, slots = sentence.pattern.name, sentence.scope, sentence.slots
     named = {slot: content for slot, content in slots.items() if isinstance(content, Expr)}
     must_end = scope in ("before", "between")
@@ -107,6 +119,7 @@ def as_ultimate_reads(sentence: Sentence) -> Sentence:
 
 
 def _in_ultimates_scope(sentence: Sentence, named: Mapping[str, Expr]) -> Sentence:
+    """Return the sentence in a scope that covers the steps which Ultimate's does."""
     if sentence.scope == "before":
         # The scope counts even if R never comes.
         return Sentence("after-until", sentence.pattern, {"Q": op("Z", Expr("false")), **sentence.slots})
@@ -117,6 +130,7 @@ def _in_ultimates_scope(sentence: Sentence, named: Mapping[str, Expr]) -> Senten
 
 
 def _initialisation(sentence: Sentence, named: Mapping[str, Expr]) -> Sentence:
+    """Return a sentence of the pattern "initialisation" that has Ultimate's meaning."""
     if "Q" not in named:
         return _in_ultimates_scope(sentence, named)
     opening = _opening(sentence.scope, named)
@@ -126,26 +140,28 @@ def _initialisation(sentence: Sentence, named: Mapping[str, Expr]) -> Sentence:
 
 
 def _opening(scope: str, named: Mapping[str, Expr]) -> Expr:
-    """Holds where the first phase after Q can start."""
+    """Return the condition that holds where the first phase after Q can start."""
     return _just(tidy(Segment(named["R"]).inside(named["Q"])) if scope == "between" else named["Q"])
 
 
 def _just(condition: Expr) -> Expr:
+    """Return the formula that the condition holds at this step or the one before."""
     return Expr("O", (condition,), bounds=(0, 1))
 
 
 def _lasted_since(phase: Expr, start: Expr) -> Expr:
+    """Return the formula that `phase` has held without a break from a step at which `start` held too."""
     return op("S", phase, op("and", phase, start))
 
 
 def _exclude_each_other(one: Expr, other: Expr) -> bool:
-    """Whether it is plain from their text that they never hold together."""
+    """Return whether it is plain from their text that two conditions never hold together."""
     left, right = (side.args if side.op == "and" else (side,) for side in (one, other))
     return not {format_expr(tidy(no(part))) for part in left}.isdisjoint(map(format_expr, right))
 
 
 def _preceded(name: str, scope: str, named: Mapping[str, Expr]) -> Expr:
-    """Holds at a step of the scope if what must come before P has come."""
+    """Return the formula that holds at a step of the scope if what must come before P has come."""
     # A scope that opens only once has had no R by then.
     during = Segment(named.get("R") if "Q" in named else None)
 
@@ -166,7 +182,7 @@ def _preceded(name: str, scope: str, named: Mapping[str, Expr]) -> Expr:
 
 
 def _answered(named: Mapping[str, Expr]) -> Expr:
-    """Holds if S comes before the scope ends, and T after every S."""
+    """Return the formula that holds if S comes before the scope ends, and T after every S."""
     during, s, t = Segment(named["R"]), named["S"], named["T"]
 
     def comes(goal: Expr) -> Expr:

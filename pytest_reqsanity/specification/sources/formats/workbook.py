@@ -58,6 +58,7 @@ _ID_FORMAT = re.compile(
     rf"(?P<prefix>{_LITERAL})(?:General|@|(?=[#0])#*(?P<whole>0*)(?:\.(?P<places>0+))?)(?P<suffix>{_LITERAL})(?:;.*)?"
 )
 _COLOUR = re.compile(r"^(\[[^]]*\])+")
+#: As many as Excel keeps.
 _EXACT_DIGITS = 15
 #: Excel writes a carriage return as `_x000D_`, and so the `_` of a text that looks like that as `_x005F_`.
 #: A letter is never written so.
@@ -67,6 +68,7 @@ _GUARD = "\ufdd0"
 
 
 def read_workbook(path: Path, reading: SourceReading) -> list[ItemListing]:
+    """Return a listing for each sheet that is named, or else for each that seems to hold requirements."""
     data, selection = reading.data(path, MAX_SOURCE_BYTES), reading.selection
     if not data.startswith(ZIP_MARK):
         message = "this is not an `.xlsx` workbook, or it has a password; save it as one, without a password"
@@ -157,6 +159,8 @@ class _WorkbookPart(XmlWalk):
 
 
 class _Workbook:
+    """A workbook whose archive and XML are within the limits. Making one raises SpecificationError if not."""
+
     def __init__(self, data: bytes, path: Path) -> None:
         self._path = path
         self._cells = self._characters = 0
@@ -179,7 +183,10 @@ class _Workbook:
                 )
 
     def sheets(self, wanted: Sequence[str]) -> dict[str, list[TableRow]]:
-        """Those that are wanted, or else all that are not empty. Hidden rows and sheets count too."""
+        """Return the rows of the wanted sheets, or else of all that are not empty, by name.
+
+        Hidden rows and sheets count too.
+        """
         book = self._open(data_only=True)
         names = [sheet.title for sheet in book.worksheets]
         parts = dict(self._sheet_parts())
@@ -200,7 +207,10 @@ class _Workbook:
         return self._open(data_only=False)
 
     def _sheet_parts(self) -> Iterator[tuple[str, _WorkbookPart]]:
-        """Raises KeyError for a sheet whose part is missing, which openpyxl would pass over."""
+        """Yield each sheet's name and its part.
+
+        Raises KeyError for a sheet whose part is missing, which openpyxl would pass over.
+        """
         for name, part in self._parts.items():
             folder, file = posixpath.split(name)
             for sheet, relationship in part.sheets.items():
@@ -208,6 +218,7 @@ class _Workbook:
                 yield sheet, self._parts[posixpath.normpath(posixpath.join("/", folder, target))[1:]]
 
     def _rows(self, sheet: Any, part: _WorkbookPart) -> list[TableRow]:
+        """Return the rows of a sheet that have something in them, with merged cells filled in."""
         formulas = set()
         if part.has_formulas:
             cells = self._all_cells(self._with_formulas[sheet.title])
@@ -230,6 +241,7 @@ class _Workbook:
         return [TableRow(number, dict(sorted(cells.items()))) for number, cells in rows.items()]
 
     def _all_cells(self, sheet: Any) -> Iterator[Any]:
+        """Yield the cells that the sheet has, row by row, within the limits."""
         sheet.reset_dimensions()  # Some programs state too few rows, and the rest would be lost.
         for number, row in enumerate(sheet.iter_rows(), 1):
             if number > _LAST_ROW:
@@ -240,7 +252,10 @@ class _Workbook:
             yield from filter(lambda cell: hasattr(cell, "row"), row)
 
     def _fill_merged(self, rows: dict[int, dict[int, Value]], merged: list[str], sheet: str) -> None:
-        """Only downwards: a cell that is merged across columns is a title, or one wide field."""
+        """Give the value of each merged cell to the rows that it covers.
+
+        Only downwards: a cell that is merged across columns is a title, or one wide field.
+        """
         numbers = sorted(rows)
         for reference in merged:
             column, first, right, last = (each or 0 for each in range_boundaries(reference))
@@ -252,6 +267,7 @@ class _Workbook:
                     rows[number][column - 1] = value
 
     def _count(self, cells: int, sheet: str) -> None:
+        """Count so many more cells, and raise SpecificationError beyond the limit."""
         self._cells += cells
         if self._cells > MAX_CELLS:
             message = f"the workbook spans more than the limit of {MAX_CELLS:,} cells; delete those far out"
@@ -264,7 +280,7 @@ def _with_escapes_kept(xml: bytes) -> bytes:
 
 
 def _cell_value(cell: Any, bare_runs: int | None = None) -> Value | None:
-    """Return its value, or None if it is empty.
+    """Return a cell as the text that its author sees, or None if it is empty.
 
     `bare_runs` is for rich text that openpyxl gives as plain: how many of its runs have the cell's font.
     """
@@ -285,6 +301,7 @@ def _cell_value(cell: Any, bare_runs: int | None = None) -> Value | None:
 
 
 def _text(cell: Any, bare_runs: int | None) -> Value | None:
+    """Return a cell of plain or rich text, or None if it is blank."""
     content, font = cell.value, cell.font
     text = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), str(content).replace(_GUARD, ""))
     text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -300,10 +317,12 @@ def _text(cell: Any, bare_runs: int | None) -> Value | None:
 
 
 def _font_fault(is_struck: bool, alignment: str | None) -> str:
+    """Return why text in such a font cannot be trusted as an id or a formula; or nothing."""
     return STRUCK_OUT if is_struck else RAISED if alignment == "superscript" else ""
 
 
 def _number(number: float, number_format: str) -> Value:
+    """Return a number as its format shows it, with a fault if that cannot be done faithfully."""
     text = f"{number:.{_EXACT_DIGITS}g}"
     if "e" in text:
         return Value(text, f"was made a number by the spreadsheet, and has lost digits; {_AS_TEXT}")
@@ -317,6 +336,7 @@ def _number(number: float, number_format: str) -> Value:
 
 
 def _framed(text: str, shape: re.Match[str]) -> str:
+    """Return the text with the prefix and the suffix of a match of `_ID_FORMAT`."""
     # `_)` leaves a gap as wide as a bracket.
     prefix, suffix = (
         re.sub(r'"([^"]*)"|\\(.)|_[-() ]', r"\1\2", shape[side]) for side in ("prefix", "suffix")
