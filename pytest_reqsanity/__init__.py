@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .api.analysis import Analysis as Analysis
+    from .api.gate.verdict import Verdict as Verdict
+    from .api.gate.verdict import run_gate as run_gate
     from .api.history import load_base_specification as load_base_specification
     from .api.loading import extend_specification as extend_specification
     from .api.loading import load_specification as load_specification
@@ -40,6 +42,8 @@ _HOMES = {
     "Entry": "specification.model",
     "SpecificationError": "specification.errors",
     "Analysis": "api.analysis",
+    "run_gate": "api.gate.verdict",
+    "Verdict": "api.gate.verdict",
     "WatchedRun": "api.watching",
     "Options": "checks.options",
     "Result": "checks.results",

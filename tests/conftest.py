@@ -1,5 +1,6 @@
 import gc
 import pkgutil
+import shutil
 from contextlib import suppress
 from importlib import import_module
 
@@ -8,7 +9,7 @@ import pytest
 import pytest_reqsanity
 from pytest_reqsanity.solve.builtin import remote
 from pytest_reqsanity.solve.runtime.child import Child
-from tests.support.project import Project
+from tests.support.project import EXAMPLE, Project
 
 
 @pytest.fixture
@@ -38,3 +39,12 @@ def project(everything_imported, pytester, monkeypatch):
         monkeypatch.delenv(variable, raising=False)
     monkeypatch.setenv("COLUMNS", "200")
     return Project(pytester)
+
+
+@pytest.fixture
+def example(project):
+    """A copy of the example project."""
+    shutil.copytree(
+        EXAMPLE, project.path, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".git*", ".*cache")
+    )
+    return project

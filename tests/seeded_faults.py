@@ -59,7 +59,7 @@ FAULTS = [
     ("run: a sum overflows", "runs/comparisons.py", "if size >= _ROOM_IN_AN_INT64:", "if False:"),
     ("run: a row counts before its time", "runs/logs/times.py", "np.ceil(exact - slack)", "np.floor(exact + slack)"),
     ("run: a rejected scenario passes by contradicting itself", "checks/kinds/scenario/check.py", "if context.rules_out(0, goal, clock):", "if False:"),
-    ("run: a partial figure fails", "checks/runs/exercise.py", '"skipped" if is_partial else "failed"', '"failed"'),
+    ("run: a partial figure fails", "checks/kinds/coverage/exercise.py", '"skipped" if is_partial else "failed"', '"failed"'),
     ("run: a story steps over a gap", "checks/explaining/story/facts.py", "end.plus(1)", "end.plus(2)"),
     ("a remainder that repeats with the loop", "logic/traces/atom_truth.py", "period *= atom.modulus // gcd(int(drift), atom.modulus)", "pass"),
     ("a conflict that keeps every guarantee", "checks/kinds/changes/check.py", "if not context.is_consistent(scope, self._clock):", "if False:"),

@@ -1,4 +1,3 @@
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -6,16 +5,9 @@ from pathlib import Path
 import pytest
 import yaml
 
+from tests.support.project import EXAMPLE
+
 ROOT = Path(__file__).parents[1]
-EXAMPLE = ROOT / "example_project"
-
-
-@pytest.fixture
-def example(project):
-    shutil.copytree(
-        EXAMPLE, project.path, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".git*", ".*cache")
-    )
-    return project
 
 
 def test_the_requirements_pass(example):

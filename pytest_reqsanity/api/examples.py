@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.options import Options
+from pytest_reqsanity.checks.registry import finder_of
 from pytest_reqsanity.checks.runs.examples import MOST_STEPS, ExampleRun, NoExample, find_example_run
 from pytest_reqsanity.checks.runs.judging import judge_of
 from pytest_reqsanity.report.text.catalogue import say
@@ -24,8 +25,10 @@ _LONGEST_NAME = 60
 #: Windows keeps these for devices, with any ending.
 _RESERVED = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9])(\..*)?", re.IGNORECASE)
 _WHY_NOT = {
-    NoExample.CONFLICT: "the entries contradict each other; `pytest -m consistency` says which",
-    NoExample.DEAD_TRIGGER: "its trigger can never happen; `pytest -m vacuity` says why",
+    NoExample.CONFLICT: (
+        f"the entries contradict each other; `pytest -m {finder_of('everything')[0]}` says which"
+    ),
+    NoExample.DEAD_TRIGGER: f"its trigger can never happen; `pytest -m {finder_of('trigger')[0]}` says why",
     NoExample.TOO_LONG: (
         f"no run of up to {MOST_STEPS:,} steps was found that is sure to set it off; "
         "none is, if its trigger speaks of all later steps, as `G ready` does"
@@ -33,7 +36,7 @@ _WHY_NOT = {
 }
 
 
-class Example(NamedTuple):
+class ExampleFile(NamedTuple):
     entry_id: str
     #: Empty if there is none, and then `reason` says why.
     text: str = ""
@@ -57,22 +60,22 @@ def file_names(spec: Specification) -> dict[str, str]:
     return names
 
 
-def make_examples(spec: Specification, seconds: float) -> Iterator[Example]:
+def make_examples(spec: Specification, seconds: float) -> Iterator[ExampleFile]:
     """Each has been read back as a recording, which passed and set its requirement off."""
     with closing(Checker(spec, Options(timeout=seconds), say)) as checker, TemporaryDirectory() as scratch:
         for entry in spec.exercisable:
             try:
                 found = find_example_run(checker, entry)
             except UndecidedError as error:
-                yield Example(entry.id, reason=f"there is no verdict: {error}")
+                yield ExampleFile(entry.id, reason=f"there is no verdict: {error}")
                 continue
             if isinstance(found, NoExample):
-                yield Example(entry.id, reason=_WHY_NOT[found])
+                yield ExampleFile(entry.id, reason=_WHY_NOT[found])
             else:
                 yield _confirmed(checker, entry, found, Path(scratch, "example.csv"))
 
 
-def _confirmed(checker: Checker, entry: Entry, found: ExampleRun, path: Path) -> Example:
+def _confirmed(checker: Checker, entry: Entry, found: ExampleRun, path: Path) -> ExampleFile:
     spec = checker.spec
     signals = [found.trace.signal(each) for each in spec.variables.values()]
     text = log_text(list(spec.variables), ([own.at(step) for own in signals] for step in range(found.length)))
@@ -80,8 +83,10 @@ def _confirmed(checker: Checker, entry: Entry, found: ExampleRun, path: Path) ->
     try:
         run = read_recording(Recording(path.name, path, entry.location), spec)
     except SpecificationError as error:
-        return Example(entry.id, reason=f"its run cannot be kept in a file: {error.diagnostics[0].message}")
+        return ExampleFile(
+            entry.id, reason=f"its run cannot be kept in a file: {error.diagnostics[0].message}"
+        )
     verdict = checker.shared(judge_of).judge(run)
     if verdict.breaches or verdict.lacking or entry.id not in verdict.fired:
-        return Example(entry.id, reason="its run does not read back as it was written")
-    return Example(entry.id, text, found.length)
+        return ExampleFile(entry.id, reason="its run does not read back as it was written")
+    return ExampleFile(entry.id, text, found.length)

@@ -72,4 +72,4 @@ def _read_sources(allows_prose: bool, sections: list[Node], draft: Draft, projec
 
 def check_keys() -> CheckKeys:
     waivable = {name: kind.entries for name, kind in registry.checks().items() if kind.entries}
-    return CheckKeys(registry.severities(), registry.metrics(), waivable)
+    return CheckKeys(registry.severities(), tuple(registry.metrics()), waivable)

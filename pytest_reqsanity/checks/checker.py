@@ -43,7 +43,7 @@ class Checker:
     def run(self, name: str, subject: str | None = None, **arguments: object) -> Result:
         """A check's result, with the entry's waiver and the severity applied."""
         kind = registry.checks()[name]
-        result = kind.function(self, subject, **arguments)
+        result: Result = kind.function(self, subject, **arguments)
         if kind.metrics:  # The threshold alone decides.
             return result
         waiver = self.spec.entry(subject).waivers.get(name) if kind.entries and subject is not None else None

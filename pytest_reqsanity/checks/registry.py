@@ -11,7 +11,7 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import TYPE_CHECKING
 
-from .declaration import CheckKind
+from .declaration import CheckKind, FindingKind, MetricKind, RuledOut
 
 if TYPE_CHECKING:
     from pytest_reqsanity.specification.model import Severity
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 @cache
 def checks() -> Mapping[str, CheckKind]:
-    """By name, in the order in which their items run."""
+    """Return the checks by name, in the order in which their items run."""
     package = import_module(".kinds", __package__)
     modules = [import_module(f".{each.name}", package.__name__) for each in iter_modules(package.__path__)]
     declared: list[CheckKind] = [module.CHECK for module in modules]
@@ -27,16 +27,17 @@ def checks() -> Mapping[str, CheckKind]:
 
 
 def severities() -> dict[str, tuple[Severity, ...]]:
-    """The choices, for each check that has any."""
+    """Return the severities to choose from, for each check that has any."""
     return {name: kind.severities for name, kind in checks().items() if kind.severity}
 
 
 def default_severities() -> dict[str, Severity]:
+    """Return the default severity of each check that has one."""
     return {name: kind.severity for name, kind in checks().items() if kind.severity}
 
 
 def severity_of(name: str, *settings: Mapping[str, Severity]) -> Severity:
-    """From the first of the settings that gives one, or else the check's default."""
+    """Return a check's severity from the first of the settings that gives one, or else its default."""
     for each in settings:
         if severity := each.get(name):
             return severity
@@ -44,5 +45,25 @@ def severity_of(name: str, *settings: Mapping[str, Severity]) -> Severity:
     return (kind.severity if kind else None) or "error"
 
 
-def metrics() -> tuple[str, ...]:
-    return tuple(metric for kind in checks().values() for metric in kind.metrics)
+@cache
+def metrics() -> Mapping[str, MetricKind]:
+    """Return the metrics of all checks, by name."""
+    return {name: metric for kind in checks().values() for name, metric in kind.metrics.items()}
+
+
+@cache
+def finding_kind(finding_type: str) -> FindingKind:
+    """Return what its check declares of a type of finding."""
+    declared = (kind.findings.get(finding_type) for kind in checks().values())
+    return next(filter(None, declared), FindingKind())
+
+
+@cache
+def finder_of(ruled_out: RuledOut) -> tuple[str, str]:
+    """Return the check that finds the sets which rule that out, and the type of those findings."""
+    return next(
+        (kind.name, finding_type)
+        for kind in checks().values()
+        for finding_type, declared in kind.findings.items()
+        if declared.rules_out == ruled_out
+    )

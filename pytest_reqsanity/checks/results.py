@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from pytest_reqsanity.solve.runtime.stats import Stats as Stats
 
+from .registry import finding_kind
+
 if TYPE_CHECKING:
     from .run_results import FileError, Moment, RunSummary
 
@@ -57,7 +59,9 @@ class Repair:
 
 @dataclass(frozen=True)
 class Finding:
-    #: "conflict", "implied" and so on. Each check has its own.
+    """One thing that a check found. For more fields, a check declares a subclass in its `FindingKind`."""
+
+    #: One of those that its check declares.
     type: str
     #: A minimal set of entries, in the specification's order.
     ids: tuple[str, ...] = ()
@@ -214,7 +218,7 @@ def _finding(**plain: Any) -> Finding:
     parts: dict[str, Any] = {key: plain[key] and StepTable(**plain[key]) for key in ("trace", "illustration")}
     parts["repairs"] = tuple(Repair(**each) for each in plain["repairs"])
     parts["trigger"] = plain["trigger"] and _of_a_run("Moment", **plain["trigger"])
-    return Finding(**plain | parts)
+    return (finding_kind(plain["type"]).make or Finding)(**plain | parts)
 
 
 def _of_a_run(name: str, /, **plain: Any) -> object:

@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING
 
 import pytest
 
+from pytest_reqsanity.api.gate.discovery import find_claim
+from pytest_reqsanity.api.gate.settings import declare_options
 from pytest_reqsanity.checks import registry
 
 from . import hookspecs
 from .channel import FIXTURE, REPORTER
-from .discovery import find_claim
+from .options import SETTINGS, add_missed_options, settings_of
 from .session import SessionReporter
-from .settings import SETTINGS, add_missed_options, add_options, read_settings
 
 if TYPE_CHECKING:
     from pytest_reqsanity.solve.backend import Backend
@@ -30,7 +31,7 @@ def pytest_addhooks(pluginmanager: pytest.PytestPluginManager) -> None:
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    add_options(parser)
+    declare_options(parser.getgroup("reqsanity", "sanity checks of requirements").addoption)
 
 
 def pytest_load_initial_conftests(early_config: pytest.Config, args: list[str]) -> None:
@@ -41,7 +42,7 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "reqsanity: any check of a requirements specification")
     for name, kind in registry.checks().items():
         config.addinivalue_line("markers", f"{name}: {kind.marker}")
-    config.stash[SETTINGS] = read_settings(config)
+    config.stash[SETTINGS] = settings_of(config)
     # An xdist worker leaves reporting to the controller.
     if hasattr(config, "workerinput"):
         from .other_machines import as_briefed
@@ -50,13 +51,13 @@ def pytest_configure(config: pytest.Config) -> None:
     else:
         config.pluginmanager.register(SessionReporter(config), REPORTER)
     if config.stash[SETTINGS].base:
-        from .deleted_files import DeletedFiles
+        from .collector import DeletedFiles
 
         config.pluginmanager.register(DeletedFiles(), "reqsanity-deleted-files")
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
-    claim = find_claim(file_path, parent.session)
+    claim = find_claim(file_path, parent.config.stash[SETTINGS], parent.session.isinitpath)
     if claim is None:
         return None
     from .collector import SpecFile
@@ -74,8 +75,6 @@ def watcher(request: pytest.FixtureRequest) -> Watcher:
 
 @pytest.hookimpl(trylast=True)
 def pytest_reqsanity_backend(name: str) -> Backend | None:
-    if name != "spot":
-        return None
-    from pytest_reqsanity.solve.automata.spot_backend import SpotBackend
+    from pytest_reqsanity.api.gate.project import own_backend
 
-    return SpotBackend()
+    return own_backend(name)

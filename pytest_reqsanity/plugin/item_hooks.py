@@ -9,7 +9,7 @@ import pytest
 
 from pytest_reqsanity.checks import registry
 
-from .items import BrokenFileItem, SpecItem
+from .items import CheckItem
 
 _NAME = "reqsanity-items"
 
@@ -27,8 +27,8 @@ class _ItemHooks:
         """A broken file carries every kind's marker, so `-m "not vacuity"` would drop it."""
         kept: list[pytest.Item] = []
         if registry.checks().keys() & re.findall(r"\w+", config.getoption("markexpr", "")):
-            kept = [item for item in items if isinstance(item, BrokenFileItem)]
-            items[:] = [item for item in items if not isinstance(item, BrokenFileItem)]
+            kept = [item for item in items if _is_a_broken_file(item)]
+            items[:] = [item for item in items if not _is_a_broken_file(item)]
         # Plugins shuffle both before this and within it. `--ff` and `--nf` come later, and have their way.
         is_worker = hasattr(config, "workerinput")
         _regroup(items, is_worker)
@@ -41,9 +41,13 @@ class _ItemHooks:
         self, item: pytest.Item, call: pytest.CallInfo[None]
     ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
         report = yield
-        if isinstance(item, SpecItem):
+        if isinstance(item, CheckItem):
             item.complete_report(report, call)
         return report
+
+
+def _is_a_broken_file(item: pytest.Item) -> bool:
+    return isinstance(item, CheckItem) and item.file.gate.first_error is not None
 
 
 def _regroup(items: list[pytest.Item], is_worker: bool) -> None:
@@ -57,11 +61,11 @@ def _regroup(items: list[pytest.Item], is_worker: bool) -> None:
     def rank(item: pytest.Item) -> tuple[bool, int]:
         return (
             (is_worker and item.entry is not None, item.position)
-            if isinstance(item, SpecItem)
+            if isinstance(item, CheckItem)
             else (False, 0)
         )
 
     groups: dict[object, list[pytest.Item]] = {}
     for index, item in enumerate(items):
-        groups.setdefault(item.parent if isinstance(item, SpecItem) else index, []).append(item)
+        groups.setdefault(item.parent if isinstance(item, CheckItem) else index, []).append(item)
     items[:] = [item for group in groups.values() for item in sorted(group, key=rank)]

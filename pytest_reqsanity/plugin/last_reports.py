@@ -1,4 +1,4 @@
-"""Decides `coverage[exercised]` in the process that reports. Under xdist, it makes the item's reports too."""
+"""The reports of the items that xdist's workers leave to the controller, since they need all the runs."""
 
 from __future__ import annotations
 
@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 
 import pytest
 
-from pytest_reqsanity.checks.runs.exercise import measure_exercise
-from pytest_reqsanity.report.records import Check, SpecRecord
-from pytest_reqsanity.report.text.catalogue import say
+from pytest_reqsanity.api.gate.over_runs import RunFigure
+from pytest_reqsanity.report.records import SpecRecord
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.explain import explain
 
@@ -17,36 +16,21 @@ from .channel import CHANNEL
 from .transport import Message, Outbox
 
 
-class Pending(NamedTuple):
-    """The item, in values that can travel between processes."""
+class PendingItem(NamedTuple):
+    """Such an item, in values that can travel between processes."""
 
+    position: int
     nodeid: str
     location: tuple[str, int | None, str]
-    position: int
-    requirements: Sequence[str]
-    #: How many the specification has.
-    recordings: int
-    threshold: float
-    #: Whether the threshold comes from the command line, and so is never skipped.
-    is_forced: bool
-    is_partial: bool
+    #: The values of its `RunFigure`.
+    figure: Sequence[Any]
     #: What its file has to tell, in case no other item of it runs.
     message: Message
 
 
-def measure(pending: Pending, spec: SpecRecord) -> Check:
-    recordings = [check.result for check in spec.checks if check.kind == "recording"]
-    runs = [*recordings, *(check.result for check in spec.watched_tests)]
-    is_partial = pending.is_partial or len(recordings) < pending.recordings
-    result = measure_exercise(
-        pending.requirements, runs, pending.threshold, is_partial, say, may_skip=not pending.is_forced
-    )
-    return Check(result, spec.path, 1)
-
-
-def report_on(pending: Pending, spec: SpecRecord, session: pytest.Session) -> None:
+def report_on(pending: PendingItem, spec: SpecRecord, session: pytest.Session) -> None:
     """As pytest would, had the item run here."""
-    check, hook = measure(pending, spec), session.config.hook
+    check, hook = RunFigure(*pending.figure).decide(spec), session.config.hook
     outbox = Outbox(spec, has_header=False)
     outbox.add_check(pending.position, check)
     outcome: Any = check.result.outcome
@@ -54,7 +38,7 @@ def report_on(pending: Pending, spec: SpecRecord, session: pytest.Session) -> No
         "failed": for_log(explain(check, spec, session.config.invocation_params.dir)),
         "skipped": (spec.path, 1, f"Skipped: {for_log(one_line(check.result.reason))}"),
     }
-    keywords: Any = {"reqsanity": 1, "coverage": 1}
+    keywords: Any = {"reqsanity": 1, check.kind: 1}
     setup, call, teardown = (
         pytest.TestReport(pending.nodeid, pending.location, keywords, "passed", None, when)
         for when in ("setup", "call", "teardown")

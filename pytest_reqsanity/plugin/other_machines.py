@@ -18,9 +18,11 @@ from typing import Any
 
 import pytest
 
+from pytest_reqsanity.api.gate.discovery import repository_root
+from pytest_reqsanity.api.gate.settings import Settings
+
 from .channel import BASE, CHANNEL
-from .discovery import repository_root
-from .settings import SETTINGS, Settings
+from .options import SETTINGS
 
 #: What a copy may lack, since `pyproject.toml` need not be in it.
 _SHARED_SETTINGS = (
@@ -42,7 +44,7 @@ def briefing(config: pytest.Config, synced: Iterable[Path]) -> dict[str, Any]:
     folders = {
         "here": config.invocation_params.dir,
         "root": settings.root,
-        "repository": repository_root(config),
+        "repository": repository_root(settings.root),
         "settings": settings.folder,
     }
     return {

@@ -13,7 +13,7 @@ from pytest_reqsanity.report.text.escaping import one_line
 _BESIDE_THE_CURSOR = "\x1b7\x1b[?7l{}\x1b[K\x1b[?7h\x1b8"
 
 
-class Progress:
+class ProgressLine:
     def __init__(self) -> None:
         self._terminal: int | None = None
         self._is_shown = False

@@ -11,18 +11,19 @@ from pathlib import Path
 
 import pytest
 
+from pytest_reqsanity.api.gate.discovery import repository_root
+from pytest_reqsanity.api.gate.settings import REPORTS
+from pytest_reqsanity.report.baseline import BaselineError, Baselines
 from pytest_reqsanity.report.files import check_writable, is_step_summary, remove_old, write_report
 from pytest_reqsanity.report.formats import github, markdown, terminal
-from pytest_reqsanity.report.records import Run, SpecRecord
+from pytest_reqsanity.report.records import SessionRecord, SpecRecord
 from pytest_reqsanity.report.text.escaping import for_log
 from pytest_reqsanity.report.text.phrases import listing, relative
 
 from .channel import CHANNEL, INVENTORY, WATCHED
-from .discovery import repository_root
 from .failed_reports import FailedReports
+from .options import SETTINGS
 from .other_machines import fingerprint
-from .runner import load_baselines
-from .settings import REPORTS, SETTINGS
 from .transport import Message, unpack, unpack_as_lost
 
 _FINISHED = (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED, pytest.ExitCode.NO_TESTS_COLLECTED)
@@ -34,9 +35,12 @@ class Publisher:
         self._config = config
         self._settings = config.stash[SETTINGS]
         self.is_dry_run = any(config.getoption(name, False) for name in _DRY_RUNS)
-        self._baselines = load_baselines(config)
+        try:
+            self._baselines = Baselines(self._settings.baseline, self._settings.root)
+        except BaselineError as error:
+            raise pytest.UsageError(str(error)) from None
         self._specs: dict[str, SpecRecord] = {}
-        self._run = Run(self._settings.root)
+        self._run = SessionRecord(self._settings.root)
         self._closing_lines: list[terminal.Line] = []
         self._has_started = False
         #: What xdist's workers have begun, by node id. One that crashes cannot tell how it ended.
@@ -116,14 +120,9 @@ class Publisher:
         run.stopped_early = was_cut_off or session.exitstatus not in _FINISHED
         self._fail_for_unheld_thresholds(session)
         for spec in run.specs:
-            if baseline := self._baselines.get(relative(spec.path, run.root)):
-                spec.fixed = baseline.fixed(spec)
-            elif self._settings.base:
-                spec.fixed = tuple(dict.fromkeys(each for check in spec.checks for each in check.fixed))
-            elif self._settings.baseline and not spec.is_only_watched:
-                spec.notes.add("the baseline does not have this file, so all of its findings are new")
+            self._baselines.note_fixed(spec, has_base=bool(self._settings.base))
 
-        for_ci = replace(run, root=repository_root(self._config))
+        for_ci = replace(run, root=repository_root(run.root))
         for key, path in self._reports.items():
             module = import_module(f"pytest_reqsanity.report.formats.{REPORTS[key].module}")
             try:
@@ -167,7 +166,7 @@ class Publisher:
             self._run.stopped_early and bool(self._run.specs)
         )
 
-    def _tell_github(self, run: Run) -> None:
+    def _tell_github(self, run: SessionRecord) -> None:
         # Not part of the summary, so that --no-summary does not lose them.
         if commands := github.workflow_commands(run):
             reporter = self._config.pluginmanager.get_plugin("terminalreporter")

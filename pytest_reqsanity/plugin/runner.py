@@ -2,36 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pytest
 
-from pytest_reqsanity.report.baseline import Baseline, BaselineError, read_baselines
-from pytest_reqsanity.specification.files.recognising import DOORSTOP_CONFIG
+from pytest_reqsanity.api.gate.discovery import repository_root
+from pytest_reqsanity.api.gate.project import Gate
+from pytest_reqsanity.report.baseline import Baselines
+from pytest_reqsanity.specification.model import Specification
 
 from .channel import CHANNEL, INVENTORY
-from .discovery import repository_root
+from .options import SETTINGS
 from .other_machines import Places
-from .progress import Progress
-from .settings import SETTINGS
-
-if TYPE_CHECKING:
-    from pytest_reqsanity.specification.model import Specification
-
-    from .base_files import BaseFiles
+from .progress import ProgressLine
 
 _RUNNER = pytest.StashKey["Runner"]()
-
-
-def load_baselines(config: pytest.Config) -> dict[str, Baseline]:
-    path = config.stash[SETTINGS].baseline
-    try:
-        return read_baselines(path) if path else {}
-    except BaselineError as error:
-        raise pytest.UsageError(f"Cannot use {path} as the reqsanity baseline: {error}.") from None
 
 
 class Runner:
@@ -39,16 +25,20 @@ class Runner:
         self._config = config
         self.settings = config.stash[SETTINGS]
         self.places = Places(config)
-        sent = self.places.briefing.get("baseline")
-        self.baselines = (
-            read_baselines(sent) if sent else {} if self.places.briefing else load_baselines(config)
+        briefing = self.places.briefing
+        # The controller has refused a baseline that cannot be read.
+        baselines = Baselines(briefing["baseline"] if briefing else self.settings.baseline, self.places.root)
+        repository = (briefing and self.places.ours(briefing["repository"])) or repository_root(
+            self.settings.root
         )
-        self.progress = Progress()
-        self.notes: set[str] = set()
-        self.inventory: dict[str, dict[str, Any]] = {"planned": {}, "left_alone": {}, "pending": {}}
+        self.gate = Gate(self.settings, repository, baselines.of, self.places.theirs)
+        self.progress = ProgressLine()
+        self.inventory: dict[str, dict[str, Any]] = {
+            "planned": {},
+            "left_alone": self.gate.left_alone,
+            "pending": {},
+        }
         config.stash[INVENTORY] = self.inventory
-        #: Those of the specifications so far, with their includes and sources.
-        self.read_files: set[Path] = set()
         self.is_worker = hasattr(config, "workeroutput")
         told = getattr(config, "workerinput", {})
         number, workers = told.get("workerid", "").removeprefix("gw"), told.get("workercount", 1)
@@ -71,34 +61,6 @@ class Runner:
             config.pluginmanager.register(config.stash[_RUNNER], "reqsanity-runner")
         return config.stash[_RUNNER]
 
-    @cached_property
-    def project_root(self) -> Path:
-        """What includes and sources must stay inside."""
-        told = self.places.briefing
-        return (told and self.places.ours(told["repository"])) or repository_root(self._config)
-
-    @cached_property
-    def base_files(self) -> BaseFiles:
-        from .base_files import BaseFiles  # Only a pull request's run needs git.
-
-        assert self.settings.base is not None
-        return BaseFiles(self._config, self.settings.base, self.project_root, self.notes)
-
-    def load(self, path: Path) -> Specification:
-        from pytest_reqsanity.api.loading import parse_in  # xdist's controller loads none.
-        from pytest_reqsanity.specification.files.decoding import read_text
-        from pytest_reqsanity.specification.files.tree import DISK
-
-        root = self.project_root if path.is_relative_to(self.project_root) else None
-        counts_prose = "formalised" in {*self.settings.project_coverage, *self.settings.forced_coverage}
-        return parse_in(DISK, read_text(path), path, root, allows_prose=counts_prose)
-
-    def note_as_read(self, files: Collection[Path]) -> None:
-        self.read_files.update(files)
-        for path in files:
-            if path.name == DOORSTOP_CONFIG:
-                self.inventory["left_alone"].pop(self.places.theirs(path), None)
-
     def cache_dir(self) -> Path | None:
         if not self.settings.use_cache:
             return None
@@ -107,9 +69,23 @@ class Runner:
         try:
             return self._config.cache.mkdir("reqsanity")
         except OSError as error:
-            self.notes.add(f"pytest's cache folder cannot be used, so nothing is kept: {error.strerror}")
+            self.gate.notes.add(f"pytest's cache folder cannot be used, so nothing is kept: {error.strerror}")
             return None
 
     def pytest_collection_finish(self) -> None:
         if self._config.pluginmanager.has_plugin("terminalreporter"):
             self.progress.open()
+
+
+def amended(spec: Specification, config: pytest.Config, *proxies: Any) -> Specification:
+    """Calls the implementations that any of these hook proxies reaches, each on the last one's result."""
+    everyone = [each.plugin for each in config.hook.pytest_reqsanity_amend.get_hookimpls()]
+    reached = [each.plugin for hooks in proxies for each in hooks.pytest_reqsanity_amend.get_hookimpls()]
+    for own in reversed([plugin for plugin in everyone if plugin in reached]):
+        others = [plugin for plugin in everyone if plugin is not own]
+        amend = config.pluginmanager.subset_hook_caller("pytest_reqsanity_amend", others)
+        for changed in amend(specification=spec, config=config):
+            if not isinstance(changed, Specification):
+                raise TypeError(f"pytest_reqsanity_amend returned a {type(changed).__name__}")
+            spec = changed
+    return spec

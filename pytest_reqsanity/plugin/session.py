@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Generator
 from contextlib import nullcontext
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pytest
 
+from pytest_reqsanity.api.gate.settings import with_merge_base
+
 from .channel import BASE, CHANNEL, INVENTORY, WATCHED
-from .settings import SETTINGS
+from .options import SETTINGS, usage_errors
 
 if TYPE_CHECKING:
     from pytest_reqsanity.report.records import SpecRecord
@@ -42,7 +43,8 @@ class SessionReporter:
         if settings.reports or settings.baseline:
             self._publishing().prepare()
         if settings.base:
-            self._config.stash[SETTINGS] = replace(settings, base=_merge_base(settings.base, self._config))
+            with usage_errors():
+                self._config.stash[SETTINGS] = with_merge_base(settings)
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if self._publisher or hasattr(report, CHANNEL) or hasattr(report, WATCHED):
@@ -66,11 +68,11 @@ class SessionReporter:
         outcome = yield
         pending = self._config.stash.get(INVENTORY, {}).get("pending")
         if pending and not (session.shouldstop or session.shouldfail or self._publishing().is_dry_run):
-            from .last_reports import Pending, report_on
+            from .last_reports import PendingItem, report_on
 
             session.testscollected += len(pending)
-            for path, values in sorted(pending.items()):
-                report_on(Pending(*values), self.record_of(path), session)
+            for path, *values in sorted(pending.values()):
+                report_on(PendingItem(*values), self.record_of(path), session)
         return outcome
 
     def record_of(self, path: str) -> SpecRecord:
@@ -88,12 +90,3 @@ class SessionReporter:
             yield
         if self._publisher:
             self._publisher.summarise()
-
-
-def _merge_base(ref: str, config: pytest.Config) -> str:
-    from pytest_reqsanity.specification.files.git import Git, GitError
-
-    try:
-        return Git(config.stash[SETTINGS].root).merge_base(ref)
-    except GitError as error:
-        raise pytest.UsageError(f"--reqsanity-base: {error}") from None

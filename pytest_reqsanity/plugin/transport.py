@@ -11,7 +11,7 @@ from typing import Any
 
 from pytest_reqsanity.checks.results import Result, Stats, StepTable, from_plain, to_plain
 from pytest_reqsanity.logic.syntax.durations import read_duration
-from pytest_reqsanity.report.records import Check, EntryRecord, Problem, SpecRecord
+from pytest_reqsanity.report.records import Check, DiagnosticRecord, EntryRecord, SpecRecord
 
 Message = dict[str, Any]
 
@@ -71,8 +71,8 @@ def unpack(message: Message, spec: SpecRecord, duration: float) -> None:
     if "header" in message:
         spec.name, spec.planned, spec.has_formulas, errors, warnings = message["header"]
         spec.step = read_duration(message["step"])
-        spec.errors = tuple(Problem(*error) for error in errors)
-        spec.warnings = tuple(Problem(*warning) for warning in warnings)
+        spec.errors = tuple(DiagnosticRecord(*error) for error in errors)
+        spec.warnings = tuple(DiagnosticRecord(*warning) for warning in warnings)
     for values in message.get("entries", ()):
         spec.entries[values[0]] = EntryRecord(*values)
     if "check" in message:

@@ -20,16 +20,14 @@ from pytest_reqsanity.api.analysis import Analysis
 from pytest_reqsanity.api.watching import WatchedRun, find_file
 from pytest_reqsanity.checks.results import Result
 from pytest_reqsanity.checks.runs.remarks import OwnFailure
-from pytest_reqsanity.report.records import Check, SpecRecord
+from pytest_reqsanity.report.records import Check
 from pytest_reqsanity.report.text.catalogue import say
 from pytest_reqsanity.report.text.escaping import for_log
 from pytest_reqsanity.report.text.explain import explain
 from pytest_reqsanity.specification.errors import SpecificationError
 
-from .amending import amended
 from .channel import FIXTURE, WATCHED
-from .file_state import mention
-from .runner import Runner
+from .runner import Runner, amended
 from .transport import Message, Outbox, joined
 
 
@@ -50,7 +48,9 @@ class _Watched:
     def __init__(self, analysis: Analysis, runner: Runner) -> None:
         self.analysis, self._runner = analysis, runner
         spec = analysis.spec
-        self._record = SpecRecord(runner.places.theirs(spec.path), spec.name, step=spec.step)
+        self._recorder = runner.gate.recorder(spec.path)
+        self._record = self._recorder.record
+        self._record.name, self._record.step = spec.name, spec.step
         self._outbox = Outbox(self._record, has_header=False)
         self._passed: Result | None = None
         self._broken: Result | None = None
@@ -60,7 +60,7 @@ class _Watched:
         #: Hypothesis brings empty runs among others. A test has checked nothing only if all of them are.
         self.empty: Result | None = None
         if runner.wants_html:
-            mention(spec.entries, self._record, self._outbox, runner)
+            self._outbox.add_entries(self._recorder.mention(spec.entries))
 
     def add(self, result: Result, test: str, is_shared: bool) -> None:
         __tracebackhide__ = True
@@ -77,7 +77,7 @@ class _Watched:
         __tracebackhide__ = True
         self._broken = result
         broken = [self.analysis.spec.entry(finding.ids[0]) for finding in result.findings]
-        mention(broken, self._record, self._outbox, self._runner)
+        self._outbox.add_entries(self._recorder.mention(broken))
         check = self._check(result, test.rpartition("::")[2])
         raise BrokenEntryError(for_log(explain(check, self._record, self._runner.places.here)))
 
@@ -118,7 +118,7 @@ class Watcher:
         #: By path, each with the state that the file had.
         self._specs: dict[Path, tuple[tuple[int, int], _Watched]] = {}
         self._in_use: dict[_Watched, None] = {}
-        session.config.pluginmanager.register(_Hooks(self._in_use))
+        session.config.pluginmanager.register(_WatchHooks(self._in_use))
 
     def __repr__(self) -> str:
         return f"<{FIXTURE} fixture>"
@@ -141,7 +141,7 @@ class Watcher:
     @property
     def _folders(self) -> list[Path]:
         here, runner = self._session.config.invocation_params.dir, self._runner
-        return [runner.settings.root, here, Path.cwd(), runner.project_root]
+        return [runner.settings.root, here, Path.cwd(), runner.gate.repository]
 
     def _watched(self, written: Path) -> _Watched:
         __tracebackhide__ = True
@@ -158,7 +158,7 @@ class Watcher:
     def _analysis(self, path: Path) -> Analysis:
         __tracebackhide__ = True
         try:
-            spec = self._runner.load(path)
+            spec = self._runner.gate.load(path)
         except SpecificationError as error:
             text = f"Nothing was checked, because {path.name} has errors:\n{error}"
         else:
@@ -174,7 +174,7 @@ def _current_test() -> str:
     return os.environ.get("PYTEST_CURRENT_TEST", "this test")
 
 
-class _Hooks:
+class _WatchHooks:
     def __init__(self, in_use: dict[_Watched, None]) -> None:
         self._in_use = in_use
         #: Of the current test's phases.

@@ -12,12 +12,12 @@ from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.results import Finding, Result
 
 from .formats.json_report import VERSION
-from .records import Check, SpecRecord
+from .records import Check, SpecRecord, item_name
 from .text.catalogue import wording_of
-from .text.phrases import listing
+from .text.phrases import listing, relative
 
 
-class BaselineError(Exception):
+class BaselineError(ValueError):
     """The file is no JSON report. The text says why."""
 
 
@@ -48,7 +48,8 @@ class Baseline:
     """What the base branch's report says of one specification."""
 
     checks: dict[tuple[str, str | None], _Earlier] = field(default_factory=dict)
-    signal_coverage: float | None = None
+    #: By metric, those that may not fall.
+    figures: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(cls, result: Result, name_now: Callable[[str], str]) -> Baseline:
@@ -69,7 +70,7 @@ class Baseline:
             return check
         known = tuple(index for index, finding in enumerate(result.findings) if earlier.has(finding))
         new = [each for index, each in enumerate(result.findings) if index not in known]
-        if known and all(finding.type == "no-effect" for finding in new):
+        if known and all(registry.finding_kind(finding.type).is_minor for finding in new):
             result = replace(result, outcome="warned")
         return check._replace(result=result, known=known)
 
@@ -91,8 +92,7 @@ class Baseline:
             return ()
         current = {_Seen.of(finding) for finding in result.findings}
         types = {seen.type for seen in current}
-        if "dead-trigger" in types:  # It hides the parts that have no effect.
-            types.add("no-effect")
+        types |= {hidden for each in types for hidden in registry.finding_kind(each).hides}
         return tuple(
             wording_of(result.kind).fixed[seen.type].format(subject=result.subject, ids=listing(seen.ids))
             for seen in sorted(self.checks[check.kind, result.subject].findings - current)
@@ -101,32 +101,57 @@ class Baseline:
 
 
 def no_longer_checked(kind: str, subject: str | None) -> str:
-    return f"{kind if subject is None else f'{kind}[{subject}]'} had findings, and is no longer checked"
+    return f"{item_name(kind, subject)} had findings, and is no longer checked"
 
 
-def read_baselines(report: Path | bytes) -> dict[str, Baseline]:
-    """By the specification's path, as the JSON report gives it."""
+class Baselines:
+    """The baselines of all the specifications in one JSON report."""
+
+    def __init__(self, report: Path | bytes | None, root: Path) -> None:
+        """Read the report, whose paths start at `root`, or raise BaselineError. With None, there is none."""
+        self._root, self._has_report = root, report is not None
+        self._by_path = {} if report is None else _read(report)
+
+    def of(self, path: str) -> Baseline | None:
+        """Return the baseline of the specification at an absolute path."""
+        return self._by_path.get(relative(path, self._root))
+
+    def note_fixed(self, spec: SpecRecord, has_base: bool) -> None:
+        """Add to a finished record which of the baseline's findings are gone, or else which of the base's."""
+        if baseline := self.of(spec.path):
+            spec.fixed = baseline.fixed(spec)
+        elif has_base:
+            spec.fixed = tuple(dict.fromkeys(each for check in spec.checks for each in check.fixed))
+        elif self._has_report and not spec.is_only_watched:
+            spec.notes.add("the baseline does not have this file, so all of its findings are new")
+
+
+def _read(report: Path | bytes) -> dict[str, Baseline]:
     try:
         document = json.loads(report.read_bytes() if isinstance(report, Path) else report)
-        if document["version"] != VERSION:
-            raise BaselineError(f"its version is not {VERSION}")
-        return {spec["path"]: _baseline(spec["checks"]) for spec in document["specs"]}
+        if document["version"] == VERSION:
+            return {spec["path"]: _baseline(spec["checks"]) for spec in document["specs"]}
+        cause = f"its version is not {VERSION}"
     except OSError as error:
-        raise BaselineError(error.strerror or str(error)) from None
+        cause = error.strerror or str(error)
     except (ValueError, KeyError, TypeError, RecursionError):
-        raise BaselineError("it is not a report written by --reqsanity-json") from None
+        cause = "it is not a report written by --reqsanity-json"
+    name = report if isinstance(report, Path) else "what was sent"
+    raise BaselineError(f"Cannot use {name} as the reqsanity baseline: {cause}.")
 
 
 def _baseline(checks: list[dict[str, Any]]) -> Baseline:
     baseline = Baseline()
     for check in checks:
         key = (check["kind"], check["subject"])
-        if key == ("coverage", "signals") and check.get("value") is not None:
-            baseline.signal_coverage = float(check["value"])
-            if not 0 <= baseline.signal_coverage <= 100:
-                raise ValueError(check["value"])
         # A later release may have written checks and findings that this one does not know.
-        types = wording_of(check["kind"]).fixed if check["kind"] in registry.checks() else {}
+        kind = registry.checks().get(check["kind"])
+        metric = kind and kind.metrics.get(check["subject"])
+        if metric and metric.may_not_fall and check.get("value") is not None:
+            figure = baseline.figures[check["subject"]] = float(check["value"])
+            if not 0 <= figure <= 100:
+                raise ValueError(figure)
+        types = wording_of(kind.name).fixed if kind else {}
         findings = frozenset(
             _Seen(finding["type"], tuple(sorted(map(str, finding["ids"]))))
             for finding in check["findings"]

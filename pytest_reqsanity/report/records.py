@@ -9,11 +9,21 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pytest_reqsanity.checks import registry
+from pytest_reqsanity.checks.declaration import UNCHECKED
 from pytest_reqsanity.checks.results import Finding, Result, Stats, StepTable
 from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.specification.errors import Within
 
 FAILING = ("failed", "undecided")
+
+
+def item_name(kind: str, subject: str | None) -> str:
+    """Return the name under which pytest and the reports list an item."""
+    return kind if subject is None else f"{_shown_kind(kind, subject)}[{subject}]"
+
+
+def _shown_kind(kind: str, subject: str | None) -> str:
+    return "unformalised" if kind == UNCHECKED and subject is not None else kind
 
 
 class EntryRecord(NamedTuple):
@@ -50,7 +60,7 @@ class EntryRecord(NamedTuple):
         return self.group == "requirements" and is_universal and bool(self.source) and not self.is_removed
 
 
-class Problem(NamedTuple):
+class DiagnosticRecord(NamedTuple):
     """An error or a warning about a place in a file."""
 
     path: str
@@ -81,18 +91,29 @@ class Check(NamedTuple):
 
     @property
     def kind(self) -> str:
-        result = self.result
-        return "unformalised" if result.kind == "spec" and result.subject is not None else result.kind
+        return _shown_kind(self.result.kind, self.result.subject)
 
     @property
     def name(self) -> str:
-        return self.kind if self.result.subject is None else f"{self.kind}[{self.result.subject}]"
+        return item_name(self.result.kind, self.result.subject)
 
     @property
     def is_about_an_entry(self) -> bool:
         """Whether its subject is an entry's id."""
         declared = registry.checks().get(self.kind)
         return bool(declared.entries) if declared else self.kind == "unformalised"
+
+    @property
+    def is_a_metric(self) -> bool:
+        """Whether its subject is a figure with a threshold."""
+        declared = registry.checks().get(self.kind)
+        return bool(declared and declared.metrics)
+
+    @property
+    def is_a_comparison(self) -> bool:
+        """Whether it tells how the specification differs from its base."""
+        declared = registry.checks().get(self.kind)
+        return bool(declared and declared.needs_base)
 
     @property
     def is_failing(self) -> bool:
@@ -115,15 +136,27 @@ class Check(NamedTuple):
         return [finding for _, finding in ranked]
 
     @property
-    def may_be_removed(self) -> bool:
-        """Whether it is safe to advise removing the redundant entry."""
-        findings = self.result.findings
-        is_a_safeguard = any(finding.kills_trigger and finding.ids for finding in findings)
-        return bool(findings) and not is_a_safeguard and self.main_finding.supports_removal
-
-    @property
     def main_finding(self) -> Finding:
         return self.leading_findings[0]
+
+
+@dataclass(eq=False)
+class Cause:
+    headline: str
+    #: The entries at fault.
+    ids: tuple[str, ...]
+    #: The checks that this accounts for. The first one shows it most directly.
+    checks: list[Check]
+    advice: str = ""
+    #: What follows from it, a sentence each.
+    consequences: list[str] = field(default_factory=list)
+
+    @property
+    def level(self) -> str:
+        """One of "error", "known" and "warning"."""
+        if any(check.is_failing for check in self.checks):
+            return "error"
+        return "known" if any(check.is_known for check in self.checks) else "warning"
 
 
 @dataclass
@@ -137,8 +170,8 @@ class SpecRecord:
     ran: dict[int, Check] = field(default_factory=dict)
     #: The entries that findings name; all of them, if a report shows them all.
     entries: dict[str, EntryRecord] = field(default_factory=dict)
-    errors: tuple[Problem, ...] = ()
-    warnings: tuple[Problem, ...] = ()
+    errors: tuple[DiagnosticRecord, ...] = ()
+    warnings: tuple[DiagnosticRecord, ...] = ()
     notes: set[str] = field(default_factory=set)
     stats: Stats = field(default_factory=Stats)
     #: Example behaviours by entry id. The specification's own is under "".
@@ -172,25 +205,24 @@ class SpecRecord:
         return bool(self.watched) and not self.planned
 
     @property
-    def has_a_partial_figure(self) -> bool:
-        """Whether a threshold could not be held to, for want of some runs."""
-        return any(
-            each.result.outcome == "skipped" and each.result.value is not None for each in self.ran.values()
-        )
+    def partial_metric(self) -> str | None:
+        """A metric that could not be held to its threshold, for want of some runs."""
+        results = (check.result for check in self.ran.values())
+        return next((it.subject for it in results if it.outcome == "skipped" and it.value is not None), None)
 
-    def errors_of(self, check: Check) -> tuple[Problem, ...]:
+    def errors_of(self, check: Check) -> tuple[DiagnosticRecord, ...]:
         """Those that it fails with: the specification's own, or a recording's."""
-        if check.kind == "spec":
+        if check.kind == UNCHECKED:
             return self.errors
         folder = os.path.dirname(self.path)
         return tuple(
-            Problem(os.path.normpath(os.path.join(folder, each.path)), *astuple(each)[1:])
+            DiagnosticRecord(os.path.normpath(os.path.join(folder, each.path)), *astuple(each)[1:])
             for each in check.result.errors
         )
 
     @property
-    def changes(self) -> Check | None:
-        return next((check for check in self.ran.values() if check.result.kind == "changes"), None)
+    def comparison(self) -> Check | None:
+        return next((check for check in self.ran.values() if check.is_a_comparison), None)
 
     @property
     def not_run(self) -> int:
@@ -207,12 +239,12 @@ class SpecRecord:
         for outcome in FAILING:
             if outcome in outcomes:
                 return outcome
-        is_whole = self.ran and self.has_formulas and not self.not_run and not self.has_a_partial_figure
+        is_whole = self.ran and self.has_formulas and not self.not_run and not self.partial_metric
         return "passed" if is_whole else "incomplete"
 
 
 @dataclass
-class Run:
+class SessionRecord:
     #: The folder that paths are shown relative to.
     root: Path
     specs: list[SpecRecord] = field(default_factory=list)

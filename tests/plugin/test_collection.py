@@ -184,4 +184,5 @@ def test_an_unrelated_run_imports_no_engine(project):
     }
     declarations = {f"checks.kinds.{name}" for name in registry.checks()}
     others = {name for name in ours - declarations if not name.startswith("plugin")}
-    assert others == {"checks", "checks.declaration", "checks.registry", "checks.kinds"}
+    settings = {"api", "api.gate", "api.gate.settings", "api.gate.pytest_config", "api.gate.discovery"}
+    assert others == {"checks", "checks.declaration", "checks.registry", "checks.kinds", *settings}

@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 from textwrap import dedent
 
+EXAMPLE = Path(__file__).parents[2] / "example_project"
 SOUND = {"A": "G(cold -> X heater)", "B": "G(hot -> X fan)"}
 CONFLICT = {"ON": "G heater", "OFF": "F !heater", "OTHER": "G(hot -> X fan)"}
 REDUNDANT = {"FAST": "G(cold -> X heater)", "SLOW": "G(cold -> F heater)"}

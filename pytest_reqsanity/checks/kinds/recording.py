@@ -1,12 +1,17 @@
 """Does a log of the system keep to the entries?"""
 
-from pytest_reqsanity.checks.declaration import CheckKind, deferred
+from functools import partial
 
+from pytest_reqsanity.checks.declaration import CheckKind, FindingKind, deferred
+
+_NAME = "recording"
 CHECK = CheckKind(
-    "recording",
+    _NAME,
     marker="checks a recorded run against a specification's entries",
     position=56,
-    function=deferred("pytest_reqsanity.checks.runs.judging", "judge_recording"),
+    function=partial(deferred("pytest_reqsanity.checks.runs.judging", "judge_recording"), kind=_NAME),
+    findings={"violation": FindingKind()},
     subjects=lambda spec: spec.recordings,
     locate=lambda spec, subject: spec.recordings[subject].location,
+    judges_runs=True,
 )

@@ -26,7 +26,7 @@ from .remarks import AtEntry, LongRun, NothingJudged, ReadingLog, SimilarColumn
 _MOST_COLUMNS_COMPARED = 200
 
 
-def judge_recording(checker: Checker, name: str) -> Result:
+def judge_recording(checker: Checker, name: str, kind: str) -> Result:
     from pytest_reqsanity.runs.logs.reading import read_recording  # A watched test has no file.
 
     spec, clock = checker.spec, checker.clock()
@@ -36,13 +36,13 @@ def judge_recording(checker: Checker, name: str) -> Result:
         clock.check()
 
     try:
-        return judge_run(checker, "recording", name, read_recording(spec.recordings[name], spec, tick), clock)
+        return judge_run(checker, kind, name, read_recording(spec.recordings[name], spec, tick), clock)
     except SpecificationError as error:
         errors = tuple(_file_error(each, spec.path.parent) for each in error.diagnostics)
-        return Result("recording", name, "failed", errors=errors)
+        return Result(kind, name, "failed", errors=errors)
     except UndecidedError as error:
         reason, remedy = checker.say(NoVerdict(str(error))), checker.say(LongRun())
-        return Result("recording", name, "undecided", complete=False, reason=reason, remedy=remedy)
+        return Result(kind, name, "undecided", complete=False, reason=reason, remedy=remedy)
 
 
 def judge_run(

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from pytest_reqsanity.report.records import Check, SpecRecord
-from pytest_reqsanity.report.text.causes import Cause, find_causes
+from pytest_reqsanity.report.records import Cause, Check, SpecRecord
+from pytest_reqsanity.report.text.causes import find_causes
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.explain import explain, headline
 
@@ -22,7 +22,7 @@ _MOST_SETS_TOLD = 3
 def failure_texts(spec: SpecRecord, root: Path) -> dict[str, str]:
     """By the names of the checks. One that is undecided keeps its text, which may be a traceback."""
     causes = find_causes(spec)
-    summarised = told_in_the_summary([each for each in causes if each.checks[0].kind != "changes"])
+    summarised = told_in_the_summary([each for each in causes if not each.checks[0].is_a_comparison])
     room = max(_LINES - _LINES_FOR_A_FAILURE * spec.counts["failed"], _LEAST_LINES_FOR_CAUSES)
     texts: dict[str, str] = {}
     for cause in causes:

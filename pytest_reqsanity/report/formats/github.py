@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from pytest_reqsanity.report.records import Check, EntryRecord, Run, SpecRecord
-from pytest_reqsanity.report.text.causes import Cause, find_causes
+from pytest_reqsanity.report.records import Cause, Check, EntryRecord, SessionRecord, SpecRecord
+from pytest_reqsanity.report.text.causes import find_causes, rank_of
 from pytest_reqsanity.report.text.changes import finding_lines
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.explain import explain
@@ -18,7 +18,7 @@ _MOST_MESSAGE = 4_000
 _MOST_SUMMARY_BYTES = 1024 * 1024
 
 
-def workflow_commands(run: Run) -> list[str]:
+def workflow_commands(run: SessionRecord) -> list[str]:
     """The annotations. Each cause gets one line before any cause gets a second."""
     ranked: dict[str, list[tuple[tuple[float, ...], str]]] = {"error": [], "warning": [], "notice": []}
     for spec in run.specs:
@@ -34,7 +34,7 @@ def workflow_commands(run: Run) -> list[str]:
                 command = _command(
                     level, relative(path, run.root), line, f"reqsanity: {cause.checks[0].kind}", message
                 )
-                ranked[level].append(((turn, *cause.rank), command))
+                ranked[level].append(((turn, *rank_of(cause)), command))
     commands = [error_command(caveat(run))] if run.stopped_early else []
     for level, candidates in ranked.items():
         room = _MOST_ANNOTATIONS - (len(commands) if level == "error" else 0)
@@ -51,7 +51,7 @@ def _places(cause: Cause, spec: SpecRecord, root: Path) -> list[tuple[str, int, 
     first = cause.checks[0]
     if errors := spec.errors_of(first):
         return [(each.path, each.line, after_place(each.message, each.line, each.within)) for each in errors]
-    if first.kind == "changes" and first.result.findings:
+    if first.is_a_comparison and first.result.findings:
         told = {each.ids[0]: finding_lines(each, first.result, spec, root) for each in first.result.findings}
         return [
             (spec.entries[name].path, spec.entries[name].line, "\n".join(lines))

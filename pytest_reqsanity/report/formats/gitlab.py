@@ -8,7 +8,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pytest_reqsanity.report.records import Check, Run, SpecRecord
+from pytest_reqsanity.checks.declaration import UNCHECKED
+from pytest_reqsanity.report.records import Check, SessionRecord, SpecRecord
 from pytest_reqsanity.report.text.catalogue import wording_of
 from pytest_reqsanity.report.text.causes import find_causes
 from pytest_reqsanity.report.text.escaping import one_line
@@ -18,8 +19,6 @@ from pytest_reqsanity.report.text.phrases import after_place, relative
 from pytest_reqsanity.specification.errors import Within
 
 from .json_report import dumps
-
-_SEVERITIES = {"spec": "blocker", "consistency": "critical", "realizability": "critical"}
 
 
 class _Issue(NamedTuple):
@@ -33,7 +32,7 @@ class _Issue(NamedTuple):
     within: Within = ()
 
 
-def render(run: Run) -> str:
+def render(run: SessionRecord) -> str:
     issues = [(relative(spec.path, run.root), issue) for spec in run.specs for issue in _issues(spec)]
     if notice := caveat(run):
         # An empty list would read as "everything is fixed".
@@ -58,21 +57,24 @@ def render(run: Run) -> str:
 
 
 def _issues(spec: SpecRecord) -> Iterator[_Issue]:
-    for problems, kind, severity in ((spec.errors, "spec", "blocker"), (spec.warnings, "warning", "minor")):
+    for problems, kind, severity in (
+        (spec.errors, UNCHECKED, "blocker"),
+        (spec.warnings, "warning", "minor"),
+    ):
         for each in problems:
             yield _Issue(
                 kind, (each.source_line.strip(),), each.message, severity, each.path, each.line, each.within
             )
     for cause in find_causes(spec):
         for check in cause.checks:
-            if check.kind != "spec" or not spec.errors:
+            if check.kind != UNCHECKED or not spec.errors:
                 is_consequence = bool(cause.consequences) and check is not cause.checks[0]
                 yield from _check_issues(check, spec, cause.headline if is_consequence else "")
 
 
 def _check_issues(check: Check, spec: SpecRecord, root_cause: str) -> Iterator[_Issue]:
     result = check.result
-    severity = _SEVERITIES.get(check.kind, "major") if check.is_failing and not root_cause else "minor"
+    severity = wording_of(result.kind).code_quality if check.is_failing and not root_cause else "minor"
     if result.subject is None and result.findings:
         for finding in result.findings:
             entry = spec.entries[finding.ids[-1]] if finding.ids else check

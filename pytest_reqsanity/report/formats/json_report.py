@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
+from pytest_reqsanity.checks.declaration import UNCHECKED
 from pytest_reqsanity.checks.results import Finding
-from pytest_reqsanity.report.records import Check, Problem, Run, SpecRecord
+from pytest_reqsanity.report.records import Check, DiagnosticRecord, SessionRecord, SpecRecord
 from pytest_reqsanity.report.text.causes import find_causes
 from pytest_reqsanity.report.text.explain import explain
 from pytest_reqsanity.report.text.phrases import relative
 from pytest_reqsanity.specification.errors import Within
 
 VERSION = 1
-#: Those that a finding has only where they apply.
+#: Those that a finding has only where they apply, beside the fields that its own class adds.
 _FINDING_KEYS = (
     *("part", "noun", "scope", "stronger", "kills_trigger", "suspects", "unvetted"),
     *("message", "assumption", "guessed_inputs", "time", "line", "group"),
 )
 
 
-def render(run: Run) -> str:
+def render(run: SessionRecord) -> str:
     document = {
         "version": VERSION,
         "outcome": run.verdict,
@@ -71,14 +72,14 @@ def _check(check: Check, spec: SpecRecord, root: Path) -> dict[str, Any]:
     }
     if result.outcome != "passed":
         record["message"] = explain(check, spec, root)
-    if check.kind == "spec" or result.errors:
+    if check.kind == UNCHECKED or result.errors:
         record["errors"] = [_problem(error, root) for error in spec.errors_of(check)]
     if result.run:
         record |= asdict(result.run)
-    if result.kind == "coverage":
+    if check.is_a_metric:
         record |= {"value": result.value, "threshold": result.threshold}
         record["suggestions"] = [asdict(suggestion) for suggestion in result.suggestions]
-    if result.kind == "changes":
+    if check.is_a_comparison:
         record["changes"] = [
             {"id": each.id, "change": each.change, **({"was": each.was} if each.was else {})}
             for each in result.changes
@@ -95,7 +96,7 @@ def _check(check: Check, spec: SpecRecord, root: Path) -> dict[str, Any]:
 
 def _finding(finding: Finding, is_known: bool) -> dict[str, Any]:
     record: dict[str, Any] = {"type": finding.type, "ids": finding.ids}
-    for key in _FINDING_KEYS:
+    for key in (*_FINDING_KEYS, *(each.name for each in fields(finding)[len(fields(Finding)) :])):
         if value := getattr(finding, key):
             record[key] = value
     if finding.step is not None:
@@ -120,7 +121,7 @@ def _finding(finding: Finding, is_known: bool) -> dict[str, Any]:
     return record
 
 
-def _problem(problem: Problem, root: Path) -> dict[str, Any]:
+def _problem(problem: DiagnosticRecord, root: Path) -> dict[str, Any]:
     place = {"path": relative(problem.path, root), "line": problem.line, "column": problem.column}
     return {"location": place | _within(problem.within), "message": problem.message}
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pytest_reqsanity.report.records import Check, Run, SpecRecord
+from pytest_reqsanity.report.records import Check, SessionRecord, SpecRecord
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.explain import explain, headline
 from pytest_reqsanity.report.text.overview import caveat
@@ -19,7 +19,7 @@ def properties(check: Check, spec: SpecRecord, tags: Sequence[str]) -> list[tupl
     values = {
         "check": check.kind,
         "outcome": "known" if check.is_known else result.outcome,
-        "metric" if result.kind == "coverage" else "id": result.subject,
+        "metric" if check.is_a_metric else "id": result.subject,
         "tags": ", ".join(tags),
         "ids": ", ".join(involved),
         "coverage": result.value,
@@ -36,7 +36,7 @@ def properties(check: Check, spec: SpecRecord, tags: Sequence[str]) -> list[tupl
     ]
 
 
-def render(run: Run) -> str:
+def render(run: SessionRecord) -> str:
     from junit_xml import TestCase, TestSuite, to_xml_report_string
 
     suites = [_suite(spec, run.root) for spec in run.specs if spec.has_results]
@@ -74,7 +74,8 @@ def _suite(spec: SpecRecord, root: Path) -> Any:
             result.outcome != "passed"
             or result.warnings
             or result.run
-            or result.kind in ("coverage", "changes")
+            or check.is_a_metric
+            or check.is_a_comparison
         ):
             message, text = for_log(headline(check, spec)), for_log(explain(check, spec, root))
         if result.outcome == "failed":

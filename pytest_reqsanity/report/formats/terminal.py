@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pytest_reqsanity.checks.results import Finding
-from pytest_reqsanity.report.records import Check, Run, SpecRecord
+from pytest_reqsanity.report.records import Cause, Check, SessionRecord, SpecRecord
 from pytest_reqsanity.report.text.accounts import cuts_in, repair_lines, story_lines, told_findings
-from pytest_reqsanity.report.text.causes import Cause, causes_beside_changes
+from pytest_reqsanity.report.text.catalogue import wording_of
+from pytest_reqsanity.report.text.causes import causes_beside_changes
 from pytest_reqsanity.report.text.changes import change_lines, finding_lines
 from pytest_reqsanity.report.text.escaping import for_log, one_line
 from pytest_reqsanity.report.text.excerpts import entry_table, located
@@ -32,7 +33,7 @@ class Line(NamedTuple):
     style: str = ""
 
 
-def summary(run: Run, verbosity: int = 0) -> list[Line]:
+def summary(run: SessionRecord, verbosity: int = 0) -> list[Line]:
     lines: list[Line] = []
     for spec in run.specs:
         if spec.has_results:
@@ -54,8 +55,8 @@ def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Lin
     if reuse(spec):
         yield Line(f"  {reuse(spec)}")
     most = None if verbosity > 0 else _MOST_LINES
-    if spec.changes:
-        yield from _changes(spec.changes, spec, root, most)
+    if spec.comparison:
+        yield from _changes(spec.comparison, spec, root, most)
     causes = causes_beside_changes(spec)
     errors = [cause for cause in causes if cause.level == "error"]
     for number, cause in enumerate(errors[:most], 1):
@@ -73,7 +74,7 @@ def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Lin
             yield Line(f"  {label}: {' '.join([cause.headline, *cause.consequences])}", "yellow")
             # pytest prints nothing for an item that passes, so this is the only place for the reason.
             first = cause.checks[0]
-            if (first.kind == "realizability" and first.result.findings) or (
+            if (first.result.findings and wording_of(first.result.kind).warns_in_full) or (
                 not most and told_findings(first)
             ):
                 yield from map(Line, indented(_details(cause, spec, root), 4))
@@ -85,7 +86,7 @@ def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Lin
     yield from _more(len(spec.warnings), most, "warning")
 
     for check in spec.checks:
-        if check.result.kind == "coverage" and check.result.outcome == "passed":
+        if check.is_a_metric and check.result.outcome == "passed":
             yield Line(f"  {headline(check, spec)}")
             for paragraph in suggestion_paragraphs(check.result.suggestions):
                 yield from map(Line, indented(paragraph, 4))
@@ -148,7 +149,7 @@ def _details(cause: Cause, spec: SpecRecord, root: Path) -> list[str]:
             lines.append(f"The failure of `{check.name}`, above, explains them.")
     else:
         lines = entry_table([spec.entries[each] for each in cause.ids[:_MOST_ENTRIES]], root, cuts_in(check))
-    if result.kind == "realizability" and result.outcome == "warned":
+    if result.outcome == "warned" and wording_of(result.kind).warns_in_full:
         first = check.main_finding
         lines += ["In the first set:"] if result.findings[1:] else []
         lines += _SENTENCE_BREAK.split(sentence(first.message))

@@ -9,44 +9,37 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from itertools import groupby
 from math import inf
 
+from pytest_reqsanity.checks import registry
+from pytest_reqsanity.checks.registry import finder_of, finding_kind
 from pytest_reqsanity.checks.results import Finding
-from pytest_reqsanity.report.records import Check, SpecRecord
+from pytest_reqsanity.report.records import Cause, Check, SpecRecord
 
 from .catalogue import wording_of
+from .escaping import one_line
 from .explain import advice, blocking, headline
 from .phrases import count, listing, quoted
+from .wording import IDS_IN_A_CAUSE
 
-_IDS_SHOWN = 8
+#: What a root cause does to the entries whose triggers it rules out: to one, and to several.
+_OUTRIGHT = "So {} never applies.", "So {} never apply."
+#: Holding the cause's set does not show that these are dead for want of its trigger.
+_FURTHER = (
+    "The same cause helps to rule out the trigger of {}.",
+    "The same cause helps to rule out the triggers of {}.",
+)
 
 
-@dataclass(eq=False)
-class Cause:
-    headline: str
-    #: The entries at fault.
-    ids: tuple[str, ...]
-    #: The checks that this accounts for. The first one shows it most directly.
-    checks: list[Check]
-    advice: str = ""
-    #: What follows from it, a sentence each.
-    consequences: list[str] = field(default_factory=list)
-
-    @property
-    def level(self) -> str:
-        """One of "error", "known" and "warning"."""
-        if any(check.is_failing for check in self.checks):
-            return "error"
-        return "known" if any(check.is_known for check in self.checks) else "warning"
-
-    @property
-    def rank(self) -> tuple[bool, bool, float, int]:
-        result = self.checks[0].result
-        kind = "consistency" if result.blocked else result.kind
-        urgency = inf if result.outcome == "undecided" else wording_of(kind).rank
-        is_remark = bool(result.findings) and all(each.type == "no-effect" for each in result.findings)
-        return self.level != "error", is_remark, urgency, -len(self.checks)
+def rank_of(cause: Cause) -> tuple[bool, bool, float, int]:
+    """Return the key that sorts causes, the most important first."""
+    result = cause.checks[0].result
+    kind = finder_of("everything")[0] if result.blocked else result.kind
+    urgency = inf if result.outcome == "undecided" else wording_of(kind).rank
+    is_minor = bool(result.findings) and all(finding_kind(each.type).is_minor for each in result.findings)
+    return cause.level != "error", is_minor, urgency, -len(cause.checks)
 
 
 class _DeadSets:
@@ -83,7 +76,7 @@ def find_causes(spec: SpecRecord) -> list[Cause]:
     at_fault = {each: cause for cause in reversed(roots) for each in cause.ids}
     others: list[Check] = []
     for check in decided:
-        if check.kind == "realizability" and check.result.outcome == "warned":
+        if check.result.outcome == "warned" and wording_of(check.result.kind).warns_in_full:
             others += _untold_sets(check, roots, spec)
         elif not _dead(check):
             cause = _rests_on(check, sets, cause_of, at_fault)
@@ -95,7 +88,7 @@ def find_causes(spec: SpecRecord) -> list[Cause]:
         first = blocked[0]
         text = f"{blocking(first, spec)} So {count(len(blocked), 'selected check')} could not be made."
         causes.append(Cause(text, first.conflict, blocked, advice(first)))
-    return sorted(causes, key=lambda cause: cause.rank)
+    return sorted(causes, key=rank_of)
 
 
 def causes_beside_changes(spec: SpecRecord) -> list[Cause]:
@@ -103,7 +96,7 @@ def causes_beside_changes(spec: SpecRecord) -> list[Cause]:
     return [
         cause
         for cause in find_causes(spec)
-        if [check.kind for check in cause.checks] != ["changes"] or cause.checks[0].result.blocked
+        if not cause.checks[0].is_a_comparison or cause.checks[0].result.blocked
     ]
 
 
@@ -124,7 +117,7 @@ def _untold_sets(check: Check, roots: list[Cause], spec: SpecRecord) -> list[Che
 
 
 def _dead(check: Check) -> list[Finding]:
-    return [finding for finding in check.leading_findings if finding.type == "dead-trigger"]
+    return [each for each in check.leading_findings if finding_kind(each.type).rules_out == "trigger"]
 
 
 def _dead_trigger_causes(checks: list[Check], sets: _DeadSets, spec: SpecRecord) -> list[Cause]:
@@ -140,7 +133,7 @@ def _dead_trigger_causes(checks: list[Check], sets: _DeadSets, spec: SpecRecord)
             cause.checks.append(check)
         else:
             subject = check.result.subject or ""
-            cause = Cause("", findings[0].ids or (subject,), [check], _dead_advice(findings, subject))
+            cause = Cause("", findings[0].ids or (subject,), [check], _dead_advice(findings, check))
             causes.append(cause)
             # Only these sets are what the headline speaks of.
             for finding in findings:
@@ -164,14 +157,14 @@ def _killed_outright(cause: Cause) -> dict[str | None, Finding]:
 def _dead_headline(cause: Cause, spec: SpecRecord) -> str:
     first, subject = _dead(cause.checks[0])[0], cause.checks[0].result.subject
     if not first.ids or not first.part or first.scope or _is_a_phrase(first, subject, spec):
-        return wording_of("vacuity").describe(first, subject or "", spec)
+        return wording_of(cause.checks[0].kind).describe(first, subject or "", spec)
     parts = dict.fromkeys(
         each.part for owner, each in _killed_outright(cause).items() if not _is_a_phrase(each, owner, spec)
     )
     # That `a & b` cannot happen goes without saying, once `a` cannot.
     more = [quoted(part) for part in list(parts)[1:] if "(" in part or first.part not in part.split(" & ")]
     others = f", and neither can {listing(more, 3, 'or')}" if more else ""
-    return f"{quoted(first.part)} can never happen{others}, because of {listing(first.ids, _IDS_SHOWN)}."
+    return f"{quoted(first.part)} can never happen{others}, because of {listing(first.ids, IDS_IN_A_CAUSE)}."
 
 
 def _is_a_phrase(finding: Finding, subject: str | None, spec: SpecRecord) -> bool:
@@ -179,22 +172,21 @@ def _is_a_phrase(finding: Finding, subject: str | None, spec: SpecRecord) -> boo
     return finding.noun == "scope" and spec.entries[subject or ""].language == "fretish"
 
 
-def _dead_advice(findings: list[Finding], subject: str) -> str:
+def _dead_advice(findings: list[Finding], check: Check) -> str:
     if findings[0].repairs:  # They say it better, and also whether other sets remain.
         return ""
-    change = f"Change {listing(findings[0].ids or (subject,), _IDS_SHOWN, 'or')}"
+    subject = check.result.subject or ""
+    change = f"Change {listing(findings[0].ids or (subject,), IDS_IN_A_CAUSE, 'or')}"
     if len(findings) == 1:
         return f"{change}, then run again."
-    return f"{change}, then run again. Other sets rule it out too: see vacuity[{listing([subject])}]."
+    return f"{change}, then run again. Other sets rule it out too: see {check.kind}[{one_line(subject)}]."
 
 
 def _rests_on(
     check: Check, sets: _DeadSets, cause_of: dict[str | None, Cause], at_fault: dict[str, Cause]
 ) -> Cause | None:
     """The cause behind an entry's smallest sets, if there is one."""
-    if check.result.kind not in ("redundancy", "vacuity") or not check.result.findings:
-        return None
-    if check.kind == "redundancy" and check.main_finding.ids and check.may_be_removed:
+    if not (check.result.findings and wording_of(check.result.kind).may_be_a_consequence(check)):
         return None
     own = cause_of.get(check.result.subject)
     findings = check.leading_findings
@@ -205,81 +197,40 @@ def _rests_on(
 
 
 def _consequences(cause: Cause) -> list[str]:
+    """Return a sentence for each way in which a root cause bears on entries."""
     root, outright = _dead(cause.checks[0])[0], _killed_outright(cause)
 
-    def relation(check: Check) -> str:
+    def effect(check: Check) -> tuple[str, str] | None:
         finding = check.main_finding
+        if finding_kind(finding.type).rules_out != "trigger":
+            return wording_of(check.kind).consequences.get(finding.type)
         is_same_trigger = (finding.part, finding.scope) == (root.part, root.scope)
-        is_told = check.result.subject in outright or is_same_trigger
-        return "further" if finding.type == "dead-trigger" and not is_told else finding.type
+        return _OUTRIGHT if check.result.subject in outright or is_same_trigger else _FURTHER
 
-    phrases = {
-        "dead-trigger": ("So {} never applies.", "So {} never apply."),
-        # Holding the cause's set does not show that they are dead for want of its trigger.
-        "further": (
-            "The same cause helps to rule out the trigger of {}.",
-            "The same cause helps to rule out the triggers of {}.",
-        ),
-        "implied": (
-            "It makes {} look redundant: keep it for now.",
-            "It makes {} look redundant: keep them for now.",
-        ),
-        "no-effect": ("It leaves a part of {} with no effect.", "It leaves parts of {} with no effect."),
-    }
-    subjects: defaultdict[str, list[str]] = defaultdict(list)
+    subjects: defaultdict[object, list[str]] = defaultdict(list)
     for check in sorted(cause.checks, key=lambda each: (each.path, each.line)):
-        subjects[relation(check)].append(check.result.subject or "")
+        subjects[effect(check)].append(check.result.subject or "")
+    kinds = {check.kind for check in cause.checks}
+    others = [
+        it for kind in registry.checks() if kind in kinds for it in wording_of(kind).consequences.values()
+    ]
     return [
-        wordings[len(ids) > 1].format(listing(ids, 2 * _IDS_SHOWN))
-        for name, wordings in phrases.items()
-        if (ids := subjects[name])
+        phrases[len(ids) > 1].format(listing(ids, 2 * IDS_IN_A_CAUSE))
+        for phrases in (_OUTRIGHT, _FURTHER, *others)
+        if (ids := subjects[phrases])
     ]
 
 
 def _separate_causes(checks: list[Check], spec: SpecRecord) -> list[Cause]:
-    """A cause for each check; but one for entries that follow from the same set, or from each other."""
-    groups: dict[object, list[Check]] = {}
-    for check in checks:
-        key: object = check.name
-        if check.result.kind == "redundancy" and check.result.findings:
-            finding = check.main_finding
-            if finding.ids:
-                key = (finding.ids, finding.kills_trigger, check.may_be_removed, check.result.outcome)
-        groups.setdefault(key, []).append(check)
+    """Return the causes of the checks that no root cause accounts for, as their wordings group them."""
 
-    causes = []
-    singles: dict[tuple[str | None, ...], Cause] = {}
-    for first, *rest in groups.values():
-        result = first.result
-        cause = Cause(
-            headline(first, spec), wording_of(result.kind).at_fault(first), [first, *rest], advice(first)
+    def cause_of(check: Check) -> Cause:
+        return Cause(
+            headline(check, spec), wording_of(check.result.kind).at_fault(check), [check], advice(check)
         )
-        causes.append(cause)
-        if result.kind != "redundancy" or not result.findings:
-            continue
-        finding = first.main_finding
-        if rest:
-            subjects = [check.result.subject or "" for check in cause.checks]
-            names, sources = listing(subjects, _IDS_SHOWN), listing(finding.ids, _IDS_SHOWN)
-            if finding.kills_trigger:
-                cause.headline = f"{names} are implied because their triggers are ruled out by {sources}."
-                cause.advice = "Keep them, and mend what rules out their triggers, or waive the check."
-            elif not first.may_be_removed:
-                cause.headline = f"{names} each follow from {sources}."
-                cause.advice = "Keep them for now: each of their items says why."
-            else:
-                cause.headline = f"{names} add nothing: each follows from {sources}."
-                cause.advice = "Remove them, correct them if they were meant to say more, or waive the check."
-            cause.ids = (*subjects, *finding.ids)
-        elif not first.may_be_removed:
-            continue
-        elif twin := singles.get((*finding.ids, result.subject)):
-            twin.headline = f"{listing(twin.ids)} say the same: each follows from the other."
-            twin.advice = "Remove one of them, or correct the one that was meant to say something else."
-            twin.checks.append(causes.pop().checks[0])
-        elif len(finding.ids) == 1:
-            singles[(result.subject, *finding.ids)] = cause
-    return causes
+
+    by_kind = groupby(checks, lambda check: check.result.kind)
+    return [cause for kind, own in by_kind for cause in wording_of(kind).causes(list(own), cause_of)]
 
 
 def _undecided_causes(checks: list[Check], spec: SpecRecord) -> list[Cause]:

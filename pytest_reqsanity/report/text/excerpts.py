@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from pytest_reqsanity.checks.results import Suggestion
-from pytest_reqsanity.report.records import EntryRecord, Problem
+from pytest_reqsanity.report.records import DiagnosticRecord, EntryRecord
 from pytest_reqsanity.specification.errors import place_name
 
 from .escaping import for_log, one_line
@@ -96,7 +96,7 @@ def place_of(entry: EntryRecord, root: Path) -> str:
     )
 
 
-def located(problem: Problem, root: Path, label: str = "") -> list[str]:
+def located(problem: DiagnosticRecord, root: Path, label: str = "") -> list[str]:
     """`file:line:column: cause`, and the line with the place underlined."""
     first, *rest = problem.message.split("\n")
     place = place_name(relative(problem.path, root), problem.line, problem.within, problem.column)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from pytest_reqsanity.checks.registry import finder_of
 from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.report.records import Check, SpecRecord
 
@@ -76,7 +77,8 @@ def blocking(check: Check, spec: SpecRecord) -> str:
     """The conflict that keeps a check from being made."""
     if not check.conflict:
         return "The constraints are inconsistent."
-    return wording_of("consistency").describe(Finding("conflict", check.conflict), "", spec)
+    kind, finding_type = finder_of("everything")
+    return wording_of(kind).describe(Finding(finding_type, check.conflict), "", spec)
 
 
 def advice(check: Check) -> str:
@@ -84,9 +86,8 @@ def advice(check: Check) -> str:
     if result.outcome == "undecided":
         return f"This is not a pass. {one_line(result.remedy)}".rstrip()
     if result.blocked:
-        return (
-            "Anything follows from a conflict, so resolve that first. `-m consistency` lists all conflicts."
-        )
+        marker = finder_of("everything")[0]
+        return f"Anything follows from a conflict, so resolve that first. `-m {marker}` lists all conflicts."
     if not result.findings or result.outcome == "waived":
         return ""
     return wording_of(result.kind).advice(check)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from pytest_reqsanity.checks.results import Result
-from pytest_reqsanity.report.records import Run, SpecRecord
+from pytest_reqsanity.report.records import Check, SessionRecord, SpecRecord
 
+from .catalogue import wording_of
 from .escaping import one_line
-from .phrases import count, listing
+from .phrases import count
+from .wording import Wording
 
 OUTCOMES = ("failed", "undecided", "known", "warned", "waived", "skipped", "passed")
 
 
-def caveat(run: Run) -> str:
+def caveat(run: SessionRecord) -> str:
     """Why the results do not speak for everything, if they do not."""
     if run.stopped_early:
         return "The run stopped early, so these results are incomplete."
@@ -25,13 +27,9 @@ def caveat(run: Run) -> str:
         return f"Nothing was checked in {count(empty, 'specification')} with no formula."
     if watched := sum(spec.is_only_watched for spec in run.specs):
         return f"Of {count(watched, 'specification')}, only watched tests ran, and no checks."
-    if any(spec.has_a_partial_figure for spec in run.specs):
-        return "`exercised` is partial, so it was not held to its threshold."
+    if metric := next(filter(None, (spec.partial_metric for spec in run.specs)), None):
+        return f"`{metric}` is partial, so it was not held to its threshold."
     return ""
-
-
-def gaps_heading(result: Result) -> str:
-    return "What no run sets off" if result.subject == "exercised" else "What the entries leave unsaid"
 
 
 def tally(spec: SpecRecord) -> str:
@@ -64,9 +62,11 @@ def side_notes(spec: SpecRecord) -> dict[str, list[str]]:
         "Fixed": list(spec.fixed),
         "Waived": [f"{check.name}: {check.result.reason}" for check in waived],
         "Skipped": [
-            result.reason for result in results if result.outcome == "skipped" and result.kind != "changes"
+            it.result.reason
+            for it in spec.checks
+            if it.result.outcome == "skipped" and not it.is_a_comparison
         ],
-        "Note": [*_unfinished_searches(spec), *_removal_order(spec), *sorted(spec.notes)],
+        "Note": [*_notes_of_checks(spec), *sorted(spec.notes)],
     }
     return {
         label: [one_line(text) for text in dict.fromkeys(texts)] for label, texts in groups.items() if texts
@@ -81,21 +81,11 @@ def _passing_runs(spec: SpecRecord, results: list[Result]) -> dict[str, list[str
     return {"Recording": passing_recordings(spec), "Watched": passing_tests(spec)}
 
 
-def _unfinished_searches(spec: SpecRecord) -> list[str]:
-    ids = [
-        check.result.subject or ""
-        for check in spec.checks
-        if check.kind == "vacuity" and check.result.outcome == "passed" and not check.result.complete
-    ]
-    return [f"The search for parts with no effect did not finish for {listing(ids, 8)}."] if ids else []
-
-
-def _removal_order(spec: SpecRecord) -> list[str]:
-    implied = {
-        check.result.subject: check.main_finding.ids
-        for check in spec.ran.values()
-        if check.kind == "redundancy" and check.result.outcome != "waived" and check.may_be_removed
-    }
-    if any(each in implied for ids in implied.values() for each in ids):
-        return ["Some redundant entries follow from each other, so remove one at a time and run again."]
-    return []
+def _notes_of_checks(spec: SpecRecord) -> list[str]:
+    """Return what each check's wording has to add. A plain pass has nothing, and so imports no wording."""
+    by_wording: dict[Wording, list[Check]] = {}
+    for check in spec.checks:
+        if check.result.findings or not check.result.complete:
+            by_wording.setdefault(wording_of(check.result.kind), []).append(check)
+    ranked = sorted(by_wording, key=lambda wording: wording.rank)
+    return [note for wording in ranked for note in wording.notes(by_wording[wording])]

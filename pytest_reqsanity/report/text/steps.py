@@ -39,7 +39,7 @@ class Excerpt(NamedTuple):
         return [("step", self.steps), *([self.times] if self.times else [])]
 
 
-class _Column(NamedTuple):
+class _StepColumn(NamedTuple):
     first: int
     last: int
     values: list[str]
@@ -65,7 +65,7 @@ def excerpt(table: StepTable, most_rows: int, most_columns: int, step: Duration 
         if table.omitted:
             head = min(head, sum(each.last < table.omitted[0] for each in columns))
             tail = min(tail, sum(each.first > table.omitted[1] for each in columns))
-        gap = _Column(columns[head - 1].last + 1, columns[-tail].first - 1, [ELLIPSIS] * len(rows))
+        gap = _StepColumn(columns[head - 1].last + 1, columns[-tail].first - 1, [ELLIPSIS] * len(rows))
         columns[head:-tail] = [gap]
         remarks.append(f"Steps {gap.first} to {gap.last} are not shown.")
     if len(rows) < len(table.rows):
@@ -82,13 +82,13 @@ def excerpt(table: StepTable, most_rows: int, most_columns: int, step: Duration 
     )
 
 
-def _spans(columns: Sequence[_Column], scale: Number, origin: Number = 0) -> list[str]:
+def _spans(columns: Sequence[_StepColumn], scale: Number, origin: Number = 0) -> list[str]:
     return [
         "-".join(format_number(origin + end * scale) for end in dict.fromkeys(each[:2])) for each in columns
     ]
 
 
-def _folded(table: StepTable, points: Sequence[tuple[str, ...]]) -> Iterator[_Column]:
+def _folded(table: StepTable, points: Sequence[tuple[str, ...]]) -> Iterator[_StepColumn]:
     steps = table.steps or range(len(points))
     # The steps at which a column must start.
     cuts = {table.loop_start, *table.marked, *(each + 1 for each in (*table.marked, *table.omitted[1:]))}
@@ -105,7 +105,7 @@ def _folded(table: StepTable, points: Sequence[tuple[str, ...]]) -> Iterator[_Co
         if is_short and points[last] != points[first]:
             last = first
         ends = zip(points[first], points[last], strict=True)
-        yield _Column(
+        yield _StepColumn(
             steps[first], steps[last], [one if one == other else f"{one}..{other}" for one, other in ends]
         )
         first = last + 1

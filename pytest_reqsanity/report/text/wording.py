@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
 
-from pytest_reqsanity.checks.results import Finding, Repair, Suggestion
-from pytest_reqsanity.report.records import Check, SpecRecord
+from pytest_reqsanity.checks.results import Finding, Repair, Result, Suggestion
+from pytest_reqsanity.report.records import Cause, Check, SpecRecord
 
 from .accounts import cuts_in, repair_lines, story_lines, told_findings
 from .escaping import one_line
@@ -17,7 +17,7 @@ from .excerpts import entry_table, suggested_entry, suggestion_id, yaml_scalar
 from .phrases import indented, listing, quoted, sentence
 from .steps import step_table
 
-IDS_IN_A_HEADLINE = 6
+IDS_IN_A_HEADLINE, IDS_IN_A_CAUSE = 6, 8
 _ENTRIES_SHOWN = 8
 
 
@@ -34,10 +34,16 @@ class Wording:
     proved = "It failed."
     #: Stands over a list of several findings.
     set_heading = "Each of these sets is a cause:"
+    #: A failure's severity in GitLab's Code Quality report.
+    code_quality = "major"
+    #: For each type of finding that a root cause can account for: what it does to one entry, and to several.
+    consequences: ClassVar[Mapping[str, tuple[str, str]]] = {}
+    #: A warning leaves out the sets that a root cause tells already, and the summary tells the rest in full.
+    warns_in_full = False
 
     def describe(self, finding: Finding, subject: str, spec: SpecRecord) -> str:
         """One finding, in a sentence."""
-        return sentence(finding.message)
+        return self.gist(finding)
 
     def advice(self, check: Check) -> str:
         """What to do about the findings."""
@@ -62,6 +68,30 @@ class Wording:
 
     def set_line(self, finding: Finding) -> str:
         return ", ".join(map(one_line, finding.ids)) or "(no entry is needed)"
+
+    def findings_heading(self, result: Result) -> str:
+        """Return the heading of a plain list of the findings, for a check whose result is a figure."""
+        return "What was found"
+
+    def trace_caption(self, finding: Finding) -> str:
+        """Return what the finding's trace shows, if its other words leave that out."""
+        return ""
+
+    def gist(self, finding: Finding) -> str:
+        """Return the finding's own message as a sentence."""
+        return sentence(finding.message)
+
+    def may_be_a_consequence(self, check: Check) -> bool:
+        """Return whether the check's findings are told under a root cause that lies within their sets."""
+        return bool(self.consequences)
+
+    def causes(self, checks: list[Check], cause_of: Callable[[Check], Cause]) -> list[Cause]:
+        """Return the causes of those checks of this kind that no root cause accounts for."""
+        return list(map(cause_of, checks))
+
+    def notes(self, checks: list[Check]) -> list[str]:
+        """Return what is worth knowing about those checks of this kind that are no plain pass."""
+        return []
 
     def body(
         self, check: Check, spec: SpecRecord, root: Path, most_told: int | None = None
@@ -125,6 +155,7 @@ class ClashWording(Wording):
 
     #: The headline for several sets, with `{amount}`.
     several: str
+    code_quality = "critical"
 
     def headline(self, check: Check, spec: SpecRecord) -> str:
         number = len(check.result.findings)

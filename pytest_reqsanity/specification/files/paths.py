@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePath
 
@@ -27,6 +27,22 @@ def project_root(path: Path) -> Path:
             return candidate
     working = Path.cwd()
     return working if folder.is_relative_to(working) and working != working.parent else folder
+
+
+def follow_glob(folders: list[Path], part: str, children: Callable[[Path], Iterable[Path]]) -> list[Path]:
+    """Return where one part of a glob leads from these folders, whose `children` it may match.
+
+    `*` stays within one name, and `**` stands for any number of names.
+    """
+    if part != "**":
+        return [child for folder in folders for child in children(folder) if fnmatchcase(child.name, part)]
+    below, seen = list(folders), set(folders)
+    for folder in below:
+        for child in children(folder):
+            if child not in seen:
+                seen.add(child)
+                below.append(child)
+    return below
 
 
 class Project:
@@ -59,16 +75,11 @@ class Project:
     def _step(self, folders: list[Path], part: str) -> list[Path]:
         if part == "..":
             return [self.inside(folder / part) for folder in folders]
-        if part != "**":
-            children = [child for folder in folders for child in self.children(folder, part.startswith("."))]
-            return [self.inside(child) for child in children if fnmatchcase(child.name, part)]
-        below, seen = list(folders), set(folders)
-        for folder in below:
-            for child in self.subfolders(folder):
-                if child not in seen:
-                    seen.add(child)
-                    below.append(child)
-        return below
+        if part == "**":
+            return follow_glob(folders, part, self.subfolders)
+        return list(
+            map(self.inside, follow_glob(folders, part, lambda at: self.children(at, part.startswith("."))))
+        )
 
     def contains(self, path: Path) -> bool:
         return self.tree.real(path).is_relative_to(self._root)

@@ -201,14 +201,14 @@ def test_an_unrealizable_pair_shows_its_situation(project):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_progress_shows_on_a_terminal_and_is_erased(monkeypatch, tmp_path):
-    from pytest_reqsanity.plugin.progress import Progress
+    from pytest_reqsanity.plugin.progress import ProgressLine
 
     monkeypatch.setenv("TERM", "xterm")
     reader, writer = os.openpty()
     with open(writer, "w") as terminal, open(tmp_path / "log", "w") as log:
         for stream in (log, terminal):
             monkeypatch.setattr(sys, "stdout", stream)
-            progress = Progress()
+            progress = ProgressLine()
             progress.open()
             progress.show("between checks")
             progress.label = "consistency"

@@ -10,9 +10,9 @@ from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.outcomes import skipped_as_inconsistent
 from pytest_reqsanity.checks.results import Result, as_percent
-from pytest_reqsanity.checks.runs.exercise import EXERCISED, measure_exercise
 from pytest_reqsanity.solve.runtime.clock import Clock
 
+from .exercise import EXERCISED, measure_exercise
 from .formalised import check_formalised
 from .metric import Metric, NotMeasurableError
 from .paths import PathMetric

@@ -6,10 +6,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from pytest_reqsanity.checks.results import Finding
-from pytest_reqsanity.report.records import Check, SpecRecord
+from pytest_reqsanity.report.records import Cause, Check, SpecRecord
 from pytest_reqsanity.report.text.accounts import cuts_in, pasted, repairs_heading
 from pytest_reqsanity.report.text.catalogue import wording_of
-from pytest_reqsanity.report.text.causes import Cause
 from pytest_reqsanity.report.text.excerpts import Cuts, located, pieces
 from pytest_reqsanity.report.text.explain import explain
 from pytest_reqsanity.report.text.phrases import count, listing, sentence
@@ -60,7 +59,12 @@ class Cards:
         else:
             briefs = [tag("li", self._brief(each, cuts.get(each))) for each in cause.ids]
             yield tag("ul", briefs, class_="involved") if briefs else None
-            yield legend, self._account(first.main_finding, consequences) if result.findings else consequences
+            yield (
+                legend,
+                self._account(first.main_finding, result.kind, consequences)
+                if result.findings
+                else consequences,
+            )
         if not result.complete and result.findings:
             yield tag("p", result.reason, class_="dim")
         if cause.advice:
@@ -82,20 +86,20 @@ class Cards:
     def _sets(self, check: Check) -> Iterator[Markup]:
         """Numbered as the map's columns are."""
         for number, finding in enumerate(check.result.findings[:_MOST_SETS], 1):
-            if account := self._account(finding):
+            if account := self._account(finding, check.result.kind):
                 title = tag("summary", f"Set {number}: {listing(finding.ids, IDS_IN_A_HEADLINE)}")
                 yield tag(
                     "details", title, account, class_="set", open="" if number <= _MOST_OPEN_SETS else None
                 )
 
-    def _account(self, finding: Finding, consequences: Content = None) -> Markup:
+    def _account(self, finding: Finding, kind: str, consequences: Content = None) -> Markup:
         words = join(
             tag("p", prose(sentence(finding.message))) if finding.message else None,
             tag("ol", [tag("li", prose(each)) for each in finding.story], class_="story")
             if finding.story
             else None,
         )
-        sides = [side for side in (words and tag("div", words), self._diagram(finding)) if side]
+        sides = [side for side in (words and tag("div", words), self._diagram(finding, kind)) if side]
         return join(
             tag("div", sides, class_="account") if sides else None,
             consequences,
@@ -105,10 +109,10 @@ class Cards:
             else None,
         )
 
-    def _diagram(self, finding: Finding) -> Markup:
+    def _diagram(self, finding: Finding, kind: str) -> Markup:
         if finding.trace:
-            remark = "This behaviour starts so, and meets every entry." if finding.type == "allowed" else ""
-            return timing_diagram(finding.trace, self._spec.step, remark)
+            caption = wording_of(kind).trace_caption(finding)
+            return timing_diagram(finding.trace, self._spec.step, caption and f"{caption}.")
         if not finding.illustration:
             return Markup()
         keeps = "follows the story as far as it can" if finding.story else "keeps to what matters of the rest"

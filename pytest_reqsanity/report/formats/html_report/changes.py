@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pytest_reqsanity.checks.results import Change, Finding
 from pytest_reqsanity.report.records import Check, SpecRecord
 from pytest_reqsanity.report.text import changes
+from pytest_reqsanity.report.text.catalogue import wording_of
 from pytest_reqsanity.report.text.explain import advice, headline
 
 from .diagrams import timing_diagram
@@ -36,14 +37,14 @@ def changes_card(check: Check, spec: SpecRecord, anchors: Mapping[str, str], anc
 
 
 def _finding(finding: Finding, check: Check, spec: SpecRecord) -> Markup:
-    change, entry = changes.change_of(finding, check.result), spec.entries[finding.ids[0]]
+    wording, entry = wording_of(check.kind), spec.entries[finding.ids[0]]
     words = tag(
         "div",
-        tag("p", tag("b", changes.finding_headline(finding, change))),
+        tag("p", tag("b", wording.describe(finding, "", spec))),
         tag("p", entry.text) if entry.text else None,
-        tag("p", prose(changes.demand(finding))),
+        tag("p", prose(wording.gist(finding))),
     )
-    heading = f"{changes.behaviour_heading(finding)}."
+    heading = f"{wording.trace_caption(finding)}."
     diagram = timing_diagram(finding.trace, spec.step, heading) if finding.trace else None
     return tag("div", words, diagram, class_="account")
 

@@ -9,11 +9,12 @@ from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
 
-from pytest_reqsanity.report.records import Check, EntryRecord, Run, SpecRecord
+from pytest_reqsanity.report.records import Check, EntryRecord, SessionRecord, SpecRecord
+from pytest_reqsanity.report.text.catalogue import wording_of
 from pytest_reqsanity.report.text.causes import causes_beside_changes
 from pytest_reqsanity.report.text.excerpts import located, role, suggested_entry, suggestion_id
 from pytest_reqsanity.report.text.explain import headline
-from pytest_reqsanity.report.text.overview import caveat, gaps_heading, reuse, side_notes, tally
+from pytest_reqsanity.report.text.overview import caveat, reuse, side_notes, tally
 from pytest_reqsanity.report.text.phrases import count, percent, relative
 from pytest_reqsanity.report.text.suggestions import question
 from pytest_reqsanity.specification.errors import place_name
@@ -33,7 +34,7 @@ _VERDICTS = {
 _MOST_GAPS = 200
 
 
-def render(run: Run) -> str:
+def render(run: SessionRecord) -> str:
     style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js"))
     # A second line of defence: whatever a specification holds, nothing else runs and nothing is fetched.
     policy = f"default-src 'none'; style-src '{_digest(style)}'; script-src '{_digest(script)}'"
@@ -85,8 +86,8 @@ class _Section:
         spec = self.spec
         name = tag("a", self._path, href=f"#{self._anchor}") if spec.has_results else self._path
         about: list[Content] = [name, " ", tag("span", tally(spec), class_="dim")]
-        if spec.changes:
-            lead = prose(headline(spec.changes, spec))
+        if spec.comparison:
+            lead = prose(headline(spec.comparison, spec))
             about.append(tag("a", lead, href=f"#{self._anchor}-changes", class_="lead"))
         if self._causes and self._causes[0].level == "error":
             about.append(
@@ -101,9 +102,9 @@ class _Section:
 
     def _parts(self) -> Iterator[Content]:
         spec = self.spec
-        if spec.changes:
+        if spec.comparison:
             yield tag("h3", "What this changes")
-            yield changes_card(spec.changes, spec, self._rows, f"{self._anchor}-changes")
+            yield changes_card(spec.comparison, spec, self._rows, f"{self._anchor}-changes")
         if self._causes:
             cards = Cards(spec, self._rows, self._root)
             yield tag("h3", "Findings, by cause")
@@ -135,7 +136,7 @@ class _Section:
         gaps = [tag("li", prose(finding.message or finding.part)) for finding in result.findings[:_MOST_GAPS]]
         if len(result.findings) > _MOST_GAPS:
             gaps.append(tag("li", f"and {len(result.findings) - _MOST_GAPS:,} more"))
-        heading = f"{gaps_heading(result)} ({len(result.findings):,})"
+        heading = f"{wording_of(result.kind).findings_heading(result)} ({len(result.findings):,})"
         is_short = check.is_failing and len(gaps) <= 10
         suggestions = [
             tag(

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
-from pytest_reqsanity.report.records import Check, Run, SpecRecord
+from pytest_reqsanity.report.records import Check, SessionRecord, SpecRecord
 from pytest_reqsanity.report.text import changes
+from pytest_reqsanity.report.text.catalogue import wording_of
 from pytest_reqsanity.report.text.escaping import for_log
 from pytest_reqsanity.report.text.excerpts import shortened
 from pytest_reqsanity.report.text.explain import headline
@@ -21,9 +22,9 @@ _MOST_NOTES = 10
 _MOST_CELL = 300
 
 
-def what_changed(run: Run, room: int) -> Iterator[str]:
+def what_changed(run: SessionRecord, room: int) -> Iterator[str]:
     """In about `room` bytes, so that it does not crowd out what fails."""
-    compared = [(spec, check) for spec in run.specs if (check := spec.changes)]
+    compared = [(spec, check) for spec in run.specs if (check := spec.comparison)]
     told = [(spec, check) for spec, check in compared if _has_news(check)]
     if compared:
         yield "### What this changes"
@@ -45,20 +46,16 @@ def _has_news(check: Check) -> bool:
 
 
 def _changes(check: Check, spec: SpecRecord, root: Path) -> Iterator[str]:
-    result = check.result
+    result, wording = check.result, wording_of(check.kind)
     label = (
         "Fails" if check.is_failing else {"warned": "Warning", "skipped": "Not compared"}.get(result.outcome)
     )
     lead = f"{escape(relative(spec.path, root))}: {prose(headline(check, spec))}"
     yield f"**{label}:** {lead}" if label else lead
     for finding in result.findings[:_MOST_FINDINGS]:
-        words = [
-            changes.finding_headline(finding, changes.change_of(finding, result)),
-            changes.demand(finding),
-        ]
-        block = f"**{escape(words[0])}** {prose(shortened(words[1]))}"
+        block = f"**{escape(wording.describe(finding, '', spec))}** {prose(shortened(wording.gist(finding)))}"
         if finding.trace and (table := step_table(finding.trace, step=spec.step)):
-            block += f" {changes.behaviour_heading(finding)}:\n\n" + fenced(for_log("\n".join(table)), "text")
+            block += f" {wording.trace_caption(finding)}:\n\n" + fenced(for_log("\n".join(table)), "text")
         yield block
     if untold := result.findings[_MOST_FINDINGS:]:
         yield f"The HTML and JSON reports tell of {count(len(untold), 'more finding')}."

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pytest_reqsanity.checks.results import Finding
-from pytest_reqsanity.report.records import Run, SpecRecord
+from pytest_reqsanity.report.records import Cause, SessionRecord, SpecRecord
 from pytest_reqsanity.report.text.accounts import pasted, repairs_heading, told_findings
-from pytest_reqsanity.report.text.causes import Cause, causes_beside_changes
+from pytest_reqsanity.report.text.causes import causes_beside_changes
 from pytest_reqsanity.report.text.escaping import for_log
 from pytest_reqsanity.report.text.explain import explain, headline
 from pytest_reqsanity.report.text.overview import caveat, side_notes, tally
@@ -31,7 +31,7 @@ _LABELS = {"error": "Fails", "known": "Known", "warning": "Warning"}
 _CUT = "*The rest does not fit here. The HTML and JSON reports have everything.*"
 
 
-def render(run: Run) -> str:
+def render(run: SessionRecord) -> str:
     blocks = []
     room = MOST_BYTES - len(_CUT) - 2
     for block in _blocks(run):
@@ -43,7 +43,7 @@ def render(run: Run) -> str:
     return "\n\n".join(blocks) + "\n"
 
 
-def _blocks(run: Run) -> Iterator[str]:
+def _blocks(run: SessionRecord) -> Iterator[str]:
     """Each is whole in itself, so the page can end after any of them."""
     yield f"## Requirements: {run.verdict}"
     if notice := caveat(run):
@@ -71,7 +71,7 @@ def _specification(spec: SpecRecord, root: Path) -> Iterator[str]:
         yield _cause(cause, spec, root)
     if len(causes) > _MOST_CAUSES:
         yield f"And {count(len(causes) - _MOST_CAUSES, 'more cause')}."
-    coverage = [each for each in spec.checks if each.kind == "coverage" and each.result.outcome == "passed"]
+    coverage = [each for each in spec.checks if each.is_a_metric and each.result.outcome == "passed"]
     groups = {"Coverage": [headline(check, spec) for check in coverage], **side_notes(spec)}
     groups.setdefault("Warning", []).extend(
         f"{relative(each.path, root)}, line {each.line}: {each.message}"

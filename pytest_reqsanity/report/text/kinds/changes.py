@@ -6,21 +6,20 @@ from pathlib import Path
 from typing import ClassVar
 
 from pytest_reqsanity.checks.kinds.changes import remarks
-from pytest_reqsanity.checks.results import Finding
+from pytest_reqsanity.checks.results import Finding, Result
 from pytest_reqsanity.logic.values import with_limits
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.report.records import Check, SpecRecord
 from pytest_reqsanity.report.text.changes import (
     change_lines,
     change_of,
-    finding_headline,
     finding_lines,
-    verdict,
 )
 from pytest_reqsanity.report.text.english.reading import reading_of_entry
-from pytest_reqsanity.report.text.phrases import count, quoted, some_of
+from pytest_reqsanity.report.text.escaping import one_line
+from pytest_reqsanity.report.text.phrases import count, listing, quoted, some_of
 from pytest_reqsanity.report.text.remarks import NO_VERDICT, words
-from pytest_reqsanity.report.text.wording import Wording
+from pytest_reqsanity.report.text.wording import IDS_IN_A_HEADLINE, Wording
 
 #: No summary tells a failure's behaviours, so some stay even where room is short.
 _FEWEST_TOLD = 3
@@ -35,11 +34,31 @@ class ChangesWording(Wording):
     def headline(self, check: Check, spec: SpecRecord) -> str:
         result = check.result
         is_partly_compared = result.outcome in ("failed", "warned") and not result.blocked
-        return verdict(result) or (result.reason if is_partly_compared else "")
+        return _verdict(result) or (result.reason if is_partly_compared else "")
 
     def describe(self, finding: Finding, subject: str, spec: SpecRecord) -> str:
-        assert spec.changes is not None
-        return finding_headline(finding, change_of(finding, spec.changes.result))
+        assert spec.comparison is not None
+        change = change_of(finding, spec.comparison.result)
+        name = one_line(change.id)
+        if finding.type == "assumed":
+            return f"{name} assumes something that was not assumed before."
+        if change.change == "removed":
+            return f"{name} is removed, and nothing else guarantees what it did."
+        if not change.after:
+            return f"{name} has lost its formula, and nothing else guarantees what it did."
+        return f"{name} no longer guarantees what it did, and nothing else does."
+
+    def gist(self, finding: Finding) -> str:
+        return f"{'It assumes' if finding.type == 'assumed' else 'It demanded'}: {one_line(finding.message)}"
+
+    def trace_caption(self, finding: Finding) -> str:
+        if finding.noun == "possibility":
+            return f"{'Before' if finding.type == 'assumed' else 'Now'}, every behaviour may be like this one"
+        if finding.type == "assumed":
+            where = "" if finding.step is None else f", for what happens at step {finding.step}"
+            return f"This behaviour was allowed, and is now assumed away{where}"
+        unmet = "" if finding.step is None else f", though the demand at step {finding.step} is not met"
+        return f"This behaviour is now allowed{unmet}"
 
     def at_fault(self, check: Check) -> tuple[str, ...]:
         return tuple(dict.fromkeys(finding.ids[0] for finding in check.result.findings))
@@ -61,6 +80,27 @@ class ChangesWording(Wording):
 
 
 WORDING = ChangesWording()
+
+
+def _verdict(result: Result) -> str:
+    """The headline, unless the comparison was not made."""
+    lost, assumed = (
+        [each.ids[0] for each in result.findings if each.type == kind] for kind in ("lost", "assumed")
+    )
+    more = "" if result.complete else "at least "
+    clauses = []
+    if lost:
+        what = "the guarantee of" if len(lost) == 1 else f"{more}{count(len(lost), 'guarantee')}:"
+        clauses.append(f"gives up {what} {listing(lost, IDS_IN_A_HEADLINE)}")
+    if assumed:
+        clauses.append(f"newly assumes {listing(assumed, IDS_IN_A_HEADLINE)}")
+    if clauses:
+        return f"This change {'; and it '.join(clauses)}."
+    if result.outcome != "passed":
+        return ""
+    if not result.changes:
+        return "No entry has changed."
+    return "This change gives up no guarantee, and assumes nothing new."
 
 
 @words.register

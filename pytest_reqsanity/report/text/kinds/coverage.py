@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import ClassVar
 
 from pytest_reqsanity.checks.kinds.coverage import remarks
+from pytest_reqsanity.checks.results import Result
 from pytest_reqsanity.report.records import Check, SpecRecord
 from pytest_reqsanity.report.text.english.reading import reading_of
 from pytest_reqsanity.report.text.escaping import one_line
-from pytest_reqsanity.report.text.overview import gaps_heading
 from pytest_reqsanity.report.text.phrases import count, percent
 from pytest_reqsanity.report.text.remarks import words
 from pytest_reqsanity.report.text.suggestions import suggestion_paragraphs
@@ -59,6 +59,9 @@ class CoverageWording(Wording):
         relation = "under" if value < result.threshold else "which meets"
         return f"{figure}, {relation} the threshold of {percent(result.threshold)}."
 
+    def findings_heading(self, result: Result) -> str:
+        return "What no run sets off" if result.subject == "exercised" else "What the entries leave unsaid"
+
     def body(
         self, check: Check, spec: SpecRecord, root: Path, most_told: int | None = None
     ) -> list[list[str]]:
@@ -69,7 +72,7 @@ class CoverageWording(Wording):
                 f"  and {count(len(gaps) - _GAPS_SHOWN, 'more gap')}, which the JSON report lists"
             ]
         if gaps:
-            paragraphs.append([f"{gaps_heading(result)}:", *gaps])
+            paragraphs.append([f"{self.findings_heading(result)}:", *gaps])
         if result.value is not None and result.complete and result.outcome != "undecided" and result.reason:
             paragraphs.append([one_line(result.reason)])
         return paragraphs + suggestion_paragraphs(result.suggestions)

@@ -34,6 +34,7 @@ class RealizabilityWording(ClashWording):
     }
     fixed: ClassVar = {"unrealizable": "the unrealizable set {ids}"}
     rank = 20
+    warns_in_full = True
     proved = "No system can meet the entries for all inputs."
     several = "There are {amount} sets of entries that no system can meet for all inputs."
     set_heading = "Some inputs defeat each of these sets:"

@@ -13,6 +13,8 @@ from pytest_reqsanity.report.text.remarks import words
 from pytest_reqsanity.report.text.steps import step_table
 from pytest_reqsanity.report.text.wording import IDS_IN_A_HEADLINE, Wording, what_to_change
 
+_ALLOWED = "This behaviour starts so, and meets every entry"
+
 
 class ScenarioWording(Wording):
     rank = 25
@@ -31,6 +33,9 @@ class ScenarioWording(Wording):
     def at_fault(self, check: Check) -> tuple[str, ...]:
         return check.main_finding.ids if check.result.findings else ()
 
+    def trace_caption(self, finding: Finding) -> str:
+        return _ALLOWED if finding.type == "allowed" else ""
+
     def advice(self, check: Check) -> str:
         if check.main_finding.type == "allowed":
             return "A requirement is missing or too weak, unless the scenario leaves out what makes it wrong."
@@ -47,8 +52,7 @@ class ScenarioWording(Wording):
         if result.findings and check.main_finding.type == "allowed":
             trace = check.main_finding.trace
             behaviour = indented(step_table(trace, step=spec.step)) if trace else []
-            heading = "This behaviour starts so, and meets every entry:"
-            return [*paragraphs, behaviour and [heading, *behaviour], [self.advice(check)]]
+            return [*paragraphs, behaviour and [f"{_ALLOWED}:", *behaviour], [self.advice(check)]]
         return paragraphs + super().body(check, spec, root, most_told)
 
 

@@ -12,6 +12,7 @@ from pytest_reqsanity.report.text.wording import Wording
 
 class SpecWording(Wording):
     rank = 0
+    code_quality = "blocker"
 
     def headline(self, check: Check, spec: SpecRecord) -> str:
         if check.result.subject is not None or not spec.errors:

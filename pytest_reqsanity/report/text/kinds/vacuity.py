@@ -25,6 +25,9 @@ class VacuityWording(Wording):
         "dead-trigger": "{subject} never applied",
         "no-effect": "a part of {subject} had no effect",
     }
+    consequences: ClassVar = {
+        "no-effect": ("It leaves a part of {} with no effect.", "It leaves parts of {} with no effect.")
+    }
     rank = 30
     proved = "{} never applies."
 
@@ -50,6 +53,10 @@ class VacuityWording(Wording):
     def set_line(self, finding: Finding) -> str:
         ids = super().set_line(finding)
         return f"{ids}: {quoted(finding.part)} has no effect" if finding.type == "no-effect" else ids
+
+    def notes(self, checks: list[Check]) -> list[str]:
+        ids = [check.result.subject or "" for check in checks if check.result.outcome == "passed"]
+        return [f"The search for parts with no effect did not finish for {listing(ids, 8)}."] if ids else []
 
 
 WORDING = VacuityWording()

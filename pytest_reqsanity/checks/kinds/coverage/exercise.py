@@ -10,8 +10,7 @@ from fractions import Fraction
 
 from pytest_reqsanity.checks.remarks import Say
 from pytest_reqsanity.checks.results import Finding, Outcome, Result, as_percent
-
-from .remarks import NeverSetOff, NoRequirements, PartialExercise
+from pytest_reqsanity.checks.runs.remarks import NeverSetOff, NoRequirements, PartialExercise
 
 EXERCISED = "exercised"
 

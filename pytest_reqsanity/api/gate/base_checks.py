@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from time import monotonic
@@ -13,7 +14,7 @@ from pytest_reqsanity.checks.results import Result, Stats
 from pytest_reqsanity.report.baseline import Baseline, no_longer_checked
 from pytest_reqsanity.report.records import Check
 from pytest_reqsanity.report.text.catalogue import wording_of
-from pytest_reqsanity.specification.model import Specification
+from pytest_reqsanity.specification.model import Entry, Specification
 from pytest_reqsanity.specification.versions import are_alike, former, pair_entries
 
 #: For checks of the base that can only add to the list of what is fixed, and so change no outcome.
@@ -28,6 +29,8 @@ class BaseVersion:
     trouble: str = ""
     #: What became of the file, if more than an edit.
     note: str = ""
+    #: From entries that the file has lost to sentences on where they now stand.
+    moves: Callable[[Iterable[Entry]], Iterable[str]] = lambda lost: ()
 
 
 class BaseChecks:
@@ -79,8 +82,8 @@ class BaseChecks:
             if each and each.findings
         )
 
-    def signal_coverage(self) -> float | None:
-        return None if self._is_alike else self._checks().check("coverage", "signals", threshold=0).value
+    def figure(self, kind: str, metric: str) -> float | None:
+        return None if self._is_alike else self._checks().check(kind, metric, threshold=0).value
 
     def _check_if_cheap(self, kind: str, subject: str | None) -> Result | None:
         if self._seconds_left <= 0:

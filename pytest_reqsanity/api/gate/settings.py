@@ -4,22 +4,20 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import pytest
-
 from pytest_reqsanity.checks import registry
 
-from .rootdir import common_folder, find_root, read_toml
+from .pytest_config import Root, SettingsError, common_folder, read_toml
 
 if TYPE_CHECKING:
     from pytest_reqsanity.specification.model import Severity
 
 
-class Report(NamedTuple):
+class ReportFormat(NamedTuple):
     title: str
     #: The module in `report/formats` that has its `render`.
     module: str
@@ -29,11 +27,11 @@ class Report(NamedTuple):
 
 #: By the name of its option.
 REPORTS = {
-    "json": Report("JSON", "json_report", is_for_ci=False),
-    "junit": Report("JUnit XML", "junit", is_for_ci=True),
-    "html": Report("HTML", "html_report", is_for_ci=False),
-    "markdown": Report("Markdown", "markdown", is_for_ci=True),
-    "codequality": Report("GitLab Code Quality", "gitlab", is_for_ci=True),
+    "json": ReportFormat("JSON", "json_report", is_for_ci=False),
+    "junit": ReportFormat("JUnit XML", "junit", is_for_ci=True),
+    "html": ReportFormat("HTML", "html_report", is_for_ci=False),
+    "markdown": ReportFormat("Markdown", "markdown", is_for_ci=True),
+    "codequality": ReportFormat("GitLab Code Quality", "gitlab", is_for_ci=True),
 }
 BUILT_IN_ENGINE = "builtin"
 
@@ -67,11 +65,6 @@ class Settings:
     reports: Mapping[str, Path]
     #: The formats that this very command names, unlike those that every run of the project inherits.
     requested_reports: frozenset[str]
-
-
-# Not `StashKey[Settings]()`: `typing` would cache the class, and through its module's loader pytest's
-# configuration. Once NumPy is loaded that cache is never freed, so other plugins' files would stay open.
-SETTINGS: pytest.StashKey[Settings] = pytest.StashKey()
 
 
 def _number(value: object) -> float:
@@ -160,72 +153,74 @@ def _require_known(word: str, known: Collection[str], noun: str) -> None:
         raise ValueError(f"unknown {noun} {word!r}. {hint}")
 
 
-class _Option(NamedTuple):
+class _Setting(NamedTuple):
     convert: Callable[[object], Any]
     metavar: str = ""
     #: Empty for a key that has no command-line form.
     help: str = ""
 
 
-_OPTIONS = {
-    "timeout": _Option(_seconds, "SECONDS", "Time limit for each item. Default: 60."),
-    "explain": _Option(
+_SETTINGS = {
+    "timeout": _Setting(_seconds, "SECONDS", "Time limit for each item. Default: 60."),
+    "explain": _Setting(
         _seconds_or_none, "SECONDS", "Time for each file's stories and repairs; 0 gives none. Default: 30."
     ),
-    "max-findings": _Option(
+    "max-findings": _Setting(
         _count, "N", "Sets listed for each item; 0 lists all. Default: 100 conflicts, 5 of the rest."
     ),
-    "fail-under": _Option(
+    "fail-under": _Setting(
         _thresholds,
         "METRIC=PERCENT",
-        "Coverage threshold for signals, paths, formalised or exercised. Repeatable.",
+        f"Coverage threshold for one of {', '.join(registry.metrics())}. Repeatable.",
     ),
-    "suggest": _Option(_count, "N", "Rounds of coverage suggestions. Default: 3 for a failed item."),
-    "baseline": _Option(
-        _path, "PATH", "JSON report of the base branch. Its redundancy and vacuity findings do not fail."
+    "suggest": _Setting(_count, "N", "Rounds of coverage suggestions. Default: 3 for a failed item."),
+    "baseline": _Setting(
+        _path, "PATH", "JSON report of the base branch. Its findings on entries do not fail."
     ),
-    "base": _Option(
+    "base": _Setting(
         _text, "REF", "The branch that a pull request is for. Tells what changed, and forgives old findings."
     ),
-    "engine": _Option(
+    "engine": _Setting(
         _text, "NAME", f"Satisfiability engine: {BUILT_IN_ENGINE} (default), spot, or one from a hook."
     ),
-    "cache-dir": _Option(_path, "DIR", "Folder for the cache. Default: inside pytest's own."),
-    "no-cache": _Option(_flag, "", "Neither read nor write the cache."),
+    "cache-dir": _Setting(_path, "DIR", "Folder for the cache. Default: inside pytest's own."),
+    "no-cache": _Setting(_flag, "", "Neither read nor write the cache."),
     **{
-        key: _Option(_report_path, "PATH", f"Write the {each.title} report.") for key, each in REPORTS.items()
+        key: _Setting(_report_path, "PATH", f"Write the {each.title} report.")
+        for key, each in REPORTS.items()
     },
-    "files": _Option(_texts),
-    "checks": _Option(_severities),
-    "coverage": _Option(_thresholds),
+    "files": _Setting(_texts),
+    "checks": _Setting(_severities),
+    "coverage": _Setting(_thresholds),
 }
 
 
-VALUED_OPTIONS = frozenset(f"--reqsanity-{key}" for key, option in _OPTIONS.items() if option.metavar)
+VALUED_OPTIONS = frozenset(f"--reqsanity-{key}" for key, option in _SETTINGS.items() if option.metavar)
 
 
-def add_options(parser: pytest.Parser) -> None:
-    group = parser.getgroup("reqsanity", "sanity checks of requirements")
-    for key, option in _OPTIONS.items():
+def declare_options(add_option: Callable[..., object]) -> None:
+    """Add each command-line option, through a function that takes what argparse's `add_argument` takes."""
+    for key, option in _SETTINGS.items():
         if option.metavar:
             action = "append" if key == "fail-under" else "store"
-            group.addoption(f"--reqsanity-{key}", action=action, metavar=option.metavar, help=option.help)
+            add_option(f"--reqsanity-{key}", action=action, metavar=option.metavar, help=option.help)
         elif option.help:
-            group.addoption(f"--reqsanity-{key}", action="store_true", default=None, help=option.help)
+            add_option(f"--reqsanity-{key}", action="store_true", default=None, help=option.help)
 
 
-def add_missed_options(config: pytest.Config, args: list[str]) -> None:
-    """Adds our options from the `addopts` that pytest has passed over, so that no threshold is lost."""
-    words = list(find_root(config, VALUED_OPTIONS).missed_options)
-    args[:0] = [
-        word
-        for before, word in zip(["", *words], words, strict=False)
-        if word.startswith("--reqsanity-") or before in VALUED_OPTIONS
-    ]
+def read_settings(
+    parsed: object,
+    words: Iterable[object],
+    paths: Sequence[str],
+    here: Path,
+    root: Root,
+    chosen: Path | None = None,
+) -> Settings:
+    """Return the project's settings with a command's options on top, or raise SettingsError for all faults.
 
-
-def read_settings(config: pytest.Config) -> Settings:
-    """Raises UsageError, naming every option and key that is wrong."""
+    `parsed` is the namespace of the options, `words` are what was typed, and `paths` are those to check. The
+    command ran in the folder `here`. `chosen` is a configuration file that it names.
+    """
     errors: list[str] = []
 
     def convert(values: Mapping[str, object], folder: Path, source: str) -> dict[str, Any]:
@@ -233,28 +228,27 @@ def read_settings(config: pytest.Config) -> Settings:
         for written, value in values.items():
             key = written.replace("_", "-")
             try:
-                _require_known(key, _OPTIONS, "key")
-                result = _OPTIONS[key].convert(value)
+                _require_known(key, _SETTINGS, "key")
+                result = _SETTINGS[key].convert(value)
                 converted[key] = folder / result if isinstance(result, Path) else result
             except ValueError as error:
                 errors.append(f"{source}{written}: {error}")
         return converted
 
-    root = find_root(config, VALUED_OPTIONS)
-    pyproject, table = _project_table(config, root.folder)
+    pyproject, table = _project_table(common_folder(here, paths), root.folder, chosen)
     project = convert(table, pyproject.parent, f"{pyproject}: [tool.reqsanity] ")
-    flags = {key: config.getoption(f"--reqsanity-{key}") for key, option in _OPTIONS.items() if option.help}
+    flags = {key: getattr(parsed, f"reqsanity_{key.replace('-', '_')}", None) for key in _SETTINGS}
     given = {key: value for key, value in flags.items() if value is not None}
-    command = convert(given, config.invocation_params.dir, "--reqsanity-")
+    command = convert(given, here, "--reqsanity-")
     if "cache-dir" in command:
         project.pop("no-cache", None)
     merged = project | command
     reports = {key: merged[key] for key in REPORTS if key in merged}
-    typed = {str(argument).partition("=")[0] for argument in config.invocation_params.args}
+    typed = {str(argument).partition("=")[0] for argument in words}
     if len(set(reports.values())) < len(reports):
         errors.append("Two reqsanity reports have the same path.")
     if errors:
-        raise pytest.UsageError(*errors)
+        raise SettingsError(*errors)
     return Settings(
         root=root.folder,
         configuration=root.configuration,
@@ -278,9 +272,25 @@ def read_settings(config: pytest.Config) -> Settings:
     )
 
 
-def _project_table(config: pytest.Config, root: Path) -> tuple[Path, dict[str, object]]:
-    """The nearest `[tool.reqsanity]`, which need not be in the file that configures pytest."""
-    for path in _pyproject_files(config, root):
+def with_merge_base(settings: Settings) -> Settings:
+    """Return the settings with the hash of the merge base in the place of the `base` that was typed."""
+    from pytest_reqsanity.specification.files.git import Git, GitError
+
+    assert settings.base is not None
+    try:
+        return replace(settings, base=Git(settings.root).merge_base(settings.base))
+    except GitError as error:
+        raise SettingsError(f"--reqsanity-base: {error}") from None
+
+
+def _project_table(start: Path, root: Path, chosen: Path | None) -> tuple[Path, dict[str, object]]:
+    """Return the nearest `[tool.reqsanity]` and its file, which need not be what configures pytest."""
+    candidates = [chosen] if chosen and chosen.suffix == ".toml" else []
+    for folder in (start, *start.parents):
+        candidates.append(folder / "pyproject.toml")
+        if os.path.exists(folder / ".git"):
+            break
+    for path in (*candidates, root / "pyproject.toml"):
         try:
             content = path.read_bytes()
         except OSError:
@@ -290,20 +300,9 @@ def _project_table(config: pytest.Config, root: Path) -> tuple[Path, dict[str, o
         try:
             table = read_toml(content).get("tool", {}).get("reqsanity")
         except (ValueError, AttributeError) as error:
-            raise pytest.UsageError(f"{path}: {error}") from None
+            raise SettingsError(f"{path}: {error}") from None
         if isinstance(table, dict):
             return path, table
         if table is not None:
-            raise pytest.UsageError(f"{path}: tool.reqsanity must be a table.")
+            raise SettingsError(f"{path}: tool.reqsanity must be a table.")
     return root / "pyproject.toml", {}
-
-
-def _pyproject_files(config: pytest.Config, root: Path) -> Iterator[Path]:
-    if config.getoption("inifilename", None) and config.inipath and config.inipath.suffix == ".toml":
-        yield config.inipath
-    start = common_folder(config.invocation_params.dir, config.args)
-    for folder in (start, *start.parents):
-        yield folder / "pyproject.toml"
-        if os.path.exists(folder / ".git"):
-            break
-    yield root / "pyproject.toml"

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fnmatch import fnmatch
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-
-import pytest
 
 from pytest_reqsanity.api.history import History
 from pytest_reqsanity.report.text.phrases import listing, relative, sentence
@@ -19,16 +16,16 @@ from pytest_reqsanity.specification.model import Entry, Specification
 from pytest_reqsanity.specification.versions import wording
 
 from .base_checks import BaseVersion
-from .discovery import Claim, find_claim
-from .settings import SETTINGS
+from .discovery import FileClaim, find_claim
+from .pytest_config import SettingsError
+from .settings import Settings
 
 _NOT_COMPARED = "Nothing is compared with the base, and none of its findings is known"
 
 
 class BaseFiles:
-    def __init__(self, config: pytest.Config, commit: str, root: Path, notes: set[str]) -> None:
-        self._config, self._commit, self._root, self._notes = config, commit, root, notes
-        self._settings = config.stash[SETTINGS]
+    def __init__(self, settings: Settings, commit: str, root: Path, notes: set[str]) -> None:
+        self._settings, self._commit, self._root, self._notes = settings, commit, root, notes
         #: The base's files that some specification of this run continues.
         self._continued: set[Path] = set()
         self._current: list[Specification] = []
@@ -49,12 +46,12 @@ class BaseFiles:
             notes = [] if old.path == spec.path else [f"This file was {self._shown(old.path)}."]
             if (amended := amend(old)) is not old:
                 notes.append("A hook amends both versions. What it reads from other files is not compared.")
-            return BaseVersion(amended, note=" ".join(notes))
+            return BaseVersion(amended, note=" ".join(notes), moves=self._moves)
         except (GitError, SpecificationError) as error:
             return BaseVersion(None, self._trouble(error))
 
     def deleted(
-        self, path: Path, claim: Claim, amend: Callable[[Specification], Specification]
+        self, path: Path, claim: FileClaim, amend: Callable[[Specification], Specification]
     ) -> BaseVersion | None:
         """None if it was no specification, or lives on under another name."""
         if error := self._history.unreadable.get(path):
@@ -63,11 +60,12 @@ class BaseFiles:
             old = None if path in self._continued else self._history.load(path)
             if old is None:
                 return None
-            return BaseVersion(amend(old), note="This file is deleted, or has left what is checked.")
+            note = "This file is deleted, or has left what is checked."
+            return BaseVersion(amend(old), note=note, moves=self._moves)
         except (GitError, SpecificationError) as error:
-            return BaseVersion(None, self._trouble(error)) if claim is Claim.BY_NAME else None
+            return BaseVersion(None, self._trouble(error)) if claim is FileClaim.BY_NAME else None
 
-    def moves(self, lost: Iterable[Entry]) -> Iterator[str]:
+    def _moves(self, lost: Iterable[Entry]) -> Iterator[str]:
         """Where these removed entries now stand, as far as this run can tell."""
         gone = {wording(entry): entry.id for entry in lost}
         for spec in self._current if gone else ():
@@ -75,38 +73,41 @@ class BaseFiles:
                 other = self._shown(spec.path)
                 yield f"{other} has what {listing(ids, 6)} said, and is checked apart from this file."
 
-    def vanished(self, session: pytest.Session) -> Iterator[tuple[Path, Claim]]:
-        """The files that pytest would have collected, had they stayed; and submodules in doubt."""
-        config = self._config
-        folders = [Path(os.path.abspath(config.invocation_params.dir / each)) for each in config.args]
+    def vanished(
+        self,
+        folders: Sequence[Path],
+        skipped: Sequence[str],
+        is_ignored: Callable[[Path], bool] = lambda path: False,
+    ) -> Iterator[tuple[Path, FileClaim]]:
+        """Yield the files that would have been checked, had they stayed; and the submodules in doubt.
+
+        `folders` are the paths to check. Below those, the search would not have entered a folder whose name
+        matches one of `skipped`, nor looked at a path that `is_ignored`.
+        """
+
+        def is_reached(path: Path, folder: Path) -> bool:
+            if not path.is_relative_to(folder):
+                return False
+            way = [path, *path.parents][: len(path.relative_to(folder).parts)]
+            is_skipped = any(fnmatch(each.name, name) for each in way[1:] for name in skipped)
+            return not (is_skipped or any(map(is_ignored, way)))
+
+        claim_of = partial(find_claim, settings=self._settings, is_named=folders.__contains__)
         try:
             paths = self._history.vanished
         except GitError as error:
-            raise pytest.UsageError(f"--reqsanity-base: {error}") from None
+            raise SettingsError(f"--reqsanity-base: {error}") from None
         for path in paths:
-            claim = find_claim(path, session)
-            if claim and any(self._is_reached(path, folder, session) for folder in folders):
+            if (claim := claim_of(path)) and any(is_reached(path, folder) for folder in folders):
                 yield path, claim
         for path, cause in self._history.unreadable.items():
-            if not any(self._is_reached(path, each, session) or path in each.parents for each in folders):
+            if not any(is_reached(path, each) or path in each.parents for each in folders):
                 continue
             # Most submodules hold other people's code, and are only worth a note.
-            if find_claim(path / "any.yaml", session) or any(map(path.__eq__, folders)):
-                yield path, Claim.BY_NAME
+            if claim_of(path / "any.yaml") or path in folders:
+                yield path, FileClaim.BY_NAME
             else:
                 self._notes.add(f"{cause} Until then, a specification that is deleted there goes unnoticed")
-
-    def _is_reached(self, path: Path, folder: Path, session: pytest.Session) -> bool:
-        if not path.is_relative_to(folder):
-            return False
-        way = [path, *path.parents][: len(path.relative_to(folder).parts)]
-        # pytest applies `norecursedirs` only to folders that are there.
-        if any(fnmatch(each.name, name) for each in way[1:] for name in self._config.getini("norecursedirs")):
-            return False
-        return not any(
-            session.gethookproxy(each.parent).pytest_ignore_collect(collection_path=each, config=self._config)
-            for each in way
-        )
 
     def _trouble(self, error: GitError | SpecificationError) -> str:
         if isinstance(error, GitError):

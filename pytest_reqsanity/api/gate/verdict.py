@@ -1,0 +1,131 @@
+"""The whole gate in one call, for programs."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import shlex
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pytest_reqsanity.checks.results import Result
+from pytest_reqsanity.report.baseline import Baselines
+from pytest_reqsanity.report.formats import json_report
+from pytest_reqsanity.report.records import SessionRecord
+from pytest_reqsanity.report.text.phrases import relative
+
+from .discovery import default_paths, files_under, find_claim, repository_root
+from .file_gate import FileGate, is_over_runs
+from .over_runs import has_watching_tests
+from .project import FileHooks, Gate
+from .pytest_config import Root, SettingsError, choose_root
+from .settings import REPORTS, Settings, declare_options, read_settings, with_merge_base
+
+_OK, _FAILED, _NOTHING_COLLECTED = 0, 1, 5
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the gate made of some files."""
+
+    #: As pytest's: 0 if no item fails, 1 if one does, and 5 if there is no item.
+    exit_status: int
+    #: "passed", "failed", "undecided" or "incomplete", as in the reports.
+    outcome: str
+    #: By the file's path from the root directory and the item's name, as in "doors.req.yaml::check[ID]".
+    results: Mapping[str, Result]
+    #: The JSON report, which also has each item's place and message, and each file's errors.
+    report: dict[str, Any]
+
+
+def run_gate(*paths: str | PathLike[str], **options: Any) -> Verdict:
+    """Check the specifications in these files and folders, and return the verdict that pytest would give.
+
+    Each keyword is one of the `--reqsanity-` options: `base="main"`, or `no_cache=True`.
+    It reads the project's settings as pytest would, but runs no `conftest.py` and no test, and writes no
+    report. Raises ValueError where pytest would stop with a usage error.
+    """
+    here, named = Path.cwd(), [os.fspath(each) for each in paths]
+    root = choose_root(here, named)
+    starts = [Path(os.path.abspath(each)) for each in named] or (
+        default_paths(here, root.words("testpaths") if here == root.folder else ())
+    )
+    if missing := [f"There is no file or folder {each}." for each in starts if not each.exists()]:
+        raise SettingsError(*missing)
+    settings = _settings(options, starts, here, root)
+    baselines = Baselines(settings.baseline, settings.root)
+    gate = Gate(settings, repository_root(settings.root), baselines.of)
+    files = list(_files(gate, starts, root))
+    for file in files:
+        _decide_all(file, gate, root)
+        baselines.note_fixed(file.record, has_base=bool(settings.base))
+
+    specs = sorted((file.record for file in files), key=lambda spec: spec.path)
+    session = SessionRecord(settings.root, specs, dict(sorted(gate.left_alone.items())))
+    checks = {f"{relative(spec.path, session.root)}::{it.name}": it for spec in specs for it in spec.checks}
+    return Verdict(
+        _FAILED
+        if any(each.is_failing for each in checks.values())
+        else _OK
+        if checks
+        else _NOTHING_COLLECTED,
+        session.verdict,
+        {name: check.result for name, check in checks.items()},
+        json.loads(json_report.render(session)),
+    )
+
+
+def _settings(options: Mapping[str, Any], starts: list[Path], here: Path, root: Root) -> Settings:
+    """Return the project's settings, under our options in its `addopts`, under the keywords."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
+    declare_options(parser.add_argument)
+    known = {name.removeprefix("reqsanity_") for name in vars(parser.parse_args([]))} - REPORTS.keys()
+    if unknown := options.keys() - known:
+        raise TypeError(
+            f"run_gate takes no {', '.join(sorted(unknown))}; choose from {', '.join(sorted(known))}"
+        )
+    typed = [
+        f"--reqsanity-{key.replace('_', '-')}{'' if each is True else f'={each}'}"
+        for key, value in options.items()
+        for each in (value if isinstance(value, list | tuple) else [value])
+        if each is not None and each is not False
+    ]
+    try:
+        inherited = [*root.words("addopts"), *shlex.split(os.environ.get("PYTEST_ADDOPTS", ""))]
+        parsed, _ = parser.parse_known_args([*inherited, *typed])
+    except argparse.ArgumentError as error:
+        raise SettingsError(str(error)) from None
+    settings = read_settings(parsed, typed, list(map(str, starts)), here, root)
+    return with_merge_base(settings) if settings.base else settings
+
+
+def _files(gate: Gate, starts: list[Path], root: Root) -> Iterator[FileGate]:
+    skipped, hooks = root.words("norecursedirs"), FileHooks()
+    for path in dict.fromkeys(each for start in starts for each in files_under(start, skipped, True)):
+        claim = find_claim(path, gate.settings, starts.__contains__)
+        if claim and path.is_file() and (file := gate.file(path, claim, hooks)):
+            yield file
+    for path, claim in gate.base_files.vanished(starts, skipped) if gate.settings.base else ():
+        if file := gate.deleted_file(path, claim, hooks):
+            yield file
+
+
+def _decide_all(file: FileGate, gate: Gate, root: Root) -> None:
+    settings, record = gate.settings, file.record
+    file.open(cache_dir=settings.cache_dir if settings.use_cache else None)
+    try:
+        for position, item in sorted(enumerate(file.items), key=lambda each: is_over_runs(each[1])):
+            if is_over_runs(item):
+                lacks_tests = has_watching_tests(root.folder, root.words)
+                file.add(
+                    position, file.run_figure(item, settings.forced_coverage, lacks_tests).decide(record)
+                )
+            else:
+                file.add(position, file.decide(item))
+    finally:
+        record.stats, notes = file.close()
+    record.notes |= {*notes, *(() if record.errors else gate.notes)}

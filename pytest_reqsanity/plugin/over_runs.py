@@ -1,0 +1,98 @@
+"""The item of a figure that can be decided only after every recording and test.
+
+In one process it runs last. Under xdist no worker sees all the runs, so the workers leave it out and describe
+it to the controller, which reports on it when they have finished.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Generator
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from pytest_reqsanity.api.gate.over_runs import RunFigure, has_watching_tests
+from pytest_reqsanity.report.records import Check
+
+from .channel import FIXTURE, REPORTER
+from .items import CheckItem
+from .last_reports import PendingItem
+from .runner import Runner
+
+_NAME = "reqsanity-exercised"
+#: Under these, pytest does not even collect what it leaves out.
+_NARROWING_OPTIONS = ("lf", "stepwise")
+
+
+class RunFigureItem(CheckItem):
+    #: Whether tests were left out that may set requirements off.
+    lacks_tests = False
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        if not self.config.pluginmanager.has_plugin(_NAME):
+            self.config.pluginmanager.register(_Ordering(), _NAME)
+
+    @property
+    def figure(self) -> RunFigure:
+        return self.file.gate.run_figure(
+            self.planned, self.file.runner.settings.forced_coverage, self.lacks_tests
+        )
+
+    def decide(self) -> Check:
+        reporter = self.config.pluginmanager.get_plugin(REPORTER)
+        assert reporter is not None
+        return self.figure.decide(reporter.record_of(self.file.record.path))
+
+
+class _Ordering:
+    def __init__(self) -> None:
+        self._watching: set[pytest.Item] = set()
+        self._files: set[Path] = set()
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> Generator[None]:
+        self._watching = {item for item in items if FIXTURE in getattr(item, "fixturenames", ())}
+        self._files = {item.path for item in items}
+        yield
+
+    # After every plugin has had its way with the order, and before xdist tells the controller of the items.
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        last = [item for item in session.items if isinstance(item, RunFigureItem)]
+        if not last:
+            return
+        config, runner = session.config, Runner.of(session.config)
+        lacks_tests = not self._watching.issubset(session.items) or _has_uncollected_watchers(
+            config, self._files
+        )
+        session.items[:] = [item for item in session.items if not isinstance(item, RunFigureItem)]
+        for item in last:
+            item.lacks_tests = lacks_tests
+            if runner.is_worker:
+                message = item.file.outbox.peek()
+                pending = PendingItem(item.position, item.nodeid, item.location, tuple(item.figure), message)
+                runner.inventory["pending"][item.nodeid] = (item.file.record.path, *pending)
+            else:
+                session.items.append(item)
+
+
+def _has_uncollected_watchers(config: pytest.Config, collected: set[Path]) -> bool:
+    """Return whether a plain `pytest` would collect more tests that may be watched.
+
+    `collected` are the files that items came from.
+    """
+    if any(config.getoption(name, False) for name in _NARROWING_OPTIONS):
+        return True
+    here = config.invocation_params.dir
+    whole = [Path(os.path.abspath(here / each)) for each in config.args if "::" not in each]
+    in_part = {Path(os.path.abspath(here / each.partition("::")[0])) for each in config.args if "::" in each}
+    ignores = config.getoption("ignore", None) or config.getoption("ignore_glob", None)
+
+    def is_run(path: Path) -> bool:
+        is_asked_for = any(map(path.is_relative_to, whole)) and (path in collected or not ignores)
+        return is_asked_for or (path in collected and path not in in_part)
+
+    return has_watching_tests(config.rootpath, config.getini, is_run)
