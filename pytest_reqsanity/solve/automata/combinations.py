@@ -15,6 +15,7 @@ from pytest_reqsanity.logic.normal.formula import Atom, Formula
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.native.smt import SmtSolver
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.subsets import fewest
 
 #: A conjunction of literals.
 Cube: TypeAlias = frozenset[Formula]
@@ -40,13 +41,10 @@ class Combinations:
     def implies(self, cube: Cube, literal: Formula) -> bool:
         return literal in cube or not self.is_possible(cube | {nf.negate(literal)})
 
-    def clash(self, cube: Cube) -> list[Formula]:
+    def clash(self, cube: Cube) -> tuple[Formula, ...]:
         """A minimal impossible part of an impossible cube, the same in every process."""
-        needed = sorted(cube, key=lambda literal: literal.digest)
-        for literal in tuple(needed):
-            if not self.is_possible(frozenset(needed) - {literal}):
-                needed.remove(literal)
-        return needed
+        literals = sorted(cube, key=lambda literal: literal.digest)
+        return fewest(literals, lambda rest: not self.is_possible(frozenset(rest)))
 
     def _decide(self, claims: list[tuple[Atom, bool]]) -> bool:
         tests: dict[Variable, tuple[list[Atom], list[Atom]]] = {}

@@ -13,15 +13,20 @@ from . import remote
 
 
 class BuiltInEngine:
-    """The lasso search and the prover, in a child process that keeps a copy of the pool."""
+    """The `Engine` that runs the lasso search and the prover, in a child that keeps a copy of the pool.
+
+    Both processes hold the same base traces under the same numbers, so only patches cross the pipe.
+    """
 
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
         self._child: Child | None = None
+        #: The first base trace that the child holds, and how many of the pool's it has in all.
         self._sent_base: Witness | None = None
         self._shared_bases = 0
 
     def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer:
+        """Return a witness or a core for the subset with the goal. This may add a base trace to the pool."""
         answer, bases = self._informed_child(clock).call(clock, remote.decide, subset, goal, clock.remaining)
         for base in bases:
             self._pool.add_base(base.within(self._pool))
@@ -29,21 +34,25 @@ class BuiltInEngine:
         return answer if isinstance(answer, Core) else answer.within(self._pool)
 
     def find_behaviour(self, formula: Formula, clock: Clock) -> Trace | None:
+        """Return a trace of this formula alone, or None if it is proved that there is none."""
         self._child = self._child or borrow_child()
         signals = self._child.call(clock, remote.find_behaviour, formula, clock.remaining)
         return None if signals is None else Trace(signals)
 
     def mend(self, broken: Witness, clock: Clock) -> Witness | None:
+        """Return a further base trace with the hubs' signals of `broken`, or None if none was found."""
         patch = remote.Patch.of(broken, self._pool)
         mended = self._informed_child(clock).call(clock, remote.mend, patch, clock.remaining)
         return mended and mended.within(self._pool)
 
     def close(self) -> None:
+        """Give the child back, for another engine to use."""
         if self._child is not None:
             give_back(self._child)
             self._child = None
 
     def _informed_child(self, clock: Clock) -> Child:
+        """Return the child, once it has been sent whatever it lacks of the pool and its base traces."""
         child = self._child = self._child or borrow_child()
         pool = self._pool
         if child.owner is not self:

@@ -33,16 +33,25 @@ _FIRST_LENGTH = 4
 _LARGEST_ENCODING = 4_000_000
 #: From this many steps on, waiting out a bound is cheaper in a timed lasso.
 _LONG_WAIT = 13
+#: The longest timed lasso that is tried.
 _MOST_STRETCHES = 64
+#: Roughly what it takes to encode one formula node at one stretch.
 _SECONDS_PER_NODE = 1e-5
 
 
 class NoLasso(NamedTuple):
+    """The outcome of a length at which the search found nothing."""
+
     #: No lasso of the length that was tried satisfies these.
     conjuncts: Sequence[Formula]
 
 
 class LassoSearch:
+    """The search for one question's witness, one length at a time.
+
+    It keeps its length and its region between calls, so a turn that runs out of time loses little.
+    """
+
     _may_lengthen_for_a_base = True
 
     def __init__(self, region: Region, solvers: LassoSolvers, prover: Prover) -> None:
@@ -56,10 +65,14 @@ class LassoSearch:
 
     @property
     def is_affordable(self) -> bool:
+        """Whether a lasso of the next length is small enough to write down."""
         return self.length * self._region.size <= _LARGEST_ENCODING
 
     def constant_base(self, clock: Clock) -> Witness | None:
-        """A constant trace makes the best base, since a lasso of any shape can be pinned to it."""
+        """Return a witness of one repeated step, if the question has no goal and a short try finds one.
+
+        A constant trace makes the best base trace, since a lasso of any shape can be pinned to it.
+        """
         if self._region.goal is TRUE and self._base_is_constant:
             usual, self.length = self.length, 1
             with suppress(OutOfTimeError):
@@ -70,20 +83,26 @@ class LassoSearch:
         return None
 
     def try_next_length(self, clock: Clock) -> Witness | NoLasso:
+        """Return a witness of the present length, or the conjuncts in its way; and double the length."""
         found = self._find(clock)
         self.length *= 2
         return found
 
     def make_room_for(self, prefix: int, period: int) -> None:
-        """Skips the lengths that are too short for a lasso of this shape."""
+        """Skip the lengths that are too short for a lasso of this shape."""
         self.length = max(self.length, _length_for(prefix + period))
         self._periods.add(period)
 
     def _lasso(self) -> Lasso:
+        """Return the solver for the present length and region."""
         return self._solvers.plain(self._region, self.length, self._periods)
 
     def _find(self, clock: Clock) -> Witness | NoLasso:
+        """Return a confirmed witness, or the conjuncts in its way, widening the region as needed."""
         region = self._region
+        # Invariant: the region's parts all follow from the question, so an obstacle without pins is one to
+        # the whole question. Each round takes in a formula, frees a variable, or doubles a length that is
+        # below the longest base trace's, so the loop ends.
         while True:
             lasso = self._lasso()
             found = lasso.find(region.parts, region.free, region.pinned, clock, region.unfit_bases)
@@ -98,7 +117,10 @@ class LassoSearch:
                 return NoLasso(self._fewest_conjuncts(lasso, found, clock))
 
     def _make_way(self, pinned: list[Variable]) -> bool:
-        """Hubs are freed last: a longer lasso may fit a base that already has them on a good course."""
+        """Free some of these pinned variables, or lengthen the lasso. Return whether either was done.
+
+        Hubs are freed last: a longer lasso may fit a base trace that already gives them a good signal.
+        """
         if others := self._region.without_hubs(pinned):
             self._region.widen(others)
         elif not pinned or self._region.mending:
@@ -114,10 +136,17 @@ class LassoSearch:
         return True
 
     def _rejected(self) -> NoLasso:
+        """Deal with a trace that the evaluator rejects, though it breaks no formula outside the region.
+
+        For a plain lasso that should not happen, so raise UndecidedError.
+        """
         raise UndecidedError("the solver offered a behaviour that the evaluator rejected")
 
     def _fewest_conjuncts(self, lasso: Lasso, obstacle: Obstacle, clock: Clock) -> Sequence[Formula]:
-        """The prover's cost grows fast with what it is given, so shrinking pays while it is cheap."""
+        """Return the conjuncts of an obstacle, cut down for the prover.
+
+        The prover's cost grows fast with what it is given, so shrinking pays while it is cheap.
+        """
         if lasso.length > LONG_LASSO or self._region.mending:
             return obstacle.formulas
         if known := self._prover.known_core(self._region.parts):
@@ -126,7 +155,7 @@ class LassoSearch:
 
 
 class TimedSearch(LassoSearch):
-    """The same among timed lassos, for behaviours that wait or count."""
+    """The search among timed lassos, for behaviours that wait or count. Its length counts stretches."""
 
     _may_lengthen_for_a_base = False
 
@@ -137,6 +166,7 @@ class TimedSearch(LassoSearch):
 
     @staticmethod
     def suits(conjuncts: Sequence[Formula]) -> bool:
+        """Return whether some conjunct has a long bound, or compares a number with a previous value."""
         return any(each.outline.recurrent or each.outline.longest_bound >= _LONG_WAIT for each in conjuncts)
 
     @property
@@ -145,12 +175,17 @@ class TimedSearch(LassoSearch):
 
     @property
     def least_seconds(self) -> float:
-        """A turn that is long enough to write the lasso down, and then to solve an easy one."""
+        """The length of a turn that is enough to write the lasso down, and then to solve an easy one."""
         return 0.08 + _SECONDS_PER_NODE * self.length * self._region.size
 
     def try_next_length(self, clock: Clock) -> Witness | NoLasso:
-        """Bits come first. Where they prove hard, they and arithmetic take turns."""
+        """Return a witness of the present length, or the conjuncts in its way; and double the length.
+
+        Counting in bits comes first. Where that proves hard, it and arithmetic take turns.
+        """
         region, seconds, stalls = self._region, clock.remaining, 0
+        # Invariant: `stalls` counts the tries that ran out of time without enlarging the region. Two are
+        # allowed, one for each way of counting.
         while stalls < 2:
             before = len(region.parts), len(region.free)
             try:
@@ -168,9 +203,10 @@ class TimedSearch(LassoSearch):
         return self._solvers.timed(self._region, self.length, self._in_bits)
 
     def _rejected(self) -> NoLasso:
-        """It may be too long to be confirmed."""
+        """Return an obstacle that names nothing, since the trace may only be too long to be confirmed."""
         return NoLasso(())
 
 
 def _length_for(steps: int) -> int:
+    """Return the least length of the search, a power of two, that has room for so many steps."""
     return max(_FIRST_LENGTH, 1 << (steps - 1).bit_length())

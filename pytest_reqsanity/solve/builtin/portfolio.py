@@ -26,21 +26,25 @@ from .turns import Turns
 
 #: Each base is a choice for every search, and must be judged again after an edit.
 _MOST_BASES = 64
-#: Every search that needs another course of a hub tries lassos as long as the bases.
+#: Every search that needs another signal of a hub tries lassos as long as the bases.
 _LONGEST_BASE = 16
 
 
 class Portfolio:
-    """Keeps the solvers and the proofs that later questions can use again."""
+    """Answers questions about one pool, and keeps the solvers and proofs for later questions."""
 
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
         self._prover = Prover(pool)
         self._solvers = LassoSolvers(pool.bases)
+        #: The hubs' signals for which mending has failed, so that it is not tried again.
         self._beyond_mending: set[frozenset[tuple[Variable, Signal]]] = set()
 
     def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer:
-        """It may add a base to the pool."""
+        """Return a witness or a core for the subset with the goal. This may add a base trace to the pool.
+
+        Raise UndecidedError if neither is found.
+        """
         pool = self._pool
         if self._solvers.bases[-1] is not pool.bases[-1].trace:
             self._solvers = LassoSolvers(pool.bases)
@@ -51,7 +55,10 @@ class Portfolio:
         return self._on_a_new_base(answer, clock.slice(clock.remaining / 2)) or answer
 
     def mended(self, broken: Witness, clock: Clock) -> Witness | None:
-        """A trace that is fit to be a base, and has this one's hubs; as a patch on it."""
+        """Return a patch on `broken` that keeps its hubs' signals, and satisfies all that the pool requires.
+
+        Only two lengths are tried. Return None if they give none.
+        """
         region = Region(self._pool, self._pool.required, TRUE, mending=broken)
         if not region.parts:
             return Witness(Trace({}, broken.trace), broken.violated)
@@ -63,15 +70,19 @@ class Portfolio:
         return None
 
     def _on_a_new_base(self, witness: Witness, clock: Clock) -> Witness | None:
-        """Changing a hub was dear, and later questions are likely to need the same change."""
+        """Add a base trace with the witness's hubs to the pool, and return the witness as a patch on it.
+
+        Changing a hub was dear, and later questions are likely to need the same change. Return None if the
+        pool has enough base traces, or no short one is found.
+        """
         pool = self._pool
         whole = witness.trace.as_patch_on(pool.base.trace)
         if len(pool.bases) >= _MOST_BASES or sum(whole.shape(whole.signals)) > _LONGEST_BASE:
             return None
-        course = frozenset(each for each in whole.signals.items() if each[0] in pool.hubs)
-        mended = None if course in self._beyond_mending else self.mended(witness, clock)
+        hub_signals = frozenset(each for each in whole.signals.items() if each[0] in pool.hubs)
+        mended = None if hub_signals in self._beyond_mending else self.mended(witness, clock)
         if mended is None:
-            self._beyond_mending.add(course)
+            self._beyond_mending.add(hub_signals)
             return None
         base = mended.trace.as_patch_on(pool.base.trace)
         if sum(base.shape(base.signals)) > _LONGEST_BASE:

@@ -36,9 +36,11 @@ from pytest_reqsanity.solve.verdicts import Satisfiable, Unknown, Unsatisfiable,
 
 #: From this many steps on, a bound makes the tableau slower than a window.
 _LONG_BOUND = 16
+#: From this many steps on, squaring is quicker than taking each step.
 _VERY_LONG_BOUND = 2000
 #: `X[n]` needs n state variables in the tableau.
 _LONGEST_SHIFT = 2000
+#: The most steps that a window takes from the search's length: without previous values, and before the grid.
 _LONGEST_PLAIN_WINDOW = 32
 _LONGEST_FIRST_WINDOW = 16
 #: Steps times formula nodes: at most, and that can be written down in a second.
@@ -48,6 +50,8 @@ _MOST_SQUARED = 2
 
 
 class _Method(NamedTuple):
+    """One way to decide a set of formulas, ready to run."""
+
     #: Under this it is remembered if it could not tell.
     name: object
     run: Callable[[Clock], Verdict]
@@ -56,6 +60,11 @@ class _Method(NamedTuple):
 
 
 class Prover:
+    """Decides small sets of formulas, and remembers its cores, traces and lemmas for later sets.
+
+    What it remembers rests on the formulas alone, and on no question or pin.
+    """
+
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
         #: Proved cores, each filed under one of its members.
@@ -66,7 +75,7 @@ class Prover:
         self._lemmas: dict[Formula, set[frozenset[Formula]]] = {}
 
     def known_core(self, formulas: Collection[Formula]) -> Unsatisfiable | None:
-        """An earlier proof about some of these formulas."""
+        """Return an earlier proof about some of these formulas, or None if there is none."""
         present = set(formulas)
         for formula in formulas:
             for core in self._proved.get(formula, ()):
@@ -75,13 +84,19 @@ class Prover:
         return None
 
     def decide(self, formulas: Sequence[Formula], length: int, seconds: float, clock: Clock) -> Verdict:
-        """Gives each method `seconds`. No lasso of `length` steps was found."""
+        """Return the first verdict that a method reaches on the formulas together, or `Unknown`.
+
+        Each method gets `seconds`, times its weight. `length` is how far the lasso search has come, which
+        sizes the windows.
+        """
         if known := self.known_core(formulas):
             return known
         key = frozenset(formulas)
         if key in self._traces:
             return Satisfiable(self._traces[key])
         formulas = sorted(key, key=lambda formula: formula.digest)
+        # Invariant: no method so far has a verdict. One that could not tell is never run on this set again,
+        # and one that ran out of time is, at the next call.
         for name, method, weight in self._methods(formulas, length, seconds):
             if (key, name) in self._inconclusive:
                 continue
@@ -99,6 +114,7 @@ class Prover:
         return Unknown()
 
     def _methods(self, formulas: list[Formula], length: int, seconds: float) -> list[_Method]:
+        """Return the methods that suit the formulas and the time, the most promising first."""
         reaches = [lookahead(formula) for formula in formulas]
         size = sum(len(formula.outline.nodes) for formula in formulas)
         recurrent = any(formula.outline.recurrent for formula in formulas)
@@ -121,12 +137,17 @@ class Prover:
         elif max(reaches) >= _LONG_BOUND:
             methods = [*([squared] if max(reaches) >= _VERY_LONG_BOUND else []), *windows, exact]
         else:
+            # The tableau settles a few small formulas at once, but its cost grows faster than a window's.
             methods = [exact, *windows] if size <= 200 else [*windows, exact]
         if max(reaches) >= _LONG_BOUND:
             methods.insert(0, _Method("untimed", partial(self._without_deadlines, formulas)))
         return methods
 
     def _on_a_grid(self, formulas: list[Formula], clock: Clock) -> Verdict:
+        """Decide the formulas by the tableau, with numbers as the bits of a blurred grid.
+
+        The grid allows too much, so a trace counts only if the evaluator confirms it.
+        """
         grid = Grid(formulas, is_blurred=lambda number: True)
         verdict = self._by_tableau([grid.may(formula) for formula in formulas], clock)
         if not isinstance(verdict, Satisfiable):
@@ -140,6 +161,7 @@ class Prover:
         return Unknown()
 
     def _by_squaring(self, formulas: list[Formula], clock: Clock) -> Verdict:
+        """Refute formulas that have one or two counts, one very long, by squaring; or return `Unknown`."""
         grid = Grid(formulas, is_blurred=lambda number: True)
         timed = [node for node in nf.postorder(formulas) if node.steps >= _LONG_BOUND]
         counts = [*(node.steps for node in timed), *(axis.high - axis.low for axis in grid.axes.values())]
@@ -152,17 +174,22 @@ class Prover:
         return Unknown() if has_fair_path(list(map(grid.may, formulas)), clock) else Unsatisfiable(formulas)
 
     def _without_deadlines(self, formulas: list[Formula], clock: Clock) -> Verdict:
+        """Refute the formulas with their long bounds as opaque propositions, or return `Unknown`."""
         weaker = [nf.rewrite(formula, _abstracted) for formula in formulas]
         is_refuted = weaker != formulas and find_fair_cycle(weaker, clock) is None
         return Unsatisfiable(formulas) if is_refuted else Unknown()
 
     def _by_tableau(self, formulas: list[Formula], clock: Clock) -> Verdict:
+        """Decide the formulas by the tableau, learning lemmas for as long as numbers rule its lassos out."""
         nodes = nf.postorder(formulas)
         if any(n.op.is_shift and n.steps > _LONGEST_SHIFT for n in nodes):
             return Unknown()
         atoms = {node.atom for node in nodes}
         variables = {name: None for formula in formulas for name in formula.variables}
         key, recurrent = frozenset(formulas), any(formula.outline.recurrent for formula in formulas)
+        # Invariant: each lemma holds in every behaviour, so a refutation with them is one of the formulas.
+        # Each round adds a new lemma. With previous values there may be no last one, and the clock ends the
+        # loop.
         while True:
             lemmas = [
                 lemma
@@ -186,7 +213,10 @@ class Prover:
 
 
 def _abstracted(node: Formula) -> Formula:
-    """A long bound as a proposition of its own, which its negation shares, with what it plainly implies."""
+    """Return a long bound as a proposition, which its negation shares, with what the bound plainly implies.
+
+    Return any other node as it is.
+    """
     if node.steps < _LONG_BOUND:
         return node
     dual = nf.negate(node)
@@ -195,6 +225,7 @@ def _abstracted(node: Formula) -> Formula:
 
 
 def _weakened(node: Formula) -> Formula:
+    """Return a formula without the node's long bound, which follows from the node."""
     if node.op in (ops.WITHIN, ops.NEXT):
         return nf.eventually(node.args[0])
     if node.op in (ops.WITHIN_PAST, ops.YESTERDAY):

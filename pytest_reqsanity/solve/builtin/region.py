@@ -24,14 +24,24 @@ from pytest_reqsanity.solve.verdicts import Witness
 #: After this many steps of careful widening the region doubles each time, for long chains of rules.
 _CAREFUL_WIDENINGS = 8
 
+#: How many of the formulas that a changed hub breaks are taken in at first.
 _SAMPLE = 8
 
 _parts_of = cache(conjuncts)
 
 
 class Region:
+    """The conjuncts and the variables in play for one question.
+
+    Each variable of a part is either `free` or `pinned`. Parts and free variables are only ever added.
+    Dictionaries serve as ordered sets, so that the search does not depend on the hash seed.
+    """
+
     def __init__(self, pool: Pool, subset: int, goal: Formula, mending: Witness | None = None) -> None:
-        """With `mending`, that trace is the only base, and its hubs stay as they are."""
+        """Start from the goal, and from the subset's formulas that the base trace breaks.
+
+        With `mending`, that trace is the only base trace, and its hubs stay as they are.
+        """
         self.pool, self.subset, self.goal, self.mending = pool, subset, goal, mending
         #: The further bases that break more of the subset than the first does.
         kept = subset & ~pool.base.violated
@@ -53,7 +63,10 @@ class Region:
             self._take_and_release(broken, with_hubs=not mending)
 
     def take(self, indices: Iterable[int]) -> bool:
-        """Brings formulas of the subset into play. False if none of them is new."""
+        """Bring those of these formulas into play that are in the subset, and return whether any was new.
+
+        Their variables that are not free yet are pinned.
+        """
         before = len(self._taken)
         for index in indices:
             if index not in self._taken and self.subset >> index & 1:
@@ -70,9 +83,9 @@ class Region:
         return len(self._taken) > before
 
     def take_broken(self, broken: int) -> bool:
-        """Like `take`, for the formulas that a trace broke.
+        """Bring formulas that a trace broke into play, and return whether any was new.
 
-        If there are many, a hub has changed. A few of them mostly steer it to a course that suits all the
+        If there are many, a hub has changed. A few of them mostly steer it to a signal that suits all the
         rest as they are. Only if that fails are all set free to follow it.
         """
         if broken.bit_count() <= _SAMPLE:
@@ -83,6 +96,7 @@ class Region:
         return self.take(islice(members(broken), _SAMPLE))
 
     def widen(self, variables: Iterable[Variable]) -> None:
+        """Free these variables. After several calls, also free enough others to double the free ones."""
         self._widenings += 1
         target = 2 * len(self.free) if self._widenings > _CAREFUL_WIDENINGS else 0
         self._release(variables)
@@ -90,7 +104,10 @@ class Region:
             self._release(others)
 
     def is_dear(self, variable: Variable) -> bool:
-        """Whether it is a hub, with far more formulas than are in play already."""
+        """Return whether the variable is a hub, with far more formulas than are in play already.
+
+        In mending, every hub is dear.
+        """
         is_hub = variable in self.pool.hubs
         return is_hub and (
             self.mending is not None or len(self.pool.mentions[variable]) > 3 * len(self._taken)
@@ -100,16 +117,21 @@ class Region:
         return [variable for variable in variables if variable not in self.pool.hubs]
 
     def owners(self, parts: Iterable[Formula]) -> int:
-        """A subset whose formulas, with the goal, have all these conjuncts."""
+        """Return a subset whose formulas, with the goal, have all these conjuncts."""
         return subset_of(index for part in parts if (index := self.parts[part]) is not None)
 
     def _take_and_release(self, broken: int, with_hubs: bool) -> bool:
+        """Bring the broken formulas into play and free their variables.
+
+        Return whether any formula was new.
+        """
         has_grown = self.take(members(broken))
         variables = [each for index in members(broken) for each in self.pool.formulas[index].variables]
         self._release(variables if with_hubs else self.without_hubs(variables))
         return has_grown
 
     def _release(self, variables: Iterable[Variable]) -> None:
+        """Free the variables, and bring the formulas that mention them into play."""
         fresh = [variable for variable in variables if variable not in self.free]
         for variable in fresh:
             self.free[variable] = None

@@ -22,7 +22,7 @@ _portfolio: Portfolio
 
 
 class Patch(NamedTuple):
-    """A witness without its base, which both processes hold under this number."""
+    """A witness without its base trace, which both processes hold under the number `base`."""
 
     signals: Mapping[Variable, Signal]
     violated: int
@@ -30,13 +30,16 @@ class Patch(NamedTuple):
 
     @classmethod
     def of(cls, witness: Witness, pool: Pool) -> Patch:
+        """Return a witness on one of the pool's base traces in the form that crosses the pipe."""
         return cls(witness.trace.signals, witness.violated, pool.base_number(witness.trace))
 
     def within(self, pool: Pool) -> Witness:
+        """Return the witness that this stands for in the receiver's pool."""
         return Witness(Trace(self.signals, pool.bases[self.base].trace), self.violated)
 
 
 def load(formulas: Sequence[Formula]) -> None:
+    """Start afresh with a pool of these formulas."""
     from .portfolio import Portfolio  # only the child needs the solvers' code
 
     global _pool, _portfolio
@@ -46,16 +49,18 @@ def load(formulas: Sequence[Formula]) -> None:
 
 
 def rebase(signals: Mapping[Variable, Signal], violated: int, required: int) -> None:
+    """Make this trace the pool's only base trace."""
     _pool.rebase(Witness(Trace(signals), violated), required)
 
 
 def add_bases(bases: Sequence[Patch]) -> None:
+    """Add further base traces to the pool, in the parent's order."""
     for base in bases:
         _pool.add_base(base.within(_pool))
 
 
 def decide(subset: int, goal: Formula, seconds: float) -> tuple[Patch | Core, list[Patch]]:
-    """The answer, and the bases that were added for it."""
+    """Return the answer for the subset with the goal, and the base traces that were added for it."""
     known = len(_pool.bases)
     answer = _portfolio.decide(subset, goal, Clock(seconds))
     added = [Patch.of(base, _pool) for base in _pool.bases[known:]]
@@ -63,7 +68,10 @@ def decide(subset: int, goal: Formula, seconds: float) -> tuple[Patch | Core, li
 
 
 def find_behaviour(formula: Formula, seconds: float) -> Mapping[Variable, Signal] | None:
-    """It leaves the pool and all that its solvers have learnt as they are."""
+    """Return the signals of a trace of this formula alone, or None if it is proved that there is none.
+
+    The pool and all that its solvers have learnt stay as they are.
+    """
     from .portfolio import Portfolio
 
     if confirms(formula, Trace({})):  # A new pool takes it that this trace breaks everything.
@@ -73,5 +81,6 @@ def find_behaviour(formula: Formula, seconds: float) -> Mapping[Variable, Signal
 
 
 def mend(broken: Patch, seconds: float) -> Patch | None:
+    """Return a further base trace with the hubs' signals of `broken`, as a patch on the first; or None."""
     mended = _portfolio.mended(broken.within(_pool), Clock(seconds))
     return mended and Patch(mended.trace.as_patch_on(_pool.base.trace).signals, mended.violated)

@@ -52,13 +52,20 @@ class _LassoNeeded(NamedTuple):
 
 
 class Turns:
+    """The rounds in which the searches and the prover work on one question."""
+
     def __init__(self, region: Region, solvers: LassoSolvers, prover: Prover, clock: Clock) -> None:
         self._region, self._solvers, self._prover, self._clock = region, solvers, prover, clock
         self._search = LassoSearch(region, solvers, prover)
+        #: The conjuncts that were last in a search's way.
         self._suspects: Sequence[Formula] = ()
         self._prover_is_stuck = False
 
     def until_answered(self) -> Answer:
+        """Return a witness or a core.
+
+        Otherwise raise UndecidedError, with the suspects' owners as culprits.
+        """
         try:
             return self._take_turns()
         except UndecidedError as error:
@@ -66,8 +73,12 @@ class Turns:
             raise
 
     def _take_turns(self) -> Answer:
+        """Give the search, the timed search and the prover a turn in each round, until one has the answer."""
         if witness := self._search.constant_base(self._clock):
             return witness
+        # Invariant: the suspects are among the region's parts, and neither the region nor a search's length
+        # shrinks. The turns double, so a method that can answer gets the time to, unless the clock ends
+        # first.
         for round_number in count():
             self._clock.check()
             seconds = _FIRST_SECONDS * 2 ** min(round_number, 30)
@@ -93,7 +104,11 @@ class Turns:
         raise UndecidedError("neither a behaviour nor a proof was found within the solver's size limits")
 
     def _search_turn(self, search: LassoSearch, seconds: float) -> Witness | None:
-        """Tries one length, since the prover decides most obstacles at once; or more, while it is stuck."""
+        """Return a witness if the search finds one in its turn. Otherwise its obstacle becomes the suspects.
+
+        It tries one length, since the prover decides most obstacles at once; or more, while the prover is
+        stuck and they are cheap.
+        """
         turn = self._clock.slice(_SEARCH_WEIGHT * seconds)
         with suppress(OutOfTimeError):
             while search.is_affordable:
@@ -107,6 +122,7 @@ class Turns:
         return None
 
     def _timed_turn(self, seconds: float) -> Witness | None:
+        """Return a witness from the timed search, which gets a turn if unrefuted suspects wait or count."""
         if not TimedSearch.suits(self._suspects) or self._prover.known_core(self._suspects):
             return None
         # It mostly succeeds at once or never, and then the time is the prover's.
@@ -118,9 +134,12 @@ class Turns:
         return TimedSearch(self._region, self._solvers, self._prover)
 
     def _prover_turn(self, seconds: float) -> Answer | _LassoNeeded | Unknown:
+        """Return what the prover makes of the suspects: an answer, the lasso that they need, or nothing."""
         region, length = self._region, self._search.length
         suspects = list(self._suspects or region.parts)
         outcome: _LassoNeeded | Unknown = Unknown()
+        # Invariant: `suspects` are among the region's parts, so a core of them is one of the question. Each
+        # round adds a part that the last trace broke, so the loop ends.
         while True:
             verdict = self._prover.decide(suspects, length, seconds, self._clock)
             if isinstance(verdict, Unknown):

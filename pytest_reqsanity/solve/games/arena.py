@@ -23,7 +23,7 @@ from pytest_reqsanity.solve.native.bdd import Bdd, Diagrams
 from pytest_reqsanity.solve.runtime.clock import Clock
 
 from .encoding import Encoding
-from .layout import Countdown, Layout, Monitor, remembered
+from .layout import Countdown, GameLayout, Monitor, remembered
 from .obligations import BROKEN, Obligation, is_waiting, obligations_of
 
 
@@ -39,11 +39,19 @@ class Side:
     goals: list[Bdd] = field(default_factory=list)
 
     def add_threat(self, position: int, moves: Bdd) -> None:
+        """Record that these moves break the formula at `position` among this side's formulas."""
         self.threats.append((position, moves))
         self.broken |= moves
 
 
 class Arena:
+    """The graph on which a game is played: its start, its moves, and what each side asks of a play.
+
+    A set of positions is a diagram over the `registers`. A set of moves is one over those, the `inputs` and
+    the `outputs`; all three attributes are cubes, to quantify with. Each register has exactly one update, so
+    every move leads to exactly one position.
+    """
+
     def __init__(
         self,
         encoding: Encoding,
@@ -52,6 +60,7 @@ class Arena:
         diagrams: Diagrams,
         clock: Clock,
     ) -> None:
+        """Build the arena for formulas that are over the bits of `encoding`."""
         self.encoding, self.diagrams, self._clock = encoding, diagrams, clock
         self.true, self.false = diagrams.true, diagrams.false
         monitors = [
@@ -60,7 +69,7 @@ class Arena:
             for position, formula in enumerate(formulas)
             for part in nf.conjuncts(formula)
         ]
-        self._layout = Layout(encoding, monitors)
+        self._layout = GameLayout(encoding, monitors)
         diagrams.reserve(self._layout.size)
         self.start = self.true
         self._updates: dict[int, Bdd] = {}
@@ -81,15 +90,16 @@ class Arena:
         return reduce(and_, sets, self.true)
 
     def bit(self, variable: Variable) -> Bdd:
+        """Return the moves in which this bit of the encoding is set."""
         return self.diagrams.variables[self._layout.bits[variable]]
 
     def into(self, positions: Bdd) -> Bdd:
-        """The moves that lead to these positions."""
+        """Return the moves that lead to these positions."""
         self._pause()
         return positions.substitute(self._step)
 
     def after(self, moves: Bdd) -> Bdd:
-        """The positions that these moves lead to."""
+        """Return the positions that these moves lead to."""
         for number, update in self._updates.items():
             self._pause()
             moves &= self.diagrams.variables[number + 1].equiv(update)
@@ -97,7 +107,7 @@ class Arena:
         return moves.exists(self.registers & self.inputs & self.outputs).substitute(renaming)
 
     def truth(self, condition: Formula) -> Bdd:
-        """The moves in which a formula without future operators holds."""
+        """Return the moves in which a formula without future operators holds."""
         if condition not in self._truths:
             for node in nf.postorder([condition], skip=self._truths.__contains__):
                 self._pause()
@@ -105,13 +115,16 @@ class Arena:
         return self._truths[condition]
 
     def _pause(self) -> None:
+        """Raise OutOfTimeError if time or nodes have run out. Call it between operations on diagrams."""
         self._clock.check()
         self.diagrams.tidy()
 
     def _register(self, name: Hashable) -> list[Bdd]:
+        """Return the present bits of the register that the layout has under `name`, lowest first."""
         return [self.diagrams.variables[number] for number in self._layout.registers[name]]
 
     def _define(self, name: Hashable, updates: Sequence[Bdd], initially: int = 0) -> None:
+        """Give a register its value at the start, and for each bit the moves after which it is set."""
         self._pause()
         for place, (number, update) in enumerate(zip(self._layout.registers[name], updates, strict=True)):
             bit = self.diagrams.variables[number]
@@ -119,6 +132,7 @@ class Arena:
             self._updates[number] = update
 
     def _truth(self, node: Formula, args: list[Bdd]) -> Bdd:
+        """Return the moves in which one node holds, given those in which its operands do."""
         if node.atom is not None:
             return self.bit(node.atom.variable) if node.op is ops.ATOM else ~self.bit(node.atom.variable)
         if not node.op.is_past:
@@ -128,6 +142,7 @@ class Arena:
         return self._recalled(node, args)
 
     def _recalled(self, node: Formula, args: list[Bdd]) -> Bdd:
+        """Define the register of a `Y`, an `S` or a bounded `O`, and return the moves in which it holds."""
         if node.op is ops.WITHIN_PAST:
             return ~self._streak(node, ~args[0], node.steps)
         memory = self._register(node)
@@ -140,7 +155,11 @@ class Arena:
         return holds
 
     def _streak(self, name: Hashable, condition: Bdd, steps: int) -> Bdd:
-        """The condition holds now, and held at the last so many steps as far as there were any."""
+        """Return the moves in which `condition` holds, and has held at the last `steps` steps.
+
+        Steps before the first count as held. This defines the register `name`, as a count that stops at
+        `steps`.
+        """
         count = self._register(name)
         full = ~self.diagrams.less(count, self.diagrams.number(steps, len(count)))
         raised = zip(count, self.diagrams.plus_one(count), strict=False)
@@ -148,6 +167,10 @@ class Arena:
         return condition & full
 
     def _watch(self, monitor: Monitor, side: Side) -> None:
+        """Define the monitor's flags, and add its threats and its goal to `side`.
+
+        Its timed obligations are only noted, since several monitors may share a countdown.
+        """
         first, consequences, timed = monitor.obligations
         flags = {each: self._register((monitor, each))[0] for each in monitor.flagged}
         is_open = {first: self.true} | flags
@@ -166,7 +189,7 @@ class Arena:
             side.goals.append(self._served(monitor, waiting))
 
     def _arising(self, monitor: Monitor, is_open: dict[Obligation, Bdd]) -> dict[Obligation, Bdd]:
-        """The moves in which each obligation follows from these."""
+        """Return, for each obligation, the moves in which it follows from one that `is_open` in them."""
         consequences = monitor.obligations.consequences
         arising: dict[Obligation, Bdd] = {}
         for obligation, flag in is_open.items():
@@ -176,10 +199,15 @@ class Arena:
         return arising
 
     def _count_down(self, countdown: Countdown, beginnings: Sequence[tuple[int, Bdd]]) -> None:
-        """Only the first deadline and the last promise matter. A window of n steps begins in these moves."""
+        """Define the countdown's register, and add the moves that break its windows to its side's threats.
+
+        Each of `beginnings` is a window's length, and the moves in which it begins. Of the windows that
+        overlap, only the first deadline and the last promise matter.
+        """
         diagrams, is_promise = self.diagrams, countdown.op is ops.THROUGHOUT
         # The steps that are left, this one included. Zero is for no window.
         left = self._register(countdown)
+        # Invariant: `left` is for the hardest of the running window and those so far that begin now.
         for steps, begins in beginnings:
             self._pause()
             new = diagrams.number(steps + 1, len(left))
@@ -196,10 +224,10 @@ class Arena:
         side.add_threat(countdown.position, is_due & fails)
 
     def _served(self, monitor: Monitor, waiting: dict[Obligation, Bdd]) -> Bdd:
-        """Moves that recur exactly if no chain of obligations waits for ever.
+        """Return moves that recur exactly if no chain of obligations waits for ever.
 
-        With several obligations, one batch of chains is followed to its end before the next is taken
-        up (Miyano and Hayashi, "Alternating Finite Automata on Omega-Words").
+        With several obligations, one batch of chains is followed to its end before the next is taken up. That
+        is the breakpoint construction (Miyano and Hayashi, "Alternating Finite Automata on Omega-Words").
         """
         batch = self._register(monitor) if len(waiting) > 1 else []
         if batch:

@@ -35,7 +35,9 @@ _PREVIOUS = ("previous",)
 INEXACT = "some comparisons, such as those with previous values, cannot be reduced to finitely many cases"
 
 
-class Group(NamedTuple):
+class MoveGroup(NamedTuple):
+    """Variables that are compared with each other, or a lone one, with the bits that number their moves."""
+
     moves: Sequence[Move]
     input_tests: Sequence[Atom]
     atoms: Sequence[Atom]
@@ -45,7 +47,17 @@ class Group(NamedTuple):
 
 
 class Encoding:
+    """A game's assumptions and guarantees, as formulas over input bits and output bits.
+
+    Every setting of the bits stands for legal values. Unless it is `exact`, only a win of the player whom it
+    does not favour carries over to the game.
+    """
+
     def __init__(self, game: Game, favours: Player, clock: Clock, on_grid: bool = False) -> None:
+        """Encode the game, with each doubt settled for the player whom it `favours`.
+
+        If `on_grid`, the numbers that are linked to a previous value go on a grid.
+        """
         self.game, self._clock = game, clock
         self._favours_system = favours is Player.SYSTEM
         self.grid = Grid(
@@ -61,7 +73,7 @@ class Encoding:
             a for a in delayed if self._favours_system and game.outputs.isdisjoint(a.variables)
         ]
         stand_ins = {atom: _without_delays(atom) for atom in atoms if atom not in self._histories}
-        self.groups: list[Group] = []
+        self.groups: list[MoveGroup] = []
         self._meanings: dict[Atom, Formula] = {}
         self._add_groups(list(stand_ins.values()))
         self._meanings.update({atom: self._meanings[stand_in] for atom, stand_in in stand_ins.items()})
@@ -74,13 +86,17 @@ class Encoding:
         self.guarantees = [self.formula(each, self._favours_system) for each in game.guarantees]
 
     def formula(self, formula: Formula, is_lenient: bool = True) -> Formula:
+        """Return a formula over the game's atoms as one over the bits.
+
+        A comparison that the grid leaves in doubt holds if `is_lenient`, and fails otherwise.
+        """
         formula = with_countable_windows(formula)
         if self.grid.axes:
             formula = self.grid.may(formula) if is_lenient else self.grid.must(formula)
         return nf.rewrite(formula, self._over_bits)
 
     def values(self, true_bits: Collection[Variable]) -> dict[Variable, Value]:
-        """What the game's variables hold at a step."""
+        """Return what the game's variables hold at a step at which just these bits are set."""
         values: dict[Variable, Value] = {
             number: axis.value(true_bits.__contains__) for number, axis in self.grid.axes.items()
         }
@@ -93,12 +109,14 @@ class Encoding:
         return {each: values[each] for each in self.game.variables}
 
     def _over_bits(self, node: Formula) -> Formula:
+        """Return the node, or for a literal of the game its meaning in bits."""
         if node.atom not in self._meanings:
             return node
         meaning = self._meanings[node.atom]
         return meaning if node.op is ops.ATOM else nf.negate(meaning)
 
     def _add_groups(self, atoms: list[Atom]) -> None:
+        """Split the variables off the grid into groups, and give each atom its meaning in their bits."""
         tests: dict[Variable, list[Atom]] = {
             each: [] for each in self.game.variables if each not in self.grid.axes
         }
@@ -110,13 +128,17 @@ class Encoding:
             moves, input_tests, _ = self._moves(variables, own)
             input_bits = self._bits("in", len(moves))
             output_bits = self._bits("out", max(len(move.replies) for move in moves))
-            group = Group(moves, input_tests, own, input_bits, output_bits)
+            group = MoveGroup(moves, input_tests, own, input_bits, output_bits)
             self.groups.append(group)
             for atom in dict.fromkeys([*own, *input_tests]):
                 self._clock.check()
                 self._meanings[atom] = _meaning(atom, group)
 
     def _moves(self, variables: list[Variable], atoms: list[Atom]) -> Moves:
+        """Return the moves of one group.
+
+        Where they would cost a favoured environment some choice, it sets the group's outputs too.
+        """
         outputs = [
             each
             for each in variables
@@ -135,7 +157,7 @@ class Encoding:
         return Moves([Move({only: value}, [{}]) for value in self._with_jumps(only, values)], atoms)
 
     def _with_jumps(self, number: Variable, values: list[Any]) -> Iterable[Value]:
-        """Adds values far enough away to turn the comparisons with previous values."""
+        """Return the values, and others far enough away to turn the comparisons with previous values."""
         jumps = [
             floor(max(atom.limit, -atom.limit)) + 1 for atom in self._histories if number in atom.variables
         ]
@@ -143,10 +165,12 @@ class Encoding:
         return dict.fromkeys([*values, *(value for value in further if admits(number, value))])
 
     def _bits(self, side: str, count: int) -> list[Variable]:
+        """Return enough new bits to number `count` choices of the next group."""
         places = range((count - 1).bit_length())
         return [variable(f"{side} {len(self.groups)}.{place}", "bool", _BIT) for place in places]
 
     def _history(self, atom: Atom) -> Formula:
+        """Return the cases of present and past moves in which an atom over inputs holds."""
         cases = []
         for readings in product(*map(self._readings, atom.summands)):
             self._clock.check()
@@ -155,7 +179,7 @@ class Encoding:
         return nf.any_of(cases)
 
     def _readings(self, summand: Summand) -> list[tuple[Any, Formula]]:
-        """Each value that an input's summand can have, and when it has it."""
+        """Return each value that an input's summand can have, with a formula for when it has it."""
         group = next(group for group in self.groups if summand.variable in group.moves[0].inputs)
         values: list[Any] = [move.inputs[summand.variable] for move in group.moves]
         readings = []
@@ -166,7 +190,7 @@ class Encoding:
 
 
 def _without_delays(atom: Atom) -> Atom:
-    """The atom with each previous value as a variable of its own, which the favoured side sets."""
+    """Return the atom with each previous value as a variable of its own, which the favoured side sets."""
     summands = [
         Summand(variable(f"{old.name} {delay}", old.kind, _PREVIOUS, old.minimum, old.maximum), 0, factor)
         if delay
@@ -176,7 +200,9 @@ def _without_delays(atom: Atom) -> Atom:
     return atom._replace(summands=tuple(summands))
 
 
-def _meaning(atom: Atom, group: Group) -> Formula:
+def _meaning(atom: Atom, group: MoveGroup) -> Formula:
+    """Return the formula over the group's bits that holds where their move and reply pass the atom."""
+
     def after(inputs: Mapping[Variable, Value], replies: Sequence[Mapping[Variable, Value]]) -> Formula:
         truths = [TRUE if passes(atom, {**inputs, **reply}) else FALSE for reply in replies]
         return _selected(group.output_bits, truths)
@@ -185,7 +211,7 @@ def _meaning(atom: Atom, group: Group) -> Formula:
 
 
 def _selected(bits: Sequence[Variable], options: list[Formula]) -> Formula:
-    """The option whose number the bits hold."""
+    """Return a formula that is equal to the option whose number the bits hold."""
     options = options + options[-1:] * ((1 << len(bits)) - len(options))
     for bit in reversed(bits):
         test = nf.literal(Atom(bit))
@@ -197,4 +223,5 @@ def _selected(bits: Sequence[Variable], options: list[Formula]) -> Formula:
 
 
 def _number(bits: Sequence[Variable], true_bits: Collection[Variable], count: int) -> int:
+    """Return the number that the bits hold, highest first, capped at `count - 1`."""
     return min(sum((bit in true_bits) << place for place, bit in enumerate(reversed(bits))), count - 1)

@@ -25,7 +25,7 @@ _LONG_COUNT, _MOST_INTERLEAVED = 16, 4
 
 @dataclass(frozen=True, eq=False)
 class Monitor:
-    """Watches one conjunct of an assumption or a guarantee."""
+    """One conjunct of an assumption or a guarantee, with the obligations that watch a play for it."""
 
     is_assumed: bool
     position: int
@@ -52,10 +52,13 @@ class Countdown(NamedTuple):
 
     @classmethod
     def of(cls, monitor: Monitor, timer: Timer) -> Countdown:
+        """Return the countdown that watches this timer of the monitor."""
         return cls(monitor.is_assumed, monitor.position, timer.window.op, timer.window.args[0], timer.release)
 
 
-class _Cell(NamedTuple):
+class _RegisterBit(NamedTuple):
+    """One bit of a register, with what decides its place in the order."""
+
     register: Hashable
     #: How many steps pass before its content has any effect.
     delay: int = 0
@@ -63,8 +66,13 @@ class _Cell(NamedTuple):
     power: int | None = None
 
 
-class Layout:
-    """A register's variable n has n + 1 for its next value."""
+class GameLayout:
+    """The numbers of the diagram variables that hold an encoding's bits and its monitors' registers.
+
+    A register's variable n has n + 1 for its next value. From the top, the order is: groups, monitors and
+    memories, near those that they share a formula with; the far stages of delay lines; long counters, place
+    by place; and the grid's digits, likewise.
+    """
 
     def __init__(self, encoding: Encoding, monitors: Sequence[Monitor]) -> None:
         self.bits: dict[Variable, int] = {}
@@ -84,8 +92,8 @@ class Layout:
             own = {group_of[bit]: None for bit in monitor.formula.variables if bit in group_of}
             neighbours.append([*own, *(node for node in past if node not in digits), monitor])
         units = list(dict.fromkeys([*(unit for each in neighbours for unit in each), *range(len(bits))]))
-        far: list[_Cell] = []
-        counting: list[_Cell] = []
+        far: list[_RegisterBit] = []
+        counting: list[_RegisterBit] = []
         longest: dict[Countdown, int] = {}
         for monitor in monitors:
             for timer in monitor.obligations.timed.values():
@@ -116,33 +124,40 @@ class Layout:
                 for cell in _memory_cells(digit):
                     self._place(cell)
 
-    def _place(self, cell: _Cell) -> None:
+    def _place(self, cell: _RegisterBit) -> None:
+        """Give the register's next bit the two next variables."""
         self.registers.setdefault(cell.register, []).append(self.size)
         self.size += 2
 
 
 def remembered(node: Formula) -> Formula:
-    """A past operator and its negation share one register."""
+    """Return the node under which a past operator has its register, which it shares with its negation."""
     return node if node.op.is_existential else nf.negate(node)
 
 
-def _memory_cells(node: Formula) -> list[_Cell]:
+def _memory_cells(node: Formula) -> list[_RegisterBit]:
+    """Return the bits of a past operator's register: one for each step of a `Y`, and otherwise a count."""
     if node.op is ops.YESTERDAY:
-        return [_Cell(node, delay) for delay in range(node.steps)]
-    return [_Cell(node)] * max(node.steps.bit_length(), 1)
+        return [_RegisterBit(node, delay) for delay in range(node.steps)]
+    return [_RegisterBit(node)] * max(node.steps.bit_length(), 1)
 
 
-def _monitor_cells(monitor: Monitor, unplaced: dict[Countdown, int]) -> Iterator[_Cell]:
-    """Takes its countdowns out of `unplaced`, which has the number that each counts from."""
+def _monitor_cells(monitor: Monitor, unplaced: dict[Countdown, int]) -> Iterator[_RegisterBit]:
+    """Yield the bits of a monitor's flags, of its batch, and of its countdowns that have no place yet.
+
+    Those countdowns are taken out of `unplaced`, which has the number that each counts from.
+    """
     _, consequences, timed = monitor.obligations
     in_batches = sum(map(is_waiting, consequences)) > 1
     for obligation in monitor.flagged:
-        yield _Cell((monitor, obligation), min(each.steps * (each.op is ops.NEXT) for each in obligation))
+        yield _RegisterBit(
+            (monitor, obligation), min(each.steps * (each.op is ops.NEXT) for each in obligation)
+        )
         if in_batches and is_waiting(obligation):
-            yield _Cell(monitor)
+            yield _RegisterBit(monitor)
     countdowns = [Countdown.of(monitor, timer) for timer in timed.values()]
     own = {each: unplaced.pop(each) for each in countdowns if each in unplaced}
     for power in range(max(own.values(), default=0).bit_length()):
         for countdown, steps in own.items():
             if steps >> power:
-                yield _Cell(countdown, power=power if steps >= _LONG_COUNT else None)
+                yield _RegisterBit(countdown, power=power if steps >= _LONG_COUNT else None)

@@ -25,21 +25,27 @@ from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 Values: TypeAlias = Mapping[Variable, Value]
 
+#: Where elimination is inexact, inputs with up to this many values together get a move for each.
 _FEW_VALUES = 256
 #: Each elimination can square the number of tests.
 _MOST_TESTS = 100
+#: Moves times replies. Each costs a call of the arithmetic solver.
 _MOST_CASES = 4096
 _MOST_KEPT = 256
 _TOO_MANY = "the comparisons between variables have too many cases"
 
 
 class Move(NamedTuple):
+    """Values for a group's inputs, and the values for its outputs that the system can answer them with."""
+
     inputs: Values
     #: One for each outcome of the atoms that the system can then bring about.
     replies: Sequence[Values]
 
 
 class Moves(NamedTuple):
+    """The environment's choices in one group of variables."""
+
     moves: Sequence[Move]
     #: Atoms over inputs alone, whose outcomes tell the moves apart.
     input_tests: Sequence[Atom]
@@ -50,8 +56,8 @@ class Moves(NamedTuple):
 _known: dict[object, Moves] = {}
 
 
-class _Bound(NamedTuple):
-    """A weighted sum is at most `limit`, or under it if `strict`."""
+class _Inequality(NamedTuple):
+    """The claim that a weighted sum is at most `limit`, or under it if `strict`."""
 
     factors: dict[Variable, int]
     limit: Number
@@ -59,6 +65,7 @@ class _Bound(NamedTuple):
 
 
 def passes(atom: Atom, values: Mapping[Variable, Any]) -> bool:
+    """Return whether an atom that reads no earlier step holds of these values."""
     if atom.summands:
         return atom_holds(atom, sum(each.factor * values[each.variable] for each in atom.summands))
     return atom_holds(atom, values[atom.variable])
@@ -67,7 +74,10 @@ def passes(atom: Atom, values: Mapping[Variable, Any]) -> bool:
 def related_moves(
     variables: Sequence[Variable], atoms: Sequence[Atom], outputs: Collection[Variable], clock: Clock
 ) -> Moves:
-    """The moves over numbers that the atoms compare with each other."""
+    """Return the moves over numbers that the atoms compare with each other.
+
+    Raise UndecidedError if there are too many cases.
+    """
     key = tuple(variables), tuple(atoms), frozenset(outputs)
     if key not in _known:  # Each version of a game, and most games near it, have the same ones.
         if len(_known) >= _MOST_KEPT:
@@ -79,6 +89,7 @@ def related_moves(
 def _enumerated(
     variables: Sequence[Variable], atoms: Sequence[Atom], outputs: Collection[Variable], clock: Clock
 ) -> Moves:
+    """Find a move for each outcome of the tests on inputs, and its reply for each outcome of the atoms."""
     inputs = [variable for variable in variables if variable not in outputs]
     own = [variable for variable in variables if variable in outputs]
     tests, complete = _input_tests(inputs, own, atoms, clock)
@@ -101,8 +112,10 @@ def _enumerated(
 def _input_tests(
     inputs: Sequence[Variable], outputs: Sequence[Variable], atoms: Sequence[Atom], clock: Clock
 ) -> tuple[list[Atom], bool]:
-    """Atoms over the inputs, and whether their outcomes settle what the system can bring about."""
+    """Return atoms over the inputs, and whether their outcomes settle what the system can bring about."""
     tests, complete = list(atoms) if inputs else [], True
+    # Invariant: `tests` mention none of the outputs so far. While `complete`, their outcomes settle which
+    # outcomes of `atoms` those outputs can bring about.
     for output in outputs:
         if len(tests) > _MOST_TESTS:
             tests, complete = [test for test in tests if output not in test.variables], False
@@ -116,7 +129,7 @@ def _input_tests(
 
 
 def _tests_for_every_value(inputs: Sequence[Variable]) -> list[Atom] | None:
-    """Tests that tell all the inputs' values apart, if there are few of them."""
+    """Return tests that tell all the inputs' values apart, or None if there are too many values."""
     tests, count = [], 1
     for variable in inputs:
         values = finite_range(variable)
@@ -130,17 +143,19 @@ def _tests_for_every_value(inputs: Sequence[Variable]) -> list[Atom] | None:
 
 
 def _factors(atom: Atom) -> dict[Variable, int]:
-    return {each.variable: each.factor for each in atom.summands} or {atom.variable: 1}
+    return {each.variable: each.factor for each in atom.terms}
 
 
 def _outcomes(
     solver: SmtSolver, tests: list[int], variables: Sequence[Variable], fixed: list[int], clock: Clock
 ) -> Iterator[dict[Variable, Number]]:
+    """Yield values of the variables for each outcome of the `tests` that the `fixed` literals allow."""
     if not tests:
         resting: dict[Variable, Any] = {variable: resting_value(variable) for variable in variables}
         yield resting
         return
     unseen = solver.fresh()
+    # Invariant: `unseen` rules out just the outcomes that were yielded, and binds no other call.
     for _ in range(_MOST_CASES):
         if not solver.solve([unseen, *fixed], clock):
             return
@@ -151,7 +166,10 @@ def _outcomes(
 
 
 def _can_eliminate(output: Variable, atoms: Sequence[Atom]) -> bool:
-    """Between two bounds there is always a real, but an int only if the bounds are whole."""
+    """Return whether eliminating the output from the atoms is exact.
+
+    Between two bounds there is always a real, but an int only if the bounds are whole.
+    """
     return output.kind == "real" or all(
         abs(factors[output]) == 1 and are_whole(factors)
         for factors in map(_factors, atoms)
@@ -160,11 +178,14 @@ def _can_eliminate(output: Variable, atoms: Sequence[Atom]) -> bool:
 
 
 def _eliminate(output: Variable, atoms: Sequence[Atom], clock: Clock) -> list[Atom]:
-    """Atoms without the output, whose outcomes settle which outcomes of these atoms it can bring about."""
+    """Return atoms without the output, whose outcomes settle which outcomes of these it can bring about.
+
+    Each says that there is room between a lower and an upper bound on the output.
+    """
     bounds = [bound for atom in atoms if output in atom.variables for bound in _both_ways(atom)]
     for relation, limit in limits(output):
         sign = 1 if relation == "<=" else -1
-        bounds.append(_Bound({output: sign}, sign * limit, False))
+        bounds.append(_Inequality({output: sign}, sign * limit, False))
     kept = dict.fromkeys(atom for atom in atoms if output not in atom.variables)
     for upper, lower in product(bounds, repeat=2):
         up, down = upper.factors[output], -lower.factors[output]
@@ -180,9 +201,10 @@ def _eliminate(output: Variable, atoms: Sequence[Atom], clock: Clock) -> list[At
     return list(kept)
 
 
-def _both_ways(atom: Atom) -> tuple[_Bound, _Bound]:
+def _both_ways(atom: Atom) -> tuple[_Inequality, _Inequality]:
+    """Return the atom and its negation, each as an upper bound on a sum."""
     factors = _factors(atom)
     opposite = {variable: -factor for variable, factor in factors.items()}
     if are_whole(factors):
-        return _Bound(factors, atom.limit, False), _Bound(opposite, -atom.limit - 1, False)
-    return _Bound(factors, atom.limit, atom.strict), _Bound(opposite, -atom.limit, not atom.strict)
+        return _Inequality(factors, atom.limit, False), _Inequality(opposite, -atom.limit - 1, False)
+    return _Inequality(factors, atom.limit, atom.strict), _Inequality(opposite, -atom.limit, not atom.strict)

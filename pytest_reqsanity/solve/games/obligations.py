@@ -33,6 +33,7 @@ _EVENTUALITIES = (ops.EVENTUALLY, ops.UNTIL)
 _WINDOWS = (ops.WITHIN, ops.THROUGHOUT)
 _FUTURE = frozenset(op for op in ops.BY_NUMBER if op.is_future)
 
+#: For one formula. Each becomes a register of the arena.
 _MOST_OBLIGATIONS = 1500
 #: From this many steps on, a counter is smaller than an obligation for each step.
 TIMED_FROM = 3
@@ -41,7 +42,7 @@ _PATIENCE = 3
 
 
 class Timer(NamedTuple):
-    """A window over a condition."""
+    """A window over a condition without future operators, which a counter can watch."""
 
     window: Formula
     #: For a `G`: a condition after which it asks no more.
@@ -49,6 +50,11 @@ class Timer(NamedTuple):
 
 
 class Obligations(NamedTuple):
+    """The alternating automaton of a formula: every obligation that can follow from its `first` one.
+
+    Each of them but `BROKEN` is a key of either `consequences` or `timed`.
+    """
+
     first: Obligation
     consequences: dict[Obligation, Consequences]
     #: Obligations that are left to a counter.
@@ -56,35 +62,43 @@ class Obligations(NamedTuple):
 
 
 def is_waiting(obligation: Obligation) -> bool:
+    """Return whether the obligation must be met some day: it has an eventuality, and no endless promise."""
     choices = {formula.op for formula in obligation}
     return choices.isdisjoint(_PROMISES) and not choices.isdisjoint(_EVENTUALITIES)
 
 
 def looks_ahead(formula: Formula) -> bool:
+    """Return whether the formula has a future operator anywhere."""
     return _contains(formula, _FUTURE)
 
 
 def looks_back_at_future(node: Formula) -> bool:
+    """Return whether the node is a past operator with a future one inside it."""
     return node.op.is_past and looks_ahead(node)
 
 
 def is_exact(formula: Formula) -> bool:
+    """Return whether the formula's obligations are sure to accept just its own behaviours."""
     return strengthened(formula) is formula
 
 
 @lru_cache(maxsize=1 << 12)
 def weakened(formula: Formula) -> Formula:
-    """A formula whose obligations accept at least the behaviours of this one."""
+    """Return a formula whose obligations accept at least the behaviours of this one."""
     return nf.rewrite(formula, lambda node: TRUE if looks_back_at_future(node) else node)
 
 
 @lru_cache(maxsize=1 << 12)
 def strengthened(formula: Formula) -> Formula:
-    """A formula whose obligations accept at most the behaviours of this one."""
+    """Return a formula whose obligations accept at most the behaviours of this one."""
     return nf.rewrite(formula, _stronger)
 
 
 def _stronger(node: Formula) -> Formula:
+    """Return the node if obligations can watch it exactly, and otherwise one that implies it.
+
+    An eventuality over an endless promise gets a deadline.
+    """
     if looks_back_at_future(node):
         return FALSE
     if node.op not in _EVENTUALITIES or not _contains(node, _PROMISES):
@@ -104,7 +118,10 @@ _known: dict[Formula, Obligations] = {}
 
 
 def obligations_of(formula: Formula, clock: Clock) -> Obligations:
-    """No past operator in the formula may have a future one inside it."""
+    """Return the formula's obligations. No past operator in it may have a future one inside.
+
+    Raise UndecidedError if there are too many.
+    """
     if formula not in _known:
         if len(_known) >= 1 << 12:
             _known.clear()
@@ -113,6 +130,7 @@ def obligations_of(formula: Formula, clock: Clock) -> Obligations:
 
 
 def _explored(formula: Formula, clock: Clock) -> Obligations:
+    """Find all the obligations that can follow from the formula, breadth first."""
     if any(
         node.op.is_past and node.op.is_shift and node.steps > _MOST_OBLIGATIONS
         for node in formula.outline.nodes
@@ -122,6 +140,8 @@ def _explored(formula: Formula, clock: Clock) -> Obligations:
     found = Obligations(frozenset([formula]), {}, {})
     queue = [found.first]
     seen = {BROKEN, found.first}
+    # Invariant: each obligation before this one is in `found`, and all that it leads to but `BROKEN` is in
+    # `queue`, once. `_limit` bounds the queue.
     for obligation in queue:
         clock.check()
         if timer := _as_timer(obligation):
@@ -136,6 +156,7 @@ def _explored(formula: Formula, clock: Clock) -> Obligations:
 
 
 def _as_timer(obligation: Obligation) -> Timer | None:
+    """Return the timer that can watch the whole obligation, or None if none can."""
     window, *others = sorted(obligation, key=lambda each: each.op not in _WINDOWS)
     if (
         window.op not in _WINDOWS
@@ -152,11 +173,14 @@ def _as_timer(obligation: Obligation) -> Timer | None:
 
 
 class _Expansion:
+    """The consequences of formulas, with each node worked out once."""
+
     def __init__(self) -> None:
         self._known: dict[Formula, Consequences] = {}
         self._temporal: set[Formula] = set()
 
     def of(self, formula: Formula) -> Consequences:
+        """Return what the formula leaves for the next step, if it must hold at this one."""
         for node in nf.postorder([formula], skip=self._known.__contains__):
             if node.op in _FUTURE or not self._temporal.isdisjoint(node.args):
                 self._temporal.add(node)
@@ -167,6 +191,7 @@ class _Expansion:
 
 
 def _unfold(node: Formula, args: list[Consequences]) -> Consequences:
+    """Return a node's consequences from its operands', by laws such as `a U b = b | (a & X(a U b))`."""
     if node.op in (ops.AND, ops.OR):
         return reduce(_both if node.op is ops.AND else _either, args)
     rest = nf.stepped(node.op, node.args[0], node.steps - 1) if node.steps else node
@@ -178,10 +203,13 @@ def _unfold(node: Formula, args: list[Consequences]) -> Consequences:
 
 
 def _both(one: Consequences, other: Consequences) -> Consequences:
+    """Return the consequences of a conjunction: the obligations of each side."""
     return _merged([*one.items(), *other.items()])
 
 
 def _either(one: Consequences, other: Consequences) -> Consequences:
+    """Return the consequences of a disjunction: a choice for each pair of obligations that arise together."""
+    # Many pairs merge or cannot arise, so there may be several times as many pairs as obligations.
     _limit(len(one) * len(other) // 8)
     return _merged(
         (_weakest(left | right), nf.all_of([when, also]))
@@ -191,6 +219,7 @@ def _either(one: Consequences, other: Consequences) -> Consequences:
 
 
 def _merged(pairs: Iterable[tuple[Obligation, Formula]]) -> Consequences:
+    """Return each obligation with the disjunction of its conditions, leaving out those that are false."""
     merged: Consequences = {}
     for obligation, condition in pairs:
         if condition is not FALSE:
@@ -199,7 +228,10 @@ def _merged(pairs: Iterable[tuple[Obligation, Formula]]) -> Consequences:
 
 
 def _weakest(choices: Obligation) -> Obligation:
-    """Of windows that differ only in length, the easiest is as good as a choice of them all."""
+    """Return the choices with only the easiest of the windows that differ in length alone.
+
+    That one is as good as a choice of them all.
+    """
     easiest: dict[object, Formula] = {}
     for choice in sorted(choices, key=lambda each: each.steps if each.op is ops.WITHIN else -each.steps):
         easiest[(choice.op, choice.args) if choice.op in _WINDOWS else choice] = choice
@@ -207,5 +239,6 @@ def _weakest(choices: Obligation) -> Obligation:
 
 
 def _limit(count: int) -> None:
+    """Raise UndecidedError if `count` obligations are too many."""
     if count > _MOST_OBLIGATIONS:
         raise UndecidedError("a formula leaves too many obligations open at once")

@@ -20,11 +20,14 @@ from .obligations import looks_back_at_future
 
 
 def require_spot() -> None:
+    """Raise UndecidedError unless Spot is installed."""
     if not spot_is_installed():
         raise UndecidedError(f"formulas such as `F G a` need Spot: {HOW_TO_INSTALL}")
 
 
 class ParityGame:
+    """An encoded game that Spot has solved. Making one cannot be interrupted."""
+
     def __init__(self, encoding: Encoding) -> None:
         self._encoding = encoding
         translation = Translation()
@@ -40,12 +43,14 @@ class ParityGame:
         self.environment_wins = not spot.solve_game(self._arena)
 
     def counterplay(self) -> Counterplay:
-        """The environment's strategy against a system that keeps its hopes alive where it can."""
+        """Return a looping play that the environment wins, against a system that hopes while it can."""
         arena = self._arena
         strategy, hopes = self._spot.get_strategy(arena), self._spot.scc_info(arena)
         state = arena.get_init_state_number()
         steps: list[Step] = []
         seen: dict[int, int] = {}
+        # Invariant: the environment is to move at `state`, and wins from there. Both players' choices depend
+        # on the state alone, so the first state to come again closes the loop.
         while state not in seen:
             seen[state] = len(steps)
             move = arena.edge_storage(strategy[state]) if strategy[state] else next(iter(arena.out(state)))
@@ -55,7 +60,7 @@ class ParityGame:
         return Counterplay(tuple(steps), seen[state])
 
     def _true_bits(self, letters: Any) -> set[Variable]:
-        """Those that must be true, when each in turn is false if it can be."""
+        """Return the bits that must be true in these letters, when each in turn is false if it can be."""
         spot, arena, true_bits = self._spot, self._arena, set()
         for name, bit in self._bits.items():
             without = letters & spot.formula_to_bdd(spot.formula(f"!{name}"), arena.get_dict(), arena)
@@ -67,7 +72,7 @@ class ParityGame:
 
 
 def system_can_break_assumptions(encoding: Encoding) -> bool:
-    """Whether some inputs leave it to the system whether the assumptions can be kept."""
+    """Return whether some inputs leave it to the system whether the assumptions can be kept."""
     translation = Translation()
     spot = translation.spot
     formula = translation.conjunction([nf.negate(nf.all_of(encoding.assumptions))])
@@ -85,7 +90,10 @@ def system_can_break_assumptions(encoding: Encoding) -> bool:
 
 
 def _deterministic_arena(formula: Any, translation: Translation, outputs: list[str]) -> Any:
-    """An arena with every play in it. A memory of the future is a guess, and no move of the system's."""
+    """Return an arena with every play in it, in which the system's aim is the formula.
+
+    A memory of the future is a guess, and no move of the system's.
+    """
     spot = translation.spot
     guessing = translation.without_memories(spot.translate(formula))
     automaton = spot.postprocess(guessing, "parity max odd", "deterministic", "complete", "colored")

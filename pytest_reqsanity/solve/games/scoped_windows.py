@@ -25,10 +25,12 @@ from .obligations import TIMED_FROM, looks_ahead
 
 @lru_cache(maxsize=1 << 12)
 def with_countable_windows(formula: Formula) -> Formula:
+    """Return an equivalent formula, with its scoped windows in the form that a counter can watch."""
     return nf.rewrite(formula, _countable) if formula.outline.longest_bound > TIMED_FROM else formula
 
 
 def _countable(node: Formula) -> Formula:
+    """Return the node, with a window and its excuse joined if it is a disjunction of such a pair."""
     if node.op is ops.OR:
         waits = [arg for arg in node.args if arg.op in (ops.WITHIN, ops.THROUGHOUT, ops.RELEASE, ops.UNTIL)]
         for window, excuse in permutations(waits, 2):
@@ -38,6 +40,7 @@ def _countable(node: Formula) -> Formula:
 
 
 def _joined(window: Formula, excuse: Formula) -> Formula | None:
+    """Return `window | excuse` rewritten by one of the module's three laws, or None if none fits."""
     condition = window.args[0]
     if window.steps <= TIMED_FROM or looks_ahead(condition):
         return None
@@ -58,7 +61,10 @@ def _joined(window: Formula, excuse: Formula) -> Formula | None:
 
 
 def _one_step_later(end: Formula) -> Formula | None:
-    """A condition that holds just after each step at which `end` does. None if that looks further ahead."""
+    """Return a condition that holds just after each step at which `end` does.
+
+    Return None if `end` looks more than one step ahead.
+    """
     later: dict[Formula, Formula] = {}
     for node in end.outline.nodes:
         if not looks_ahead(node):

@@ -26,6 +26,10 @@ from .winning import WinningRegion
 
 
 def can_break_assumptions(game: Game, seconds: float) -> bool:
+    """Return whether, after some inputs, the system can force the game's assumptions to fail.
+
+    Raise UndecidedError if neither answer is proved.
+    """
     if not game.outputs:
         return False
     clock = Clock(seconds)
@@ -48,10 +52,10 @@ def can_break_assumptions(game: Game, seconds: float) -> bool:
 
 
 class _HostilePast(Encoding):
-    """Before each step, an opponent of the environment picks the previous values of numbers.
+    """An encoding in which, before each step, an opponent of the environment picks the previous values.
 
-    Every real history is among its choices. So more positions seem reachable than are, and fewer seem
-    safe for the environment: if the system has no hold even here, it has none.
+    Every real history is among its choices. So more positions seem reachable than are, and fewer seem safe
+    for the environment: if the system has no hold even here, it has none.
     """
 
     def __init__(self, game: Game, clock: Clock) -> None:
@@ -65,6 +69,10 @@ class _HostilePast(Encoding):
         self.output_bits = [bit for bit in self.output_bits if bit not in replies]
 
     def _moves(self, variables: list[Variable], atoms: list[Atom]) -> Moves:
+        """Return one group's moves, and note the group if the past moves in it.
+
+        Raise UndecidedError unless they are complete.
+        """
         present = [each for each in variables if each in self.game.variables]
         if len(variables) == 1:
             return super()._moves(variables, atoms)
@@ -81,6 +89,8 @@ class _HostilePast(Encoding):
 
 
 class _AgainstThePast(WinningRegion):
+    """The winning region under a `_HostilePast`: what is forced must be so for all previous values."""
+
     def __init__(self, arena: Arena, past_bits: Sequence[Variable]) -> None:
         self._past = arena.all_of(map(arena.bit, past_bits))
         super().__init__(arena)

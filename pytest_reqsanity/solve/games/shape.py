@@ -18,6 +18,8 @@ from pytest_reqsanity.logic.variables import Variable
 
 
 class _Template(NamedTuple):
+    """A formula apart from its atoms."""
+
     #: The whole formula, with each atom as its position in `atoms`.
     text: str
     atoms: tuple[Atom, ...]
@@ -26,6 +28,7 @@ class _Template(NamedTuple):
 def shape_of(
     assumptions: Iterable[Formula], guarantees: Iterable[Formula], outputs: Collection[Variable]
 ) -> str:
+    """Return a text that two games share only if they have the same winner."""
     sides = [sorted(map(_template, side), key=_by_text_and_names) for side in (assumptions, guarantees)]
     atoms: dict[Atom, int] = {}
     formulas = [
@@ -58,6 +61,7 @@ def shape_of(
 
 
 def _in_order(tests: Sequence[Atom]) -> Sequence[Atom]:
+    """Return one variable's tests, the tightest threshold first."""
     return sorted(tests, key=tightness) if len(tests) > 1 else tests
 
 
@@ -67,6 +71,8 @@ def _by_text_and_names(template: _Template) -> tuple[str, list[str]]:
 
 @lru_cache(maxsize=1 << 16)
 def _template(formula: Formula) -> _Template:
+    """Return the formula's template, with the operands of `&` and `|` sorted by form before name."""
+    # Each node's key in that order: a hash of its form, and then the name of its first atom.
     looks: dict[Formula, tuple[int, str]] = {}
     operands: dict[Formula, Sequence[Formula]] = {}
     for node in formula.outline.nodes:

@@ -29,6 +29,7 @@ from .parity import ParityGame, require_spot
 from .versions import OPTIMISTIC, PESSIMISTIC, Version, Versions
 from .winning import WinningRegion
 
+#: A whole share of the first round. An attempt starts afresh at each turn, so the rounds grow fast.
 _FIRST_SECONDS = 0.5
 _GROWTH = 4
 #: Spot gets no turns on a larger game, unless nothing else is left.
@@ -36,12 +37,16 @@ _MOST_VARIABLES_FOR_SPOT = 24
 
 
 class _Win(NamedTuple):
+    """A proved verdict on the real game."""
+
     winner: Player
     #: The environment's, if it was asked for. It can cost more than the verdict.
     play: Counterplay | None = None
 
 
-class _Attempt(NamedTuple):
+class _GameAttempt(NamedTuple):
+    """One method on one version of the game."""
+
     #: Gives None if its version proves nothing.
     run: Callable[[Clock], _Win | None]
     #: Of a turn's time.
@@ -49,42 +54,49 @@ class _Attempt(NamedTuple):
 
 
 def is_realizable(game: Game, seconds: float) -> bool:
+    """Return whether the system wins the game. Raise UndecidedError if neither side is proved to."""
     return _Solving(game, wants_play=False).solve(Clock(seconds)).winner is Player.SYSTEM
 
 
 def counterplay_of(game: Game, seconds: float) -> Counterplay | None:
-    """How the environment wins, or None if it cannot."""
+    """Return a play that shows how the environment wins, or None if it cannot."""
     return _Solving(game, wants_play=True).solve(Clock(seconds)).play
 
 
 @cache
 def _can_interrupt_spot() -> bool:
+    """Return whether Spot can take turns, for which it must run in a fork."""
     return can_fork() and spot_is_installed()
 
 
 class _Solving:
+    """The attempts on one game, and what each has learnt for the others."""
+
     def __init__(self, game: Game, wants_play: bool) -> None:
         self._game, self._wants_play, self._versions = game, wants_play, Versions(game)
         #: Why the last attempt that gave up did so.
         self._refusal: UndecidedError | None = None
+        #: Whether the diagrams have solved some version, though it proved nothing.
         self._diagrams_can_finish = False
 
     def solve(self, clock: Clock) -> _Win:
-        """Raises UndecidedError if there is no verdict."""
+        """Return the first win that an attempt proves. Raise UndecidedError if none does."""
         versions = self._versions
         if not versions.is_recurrent:  # Every attempt needs these moves, so their time is nobody's turn.
             versions.encoding(OPTIMISTIC, clock)
         order = versions.truest_first() if self._wants_play else versions.quickest_first()
         # Made-up previous values prove something either at once, or seldom.
         attempts = [
-            _Attempt(partial(self._by_diagrams, each), 1 if each.on_grid == versions.is_recurrent else 0.25)
+            _GameAttempt(
+                partial(self._by_diagrams, each), 1 if each.on_grid == versions.is_recurrent else 0.25
+            )
             for each in order
         ]
         # Spot does no better with numbers or long bounds.
         suits_spot = len(order) == len(Player) and len(self._game.variables) <= _MOST_VARIABLES_FOR_SPOT
         if suits_spot and _can_interrupt_spot():
             # Before the diagrams that favour the environment: what they make of `F G a` can be huge.
-            attempts.insert(1, _Attempt(self._by_spot, 1))
+            attempts.insert(1, _GameAttempt(self._by_spot, 1))
             win = self._in_turns(attempts, clock)
         else:
             win = self._in_turns(attempts, clock) or self._by_spot_at_last(clock)
@@ -92,8 +104,11 @@ class _Solving:
             raise self._refusal or UndecidedError(INEXACT)
         return win
 
-    def _in_turns(self, attempts: list[_Attempt], clock: Clock) -> _Win | None:
+    def _in_turns(self, attempts: list[_GameAttempt], clock: Clock) -> _Win | None:
+        """Run the attempts in rounds, and return the first win; or None once all have given up."""
         seconds = _FIRST_SECONDS
+        # Invariant: `attempts` holds those that have only ever run out of their slice. The slices grow until
+        # one has all the time that is left, and an attempt that fails with that is dropped.
         while attempts:
             for attempt in list(attempts):
                 has_all_the_time = len(attempts) == 1 or attempt.share * seconds >= clock.remaining
@@ -110,6 +125,10 @@ class _Solving:
         return None
 
     def _by_diagrams(self, version: Version, clock: Clock) -> _Win | None:
+        """Solve one version with decision diagrams.
+
+        Return None if its winner proves nothing of the real game.
+        """
         favours_system = version.favours is Player.SYSTEM
         if not favours_system and self._versions.leaves_no_doubt(version):
             return None  # It would be the same game again.
@@ -125,17 +144,21 @@ class _Solving:
                 return None
             if winner is Player.SYSTEM or not self._wants_play:
                 return _Win(winner)
-            clock.prolong(2)
+            clock.prolong(2)  # the winner is known, and starting again would waste it
             return _Win(winner, Counterstrategy(region).counterplay())
 
     def _by_spot(self, clock: Clock) -> _Win | None:
+        """Take Spot's turn, in a fork that ends with the clock. Return None if it proves nothing."""
         if self._diagrams_can_finish and self._versions.obligations_are_exact:
             return None  # The doubt is about numbers, and it would have the same.
         import_spot()
         return in_a_fork("Spot", partial(self._by_parity_games, clock), clock)
 
     def _by_spot_at_last(self, clock: Clock) -> _Win | None:
-        """A formula may have no exact form for the diagrams, or be too intricate for them."""
+        """Give Spot the rest of the time, if it may succeed where the diagrams did not; or else return None.
+
+        A formula may have no exact form for the diagrams, or be too intricate for them.
+        """
         was_too_intricate = self._refusal and not isinstance(self._refusal, OutOfTimeError)
         if self._versions.obligations_are_exact and not (was_too_intricate and spot_is_installed()):
             return None
@@ -143,6 +166,10 @@ class _Solving:
         return self._by_parity_games(clock)
 
     def _by_parity_games(self, clock: Clock) -> _Win | None:
+        """Solve the version that favours the system with Spot, and the other if that leaves a doubt.
+
+        Return None if each is won by the player whom it favours.
+        """
         optimistic = self._versions.encoding(OPTIMISTIC, clock)
         game = ParityGame(optimistic)
         if game.environment_wins:

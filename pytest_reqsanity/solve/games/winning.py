@@ -22,7 +22,7 @@ Control = Callable[[Bdd], Bdd]
 
 
 class Ring(NamedTuple):
-    """Positions, and moves that bring the environment nearer its aim from there."""
+    """One layer of an attractor: positions, and the moves that lead nearer the target from there."""
 
     positions: Bdd
     moves: Bdd
@@ -39,6 +39,12 @@ class Trap(NamedTuple):
 
 
 class WinningRegion:
+    """The fixpoints of the GR(1) game on an arena, from the environment's side.
+
+    Those that take a `control` serve two ends: with `forced` the environment plays against the system, and
+    with `possible` the two play together.
+    """
+
     def __init__(self, arena: Arena) -> None:
         self.arena = arena
         #: What the environment must keep doing. With nothing assumed, any move will do.
@@ -47,32 +53,43 @@ class WinningRegion:
         self.keeping = self.lasting(~arena.assumed.broken, self.duties, self.forced)
 
     def forced(self, moves: Bdd) -> Bdd:
+        """Return the positions at which some inputs bring about one of the moves, with any outputs."""
         return moves.forall(self.arena.outputs).exists(self.arena.inputs)
 
     def possible(self, moves: Bdd) -> Bdd:
+        """Return the positions at which some inputs and outputs make one of the moves."""
         return moves.exists(self.arena.outputs & self.arena.inputs)
 
     def has_start(self, positions: Bdd) -> bool:
+        """Return whether the arena's start is among the positions."""
         return (positions & self.arena.start).satisfiable()
 
     def lasting(self, allowed: Bdd, goals: Sequence[Bdd], control: Control) -> Bdd:
-        """The allowed moves after which allowed moves can meet each goal again and again."""
+        """Return the allowed moves after which allowed moves can meet each goal again and again."""
         return allowed & self.arena.into(self._trap(self.arena.false, allowed, goals, control).positions)
 
     def rings(self, target: Bdd, allowed: Bdd, control: Control) -> Iterator[Ring]:
-        """The positions that are at most one allowed move from a target move, then two, and so on."""
+        """Yield the target's attractor, ring by ring.
+
+        The first has the positions at which `control` brings about a target move. Each further one adds those
+        that are an allowed move away from the ring before.
+        """
         reached, moves = self.arena.false, target
+        # Invariant: from `reached`, a target move takes at most as many moves as there were rings, and
+        # `moves` are the target and the allowed moves into `reached`. The set only grows, so the loop ends.
         while (positions := reached | control(moves)) != reached:
             yield Ring(positions, moves)
             reached, moves = positions, target | (allowed & self.arena.into(positions))
 
     def traps(self) -> Iterator[Trap]:
-        """Ever larger winning sets, until they hold the start or all that the environment can win.
+        """Yield winning sets, until together they hold the start or all that the environment can win.
 
         In each, the environment breaks a guarantee, reaches an earlier set, or starves one goal.
         """
         arena = self.arena
         won, starving, idle = arena.false, 0, 0
+        # Invariant: the environment wins from all of `won`, which each trap enlarges. `idle` counts the goals
+        # that were starved since it last grew; once that is all of them, it is the whole winning region.
         while not self.has_start(won):
             gain = self.keeping & (arena.guaranteed.broken | arena.into(won))
             trap = Trap(self.forced(gain), gain, [])
@@ -86,17 +103,21 @@ class WinningRegion:
             yield trap
 
     def environment_wins(self) -> bool:
+        """Return whether the environment wins from the start."""
         return any(self.has_start(trap.positions) for trap in self.traps())
 
     def system_can_break_assumptions(self) -> bool:
-        """Whether some inputs leave it to the system whether the assumptions can be kept."""
+        """Return whether some inputs leave it to the system whether the assumptions can be kept."""
         arena = self.arena
         viable = self.lasting(~arena.assumed.broken, self.duties, self.possible)
         exposed = viable & (~self.keeping).exists(arena.outputs)
         return any(self.has_start(ring.positions) for ring in self.rings(exposed, viable, self.possible))
 
     def _trap(self, gain: Bdd, allowed: Bdd, goals: Sequence[Bdd], control: Control) -> Trap:
+        """Return the largest trap in which allowed moves reach a `gain`, or meet each goal for ever."""
         positions = self.arena.true
+        # Invariant: `positions` contains that trap. Each round drops the positions from which neither a gain
+        # nor some goal can be reached within the set, so the loop ends at the greatest fixpoint.
         while True:
             staying = allowed & self.arena.into(positions)
             approaches = [list(self.rings(gain | (staying & goal), staying, control)) for goal in goals]

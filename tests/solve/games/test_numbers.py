@@ -6,8 +6,8 @@ from itertools import product
 import pytest
 
 from pytest_reqsanity import UndecidedError
-from pytest_reqsanity.solve.games.definitions import with_outputs_defined
 from pytest_reqsanity.solve.games.solving import is_realizable
+from pytest_reqsanity.solve.games.versions import with_outputs_defined
 from tests.support.formulas import RELATIONS
 from tests.support.games import game_of, whole_game
 from tests.support.seeds import seeds

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from pytest_reqsanity import Trace, holds
-from pytest_reqsanity.solve.games import long_windows
+from pytest_reqsanity.solve.games import versions
 from pytest_reqsanity.solve.games.game import Player
 from pytest_reqsanity.solve.games.solving import is_realizable
 from tests.support.games import game_of, whole_game
@@ -25,10 +25,10 @@ def test_shorter_windows_only_ever_help_the_favoured_player(seed, monkeypatch):
     for _ in range(10):
         game = whole_game(game_of("a b", "x", rule("a", "x"), rule("b", "x"), assume=[rule("a", "b")]))
         with monkeypatch.context() as patch:
-            patch.setattr(long_windows, "_LONG", 3)
-            patch.setattr(long_windows, "_VERY_LONG", 3)
+            patch.setattr(versions, "_LONG", 3)
+            patch.setattr(versions, "_VERY_LONG", 3)
             hard, easy = (
-                long_windows.without_long_windows(game, each) for each in (Player.ENVIRONMENT, Player.SYSTEM)
+                versions.without_long_windows(game, each) for each in (Player.ENVIRONMENT, Player.SYSTEM)
             )
         assert hard != game != easy
         assert is_realizable(hard, 60) <= is_realizable(game, 60) <= is_realizable(easy, 60)
@@ -37,8 +37,8 @@ def test_shorter_windows_only_ever_help_the_favoured_player(seed, monkeypatch):
             trace = Trace.from_steps(
                 {each: [rng.random() < share for _ in range(9)] for each in game.variables}, 8
             )
-            for versions in zip(hard.guarantees, game.guarantees, easy.guarantees, strict=True):
-                assert sorted(truths := [holds(each, trace) for each in versions]) == truths
+            for variants in zip(hard.guarantees, game.guarantees, easy.guarantees, strict=True):
+                assert sorted(truths := [holds(each, trace) for each in variants]) == truths
 
 
 @pytest.mark.parametrize("seed", SEEDS)
