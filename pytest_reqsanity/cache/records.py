@@ -24,30 +24,36 @@ _to_json = json.JSONEncoder(
 
 
 def core_record(formulas: Iterable[Formula]) -> str:
+    """Return the record of a core with these formulas."""
     return _CORE + " ".join(sorted({formula.digest.hex() for formula in formulas}))
 
 
 def read_core(record: str) -> list[str] | None:
-    """The members' digests in hexadecimal, or None if the record is something else."""
+    """Return the members' digests in hexadecimal, or None if the record is something else."""
     return record[len(_CORE) :].split() if record.startswith(_CORE) else None
 
 
 def trace_record(signals: Mapping[Variable, Signal]) -> str:
+    """Return the record of a trace with these signals."""
     return _TRACE + _to_json({name.name: _signal_text(own) for name, own in signals.items()})
 
 
 def patch_record(base_name: str, signals: Mapping[Variable, Signal]) -> str:
+    """Return the record of a patch with these signals, on the base trace of this name."""
     return f"{base_name}:{trace_record(signals)}"
 
 
 def split_patch(record: str) -> tuple[str, str]:
-    """The base's name, and the record of the trace on it."""
+    """Return the name of a patch's base trace, and the record of the trace on it."""
     base_name, _, trace = record.partition(":")
     return base_name, trace
 
 
 def read_trace(record: str, find: Callable[[str], Variable | None]) -> dict[Variable, Signal] | None:
-    """The signals that still suit a variable of that name, or None if the record is something else."""
+    """Return the record's signals that still suit their variables, or None if it is no trace.
+
+    `find` gives the variable of a name, if there still is one.
+    """
     if not record.startswith(_TRACE):
         return None
     signals = {}
@@ -63,12 +69,17 @@ def read_trace(record: str, find: Callable[[str], Variable | None]) -> dict[Vari
 
 @lru_cache(maxsize=1 << 12)
 def _signal_text(own: Signal) -> str:
-    """The runs before the loop, those in it, and the drift. A fraction is a pair of whole numbers."""
+    """Return the signal as JSON: the runs before the loop, those in it, and the drift.
+
+    A fraction is a pair of whole numbers.
+    """
     return _to_json((own.first_runs, own.loop_runs, own.drift))
 
 
 @lru_cache(maxsize=1 << 12)
 def _parse_signal(text: str) -> Signal:
+    """Return the signal that `_signal_text` wrote. Other text raises an error that `read_trace` catches."""
+
     def value(item: Any) -> Any:
         return simplest(Fraction(*item)) if isinstance(item, list) else item
 

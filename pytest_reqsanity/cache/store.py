@@ -39,14 +39,18 @@ _SCHEMA = f"""
 
 
 def clear_cache(folder: Path) -> None:
-    """Removes the cache's own files, and nothing else in the folder."""
+    """Remove the cache's own files, and nothing else in the folder."""
     for name in (*(_FILE + suffix for suffix in ("", "-wal", "-shm", "-journal")), *_LOCKS):
         with suppress(OSError):
             (folder / name).unlink()
 
 
 class Cache:
-    """A key holds a set of records, so writers never overwrite each other. With no folder it is empty."""
+    """A store in which each key holds a set of text records, so that writers never overwrite each other.
+
+    With no folder it is empty. Trouble with the file raises nothing: it adds a sentence to `notes`, and the
+    cache goes on read-only or empty.
+    """
 
     def __init__(self, folder: Path | None) -> None:
         self.notes: list[str] = []
@@ -66,7 +70,7 @@ class Cache:
         return self._folder is not None
 
     def get(self, key: bytes) -> list[str]:
-        """The key's records, newest first."""
+        """Return the key's intact records, newest first. One that was added shows only after a flush."""
         if time.monotonic() - self._flushed > _FLUSH_SECONDS:
             self.flush()
         connection = self._connection or self._connect()
@@ -90,10 +94,11 @@ class Cache:
         ]
 
     def get_data(self, key: bytes) -> Iterator[Any]:
-        """The same, for records that `add_data` wrote. Tuples come back as lists."""
+        """Return the key's records that `add_data` wrote, newest first. Tuples come back as lists."""
         return map(json.loads, self.get(key))
 
     def add(self, key: bytes, record: str) -> None:
+        """Add a record to the key's set. It is written at the next flush."""
         if self._folder is not None and self._writable:
             body = record.encode()
             self._unwritten.append((key, _checksum(key, body), body, self._today))
@@ -101,9 +106,11 @@ class Cache:
                 self.flush()
 
     def add_data(self, key: bytes, data: object) -> None:
+        """Add a record that holds the data as JSON."""
         self.add(key, _to_json(data))
 
     def flush(self) -> None:
+        """Write the new records, date those that were read, and evict old ones if the file is too large."""
         records, used, self._unwritten, self._used = self._unwritten, self._used, [], []
         self._flushed = time.monotonic()
         self._end_view()
@@ -122,12 +129,16 @@ class Cache:
             self._give_up(error)
 
     def close(self) -> None:
+        """Flush, and close the file."""
         self.flush()
         self._disconnect()
 
     @contextmanager
     def one_at_a_time(self, key: bytes, may_wait: Callable[[], bool]) -> Iterator[None]:
-        """Waits, for as long as it may, for another process that is doing the same work."""
+        """Run the block after any other process that is doing the work for this key, and then flush.
+
+        The wait ends as soon as `may_wait` returns False, and the block then runs without the lock.
+        """
         lock = None
         if self._folder is not None and self._writable:
             # An empty database is a portable lock, which the system releases if its holder is killed.
@@ -148,11 +159,16 @@ class Cache:
                 self.flush()
 
     def _end_view(self) -> None:
+        """End the transaction that reads share, so that the next read sees what others have written."""
         if self._connection is not None and self._connection.in_transaction:
             with suppress(sqlite3.Error):
                 self._connection.rollback()
 
     def _connect(self) -> sqlite3.Connection | None:
+        """Return a connection, or None if there can be none.
+
+        A damaged file is started afresh, and one that cannot be written is opened to read.
+        """
         if self._folder is None:
             return None
         try:
@@ -172,6 +188,7 @@ class Cache:
         return self._connection
 
     def _open(self, folder: Path) -> None:
+        """Open the file for writing, and create it if it is missing."""
         folder.mkdir(parents=True, exist_ok=True)
         connection = self._connection = sqlite3.connect(
             folder / _FILE, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False
@@ -186,6 +203,7 @@ class Cache:
         connection.execute("PRAGMA synchronous = NORMAL")
 
     def _open_to_read(self, folder: Path, cause: Exception) -> None:
+        """Open the file read-only, since `cause` kept it from being opened for writing."""
         self._disconnect()
         try:
             address = f"{(folder / _FILE).resolve().as_uri()}?mode=ro&immutable=1"
@@ -200,6 +218,7 @@ class Cache:
         self.notes.append(f"The cache could not be written ({error}), so new results were not kept.")
 
     def _give_up(self, error: Exception) -> None:
+        """Do without the cache for the rest of the run, with a note that says why."""
         self._disconnect()
         if type(error) is sqlite3.DatabaseError and self._folder is not None:
             clear_cache(self._folder)  # it is damaged, and the next run can start afresh
@@ -214,7 +233,10 @@ class Cache:
 
 
 def _log_ahead(connection: sqlite3.Connection) -> None:
-    """Without a write-ahead log, as on network file systems, SQLite's locks cannot be trusted either."""
+    """Switch the file to a write-ahead log. Raise NotSupportedError if its file system has none.
+
+    Without one, as on network file systems, SQLite's locks cannot be trusted either.
+    """
     try:
         (mode,) = connection.execute("PRAGMA journal_mode = WAL").fetchone()
     except sqlite3.OperationalError as error:
@@ -232,7 +254,10 @@ def _checksum(key: bytes, body: bytes) -> bytes:
 
 
 def _try_to_lock(lock: sqlite3.Connection) -> bool:
-    """False while another process has the lock. One that cannot be had at all is done without."""
+    """Try to take the lock, and return False if another process has it.
+
+    A lock that cannot be had at all is done without.
+    """
     try:
         lock.execute("BEGIN EXCLUSIVE")
     except sqlite3.Error as error:
@@ -241,7 +266,7 @@ def _try_to_lock(lock: sqlite3.Connection) -> bool:
 
 
 def _evict(connection: sqlite3.Connection) -> None:
-    """Drops the records that have gone unused longest, until the file fits."""
+    """Drop the records that have gone unused longest, a quarter at a time, until the file fits."""
     size = """SELECT (page_count - freelist_count) * page_size
               FROM pragma_page_count, pragma_freelist_count, pragma_page_size"""
     oldest = "SELECT rowid FROM records ORDER BY day, rowid LIMIT (SELECT count(*) / 4 + 1 FROM records)"

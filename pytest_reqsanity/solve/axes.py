@@ -43,7 +43,7 @@ class Place(NamedTuple):
 
 
 def place_of(unit: object) -> Place | None:
-    """For a bit of an axis, or a formula that remembers one."""
+    """Return the place of an axis's bit, or of a formula that remembers one; and None for anything else."""
     if isinstance(unit, Formula) and unit.op.is_past and unit.op.is_shift and unit.args[0].atom:
         unit = unit.args[0].atom.variable
     if isinstance(unit, Variable) and unit.kind == "bool" and unit.values[:1] == (_DIGIT,):
@@ -51,7 +51,7 @@ def place_of(unit: object) -> Place | None:
     return None
 
 
-class Cell(NamedTuple):
+class GridCell(NamedTuple):
     """Formulas that tell an axis's cell at some step."""
 
     #: The number of the point at or below it, lowest bit first.
@@ -62,6 +62,8 @@ class Cell(NamedTuple):
 
 
 class Axis(NamedTuple):
+    """The grid of one number: evenly spaced points, `unit` apart, which its bits count from `low`."""
+
     number: Variable
     group: int
     unit: Number
@@ -72,16 +74,17 @@ class Axis(NamedTuple):
 
     @property
     def is_exact(self) -> bool:
+        """Whether the points are just the values that the number's type allows."""
         return finite_range(self.number) == range(self.low, self.high + 1)
 
     @property
     def bits(self) -> list[Variable]:
-        """Lowest first."""
+        """The Booleans that tell the cell, lowest first."""
         first = -1 if self.is_blurred and self.number.kind == "real" else 0
         return [self._bit(power) for power in range(first, (self.high - self.low).bit_length())]
 
     def value(self, is_set: Callable[[Variable], bool]) -> Number:
-        """One that lies in the cell."""
+        """Return a value in the cell whose bits `is_set` tells."""
         offset = sum(Fraction(2) ** int(bit.values[2]) for bit in self.bits if is_set(bit))
         return simplest(_within_limits(self.number, min(self.low + offset, self.high) * self.unit))
 
@@ -90,8 +93,11 @@ class Axis(NamedTuple):
 
 
 @cache
-def cell_of(axis: Axis, delay: int) -> Cell:
-    """Before there is so early a step, it means nothing."""
+def cell_of(axis: Axis, delay: int) -> GridCell:
+    """Return the formulas that tell the axis's cell `delay` steps ago.
+
+    Before there is so early a step, they mean nothing.
+    """
     raw = [nf.stepped(ops.YESTERDAY, is_true(bit), delay) for bit in axis.bits]
     between = raw.pop(0) if axis.is_blurred and axis.number.kind == "real" else FALSE
     last = axis.high - axis.low
@@ -102,15 +108,23 @@ def cell_of(axis: Axis, delay: int) -> Cell:
     opens_down = axis.is_blurred and (least is None or least < axis.low * axis.unit)
     opens_up = axis.is_blurred and (most is None or most > axis.high * axis.unit)
     between = nf.all_of([between, nf.negate(is_last)])
-    return Cell(raw, between, is_first if opens_down else FALSE, is_last if opens_up else FALSE)
+    return GridCell(raw, between, is_first if opens_down else FALSE, is_last if opens_up else FALSE)
 
 
 def bits_at_most(terms: Sequence[tuple[Sequence[Formula], int]], limit: int) -> Formula:
+    """Return a formula for "the weighted sum is at most `limit`".
+
+    A term is a number's bits and its factor.
+    """
     return sum_at_most(terms, limit, nf.choose, (FALSE, TRUE))
 
 
 def axes_for(atoms: Sequence[Atom], group: int, is_blurred: Callable[[Variable], bool]) -> list[Axis]:
-    """For numbers that the atoms compare with each other. Any grid would be sound; this one tells much."""
+    """Return an axis for each of the numbers that the atoms compare with each other.
+
+    Any grid would be sound. This one has a point at each of the atoms' constants if it can, and so tells
+    much.
+    """
     numbers = dict.fromkeys(number for atom in atoms for number in atom.variables)
     thresholds = [0, *(atom.limit for atom in atoms if not atom.summands)]
     ends = [limit for number in numbers for _, limit in limits(number)]
@@ -126,6 +140,7 @@ def axes_for(atoms: Sequence[Atom], group: int, is_blurred: Callable[[Variable],
 
 
 def _axis(number: Variable, group: int, measure: Fraction, span: tuple[Number, Number], blurs: bool) -> Axis:
+    """Return the number's axis: all its values if they are few, or else points that cover `span`."""
     if (values := finite_range(number)) is not None and values.stop - values.start <= _MOST_VALUES:
         return Axis(number, group, 1, values[0], values[-1], blurs)
     unit = measure if number.kind == "real" else Fraction(1)
@@ -140,5 +155,6 @@ def _axis(number: Variable, group: int, measure: Fraction, span: tuple[Number, N
 
 
 def _within_limits(number: Variable, value: Number) -> Number:
+    """Return the value, clamped to the number's minimum and maximum."""
     value = value if number.minimum is None else max(value, number.minimum)
     return value if number.maximum is None else min(value, number.maximum)

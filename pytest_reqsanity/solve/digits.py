@@ -19,9 +19,10 @@ def sum_at_most(
     choose: Callable[[Wire, Wire, Wire], Wire],
     constants: tuple[Wire, Wire],
 ) -> Wire:
-    """A term is a number's bits, lowest first, and its factor.
+    """Return a wire that says that the sum of the terms is at most `limit`.
 
-    `choose(bit, then, otherwise)` makes a gate, and `constants` are false and true.
+    A term is a number's bits, lowest first, and its factor. `choose(bit, then, otherwise)` makes a gate, and
+    `constants` are false and true.
     """
     # Each bit with its factor, and whether it is the last of its place.
     reads: list[tuple[Wire, int, bool]] = []
@@ -32,6 +33,8 @@ def sum_at_most(
     for _, factor, is_last in reads:
         rests.append({(rest - taken) >> is_last for rest in rests[-1] for taken in (0, factor)})
     wires = {rest: constants[rest >= 0] for rest in rests.pop()}
+    # Invariant: for each rest of the limit that earlier bits can leave, `wires` says that the later bits keep
+    # within it.
     for bit, factor, is_last in reversed(reads):
         pairs = {rest: (wires[(rest - factor) >> is_last], wires[rest >> is_last]) for rest in rests.pop()}
         wires = {rest: then if then == low else choose(bit, then, low) for rest, (then, low) in pairs.items()}

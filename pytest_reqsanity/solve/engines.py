@@ -16,24 +16,29 @@ from .verdicts import Answer, Core, Witness
 
 
 class Engine(Protocol):
-    def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer: ...
+    """What answers the oracle's questions about one pool, when no evidence does."""
+
+    def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer:
+        """Return a witness or a core for the subset with the goal, or raise UndecidedError."""
 
     def find_behaviour(self, formula: Formula, clock: Clock) -> Trace | None:
-        """For this formula alone, with no regard to the pool. None if it is proved that there is none."""
+        """Return a trace of this formula alone, or None if it is proved that there is none."""
 
     def mend(self, broken: Witness, clock: Clock) -> Witness | None:
-        """A further base for the pool, with the hubs of this patch; or None."""
+        """Return a further base trace for the pool, with the hubs' signals of this patch; or None."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Release what the engine holds, such as a child process."""
 
 
 class BackendEngine:
-    """Another engine, whose traces are confirmed before they are believed."""
+    """The `Engine` for a user's back end, whose traces are confirmed before they are believed."""
 
     def __init__(self, pool: Pool, backend: Backend) -> None:
         self._pool, self._backend = pool, backend
 
     def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer:
+        """Return the back end's trace as a witness, or else the whole subset as the core."""
         formulas = [goal, *(self._pool.formulas[index] for index in members(subset))]
         try:
             trace = self._backend.solve(formulas, clock.remaining)

@@ -27,8 +27,10 @@ from .components import components
 
 
 class Grid:
+    """The axes of some formulas' numbers, and the translation of formulas onto their bits."""
+
     def __init__(self, formulas: Sequence[Formula], is_blurred: Callable[[Variable], bool]) -> None:
-        """Only numbers that are linked to a previous value get an axis."""
+        """Give an axis to each number that is linked to a previous value, and to no other."""
         tests = (node.atom for formula in formulas for node, _ in formula.outline.tests)
         atoms = [atom for atom in dict.fromkeys(tests) if atom and atom.variable.is_numeric]
         self.axes: dict[Variable, Axis] = {}
@@ -39,13 +41,15 @@ class Grid:
         self._literals: dict[Formula, Formula] = {}
 
     def may(self, formula: Formula) -> Formula:
+        """Return the formula over bits, with each comparison true if some values in the cells pass it."""
         return nf.rewrite(formula, self._may_hold)
 
     def must(self, formula: Formula) -> Formula:
+        """Return the formula over bits, with each comparison true only if all values in the cells pass it."""
         return nf.negate(self.may(nf.negate(formula)))
 
     def with_numbers(self, trace: Trace, variables: Iterable[Variable]) -> Trace:
-        """A trace of the bits, with a value from each cell in their place."""
+        """Return a trace of the variables from one of the bits, with a value from each cell."""
         signals = {each: trace.signal(each) for each in variables if each not in self.axes}
         for number, axis in self.axes.items():
             prefix, period = trace.shape(axis.bits)
@@ -54,6 +58,7 @@ class Grid:
         return Trace(signals)
 
     def _may_hold(self, node: Formula) -> Formula:
+        """Return the "may" reading of a literal on the grid, and any other node as it is."""
         if node.atom is None or node.atom.variable not in self.axes:
             return node
         if node not in self._literals:
@@ -70,7 +75,10 @@ class Grid:
         return self._literals[node]
 
     def _remainder_passes(self, atom: Atom, outcome: bool) -> Formula:
-        """In a cell that stands for all that is beyond it, a remainder can be anything."""
+        """Return a formula for "the test on the remainder may have this outcome".
+
+        In a cell that stands for all that is beyond it, a remainder can be anything.
+        """
         cells = [(cell_of(self.axes[number], delay), factor) for number, delay, factor in atom.summands]
         first = sum(factor * self.axes[number].low for number, _, factor in atom.summands)
         bits = [(bit, factor << place) for cell, factor in cells for place, bit in enumerate(cell.bits)]
@@ -78,6 +86,8 @@ class Grid:
         for _, weight in bits:
             rests.append(rests[-1] | {(rest + weight) % atom.modulus for rest in rests[-1]})
         passes = {rest: nf.TRUE if (rest <= atom.limit) == outcome else nf.FALSE for rest in rests.pop()}
+        # Invariant: for each remainder that earlier bits can leave, `passes` says that the later bits lead
+        # from it to the outcome.
         for bit, weight in reversed(bits):
             passes = {
                 rest: nf.choose(bit, passes[(rest + weight) % atom.modulus], passes[rest])
@@ -91,7 +101,7 @@ class Grid:
         )
 
     def _least_sum_passes(self, atom: Atom, sign: int) -> Formula:
-        """Whether the least that the sum can be in the cells is within the limit, both times the sign."""
+        """Return a formula for "the least sum in the cells is within the limit", both times `sign`."""
         summands = atom.terms
         scale = lcm(*(self.axes[each.variable].unit.denominator for each in summands))
         room = Fraction(sign * atom.limit * scale)

@@ -24,17 +24,22 @@ from .runtime.clock import Clock
 _MOST_KEPT = 1 << 15
 
 
-class Clash(NamedTuple):
+class ArithmeticClash(NamedTuple):
+    """Comparisons that no values of the variables' types pass at one step."""
+
     literals: tuple[Formula, ...]
 
 
-_settled: dict[frozenset[Formula], Mapping[Variable, Number] | Clash] = {}
-_clashes: dict[Atom | None, list[Clash]] = {}
+_settled: dict[frozenset[Formula], Mapping[Variable, Number] | ArithmeticClash] = {}
+_clashes: dict[Atom | None, list[ArithmeticClash]] = {}
 _solver = cache(SmtSolver)
 
 
-def numbers_for(literals: Iterable[Formula], clock: Clock) -> Mapping[Variable, Number] | Clash:
-    """The literals compare numbers, and none reads an earlier step."""
+def numbers_for(literals: Iterable[Formula], clock: Clock) -> Mapping[Variable, Number] | ArithmeticClash:
+    """Return values that make all the literals true, or else a clash among them.
+
+    The literals must compare numbers, and none may read an earlier step.
+    """
     key = frozenset(literals)
     if key not in _settled:
         if len(_settled) >= _MOST_KEPT:
@@ -44,12 +49,13 @@ def numbers_for(literals: Iterable[Formula], clock: Clock) -> Mapping[Variable, 
     return _settled[key]
 
 
-def known_clashes(atom: Atom) -> list[Clash]:
-    """Those found so far in which the atom takes part."""
+def known_clashes(atom: Atom) -> list[ArithmeticClash]:
+    """Return the clashes found so far in which the atom takes part."""
     return _clashes.get(atom, [])
 
 
-def _solve(literals: list[Formula], clock: Clock) -> Mapping[Variable, Number] | Clash:
+def _solve(literals: list[Formula], clock: Clock) -> Mapping[Variable, Number] | ArithmeticClash:
+    """Ask Z3 for the numbers, or else for a clash, which is minimised and filed under each of its atoms."""
     with _solver().scope() as solver:
         claims = {}
         for literal in literals:
@@ -59,7 +65,9 @@ def _solve(literals: list[Formula], clock: Clock) -> Mapping[Variable, Number] |
         if solver.solve(list(claims), clock):
             variables = dict.fromkeys(each for literal in literals for each in literal.variables)
             return {variable: solver.number(variable) for variable in variables}
-        clash = Clash(tuple(claims[each] for each in sorted(minimised(solver, solver.core(), clock))))
+        clash = ArithmeticClash(
+            tuple(claims[each] for each in sorted(minimised(solver, solver.core(), clock)))
+        )
     if clash not in _clashes.get(clash.literals[0].atom, ()):
         for literal in clash.literals:
             _clashes.setdefault(literal.atom, []).append(clash)

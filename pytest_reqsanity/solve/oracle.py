@@ -32,10 +32,9 @@ from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 
 from .backend import Backend
+from .base_traces import FirstBaseTrace, FurtherBaseTraces
 from .builtin.engine import BuiltInEngine
 from .engines import BackendEngine, Engine
-from .first_base import FirstBase
-from .further_bases import FurtherBases
 from .pool import Pool, confirms
 from .runtime.clock import Clock
 from .runtime.stats import Stats
@@ -59,6 +58,12 @@ class _Knowledge:
 
 
 class Oracle:
+    """Answers questions about subsets of one list of formulas, and keeps each answer as evidence.
+
+    Every witness is a patch on one of the pool's base traces, so all are dropped when the first of those
+    changes. Cores stay.
+    """
+
     def __init__(
         self, formulas: Sequence[Formula], cache: Cache, stats: Stats, backend: Backend | None = None
     ) -> None:
@@ -69,25 +74,31 @@ class Oracle:
         self._goals: dict[Formula, _Knowledge] = {}
         self._replayed: dict[str, Witness] = {}
         self._recent: dict[Variable, deque[Witness]] = {}
-        self.first_base = FirstBase(self.pool, cache, stats, self._engine_name, self._ask_for_base)
-        self.further_bases = FurtherBases(self.pool, cache, stats, self._engine)
+        self.first_base = FirstBaseTrace(self.pool, cache, stats, self._engine_name, self._ask_for_base_trace)
+        self.further_bases = FurtherBaseTraces(self.pool, cache, stats, self._engine)
         self._noted: list[Answer] | None = None
 
     def close(self) -> None:
         self._engine.close()
 
     def establish_base(self, wanted: int, needed: int, clock: Clock) -> None:
-        """Finds a trace that satisfies `wanted`, or most of it. Later answers are patches on it."""
+        """Find a base trace that satisfies `wanted`, or most of it. Later answers are patches on it.
+
+        Only the parts within `needed` may use up the time.
+        """
         self.first_base.establish(wanted, needed, clock)
         if self.further_bases.first is not self.pool.base:
-            self.further_bases = FurtherBases(self.pool, self._cache, self._stats, self._engine)
+            self.further_bases = FurtherBaseTraces(self.pool, self._cache, self._stats, self._engine)
             self._replayed.clear()
             self._recent.clear()
             for known in self._goals.values():
                 known.witnesses.clear()
 
     def decide(self, subset: int, goal: Formula, clock: Clock) -> Answer:
-        """Raises UndecidedError if there is no answer in time."""
+        """Return a witness that the subset can hold with the goal, or a core that shows that it cannot.
+
+        Raise UndecidedError if there is no answer in time.
+        """
         known = self._knowledge(goal)
         answer = self._recall(known, subset, goal, clock)
         if answer is None:
@@ -99,22 +110,28 @@ class Oracle:
         return answer
 
     def find_behaviour(self, formula: Formula, clock: Clock) -> Trace | None:
-        """For a formula that has nothing to do with the pool. No evidence is used or kept."""
+        """Return a trace of this formula alone, or None if it is proved that there is none.
+
+        The pool plays no part, and no evidence is used or kept.
+        """
         clock.check()
         self._stats.solver_calls += 1
         return self._engine.find_behaviour(formula, clock)
 
     @contextmanager
     def noting_answers(self) -> Iterator[list[Answer]]:
-        """Gives a list that takes in each answer of `decide`."""
+        """Yield a list that takes in each answer of `decide` during the block."""
         self._noted = []
         try:
             yield self._noted
         finally:
             self._noted = None
 
-    def _ask_for_base(self, subset: int, clock: Clock) -> Answer:
-        """Only cores are kept and recalled, since the base is about to change under any patch."""
+    def _ask_for_base_trace(self, subset: int, clock: Clock) -> Answer:
+        """Return whether the subset is consistent, as a witness or a core.
+
+        Only cores are kept and recalled, since the base trace is about to change under any patch.
+        """
         known = self._knowledge(TRUE)
         known.unread = [record for record in known.unread if self._read_core(known, record) is None]
         if found := self._known_core(known, subset):
@@ -126,6 +143,7 @@ class Oracle:
         return answer
 
     def _knowledge(self, goal: Formula) -> _Knowledge:
+        """Return what is known of the goal, which at first is its unread records in the cache."""
         known = self._goals.get(goal)
         if known is None:
             key = keys.goal(self._engine_name, goal) if self._cache.enabled else b""
@@ -133,12 +151,14 @@ class Oracle:
         return known
 
     def _recall(self, known: _Knowledge, subset: int, goal: Formula, clock: Clock) -> Answer | None:
+        """Return an answer from this run's evidence on the goal, or else from the cache's; or None."""
         for witness in known.witnesses:
             if not witness.violated & subset:
                 self._stats.inferred += 1
                 return witness
         if found := self._known_core(known, subset):
             return found
+        # Invariant: nothing that has been read answers the question. The newest record is read first.
         while known.unread:
             clock.check()
             if stored := self._read(known, known.unread.pop(), subset, goal, clock):
@@ -147,6 +167,7 @@ class Oracle:
         return None
 
     def _known_core(self, known: _Knowledge, subset: int) -> Core | None:
+        """Return a core of the goal that lies within the subset, or None if none is known."""
         for core in known.cores:
             if found := _within(core, subset):
                 self._stats.inferred += 1
@@ -156,7 +177,7 @@ class Oracle:
     def _read(
         self, known: _Knowledge, record: str, subset: int, goal: Formula, clock: Clock
     ) -> Answer | None:
-        """Adds a cache record to what is known, and returns it if it answers the question."""
+        """Add a cache record to what is known, and return it if it answers the question."""
         if (core := self._read_core(known, record)) is not None:
             return _within(core, subset)
         witness = self._replay(record, goal, clock)
@@ -166,6 +187,7 @@ class Oracle:
         return None if witness.violated & subset else witness
 
     def _read_core(self, known: _Knowledge, record: str) -> list[int] | None:
+        """Return the record as a core, or None if it is none. Keep it if the pool has all its members."""
         digests = read_core(record)
         if digests is None:
             return None
@@ -175,6 +197,7 @@ class Oracle:
         return core
 
     def _replay(self, record: str, goal: Formula, clock: Clock) -> Witness | None:
+        """Return a stored patch, judged on the pool as it is now; or None if it cannot be rebuilt."""
         own = {variable.name: variable for variable in goal.variables if variable not in self.pool.mentions}
         witness = None if own else self._replayed.get(record)
         if witness is None:
@@ -189,6 +212,7 @@ class Oracle:
         return witness
 
     def _from_neighbours(self, subset: int, goal: Formula) -> Witness | None:
+        """Return the base trace or a recent trace of the goal's variables, if one is a witness."""
         base = self.pool.base
         nearby = {id(each): each for variable in goal.variables for each in self._recent.get(variable, ())}
         for witness in (Witness(Trace({}, base.trace), base.violated), *nearby.values()):
@@ -205,12 +229,14 @@ class Oracle:
         return answer
 
     def _file(self, witness: Witness) -> None:
+        """Note the witness as recent for each variable that it changes, hubs apart."""
         for variable in witness.trace.signals.keys() - self.pool.hubs:
             if variable not in self._recent:
                 self._recent[variable] = deque(maxlen=_NEIGHBOURS)
             self._recent[variable].appendleft(witness)
 
     def _learn(self, known: _Knowledge, answer: Answer) -> None:
+        """Add a new answer to what is known of the goal, and to the cache."""
         if isinstance(answer, Core):
             formulas = [self.pool.formulas[index] for index in members(answer.subset)]
             known.cores.append([self._equals[formula.digest.hex()] for formula in formulas])
@@ -223,6 +249,7 @@ class Oracle:
 
     @cached_property
     def _equals(self) -> dict[str, int]:
+        """For each digest in hexadecimal, the subset of the pool that has that formula."""
         equals: dict[str, int] = {}
         for index, formula in enumerate(self.pool.formulas):
             equals[formula.digest.hex()] = equals.get(formula.digest.hex(), 0) | 1 << index
@@ -230,6 +257,7 @@ class Oracle:
 
 
 def _within(core: list[int], subset: int) -> Core | None:
+    """Return the core with the subset's first entry for each member, or None if the subset lacks a member."""
     chosen = 0
     for equals in core:
         present = equals & subset

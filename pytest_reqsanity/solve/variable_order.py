@@ -11,12 +11,13 @@ from collections.abc import Collection, Hashable, Sequence
 from functools import lru_cache
 from typing import TypeVar
 
-Item = TypeVar("Item", bound=Hashable)
+_Member = TypeVar("_Member", bound=Hashable)
 
 _ROUNDS = 20
 
 
-def force_order(items: Sequence[Item], groups: Sequence[Collection[Item]]) -> list[Item]:
+def force_order(items: Sequence[_Member], groups: Sequence[Collection[_Member]]) -> list[_Member]:
+    """Return the items in an order that keeps the members of each group close together."""
     number = {item: index for index, item in enumerate(items)}
     edges = tuple(tuple(sorted(number[item] for item in group)) for group in groups if len(group) > 1)
     return [items[index] for index in _order(len(items), edges)]
@@ -25,8 +26,10 @@ def force_order(items: Sequence[Item], groups: Sequence[Collection[Item]]) -> li
 # Specifications repeat themselves, so many small games have the same shape.
 @lru_cache(maxsize=256)
 def _order(count: int, edges: tuple[tuple[int, ...], ...]) -> Sequence[int]:
+    """Return the numbers below `count` in FORCE's order. Up to twelve are too few to be worth moving."""
     order = best = list(range(count))
     best_span = None
+    # Invariant: `best` is the order with the least total span of all that have been measured.
     for _ in range(_ROUNDS if count > 12 else 0):
         place = {index: position for position, index in enumerate(order)}
         pull, weight, span = [0.0] * count, [0.0] * count, 0

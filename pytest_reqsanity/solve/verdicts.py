@@ -1,7 +1,7 @@
 """What the solvers can say. Each kind of reply has a type, and carries its evidence.
 
 The oracle's question about a subset of the pool gets an `Answer`, or raises UndecidedError. One method's
-attempt on a few formulas gets a `Verdict`, which may be that this method cannot tell.
+attempt on a few formulas gets a `MethodVerdict`, which may be that this method cannot tell.
 """
 
 from collections.abc import Sequence
@@ -28,11 +28,15 @@ Answer: TypeAlias = Witness | Core
 
 
 class Satisfiable(NamedTuple):
+    """A method's finding that its formulas can all hold."""
+
     #: The evaluator has confirmed it.
     trace: Trace
 
 
 class Unsatisfiable(NamedTuple):
+    """A method's proof that its formulas cannot all hold."""
+
     #: Those of the formulas that the proof used.
     core: Sequence[Formula]
 
@@ -41,4 +45,4 @@ class Unknown:
     """Neither a behaviour nor a proof was found."""
 
 
-Verdict: TypeAlias = Satisfiable | Unsatisfiable | Unknown
+MethodVerdict: TypeAlias = Satisfiable | Unsatisfiable | Unknown

@@ -20,11 +20,15 @@ from .combinations import Combinations, Cube
 
 
 class Edge(NamedTuple):
+    """A transition to the state `target`, on the steps at which the cube holds."""
+
     cube: Cube
     target: int
 
 
 class Automaton(NamedTuple):
+    """A Büchi automaton with numbered states, which accepts a run that is in `accepting` again and again."""
+
     start: int
     accepting: frozenset[int]
     #: Each state's outgoing edges.
@@ -36,9 +40,11 @@ def spot_version() -> str:
 
 
 def translate(formula: Formula, combinations: Combinations, clock: Clock) -> Automaton:
-    """An automaton for the formula, none of whose edges is impossible."""
+    """Return an automaton for the formula, none of whose edges is impossible."""
     import_spot()
     facts: list[Formula] = []
+    # Invariant: each of `facts` holds at every step of every behaviour. Each round forbids another clash
+    # among the formula's atoms, so the loop ends.
     while True:
         automaton = in_a_fork("Spot", partial(_build, formula, facts), clock)
         cubes = dict.fromkeys(edge.cube for edges in automaton.edges for edge in edges)
@@ -50,6 +56,7 @@ def translate(formula: Formula, combinations: Combinations, clock: Clock) -> Aut
 
 
 def _build(formula: Formula, facts: Sequence[Formula]) -> Automaton:
+    """Return Spot's automaton for the formula, given that the `facts` hold at every step."""
     translation = Translation()
     spot = translation.spot
     whole = translation.conjunction([formula, nf.always(nf.all_of(facts))])
@@ -75,7 +82,10 @@ def _build(formula: Formula, facts: Sequence[Formula]) -> Automaton:
 
 
 def _products(spot: Any, condition: Any, possible: Any) -> Iterator[list[str]]:
-    """An irredundant sum of products. It may take in impossible steps, so as not to repeat the types."""
+    """Yield the literals of each product in an irredundant sum of products for the condition.
+
+    The sum may take in impossible steps, so as not to repeat the types.
+    """
     least = condition & possible
     products = spot.minato_isop(least, least | -possible, True)
     while (product := products.next()) != spot.buddy.bddfalse:

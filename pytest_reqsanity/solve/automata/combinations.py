@@ -22,6 +22,8 @@ Cube: TypeAlias = frozenset[Formula]
 
 
 class Combinations:
+    """Decides which cubes are possible, and remembers its answers."""
+
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._known: dict[Cube, bool] = {}
@@ -29,6 +31,7 @@ class Combinations:
         self._comparisons: dict[Atom, int] = {}
 
     def is_possible(self, cube: Cube) -> bool:
+        """Return whether some values of the variables' types make all the cube's literals true."""
         if any(nf.negate(literal) in cube for literal in cube):
             return False
         typed = frozenset(each for each in cube if each.atom and each.atom.variable.kind != "bool")
@@ -39,14 +42,16 @@ class Combinations:
         return self._known[typed]
 
     def implies(self, cube: Cube, literal: Formula) -> bool:
+        """Return whether the literal holds at every step at which the cube does."""
         return literal in cube or not self.is_possible(cube | {nf.negate(literal)})
 
     def clash(self, cube: Cube) -> tuple[Formula, ...]:
-        """A minimal impossible part of an impossible cube, the same in every process."""
+        """Return a minimal impossible part of an impossible cube, the same in every process."""
         literals = sorted(cube, key=lambda literal: literal.digest)
         return fewest(literals, lambda rest: not self.is_possible(frozenset(rest)))
 
     def _decide(self, claims: list[tuple[Atom, bool]]) -> bool:
+        """Return whether the atoms can have these outcomes together."""
         tests: dict[Variable, tuple[list[Atom], list[Atom]]] = {}
         for atom, truth in claims:
             if not atom.summands:
@@ -56,12 +61,12 @@ class Combinations:
         return not any(atom.summands for atom, _ in claims) or self._has_numbers(claims)
 
     def _has_numbers(self, claims: list[tuple[Atom, bool]]) -> bool:
+        """Return whether Z3 finds numbers for the claims that are about numbers."""
         solver = self._solver = self._solver or SmtSolver()
         literals = []
         for atom, truth in claims:
             if atom.variable.is_numeric:
                 if atom not in self._comparisons:
-                    steps = [-summand.delay for summand in atom.summands] or [0]
-                    self._comparisons[atom] = solver.test(atom, steps)
+                    self._comparisons[atom] = solver.test(atom, [-each.delay for each in atom.terms])
                 literals.append(self._comparisons[atom] if truth else -self._comparisons[atom])
         return solver.solve(literals, self._clock)

@@ -21,6 +21,8 @@ from pytest_reqsanity.solve.tableau.fair_cycle import AtomLasso
 
 
 class SpotBackend:
+    """The `Backend` that asks Spot, in a child process."""
+
     name = "spot"
 
     def solve(self, formulas: Sequence[Formula], seconds: float) -> Trace | None:
@@ -29,8 +31,11 @@ class SpotBackend:
 
 
 def _solve(formulas: list[Formula], seconds: float) -> Trace | None:
+    """Return a confirmed trace of the formulas, or None if their automaton is empty."""
     clock = Clock(seconds)
     variables = {variable: None for formula in formulas for variable in formula.variables}
+    # Invariant: `formulas` have the behaviours that they had at first, since a lemma holds in every one. Each
+    # round rules out the last word. With previous values, only the clock may end the loop.
     while True:
         translation = Translation()
         automaton = translation.spot.translate(translation.conjunction(formulas), "low", "any")
@@ -48,7 +53,7 @@ def _solve(formulas: list[Formula], seconds: float) -> Trace | None:
 
 
 def _letter(translation: Translation, condition: Any) -> dict[Atom, bool]:
-    """One way to meet an edge's condition."""
+    """Return one way to meet an edge's condition, as values of the atoms that matter to it."""
     spot = translation.spot
     choices = spot.bdd_to_formula(condition)
     cube = choices[0] if choices.kind() == spot.op_Or else choices

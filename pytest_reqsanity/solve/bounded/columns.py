@@ -21,10 +21,13 @@ from pytest_reqsanity.solve.native.smt import SmtSolver
 
 from .skeleton import Skeleton
 
+#: Up to this many values, a clause for each pair is smaller than a chain of gates.
 _PAIRWISE_LIMIT = 6
 
 
 class Columns:
+    """The literals of every atom at each of `length` steps, in one solver."""
+
     def __init__(self, solver: ClauseSolver, length: int) -> None:
         self._solver = solver
         self._arithmetic = solver if isinstance(solver, SmtSolver) else None
@@ -36,7 +39,7 @@ class Columns:
         self.skeleton = Skeleton(solver, self._rows, self._atoms)
 
     def row(self, atom: Atom) -> list[int]:
-        """The atom's literal at each step. The atom reads no earlier step."""
+        """Return the atom's literal at each step. The atom must read no earlier step."""
         if atom.summands and atom not in self._rows:
             self._add_comparison(atom)
         elif atom not in self._rows:
@@ -52,12 +55,12 @@ class Columns:
         return self._rows[atom]
 
     def comparison(self, atom: Atom, steps: Sequence[int]) -> int:
-        """A numeric atom's literal, with each summand read at the given step."""
+        """Return a numeric atom's literal, with each summand read at the given step."""
         assert self._arithmetic is not None
         return self._arithmetic.test(atom, steps)
 
     def pin(self, variable: Variable, signal: Signal, literal: int) -> None:
-        """Makes `literal` imply that the variable follows `signal`, also in atoms that come later."""
+        """Make `literal` imply that the variable follows `signal`, also in atoms that come later."""
         if self._arithmetic and variable.is_numeric:
             for step in range(self._length):
                 value = signal.at(step)
@@ -71,7 +74,7 @@ class Columns:
             self._fix_values(variable, signal)
 
     def read(self, variable: Variable, preferred: Signal) -> Sequence[Value]:
-        """The variable's values in the last model. Where there is a choice, they follow `preferred`."""
+        """Return the variable's values in the last model, which follow `preferred` where they may."""
         if self._arithmetic and variable.is_numeric:
             return self._arithmetic.numbers(variable, range(self._length))
         if variable in self.skeleton.groups:
@@ -90,6 +93,7 @@ class Columns:
         ]
 
     def _register(self, atom: Atom, row: list[int], position: int) -> None:
+        """File a new row at this position among its variable's atoms, and bind it by the earlier pins."""
         self._rows[atom] = row
         self._atoms.setdefault(atom.variable, []).insert(position, atom)
         for pin, signal in self._pins.get(atom.variable, ()):
@@ -101,6 +105,7 @@ class Columns:
             add([-pin, literal if passes else -literal])
 
     def _add_comparison(self, atom: Atom) -> None:
+        """Give a comparison of several numbers a free row, which the skeleton checks."""
         fresh = [variable for variable in atom.variables if variable not in self.skeleton.groups]
         self._rows[atom] = self._solver.fresh_row(self._length)
         self.skeleton.add(atom)
@@ -109,13 +114,17 @@ class Columns:
                 self._fix_values(variable, signal)
 
     def _fix_values(self, variable: Variable, signal: Signal) -> None:
-        """Beside another number, a pinned one's exact value matters. So it gets a threshold on each side."""
+        """Give a pinned number a threshold on each side of each of its values.
+
+        Beside another number, its exact value matters.
+        """
         for value in dict.fromkeys(map(signal.at, range(self._length))):
             for strict in (False, True):
                 if atom := at_most({(variable, 0): 1}, value, strict).atom:
                     self.row(atom)
 
     def _add_threshold(self, atom: Atom) -> None:
+        """Give a threshold a row, which the next tighter one implies, and which implies the next looser."""
         known = self._atoms.get(atom.variable, [])
         position = bisect(known, tightness(atom), key=tightness)
         row = self._solver.fresh_row(self._length)
@@ -128,7 +137,7 @@ class Columns:
         self.skeleton.add(atom)
 
     def _add_enumeration(self, variable: Variable) -> None:
-        """Tests every value at once, so that exactly one test passes."""
+        """Give every value of the enumeration a row at once, so that exactly one test passes."""
         rows = [self._solver.fresh_row(self._length) for _ in variable.values]
         for position, (label, row) in enumerate(zip(variable.values, rows, strict=True)):
             self._register(Atom(variable, label), row, position)
@@ -151,4 +160,5 @@ class Columns:
 
 @lru_cache(maxsize=1 << 12)
 def _outcomes(atom: Atom, signal: Signal, length: int) -> list[bool]:
+    """Return whether the signal passes the test, at each step."""
     return [atom_holds(atom, signal.at(step)) for step in range(length)]

@@ -5,8 +5,8 @@ Checking". Exactly one of the allowed steps starts the loop, and an eventuality 
 must come true inside it. A past operator's literal must be right on every turn of the loop, so a behaviour
 whose past settles late needs a longer lasso, and no false one is found.
 
-Each formula and each pin hangs on a literal of its own, which is only ever assumed. So one solver serves
-many questions, and its cores tell what was in the way. The solver also chooses the base that pins refer to.
+Each formula and each pin hangs on a literal of its own, which is only ever assumed. So one solver serves many
+questions, and its cores tell what was in the way. The solver also chooses the base trace that pins refer to.
 """
 
 from __future__ import annotations
@@ -32,16 +32,18 @@ class Obstacle(NamedTuple):
 
 
 class Lasso(Unrolling):
-    """One incremental solver, which takes in formulas as questions need them."""
+    """One incremental solver for lassos of one shape, which takes in formulas as questions need them."""
 
     def __init__(self, length: int, starts: Sequence[int], recurrent: bool, bases: Sequence[Trace]) -> None:
+        """Encode a loop that begins at exactly one of `starts`, and the choice among the base traces."""
         super().__init__(length, recurrent)
-        #: Each base, and the literal that chooses it.
+        #: Each base trace, and the literal that chooses it.
         self._bases = dict(zip(bases, self.solver.fresh_row(len(bases)), strict=True))
         self.solver.add(list(self._bases.values()))
         self._pins: dict[Variable, int] = {}
         #: For each step at which the loop may start, the literal that says that it does.
         self._starts = dict(zip(starts, self.solver.fresh_row(len(starts)), strict=True))
+        #: For each step, the literal that says that it lies in the loop.
         self._recurs: list[int] = []
         recurs = NO
         for step in range(length):
@@ -65,9 +67,9 @@ class Lasso(Unrolling):
         clock: Clock,
         unfit: Iterable[Trace] = (),
     ) -> Trace | Obstacle:
-        """A patch of the `free` variables that satisfies the formulas, while `pinned` follow its base.
+        """Return a patch of the `free` variables that satisfies the formulas, or else what is in its way.
 
-        That is none of the `unfit` ones.
+        The `pinned` variables follow the patch's base trace, which is none of the `unfit` ones.
         """
         # Nearly all were encoded for an earlier question, and this is the search's inner loop.
         selectors = {self._selectors.get(each) or self.selector(each, clock): each for each in formulas}
@@ -78,39 +80,41 @@ class Lasso(Unrolling):
         return Obstacle([selectors[n] for n in core if n in selectors], [pins[n] for n in core if n in pins])
 
     def shrink(self, formulas: Iterable[Formula], clock: Clock) -> list[Formula]:
-        """Fewer formulas of an obstacle that still have no lasso of this shape."""
+        """Return fewer formulas of an obstacle that still have no lasso of this shape."""
         selectors = {self.selector(formula, clock): formula for formula in formulas}
         return [selectors[literal] for literal in minimised(self.solver, list(selectors), clock)]
 
     def _pin(self, variable: Variable) -> int:
-        """A new literal, which makes the variable follow the chosen base."""
-        courses: dict[Signal, list[int]] = {}
+        """Return a new literal, which makes the variable follow the chosen base trace."""
+        choosers: dict[Signal, list[int]] = {}
         for base, chosen in self._bases.items():
-            courses.setdefault(base.signal(variable), []).append(chosen)
-        if len(courses) == 1:
-            pin = self._following(variable, *courses)
+            choosers.setdefault(base.signal(variable), []).append(chosen)
+        if len(choosers) == 1:
+            pin = self._following(variable, *choosers)
         else:
             pin = self.solver.fresh()
-            for course, choices in courses.items():
-                follows = self._following(variable, course)
+            for target, choices in choosers.items():
+                follows = self._following(variable, target)
                 for chosen in choices:
                     self.solver.add([-pin, -chosen, follows])
         self._pins[variable] = pin
         return pin
 
-    def _following(self, variable: Variable, course: Signal) -> int:
+    def _following(self, variable: Variable, target: Signal) -> int:
+        """Return a literal that makes the variable follow this signal. It is false if the lasso cannot."""
         follows = self.solver.fresh()
-        if course.drift or course.start + course.period > self.length:
+        if target.drift or target.start + target.period > self.length:
             self.solver.add([-follows])
             return follows
-        self.columns.pin(variable, course, follows)
-        if course.start or course.period > 1:
+        self.columns.pin(variable, target, follows)
+        if target.start or target.period > 1:
             for start, chosen in self._starts.items():
-                if start < course.start or (self.length - start) % course.period:
+                if start < target.start or (self.length - start) % target.period:
                     self.solver.add([-follows, -chosen])
         return follows
 
     def _read(self, variables: Iterable[Variable]) -> Trace:
+        """Return the last model as a patch on its base trace, of those of the variables that differ."""
         start = self.solver.values(self._recurs).index(True)
         base = list(self._bases)[self.solver.values(list(self._bases.values())).index(True)]
         patch: dict[Variable, Signal] = {}
@@ -122,6 +126,7 @@ class Lasso(Unrolling):
         return Trace(patch, base)
 
     def _signal(self, variable: Variable, preferred: Signal, start: int) -> Signal:
+        """Return the variable's signal in the last model, whose loop begins at `start`."""
         return signal(self.columns.read(variable, preferred), start)
 
     def _later(self) -> list[int]:

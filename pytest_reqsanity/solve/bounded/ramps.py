@@ -20,10 +20,13 @@ from pytest_reqsanity.solve.native.smt import SmtSolver
 
 _Terms: TypeAlias = list[tuple[Variable, int, Number]]
 
+#: Each is a choice for every number in every stretch.
 _MOST_SLOPES = 12
 
 
 class Growth(NamedTuple):
+    """How the numbers of some formulas may change along a stretch."""
+
     #: The numbers that are compared with others, or with their own past.
     variables: frozenset[Variable]
     slopes: tuple[Number, ...]
@@ -31,6 +34,7 @@ class Growth(NamedTuple):
 
     @classmethod
     def of(cls, formulas: Iterable[Formula]) -> Growth:
+        """Return the growth that the formulas suggest, with the likeliest slopes first."""
         tests = (node.atom for formula in formulas for node, _ in formula.outline.tests)
         atoms = {atom for atom in tests if atom and atom.summands}
         linear = [atom for atom in atoms if not atom.modulus]
@@ -53,10 +57,13 @@ class Growth(NamedTuple):
 
 
 def _plainness(rate: Fraction) -> tuple[Fraction, Fraction]:
+    """Return a key that sorts small rates first, and a rise before the equal fall."""
     return abs(rate), -rate
 
 
 class Ramps:
+    """The arithmetic of a timed lasso's growing numbers. Each gets its clauses when it is first used."""
+
     def __init__(
         self,
         solver: SmtSolver,
@@ -66,20 +73,22 @@ class Ramps:
         starts: Mapping[int, int],
         recurs: Sequence[int],
     ) -> None:
-        """The last four are the lasso's own, by stretch."""
+        """Attach to a timed lasso. The last four arguments are the lasso's own, by stretch."""
         self._solver, self.growth = solver, growth
         self._extra, self._is_long, self._starts, self._recurs = extra, is_long, starts, recurs
         #: A literal for each number that has its clauses, which says that it does not drift.
         self._steady: dict[Variable, int] = {}
 
     def concerns(self, atom: Atom) -> bool:
+        """Return whether the atom tests a number that may grow."""
         return atom.variable in self.growth.variables
 
     def steadiness(self, variables: Iterable[Variable]) -> list[int]:
+        """Return, for each of the variables that may grow, a literal that says that it does not drift."""
         return [self._declared(each) for each in variables if each in self.growth.variables]
 
     def row(self, atom: Atom, sign: int) -> list[int]:
-        """Literals that imply the atom, or for a negative sign its negation, all along each stretch."""
+        """Return literals that imply the atom all along each stretch; or its negation, if `sign` is -1."""
         solver, summands = self._solver, atom.terms
         self.steadiness(atom.variables)
         if atom.modulus:
@@ -100,7 +109,10 @@ class Ramps:
         return row
 
     def _remainder_row(self, atom: Atom, sign: int) -> list[int]:
-        """A remainder stays as it is if the slope, or the drift, is a multiple of the modulus."""
+        """Return the row of an atom with a modulus.
+
+        A remainder stays as it is if the slope, or the drift, is a multiple of the modulus.
+        """
         solver, summands = self._solver, atom.summands
         lasts = solver.comparison(
             [(_drift(number), 0, factor) for number, _, factor in summands], "=", 0, atom.modulus
@@ -117,6 +129,7 @@ class Ramps:
         return row
 
     def read(self, number: Variable, steps: Sequence[int], start: int) -> Signal:
+        """Return the number's signal in the last model, given each stretch's steps and the loop's start."""
         ends = self._solver.numbers(number, range(len(steps)))
         slopes = self._solver.numbers(_slope(number), range(len(steps)))
         runs = [
@@ -126,6 +139,7 @@ class Ramps:
         return signal_of_runs(runs[:start], runs[start:], simplest(ends[-1] - ends[start - 1]))
 
     def _declared(self, number: Variable) -> int:
+        """Return the literal that says that the number does not drift, adding its clauses if it is new."""
         if number not in self._steady:
             self._add_stretches(number)
             self._add_loop(number)
@@ -133,6 +147,7 @@ class Ramps:
         return self._steady[number]
 
     def _add_stretches(self, number: Variable) -> None:
+        """Tie the number's value at the end of each stretch to the one before, and to its slope."""
         solver, slope = self._solver, _slope(number)
         rates = [rate for rate in self.growth.slopes if number.kind == "real" or rate.denominator == 1]
         self._equal(YES, [(slope, 0, 1)])
@@ -149,6 +164,7 @@ class Ramps:
                 self._equal(is_long, [(slope, step, 1), (slope, max(step - back, 0), -1)])
 
     def _add_loop(self, number: Variable) -> None:
+        """Make each turn of the loop add the number's drift, and begin after the same slopes."""
         last, slope = len(self._extra) - 1, _slope(number)
         for start, chosen in self._starts.items():
             self._equal(chosen, [(number, last, 1), (number, start - 1, -1), (_drift(number), 0, -1)])
@@ -156,11 +172,12 @@ class Ramps:
                 self._equal(chosen, [(slope, max(last - back, 0), 1), (slope, max(start - 1 - back, 0), -1)])
 
     def _equal(self, condition: int, terms: _Terms, total: Number = 0) -> None:
+        """Make the literal `condition` imply that the terms add up to `total`."""
         self._solver.add([-condition, self._solver.comparison(terms, "=", total)])
 
 
 def _back(atom: Atom, step: int) -> _Terms:
-    """What takes each summand from a stretch's end back to the step at which it is read."""
+    """Return the terms that take each summand from a stretch's end back to the step at which it is read."""
     return [
         (_slope(number), earlier, -factor)
         for number, delay, factor in atom.terms
@@ -174,6 +191,6 @@ def _slope(number: Variable) -> Variable:
 
 
 def _drift(number: Variable) -> Variable:
-    """It cannot lead toward a limit of the type."""
+    """Return the unknown for what each turn of the loop adds. It cannot lead toward a limit of the type."""
     least, most = (None if limit is None else 0 for limit in (number.minimum, number.maximum))
     return variable(number.name, number.kind, ("drift",), least, most)

@@ -13,17 +13,18 @@ much, which can only hide a behaviour. The evaluator confirms each one that is f
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import TypeAlias
 
 from pytest_reqsanity.logic.normal import operators as ops
 from pytest_reqsanity.logic.normal.formula import Formula
 from pytest_reqsanity.logic.traces.signals import Signal, signal_of_runs
 from pytest_reqsanity.logic.traces.trace import Trace
-from pytest_reqsanity.logic.variables import Variable
-from pytest_reqsanity.solve.native.sat import NO, YES
+from pytest_reqsanity.logic.variables import Variable, variable
+from pytest_reqsanity.solve.digits import sum_at_most
+from pytest_reqsanity.solve.native.sat import NO, YES, ClauseSolver
 from pytest_reqsanity.solve.native.smt import SmtSolver
 from pytest_reqsanity.solve.runtime.clock import Clock
 
-from .counts import Counts
 from .lasso import Lasso
 from .ramps import Growth, Ramps
 
@@ -31,20 +32,24 @@ from .ramps import Growth, Ramps
 _SPELT_OUT = 3
 #: The longest stretch, for the arithmetic solver.
 _LONGEST_COUNT = 1 << 24
+#: For the arithmetic solver, an unknown of its own; for the SAT solver, bits, the lowest first.
+Count: TypeAlias = tuple[Variable, int] | list[int]
+#: No user's number has labels, so this keeps made-up ones apart from theirs.
+_COUNT = ("count",)
 
 
 class TimedLasso(Lasso):
+    """A lasso of `length` stretches. The first is a single step, and lies before the loop."""
+
     def __init__(
         self, length: int, longest_bound: int | None, growth: Growth | None, bases: Sequence[Trace]
     ) -> None:
-        """With no `longest_bound`, the arithmetic solver does the counting. It must, if there is `growth`."""
+        """Encode the stretches, with counts in bits that reach `longest_bound`.
+
+        With no `longest_bound`, the arithmetic solver does the counting. It must, if there is `growth`.
+        """
         # Each start costs every count a comparison, and spare stretches can idle on either side of it.
-        super().__init__(
-            length,
-            range(1, length),
-            not longest_bound,
-            bases,
-        )
+        super().__init__(length, range(1, length), not longest_bound, bases)
         self._counts = Counts(self.solver)
         #: For each stretch, its number of steps after the first; and a literal without which that is none.
         self._extra = [self._counts.fresh(longest_bound or _LONGEST_COUNT) for _ in range(length)]
@@ -59,8 +64,12 @@ class TimedLasso(Lasso):
         self._steps: list[int] = []
 
     def solve(self, assumptions: Sequence[int], variables: Collection[Variable], clock: Clock) -> bool:
-        """No number drifts unless it may have to, since other questions cannot pin one that does."""
+        """Return whether there is a model, preferring one in which no number drifts.
+
+        Other questions cannot pin a number that does.
+        """
         wishes = self._ramps.steadiness(variables) if self._ramps else []
+        # Invariant: each wish that was dropped took part in a refutation. Each round drops at least one.
         while not super().solve([*assumptions, *wishes], variables, clock):
             core = set(self.solver.core())
             if core.isdisjoint(wishes):
@@ -81,6 +90,7 @@ class TimedLasso(Lasso):
         return self._promise(node, args[0])
 
     def _step_by_step(self, node: Formula, operand: list[int]) -> list[int]:
+        """Return the row of a short shift or deadline, spelt out one step at a time."""
         solver, row = self.solver, operand
         for _ in range(node.steps):
             is_future = node.op.is_future
@@ -95,14 +105,17 @@ class TimedLasso(Lasso):
         return row
 
     def _handovers(self, node: Formula) -> Iterator[tuple[int, int, int]]:
-        """Each stretch, the one beyond it in the node's direction, and the literal under which it is."""
+        """Yield each stretch, the next in the node's direction, and the literal under which it is next."""
         pairs = [(step, step + 1, YES) for step in range(self.length - 1)]
         pairs += [(self.length - 1, start, chosen) for start, chosen in self._starts.items()]
         for earlier, later, guard in pairs:
             yield (earlier, later, guard) if node.op.is_future else (later, earlier, guard)
 
     def _deadline(self, node: Formula, operand: list[int]) -> list[int]:
-        """Counts the steps from a stretch's near end to where the operand holds."""
+        """Return the row of a bounded `F` or `O`.
+
+        It counts the steps from a stretch's near end to where the operand holds.
+        """
         add, at_most = self.solver.add, self._counts.at_most
         row = self.solver.fresh_row(self.length)
         distance = [self._counts.fresh(node.steps) for _ in row]
@@ -117,7 +130,10 @@ class TimedLasso(Lasso):
         return row
 
     def _promise(self, node: Formula, operand: list[int]) -> list[int]:
-        """Counts the steps beyond a stretch that are owed the operand. A shift is excused the first ones."""
+        """Return the row of a bounded `G` or `H`, or of a shift.
+
+        It counts the steps beyond a stretch that are owed the operand. A shift is excused the first ones.
+        """
         add, at_most, extra = self.solver.add, self._counts.at_most, self._extra
         row, owes = self.solver.fresh_row(self.length), self.solver.fresh_row(self.length)
         owed = [self._counts.fresh(node.steps) for _ in row]
@@ -138,9 +154,9 @@ class TimedLasso(Lasso):
             add([-owes[0]])
         return row
 
-    def _following(self, variable: Variable, course: Signal) -> int:
-        follows = super()._following(variable, course)
-        for is_long in self._is_long[: course.start + 1 if course.period == 1 else None]:
+    def _following(self, variable: Variable, target: Signal) -> int:
+        follows = super()._following(variable, target)
+        for is_long in self._is_long[: target.start + 1 if target.period == 1 else None]:
             self.solver.add([-follows, -is_long])
         if self._ramps:
             for wish in self._ramps.steadiness([variable]):
@@ -157,3 +173,43 @@ class TimedLasso(Lasso):
         values = self.columns.read(variable, preferred)
         runs = [(steps, value, 0) for steps, value in zip(self._steps, values, strict=True)]
         return signal_of_runs(runs[:start], runs[start:])
+
+
+class Counts:
+    """Whole numbers of steps, from zero up, as unknowns of a SAT solver or of the arithmetic solver."""
+
+    def __init__(self, solver: ClauseSolver) -> None:
+        self._solver = solver
+        self._made = 0
+
+    def fresh(self, greatest: int) -> Count:
+        """Return a new count that can be as large as `greatest`, and perhaps twice that."""
+        self._made += 1
+        if isinstance(self._solver, SmtSolver):
+            return variable("", "int", _COUNT, 0, greatest), self._made
+        return self._solver.fresh_row(greatest.bit_length())
+
+    def at_most(self, limit: int, added: Sequence[Count], taken: Sequence[Count] = ()) -> int:
+        """Return a literal that implies that the `added` counts, less the `taken`, are within the limit."""
+        terms = [(count, 1) for count in added] + [(count, -1) for count in taken]
+        if isinstance(self._solver, SmtSolver):
+            unknowns = [(*count, factor) for count, factor in terms if isinstance(count, tuple)]
+            return self._solver.comparison(unknowns, "<=", limit)
+        numbers = [(count, factor) for count, factor in terms if isinstance(count, list)]
+        return sum_at_most(numbers, limit, self._choose, (NO, YES))
+
+    def value(self, count: Count) -> int:
+        """Return the count's value in the last model."""
+        if isinstance(count, list):
+            return sum(bit << place for place, bit in enumerate(self._solver.values(count)))
+        assert isinstance(self._solver, SmtSolver)
+        return int(self._solver.number(*count))
+
+    def _choose(self, bit: int, then: int, otherwise: int) -> int:
+        """Return a literal that implies `then` if the bit is set, and `otherwise` if not."""
+        gate = self._solver.fresh()
+        if then != YES:
+            self._solver.add([-gate, -bit, then])
+        if otherwise != YES:
+            self._solver.add([-gate, bit, otherwise])
+        return gate

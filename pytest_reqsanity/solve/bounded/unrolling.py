@@ -23,15 +23,20 @@ from pytest_reqsanity.solve.native.smt import SmtSolver
 from pytest_reqsanity.solve.runtime.clock import Clock
 
 from .columns import Columns
-from .ranges import Ranges
 
 
 class Unrolling:
+    """The clauses of formulas over `length` steps, in one incremental solver.
+
+    As it stands, it assumes the best of the time after the last step. `Lasso` overrides the four methods that
+    say so.
+    """
+
     #: Whether step 0 is the start of time. If not, anything may have happened before it.
     anchored = True
 
     def __init__(self, length: int, recurrent: bool) -> None:
-        """Only formulas that are `recurrent` need the arithmetic solver at every step."""
+        """Start with no formulas. The solver knows arithmetic only if they will be `recurrent`."""
         self.length = length
         self.solver: ClauseSolver = SmtSolver() if recurrent else SatSolver()
         self.columns = Columns(self.solver, length)
@@ -39,7 +44,7 @@ class Unrolling:
         self._selectors: dict[Formula, int] = {}
 
     def selector(self, formula: Formula, clock: Clock) -> int:
-        """A literal of the formula's own that makes it hold at step 0."""
+        """Return a literal of the formula's own that makes it hold at step 0."""
         selector = self._selectors.get(formula)
         if selector is None:
             # Most requirements are `G` of a clause, which needs no gates of its own.
@@ -55,41 +60,49 @@ class Unrolling:
         return selector
 
     def solve(self, assumptions: Sequence[int], variables: Collection[Variable], clock: Clock) -> bool:
-        """Whether there is a model in which these variables have values."""
+        """Return whether the assumptions have a model in which these variables have values."""
         skeleton = self.columns.skeleton
+        # Invariant: only steps that no numbers fit have been forbidden. Each round forbids another, of
+        # finitely many.
         while self.solver.solve(assumptions, clock):
             if not skeleton.groups or skeleton.is_met(variables, clock):
                 return True
         return False
 
     def _later(self) -> list[int]:
-        """Literals for "it happens at a step that is not shown"."""
+        """Return literals for "it happens at a step that is not shown", if there can be one."""
         return [YES]
 
     def _after_end(self, condition: Callable[[int], int]) -> int:
-        """A literal that implies `condition(start)`, where `start` is the step that follows the last."""
+        """Return a literal that implies `condition(start)`, where `start` is the step after the last."""
         return YES
 
     def _in_the_loop(self, row: list[int]) -> int:
-        """A literal that implies that the row holds at some step that recurs."""
+        """Return a literal that implies that the row holds at some step that recurs."""
         return YES
 
     def _revisits(self, lookback: int) -> Iterable[tuple[int, int, int]]:
-        """Later turns that look back into earlier ones: a guard, the loop's start, and the time."""
+        """Return the times in later turns of the loop that look back into earlier ones.
+
+        Each is a guard, the loop's start under that guard, and the time.
+        """
         return ()
 
     def _step_at(self, time: int, start: int) -> int:
+        """Return the step that is shown at this time, if the loop begins at `start`."""
         return time if time < self.length else start + (time - start) % (self.length - start)
 
     def _encode(self, formulas: Sequence[Formula], clock: Clock) -> list[list[int]]:
+        """Return each formula's row, adding the clauses of the nodes that are new."""
         rows = self._rows
         for node in nf.postorder(formulas, skip=rows.__contains__):
-            if self.length > 32:
+            if self.length > 32:  # a short row is too quick to be worth a look at the clock
                 clock.check()
             rows[node] = self._row(node, [rows[arg] for arg in node.args])
         return [rows[formula] for formula in formulas]
 
     def _row(self, node: Formula, args: list[list[int]]) -> list[int]:
+        """Return a literal for each step that implies the node there, given its operands' rows."""
         op = node.op
         if node.atom is not None:
             sign = 1 if op is ops.ATOM else -1
@@ -118,9 +131,12 @@ class Unrolling:
         raise NotImplementedError(op)
 
     def _before_start(self, op: Operator) -> int:
+        """Return the literal that a past operator sees before step 0."""
         return NO if op.is_existential and self.anchored else YES
 
     def _next(self, row: list[int], steps: int) -> list[int]:
+        """Return the row as it is so many steps later."""
+
         def at(time: int, start: int) -> int:
             return row[self._step_at(time, start)]
 
@@ -128,7 +144,7 @@ class Unrolling:
         return row[steps:] + [self._after_end(partial(at, time)) for time in late]
 
     def _unfold(self, op: Operator, own: list[int], left: int, right: int, neighbour: int) -> None:
-        """One step of an until, a since or their duals, which must hold if `own` are all false."""
+        """Add one step of an until, a since or their duals, which must hold if `own` are all false."""
         if op.is_existential:
             if left != YES:
                 self.solver.add([*own, right, left])
@@ -138,6 +154,7 @@ class Unrolling:
             self.solver.add([*own, left, neighbour])
 
     def _until(self, op: Operator, left: list[int], right: list[int]) -> list[int]:
+        """Return the row of an unbounded future operator. What is put off must come true in the loop."""
         row = self.solver.fresh_row(self.length)
         goes_on = [] if op is ops.EVENTUALLY else [self._after_end(row.__getitem__)]
         if op in (ops.UNTIL, ops.EVENTUALLY):
@@ -174,7 +191,10 @@ class Unrolling:
         return row
 
     def _looking_back(self, lookback: int, truth: Callable[[int, int], int]) -> list[int]:
-        """The row of a node whose truth at a time, given the loop's start, depends on earlier steps."""
+        """Return the row of a node that reads up to `lookback` earlier steps.
+
+        `truth` gives its literal at a time, given the loop's start. It is required on every turn of the loop.
+        """
         row = self.solver.fresh_row(self.length)
         for step, literal in enumerate(row):
             self.solver.add([-literal, truth(step, 0)])
@@ -183,6 +203,8 @@ class Unrolling:
         return row
 
     def _yesterday(self, operand: list[int], steps: int, before: int) -> list[int]:
+        """Return the row as it was so many steps earlier, with `before` for the steps before the first."""
+
         def truth(time: int, start: int) -> int:
             return operand[self._step_at(time - steps, start)] if time >= steps else before
 
@@ -203,9 +225,47 @@ class Unrolling:
         return self._looking_back(steps, truth)
 
     def _relation(self, atom: Atom, sign: int) -> list[int]:
+        """Return the row of a comparison of several values, or of its negation if `sign` is -1."""
+
         def truth(time: int, start: int) -> int:
             times = [time - summand.delay for summand in atom.summands]
             steps = [self._step_at(max(each, 0) if self.anchored else each, start) for each in times]
             return sign * self.columns.comparison(atom, steps)
 
         return self._looking_back(atom.lookback, truth)
+
+
+class Ranges:
+    """Gates over ranges of one row of literals, at a cost that does not grow with the range.
+
+    A range is cut at the roundest step number inside it, into a suffix of one block and a prefix of the next.
+    Ranges of one width share those chains, so a sliding window costs a few gates for each step. The prefix
+    and the suffix cover the range exactly, so the gate means what a flat one would.
+    """
+
+    def __init__(self, row: Sequence[int], gate: Callable[[Sequence[int]], int]) -> None:
+        self._row = row
+        self._gate = gate
+        self._chains: dict[tuple[int, int], list[int]] = {}
+        self._known: dict[tuple[int, int], int] = {}
+
+    def over(self, first: int, last: int) -> int:
+        """Return the gate over the steps from `first` to `last`, inclusive."""
+        found = self._known.get((first, last))
+        if found is None:
+            if last - first < 6:  # so short a range is smaller as one flat gate
+                found = self._gate(self._row[first : last + 1])
+            else:
+                shift = (first ^ last).bit_length() - 1
+                cut = last >> shift << shift
+                found = self._gate([self._chain(cut - 1, first, -1), self._chain(cut, last, 1)])
+            self._known[first, last] = found
+        return found
+
+    def _chain(self, origin: int, end: int, direction: int) -> int:
+        """Return the gate over the steps from `origin` to `end`, extending the chain that starts there."""
+        chain = self._chains.setdefault((origin, direction), [self._row[origin]])
+        distance = abs(end - origin)
+        while len(chain) <= distance:
+            chain.append(self._gate([chain[-1], self._row[origin + direction * len(chain)]]))
+        return chain[distance]

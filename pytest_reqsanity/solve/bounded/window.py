@@ -26,11 +26,13 @@ _PROMISES = (ops.EVENTUALLY, ops.UNTIL, ops.WITHIN, ops.NEXT)
 
 
 class _FloatingWindow(Unrolling):
+    """A stretch of steps that may lie anywhere in time."""
+
     anchored = False
 
 
 def lookahead(formula: Formula) -> int:
-    """How many steps ahead the formula's bounded operators reach."""
+    """Return how many steps the formula's bounded operators reach, added up along its nesting."""
     reach: dict[Formula, int] = {}
     for node in formula.outline.nodes:
         reach[node] = node.steps + max((reach[arg] for arg in node.args), default=0)
@@ -42,9 +44,11 @@ _Case = tuple[Unrolling, dict[Formula, Formula]]
 
 
 def refute(formulas: Sequence[Formula], length: int, clock: Clock) -> Unsatisfiable | Unknown:
+    """Return a core of the formulas if windows of `length` steps refute them, or else `Unknown`."""
     variables = {variable: None for formula in formulas for variable in formula.variables}
     for cases in _proofs(formulas, length):
         core: dict[Formula, None] = {}
+        # Invariant: each case so far is refuted by the formulas in `core`.
         for window, sources in cases:
             selectors = {window.selector(claim, clock): source for claim, source in sources.items()}
             if window.solve(list(selectors), variables, clock):
@@ -56,7 +60,7 @@ def refute(formulas: Sequence[Formula], length: int, clock: Clock) -> Unsatisfia
 
 
 def _proofs(formulas: Sequence[Formula], length: int) -> Iterator[list[_Case]]:
-    """Lists of cases, such that a behaviour of the formulas would fall under one case of each list."""
+    """Yield lists of cases, such that a behaviour of the formulas would fall under one case of each list."""
     recurrent = any(formula.outline.recurrent for formula in formulas)
     floating = _FloatingWindow(length, recurrent)
     invariants = {formula: formula for formula in formulas if formula.op is ops.ALWAYS}
@@ -89,7 +93,7 @@ def _nests(formula: Formula, outer: Operator, inner: Operator) -> bool:
 
 
 def _sooner_or_later(formula: Formula) -> Iterator[Formula]:
-    """Things that hold at some step, if the formula holds at the first."""
+    """Yield formulas that hold at some step, if this one holds at the first."""
     pending = [formula]
     while pending:
         node = pending.pop()

@@ -29,7 +29,7 @@ class BuiltInEngine:
         """Return a witness or a core for the subset with the goal. This may add a base trace to the pool."""
         answer, bases = self._informed_child(clock).call(clock, remote.decide, subset, goal, clock.remaining)
         for base in bases:
-            self._pool.add_base(base.within(self._pool))
+            self._pool.add_base_trace(base.within(self._pool))
             self._shared_bases += 1
         return answer if isinstance(answer, Core) else answer.within(self._pool)
 
@@ -59,9 +59,11 @@ class BuiltInEngine:
             child.call(clock, remote.load, pool.formulas)
             child.owner, self._sent_base = self, None
         if self._sent_base is not pool.base:
-            child.call(clock, remote.rebase, pool.base.trace.signals, pool.base.violated, pool.required)
+            child.call(
+                clock, remote.set_base_trace, pool.base.trace.signals, pool.base.violated, pool.required
+            )
             self._sent_base, self._shared_bases = pool.base, 1
         if unsent := pool.bases[self._shared_bases :]:
-            child.call(clock, remote.add_bases, [remote.Patch.of(base, pool) for base in unsent])
+            child.call(clock, remote.add_base_traces, [remote.Patch.of(base, pool) for base in unsent])
             self._shared_bases = len(pool.bases)
         return child

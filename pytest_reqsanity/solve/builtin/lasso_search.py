@@ -58,7 +58,7 @@ class LassoSearch:
         self._region, self._solvers, self._prover = region, solvers, prover
         prefix, period = solvers.bases[0].shape([*region.free, *region.pinned])
         self._base_is_constant = prefix + period == 1
-        #: The length to try next. Pinned variables follow the base, so it starts at the base's.
+        #: The length to try next. Pinned variables follow the base trace, so it starts at the base trace's.
         self.length = _length_for(prefix + period if prefix + period <= SHORT_LASSO else 1)
         #: Loop lengths that are likely to be needed.
         self._periods = {period}
@@ -68,7 +68,7 @@ class LassoSearch:
         """Whether a lasso of the next length is small enough to write down."""
         return self.length * self._region.size <= _LARGEST_ENCODING
 
-    def constant_base(self, clock: Clock) -> Witness | None:
+    def constant_witness(self, clock: Clock) -> Witness | None:
         """Return a witness of one repeated step, if the question has no goal and a short try finds one.
 
         A constant trace makes the best base trace, since a lasso of any shape can be pinned to it.
@@ -100,9 +100,9 @@ class LassoSearch:
     def _find(self, clock: Clock) -> Witness | NoLasso:
         """Return a confirmed witness, or the conjuncts in its way, widening the region as needed."""
         region = self._region
-        # Invariant: the region's parts all follow from the question, so an obstacle without pins is one to
-        # the whole question. Each round takes in a formula, frees a variable, or doubles a length that is
-        # below the longest base trace's, so the loop ends.
+        # Invariant: the region's parts all follow from the question, so an obstacle without pins rules out
+        # every witness of this shape. Each round takes in a formula, frees a variable, or doubles a length
+        # that is below the longest base trace's, so the loop ends.
         while True:
             lasso = self._lasso()
             found = lasso.find(region.parts, region.free, region.pinned, clock, region.unfit_bases)

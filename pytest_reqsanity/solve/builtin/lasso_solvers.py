@@ -64,7 +64,7 @@ class LassoSolvers:
 
     def __init__(self, bases: Sequence[Witness]) -> None:
         self.bases: list[Trace] = [base.trace for base in bases]
-        #: The steps that it takes to pin anything to any base but the first.
+        #: The steps that it takes to pin anything to any base trace but the first.
         self.longest_base = max((sum(each.shape(each.signals)) for each in self.bases[1:]), default=0)
         self._kept: dict[_PlainShape | _TimedShape, _KeptSolver] = {}
 

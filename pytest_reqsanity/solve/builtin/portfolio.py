@@ -1,8 +1,8 @@
-"""The built-in engine: what its questions share, and the further bases that their answers become.
+"""The built-in engine: what its questions share, and the further base traces that their answers become.
 
 An answer that had to change a hub is mended until it satisfies all that is required, with the hubs left as
 they are. Later questions are then patches on it. The answer itself is the same behaviour as before, told as
-a patch on the new base.
+a patch on the new base trace.
 """
 
 from __future__ import annotations
@@ -24,9 +24,9 @@ from .prover import Prover
 from .region import Region
 from .turns import Turns
 
-#: Each base is a choice for every search, and must be judged again after an edit.
+#: Each base trace is a choice for every search, and must be judged again after an edit.
 _MOST_BASES = 64
-#: Every search that needs another signal of a hub tries lassos as long as the bases.
+#: Every search that needs another signal of a hub tries lassos as long as the base traces.
 _LONGEST_BASE = 16
 
 
@@ -52,7 +52,7 @@ class Portfolio:
         answer = Turns(region, self._solvers, self._prover, clock).until_answered()
         if isinstance(answer, Core) or goal is TRUE or region.freed_hubs.isdisjoint(answer.trace.signals):
             return answer
-        return self._on_a_new_base(answer, clock.slice(clock.remaining / 2)) or answer
+        return self._on_a_new_base_trace(answer, clock.slice(clock.remaining / 2)) or answer
 
     def mended(self, broken: Witness, clock: Clock) -> Witness | None:
         """Return a patch on `broken` that keeps its hubs' signals, and satisfies all that the pool requires.
@@ -69,7 +69,7 @@ class Portfolio:
                     return found
         return None
 
-    def _on_a_new_base(self, witness: Witness, clock: Clock) -> Witness | None:
+    def _on_a_new_base_trace(self, witness: Witness, clock: Clock) -> Witness | None:
         """Add a base trace with the witness's hubs to the pool, and return the witness as a patch on it.
 
         Changing a hub was dear, and later questions are likely to need the same change. Return None if the
@@ -87,6 +87,6 @@ class Portfolio:
         base = mended.trace.as_patch_on(pool.base.trace)
         if sum(base.shape(base.signals)) > _LONGEST_BASE:
             return None
-        pool.add_base(Witness(base, mended.violated))
+        pool.add_base_trace(Witness(base, mended.violated))
         undone = {variable: witness.trace.signal(variable) for variable in mended.trace.signals}
         return Witness(Trace(undone, base), witness.violated)

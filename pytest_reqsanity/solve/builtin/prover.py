@@ -30,9 +30,8 @@ from pytest_reqsanity.solve.pool import Pool, confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
 from pytest_reqsanity.solve.tableau.concretisation import Spurious, concretise
-from pytest_reqsanity.solve.tableau.fair_cycle import find_fair_cycle
-from pytest_reqsanity.solve.tableau.squaring import has_fair_path
-from pytest_reqsanity.solve.verdicts import Satisfiable, Unknown, Unsatisfiable, Verdict
+from pytest_reqsanity.solve.tableau.fair_cycle import find_fair_cycle, has_fair_path
+from pytest_reqsanity.solve.verdicts import MethodVerdict, Satisfiable, Unknown, Unsatisfiable
 
 #: From this many steps on, a bound makes the tableau slower than a window.
 _LONG_BOUND = 16
@@ -54,7 +53,7 @@ class _Method(NamedTuple):
 
     #: Under this it is remembered if it could not tell.
     name: object
-    run: Callable[[Clock], Verdict]
+    run: Callable[[Clock], MethodVerdict]
     #: How many turns' time it gets.
     weight: int = 1
 
@@ -83,7 +82,7 @@ class Prover:
                     return Unsatisfiable(list(core))
         return None
 
-    def decide(self, formulas: Sequence[Formula], length: int, seconds: float, clock: Clock) -> Verdict:
+    def decide(self, formulas: Sequence[Formula], length: int, seconds: float, clock: Clock) -> MethodVerdict:
         """Return the first verdict that a method reaches on the formulas together, or `Unknown`.
 
         Each method gets `seconds`, times its weight. `length` is how far the lasso search has come, which
@@ -143,7 +142,7 @@ class Prover:
             methods.insert(0, _Method("untimed", partial(self._without_deadlines, formulas)))
         return methods
 
-    def _on_a_grid(self, formulas: list[Formula], clock: Clock) -> Verdict:
+    def _on_a_grid(self, formulas: list[Formula], clock: Clock) -> MethodVerdict:
         """Decide the formulas by the tableau, with numbers as the bits of a blurred grid.
 
         The grid allows too much, so a trace counts only if the evaluator confirms it.
@@ -153,14 +152,14 @@ class Prover:
         if not isinstance(verdict, Satisfiable):
             return Unsatisfiable(formulas) if isinstance(verdict, Unsatisfiable) else verdict
         found = grid.with_numbers(verdict.trace, {each for formula in formulas for each in formula.variables})
-        # A clock runs off the grid, but it may run just as it does on the base.
+        # A clock runs off the grid, but it may run just as it does on the base trace.
         clocks = {number: self._pool.base.trace.signal(number) for number in grid.axes}
         for trace in (found, Trace({**found.signals, **clocks})):
             if all(confirms(formula, trace) for formula in formulas):
                 return Satisfiable(trace)
         return Unknown()
 
-    def _by_squaring(self, formulas: list[Formula], clock: Clock) -> Verdict:
+    def _by_squaring(self, formulas: list[Formula], clock: Clock) -> MethodVerdict:
         """Refute formulas that have one or two counts, one very long, by squaring; or return `Unknown`."""
         grid = Grid(formulas, is_blurred=lambda number: True)
         timed = [node for node in nf.postorder(formulas) if node.steps >= _LONG_BOUND]
@@ -173,13 +172,13 @@ class Prover:
             return Unknown()
         return Unknown() if has_fair_path(list(map(grid.may, formulas)), clock) else Unsatisfiable(formulas)
 
-    def _without_deadlines(self, formulas: list[Formula], clock: Clock) -> Verdict:
+    def _without_deadlines(self, formulas: list[Formula], clock: Clock) -> MethodVerdict:
         """Refute the formulas with their long bounds as opaque propositions, or return `Unknown`."""
         weaker = [nf.rewrite(formula, _abstracted) for formula in formulas]
         is_refuted = weaker != formulas and find_fair_cycle(weaker, clock) is None
         return Unsatisfiable(formulas) if is_refuted else Unknown()
 
-    def _by_tableau(self, formulas: list[Formula], clock: Clock) -> Verdict:
+    def _by_tableau(self, formulas: list[Formula], clock: Clock) -> MethodVerdict:
         """Decide the formulas by the tableau, learning lemmas for as long as numbers rule its lassos out."""
         nodes = nf.postorder(formulas)
         if any(n.op.is_shift and n.steps > _LONGEST_SHIFT for n in nodes):

@@ -1,6 +1,6 @@
 """The neighbourhood in which one question is searched.
 
-Free variables may leave the base; the other variables of the formulas in play are pinned to it. The
+Free variables may leave the base trace; the other variables of the formulas in play are pinned to it. The
 region grows only where the solver or the evaluator shows a need, so a question costs what its neighbourhood
 costs, whatever the size of the specification. It is a cone of influence that is widened on demand.
 
@@ -43,7 +43,7 @@ class Region:
         With `mending`, that trace is the only base trace, and its hubs stay as they are.
         """
         self.pool, self.subset, self.goal, self.mending = pool, subset, goal, mending
-        #: The further bases that break more of the subset than the first does.
+        #: The further base traces that break more of the subset than the first does.
         kept = subset & ~pool.base.violated
         self.unfit_bases = [] if mending else [base.trace for base in pool.bases if base.violated & kept]
         self._widenings = 0

@@ -48,15 +48,15 @@ def load(formulas: Sequence[Formula]) -> None:
     _portfolio = Portfolio(_pool)
 
 
-def rebase(signals: Mapping[Variable, Signal], violated: int, required: int) -> None:
+def set_base_trace(signals: Mapping[Variable, Signal], violated: int, required: int) -> None:
     """Make this trace the pool's only base trace."""
-    _pool.rebase(Witness(Trace(signals), violated), required)
+    _pool.set_base_trace(Witness(Trace(signals), violated), required)
 
 
-def add_bases(bases: Sequence[Patch]) -> None:
+def add_base_traces(bases: Sequence[Patch]) -> None:
     """Add further base traces to the pool, in the parent's order."""
     for base in bases:
-        _pool.add_base(base.within(_pool))
+        _pool.add_base_trace(base.within(_pool))
 
 
 def decide(subset: int, goal: Formula, seconds: float) -> tuple[Patch | Core, list[Patch]]:

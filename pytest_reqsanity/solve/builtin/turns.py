@@ -74,7 +74,7 @@ class Turns:
 
     def _take_turns(self) -> Answer:
         """Give the search, the timed search and the prover a turn in each round, until one has the answer."""
-        if witness := self._search.constant_base(self._clock):
+        if witness := self._search.constant_witness(self._clock):
             return witness
         # Invariant: the suspects are among the region's parts, and neither the region nor a search's length
         # shrinks. The turns double, so a method that can answer gets the time to, unless the clock ends

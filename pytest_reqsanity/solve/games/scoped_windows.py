@@ -63,7 +63,7 @@ def _joined(window: Formula, excuse: Formula) -> Formula | None:
 def _one_step_later(end: Formula) -> Formula | None:
     """Return a condition that holds just after each step at which `end` does.
 
-    Return None if `end` looks more than one step ahead.
+    Return None if `end` looks ahead by anything but a single `X`.
     """
     later: dict[Formula, Formula] = {}
     for node in end.outline.nodes:

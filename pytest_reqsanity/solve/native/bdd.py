@@ -25,6 +25,8 @@ _ALLOWANCES = ((0.15, 1 << 16), (1.0, 1 << 18), (5.0, 1 << 20), (float("inf"), 1
 
 
 class Diagrams:
+    """A manager of binary decision diagrams, which may keep `allowance` nodes. Lower variables are on top."""
+
     def __init__(self, allowance: int) -> None:
         from oxidd.bcdd import BCDDManager
 
@@ -35,18 +37,22 @@ class Diagrams:
         self.variables: list[Bdd] = []
 
     def reserve(self, count: int) -> None:
+        """Make sure that there are at least `count` variables."""
         added = self._manager.add_vars(max(count - len(self.variables), 0))
         self.variables += [self._manager.var(number) for number in added]
 
     def tidy(self) -> None:
-        """Call this between operations. Raises OutOfTimeError if too many nodes are in use."""
+        """Collect garbage if there is much, and raise OutOfTimeError if too many nodes are still in use.
+
+        Call this between operations.
+        """
         if self._manager.approx_num_inner_nodes() > 2 * self._allowance:
             self._manager.gc()
             if self._manager.num_inner_nodes() > self._allowance:
                 raise OutOfTimeError("the proof outgrew its memory")
 
     def cube(self, variables: Iterable[int], values: Sequence[bool | None] | None = None) -> Bdd:
-        """The variables' conjunction. With `values`, a variable that is not true there is negated."""
+        """Return the variables' conjunction. With `values`, a variable that is not true there is negated."""
         cube = self.true
         for number in sorted(variables, reverse=True):
             variable = self.variables[number]
@@ -54,23 +60,26 @@ class Diagrams:
         return cube
 
     def renaming(self, pairs: Iterable[tuple[int, int]]) -> Any:
+        """Return the substitution that puts the second variable of each pair in the place of the first."""
         return self.true.make_substitution([(old, self.variables[new]) for old, new in pairs])
 
     def and_exists(self, left: Bdd, right: Bdd, variables: Bdd) -> Bdd:
+        """Return `left & right` with the variables of a cube quantified away, in one pass."""
         return left.apply_exists(_conjunction(), right, variables)
 
     def number(self, value: int, width: int) -> list[Bdd]:
-        """A constant's bits, lowest first."""
+        """Return a constant's bits, lowest first."""
         return [self.true if value >> place & 1 else self.false for place in range(width)]
 
     def less(self, left: Sequence[Bdd], right: Sequence[Bdd]) -> Bdd:
+        """Return where `left` is less than `right`. Both are numbers of one width, lowest bit first."""
         result = self.false
         for one, other in zip(left, right, strict=True):
             result = one.equiv(other).ite(result, other)
         return result
 
     def plus_one(self, bits: Sequence[Bdd]) -> list[Bdd]:
-        """The successor, which is one bit wider."""
+        """Return the number's successor, which is one bit wider."""
         carry, result = self.true, []
         for bit in bits:
             result.append(bit ^ carry)
@@ -90,7 +99,7 @@ _shared = cache(Diagrams)
 
 @contextmanager
 def diagrams_for(clock: Clock) -> Iterator[Diagrams]:
-    """A manager that suits the time left. Filling it counts as running out of time."""
+    """Lend a manager that suits the time left. Filling it counts as running out of time."""
     from oxidd.util import DDMemoryError
 
     diagrams = _shared(next(nodes for seconds, nodes in _ALLOWANCES if clock.remaining <= seconds))

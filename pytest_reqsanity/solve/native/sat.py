@@ -23,14 +23,17 @@ class ClauseSolver:
         self.size = 1
 
     def fresh(self) -> int:
+        """Return a new variable's positive literal."""
         self.size += 1
         return self.size
 
     def fresh_row(self, count: int) -> list[int]:
+        """Return the positive literals of `count` new variables."""
         self.size += count
         return list(range(self.size - count + 1, self.size + 1))
 
     def any_of(self, literals: Sequence[int]) -> int:
+        """Return a literal that implies that one of these holds."""
         if YES in literals:
             return YES
         if NO in literals:
@@ -42,6 +45,7 @@ class ClauseSolver:
         return gate
 
     def all_of(self, literals: Sequence[int]) -> int:
+        """Return a literal that implies all of these."""
         if NO in literals:
             return NO
         if YES in literals:
@@ -54,22 +58,28 @@ class ClauseSolver:
         return gate
 
     def add(self, clause: list[int]) -> None:
+        """Require, for good, that one of the clause's literals holds."""
         raise NotImplementedError
 
     def solve(self, assumptions: Sequence[int], clock: Clock) -> bool:
-        """Raises OutOfTimeError rather than guess."""
+        """Return whether the clauses have a model with these literals true.
+
+        Raise OutOfTimeError rather than guess.
+        """
         raise NotImplementedError
 
     def core(self) -> list[int]:
-        """The assumptions that the last refutation used."""
+        """Return the assumptions that the last refutation used."""
         raise NotImplementedError
 
     def values(self, literals: Sequence[int]) -> list[bool]:
-        """The literals' truth in the last model."""
+        """Return the literals' truth in the last model."""
         raise NotImplementedError
 
 
 class SatSolver(ClauseSolver):
+    """A clause solver on Glucose, which runs in short budgets so that it can look at the clock."""
+
     def __init__(self) -> None:
         # Glucose obeys budgets. Never select the wheel's Lingeling: it is for non-commercial use only.
         from pysat.solvers import Glucose4
@@ -107,10 +117,12 @@ class SatSolver(ClauseSolver):
 
 
 def minimised(solver: ClauseSolver, core: list[int], clock: Clock) -> list[int]:
-    """Drops assumptions from a refuted list, one by one, until none can go or the time is up."""
+    """Return a refuted list of assumptions with all dropped that can go, or as many as time allows."""
     needed: list[int] = []
     untried = list(core)
     try:
+        # Invariant: `needed` and `untried` together are refuted, and without any one of `needed` they are
+        # not. Each round shortens `untried`.
         while untried:
             if solver.solve(needed + untried[:-1], clock):
                 needed.append(untried.pop())

@@ -24,7 +24,10 @@ _LONGEST_TIMEOUT_MS = 2**31 - 1
 
 
 class SmtSolver(ClauseSolver):
-    """Each holds some 20 MB that Python does not see, so keep it out of reference cycles."""
+    """A clause solver whose literals may stand for linear comparisons of variables at given steps.
+
+    Each holds some 20 MB that Python does not see, so keep it out of reference cycles.
+    """
 
     def __init__(self) -> None:
         import z3
@@ -39,7 +42,7 @@ class SmtSolver(ClauseSolver):
 
     @contextmanager
     def scope(self) -> Iterator[SmtSolver]:
-        """Forgets afterwards what the block has added, which costs far less than a new solver."""
+        """Forget afterwards what the block has added, which costs far less than a new solver."""
         size, unknowns = self.size, dict(self._unknowns)
         self._declare()
         self._commands.append("(push)")
@@ -53,7 +56,7 @@ class SmtSolver(ClauseSolver):
     def comparison(
         self, summands: Sequence[tuple[Variable, int, Number]], relation: str, limit: Number, modulus: int = 0
     ) -> int:
-        """A literal for `sum <relation> limit`, where a summand is a variable, a step and a factor.
+        """Return a literal for `sum <relation> limit`, where a summand is a variable, a step and a factor.
 
         With a `modulus`, it is the sum's remainder that is compared.
         """
@@ -70,9 +73,8 @@ class SmtSolver(ClauseSolver):
         return literal
 
     def test(self, atom: Atom, steps: Sequence[int]) -> int:
-        """A numeric atom's literal, with each summand read at the given step."""
-        factors = [(each.variable, each.factor) for each in atom.summands] or [(atom.variable, 1)]
-        summands = [(variable, step, factor) for (variable, factor), step in zip(factors, steps, strict=True)]
+        """Return a numeric atom's literal, with each summand read at the given step."""
+        summands = [(each.variable, step, each.factor) for each, step in zip(atom.terms, steps, strict=True)]
         return self.comparison(summands, "<" if atom.strict else "<=", atom.limit, atom.modulus)
 
     def solve(self, assumptions: Sequence[int], clock: Clock) -> bool:
@@ -95,7 +97,7 @@ class SmtSolver(ClauseSolver):
         return [word == "true" for word in re.findall("true|false", answer)]
 
     def numbers(self, variable: Variable, steps: Iterable[int]) -> list[Number]:
-        """The variable's values in the last model."""
+        """Return the variable's values in the last model. At a step that nothing reads, it rests."""
         names = [self._unknowns.get((variable, step)) for step in steps]
         known = [name for name in names if name]
         answers = re.split(r"\(n\d+\s", self._run(f"(get-value ({' '.join(known)}))"))[1:] if known else []
@@ -106,6 +108,7 @@ class SmtSolver(ClauseSolver):
         return self.numbers(variable, [step])[0]
 
     def _unknown(self, variable: Variable, step: int) -> str:
+        """Return Z3's name for the variable at a step, declaring it with its limits if it is new."""
         name = self._unknowns.get((variable, step))
         if name is None:
             name = self._unknowns[variable, step] = f"n{len(self._unknowns)}"
@@ -123,10 +126,12 @@ class SmtSolver(ClauseSolver):
         self._commands.append(f"(assert {term})")
 
     def _declare(self) -> None:
+        """Declare the Booleans that were made since the last call."""
         self._commands += [f"(declare-const b{n} Bool)" for n in range(self._declared + 1, self.size + 1)]
         self._declared = self.size
 
     def _run(self, command: str) -> str:
+        """Send Z3 the waiting commands and then this one, and return its answer."""
         script, self._commands = "".join([*self._commands, command]), []
         answer: str = self._z3.Z3_eval_smtlib2_string(self._context.ref(), script)
         if "(error" in answer:

@@ -27,6 +27,7 @@ HOW_TO_INSTALL = (
 
 
 def spot_is_installed() -> bool:
+    """Return whether a module named `spot` can be found, without importing it."""
     try:
         return find_spec("spot") is not None
     except (ImportError, ValueError):
@@ -34,6 +35,7 @@ def spot_is_installed() -> bool:
 
 
 def import_spot() -> Any:
+    """Return the `spot` module. Raise UndecidedError if it is missing, or is another package."""
     try:
         import spot
     except ImportError:
@@ -59,6 +61,7 @@ class Translation:
         self._remembered: dict[tuple[Any, bool], Any] = {}
 
     def formula(self, formula: Formula) -> Any:
+        """Return the formula as Spot's. The definitions of its memories are added to `definitions`."""
         for node in nf.postorder([formula], skip=self._done.__contains__):
             if node.steps > LONGEST_BOUND:
                 raise UndecidedError(f"Spot cannot take a bound of more than {LONGEST_BOUND} steps")
@@ -66,7 +69,7 @@ class Translation:
         return self._done[formula]
 
     def type_rules(self) -> list[Any]:
-        """What the types say at each step, of the atoms so far that test one variable."""
+        """Return what the types say at each step, of the atoms so far that test one variable."""
         make = self.spot.formula
         tests: dict[Variable, list[Any]] = {}
         for atom in sorted(self.atoms, key=tightness):
@@ -84,12 +87,13 @@ class Translation:
         return rules
 
     def conjunction(self, formulas: Iterable[Formula]) -> Any:
-        """The formulas together, with their memories' definitions and their types."""
+        """Return the formulas together, with their memories' definitions and their types' rules."""
         make = self.spot.formula
         parts = [self.formula(formula) for formula in formulas]
         return make.And([*parts, *self.definitions, make.G(make.And(self.type_rules()))])
 
     def without_memories(self, automaton: Any) -> Any:
+        """Return the automaton with the memory propositions quantified away."""
         remover = self.spot.remove_ap()
         for name in self.memories:
             remover.add_ap(name)
@@ -121,6 +125,7 @@ class Translation:
         return result
 
     def _previous(self, body: Any, initially: bool) -> Any:
+        """Return the memory that holds what `body` was a step ago, and `initially` at the first."""
         if (body, initially) not in self._remembered:
             memory = self._remembered[body, initially] = self._new_memory()
             self._define(memory, body, initially)
@@ -131,6 +136,7 @@ class Translation:
         return self.spot.formula.ap(self.memories[-1])
 
     def _define(self, memory: Any, body: Any, initially: bool) -> None:
+        """Add the formulas that make `memory` hold what `body` was a step ago."""
         make = self.spot.formula
         self.definitions += [
             memory if initially else make.Not(memory),

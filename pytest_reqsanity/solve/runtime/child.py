@@ -33,7 +33,7 @@ _UNWANTED_VARIABLES = ("PYTHONWARNINGS", "PYTHONDEVMODE", "PYTHONINSPECT")
 
 
 class Child:
-    """A process that starts on first use, and again after it was lost."""
+    """A process that takes one call at a time. It starts on first use, and again after it was lost."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
@@ -46,7 +46,10 @@ class Child:
         self.owner: object = None
 
     def call(self, clock: Clock, function: Callable[..., Returned], *arguments: object) -> Returned:
-        """Runs a module's function in the child. Any failure there is an UndecidedError here."""
+        """Run a module's function in the child, and return its result.
+
+        Any failure there is an UndecidedError here. The child is killed if it overruns the clock.
+        """
         clock.check()
         process = self._process or self._start()
         assert process.stdin is not None
@@ -77,6 +80,7 @@ class Child:
         return cast(Returned, value)
 
     def stop(self) -> None:
+        """Kill the process, if there is one, and close its pipes."""
         lifeline, self._lifeline = self._lifeline, None
         if lifeline is not None:
             os.close(lifeline)
@@ -91,6 +95,7 @@ class Child:
                     cast(IO[bytes], pipe).close()
 
     def _start(self) -> subprocess.Popen[bytes]:
+        """Start the process, and the thread that watches its clock."""
         environment = {name: value for name, value in os.environ.items() if name not in _UNWANTED_VARIABLES}
         # OxiDD would reserve a gigabyte of stack for each manager.
         environment["OXIDD_STACK_SIZE"] = str(64 << 20)
@@ -120,6 +125,7 @@ class Child:
         return process
 
     def _watch(self, process: subprocess.Popen[bytes], stopped: threading.Event) -> None:
+        """Report each call's progress, and kill the process if one overruns its clock, until `stopped`."""
         while not stopped.wait(_WATCH_SECONDS):
             clock = self._clock
             if clock is not None:
@@ -132,7 +138,7 @@ _idle: list[Child] = []
 
 
 def borrow_child() -> Child:
-    """A child that nobody else uses. Many small specifications thus share one start-up."""
+    """Return a child that nobody else uses. Many small specifications thus share one start-up."""
     try:
         return _idle.pop()
     except IndexError:
@@ -140,6 +146,7 @@ def borrow_child() -> Child:
 
 
 def give_back(child: Child) -> None:
+    """Keep a borrowed child for the next borrower, or stop it if one is waiting already."""
     child.owner = None
     if _idle:
         child.stop()
@@ -149,6 +156,7 @@ def give_back(child: Child) -> None:
 
 @contextmanager
 def borrowed_child() -> Iterator[Child]:
+    """Lend a child for the length of the block."""
     child = borrow_child()
     try:
         yield child
@@ -157,7 +165,7 @@ def borrowed_child() -> Iterator[Child]:
 
 
 def serve(lifeline: int) -> None:
-    """The child's main loop. It ends when the parent closes the pipe or dies."""
+    """Answer the parent's calls, as the child's main loop, until the parent closes the pipe or dies."""
     requests, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a native library that prints must not garble the replies
     signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -165,6 +173,7 @@ def serve(lifeline: int) -> None:
     _end_with_parent(lifeline)
     replies.write(_READY)
     replies.flush()
+    # Invariant: each request so far has had exactly one reply, and the timer runs only during a call.
     while True:
         try:
             seconds, function, arguments = pickle.load(requests)
@@ -180,7 +189,7 @@ def serve(lifeline: int) -> None:
 def _attempt(
     function: Callable[..., Any], arguments: tuple[Any, ...]
 ) -> tuple[Any, UndecidedError | None, bool]:
-    """The value, the failure, and whether the process's state can no longer be trusted."""
+    """Return the call's value, its failure, and whether the process's state can no longer be trusted."""
     try:
         return function(*arguments), None, False
     except UndecidedError as error:
@@ -192,7 +201,7 @@ def _attempt(
 
 
 def _end_with_parent(lifeline: int) -> None:
-    """Has the system end the process group that this process leads, even deep inside a native solver."""
+    """Have the system end this process's group when the lifeline closes, even inside a native solver."""
     if sys.platform == "linux":
         import fcntl
 
@@ -203,7 +212,10 @@ def _end_with_parent(lifeline: int) -> None:
 
 
 def _die_after(seconds: float) -> None:
-    """Ends a stuck call even if the parent was killed and cannot. Zero cancels."""
+    """Have the system end this process after so many seconds. Zero cancels.
+
+    That ends a stuck call even if the parent was killed and cannot.
+    """
     if sys.platform != "win32":
         signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8))
 

@@ -12,5 +12,7 @@ OUT_OF_TIME = "the time ran out"
 
 
 class OutOfTimeError(UndecidedError):
+    """There is no verdict yet, and more time might bring one."""
+
     def __init__(self, reason: str = OUT_OF_TIME) -> None:
         super().__init__(reason)

@@ -19,7 +19,10 @@ def can_fork() -> bool:
 
 
 def in_a_fork(library: str, function: Callable[[], Returned], clock: Clock) -> Returned:
-    """Any failure there is an UndecidedError here, which names the library."""
+    """Call the function in a fork that ends with the clock, and return its result.
+
+    Any failure there is an UndecidedError here, which names the library.
+    """
     clock.check()
     reader, writer = os.pipe()
     process = os.fork()
@@ -39,6 +42,7 @@ def in_a_fork(library: str, function: Callable[[], Returned], clock: Clock) -> R
 
 
 def _answer(writer: int, library: str, function: Callable[[], object], clock: Clock) -> NoReturn:
+    """In the fork, write the function's result or failure to the pipe, and exit."""
     status = 1
     try:
         # The fork ends itself in time, whatever has become of the process that started it.

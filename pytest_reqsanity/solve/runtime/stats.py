@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass
 class Stats:
+    """Counts of questions, by what answered them."""
+
     #: Questions that went to a solver.
     solver_calls: int = 0
     #: Questions that evidence from the cache answered.

@@ -23,7 +23,7 @@ from pytest_reqsanity.logic.variables import Value, Variable
 from pytest_reqsanity.solve.components import components
 from pytest_reqsanity.solve.native.sat import minimised
 from pytest_reqsanity.solve.native.smt import SmtSolver
-from pytest_reqsanity.solve.one_step import Clash, numbers_for
+from pytest_reqsanity.solve.one_step import ArithmeticClash, numbers_for
 from pytest_reqsanity.solve.runtime.clock import Clock
 
 from .fair_cycle import AtomLasso
@@ -39,7 +39,7 @@ class Spurious(NamedTuple):
 
 
 def concretise(lasso: AtomLasso, variables: Iterable[Variable], clock: Clock) -> Trace | Spurious:
-    """A trace with the lasso's truths, if there is one.
+    """Return a trace of the variables with the lasso's truths, or lemmas that rule the lasso out.
 
     With previous values the numbers may not repeat when the atoms do, so the trace needs confirming.
     """
@@ -64,6 +64,10 @@ def concretise(lasso: AtomLasso, variables: Iterable[Variable], clock: Clock) ->
 def _solve_numbers(
     lasso: AtomLasso, related: set[Variable], clock: Clock
 ) -> dict[Variable, Signal] | Spurious:
+    """Return signals for the numbers that are compared with others, or the lemmas that forbid any.
+
+    With previous values, they must fit three turns of the loop.
+    """
     if not any(atom.lookback for step in lasso.steps for atom in step):
         return _step_by_step(lasso, related, clock)
     steps = lasso.steps + lasso.steps[lasso.loop_start :] * 2
@@ -73,7 +77,7 @@ def _solve_numbers(
         for atom, truth in step.items():
             if atom.variable in related:
                 # Steps before the first are left free, which makes a refutation valid at any time.
-                literal = solver.test(atom, [time - each.delay for each in atom.summands] or [time])
+                literal = solver.test(atom, [time - each.delay for each in atom.terms])
                 denial = nf.negate(nf.literal(atom)) if truth else nf.literal(atom)
                 claims[literal if truth else -literal] = time, denial
     if solver.solve(list(claims), clock):
@@ -82,6 +86,7 @@ def _solve_numbers(
         }
     # Each step that a lemma spans costs the tableau state variables, so the shortest come first.
     span = 1
+    # Invariant: the claims clash, but not within half of `span` steps. The span comes to cover them all.
     while not (lemmas := _lemmas(solver, claims, span, clock)):
         span *= 2
     return Spurious(lemmas)
@@ -90,6 +95,7 @@ def _solve_numbers(
 def _step_by_step(
     lasso: AtomLasso, related: set[Variable], clock: Clock
 ) -> dict[Variable, Signal] | Spurious:
+    """Return the same as `_solve_numbers`, for a lasso in which no atom reads an earlier step."""
     columns: dict[Variable, list[Value]] = {number: [] for number in related}
     lemmas: dict[Formula, None] = {}
     for step in lasso.steps:
@@ -97,7 +103,7 @@ def _step_by_step(
         literals = [test if truth else nf.negate(test) for test, truth in tests]
         values: dict[Variable, Value] = {}
         for linked in components(literals, lambda literal: literal.variables):
-            if isinstance(found := numbers_for(linked, clock), Clash):
+            if isinstance(found := numbers_for(linked, clock), ArithmeticClash):
                 lemmas[nf.always(nf.negate(nf.all_of(found.literals)))] = None
             else:
                 values.update(found)
@@ -111,7 +117,10 @@ def _step_by_step(
 def _lemmas(
     solver: SmtSolver, claims: dict[int, tuple[int, Formula]], span: int, clock: Clock
 ) -> list[Formula]:
-    """Denials of claims that clash within `span` steps. A claim's literal gives its time and its denial."""
+    """Return lemmas against claims that clash within `span` steps.
+
+    `claims` has each one's time and its denial, under its literal.
+    """
     lemmas: dict[Formula, None] = {}
     for start in range(max(max(time for time, _ in claims.values()) - span + 2, 1)):
         nearby = [literal for literal, (time, _) in claims.items() if start <= time < start + span]

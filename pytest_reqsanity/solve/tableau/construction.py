@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import pairwise
-from operator import or_
+from operator import and_, or_
 from typing import NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic.normal import formula as nf
@@ -30,10 +30,11 @@ from pytest_reqsanity.solve.variable_order import force_order
 #: What keeps its diagram variables together: a temporal node's register, the atoms of one
 #: variable, or a comparison of several. TRUE owns the register that marks the first step.
 _Unit: TypeAlias = Formula | Variable | Atom
+#: With more long counters than these, each keeps its bits together.
 _MOST_INTERLEAVED = 6
 
 
-class Rule(NamedTuple):
+class TransitionRule(NamedTuple):
     """One conjunct of the transition relation, and the variables that it may mention."""
 
     relation: Bdd
@@ -41,16 +42,17 @@ class Rule(NamedTuple):
 
 
 class Tableau:
-    """State variable n has n + 1 for its next value, and n + 2 to spare.
+    """The transition system of some formulas: its `initial` states, its `rules`, and its `fairness` sets.
 
-    Atoms label transitions and are no part of states.
+    State variable n has n + 1 for its next value, and n + 2 to spare. Atoms label transitions and are no part
+    of states.
     """
 
     def __init__(self, formulas: Sequence[Formula], diagrams: Diagrams, clock: Clock) -> None:
         self.diagrams = diagrams
         self.atoms: dict[Atom, int] = {}
         self.state_variables: list[int] = []
-        self.rules: list[Rule] = []
+        self.rules: list[TransitionRule] = []
         self.fairness: list[Bdd] = []
         self.initial = diagrams.true
         self._numbers: dict[_Unit, list[int]] = {}
@@ -75,6 +77,7 @@ class Tableau:
             self._require(first.imp(self._now[formula]), self._reads[formula] | {TRUE})
 
     def _allocate(self, nodes: list[Formula], roots: list[Formula]) -> None:
+        """Number the diagram variables of all atoms and registers, and require what the atoms' types say."""
         atoms: dict[_Unit, dict[Atom, None]] = {}
         units: dict[_Unit, None] = {}
         groups: list[frozenset[_Unit]] = []
@@ -107,7 +110,7 @@ class Tableau:
                 self._require(self._linked(owner, link), [owner])
 
     def _linked(self, variable: Variable, link: Link) -> Bdd:
-        """The outcomes of the variable's tests that its type allows."""
+        """Return the outcomes of the variable's tests that its type allows."""
         tests = [self.diagrams.variables[number] for number in self._numbers[variable]]
         if link is Link.CHAIN:
             ordered = self.diagrams.true
@@ -115,30 +118,33 @@ class Tableau:
                 ordered &= tighter.imp(looser)
             return ordered
         none, one = self.diagrams.true, self.diagrams.false
+        # Invariant: `none` says that no test so far passes, and `one` that exactly one does.
         for test in reversed(tests):
             none, one = ~test & none, test.ite(none, one)
         return one if link is Link.EXACTLY_ONE else one | none
 
     def _register(self, node: Formula) -> tuple[list[Bdd], list[Bdd]]:
-        """The bits now and at the next step, lowest first. The highest bit is on top in the diagram."""
+        """Return the node's bits now and at the next step, lowest first.
+
+        The highest bit is on top in the diagram.
+        """
         bits = [self.diagrams.variables[number] for number in self._numbers[node]]
         return bits[-2::-2], bits[::-2]
 
     def _require(self, relation: Bdd, units: Iterable[_Unit]) -> None:
-        self.rules.append(Rule(relation, frozenset(n for unit in units for n in self._numbers[unit])))
+        """Add a conjunct to the transition relation, which mentions only these units' variables."""
+        self.rules.append(
+            TransitionRule(relation, frozenset(n for unit in units for n in self._numbers[unit]))
+        )
 
     def _expand(self, node: Formula, args: list[Bdd]) -> Bdd:
-        """What must be so, of this step's atoms and registers and the next step's, for the node to hold."""
+        """Return the transitions in which the node holds, and add the rule of its register if it has one."""
         true, false = self.diagrams.true, self.diagrams.false
         if node.atom is not None:
             test = self.diagrams.variables[self.atoms[node.atom]]
             return test if node.op is ops.ATOM else ~test
         if not node.op.is_temporal:
-            is_conjunction = node.op in (ops.AND, ops.TRUE)
-            result = true if is_conjunction else false
-            for arg in args:
-                result = result & arg if is_conjunction else result | arg
-            return result
+            return reduce(or_, args, false) if node.op.is_existential else reduce(and_, args, true)
         if node not in self._numbers:
             return ~self._now[self._duals[node]]
         bits, next_bits = self._register(node)
@@ -162,6 +168,7 @@ class Tableau:
         return holds
 
     def _shift(self, node: Formula, body: Bdd, bits: list[Bdd], next_bits: list[Bdd]) -> tuple[Bdd, Bdd]:
+        """Return when a shift holds, and the rule that moves its register along by one stage."""
         relied_on, kept = (next_bits, bits) if node.op is ops.NEXT else (bits, next_bits)
         rule = self.diagrams.true
         for stage, source in zip(kept, [body, *relied_on], strict=False):
@@ -169,6 +176,7 @@ class Tableau:
         return relied_on[-1], rule
 
     def _counter(self, node: Formula, body: Bdd, now: list[Bdd], then: list[Bdd]) -> tuple[Bdd, Bdd]:
+        """Return when a window holds, and the rule by which its counter goes from `now` to `then`."""
         diagrams, less = self.diagrams, self.diagrams.less
         zero, bound = diagrams.number(0, len(now)), diagrams.number(node.steps, len(now))
         running, runs_on, in_range = less(zero, now), less(zero, then), ~less(bound, then)
@@ -190,9 +198,10 @@ def _any(bits: list[Bdd]) -> Bdd:
 
 
 def _exact_duals(nodes: list[Formula]) -> dict[Formula, Formula]:
-    """Temporal nodes that occur in both polarities and need no fairness or counter, with their negations.
+    """Return the temporal nodes that can share a register with their negations, each with its negation.
 
-    Such a pair shares one register, which then equals its promise and does not merely imply it.
+    They occur in both polarities, and need no fairness or counter. The shared register equals its promise,
+    and does not merely imply it.
     """
     exact: set[Formula] = set()
     for node in nodes:
@@ -203,7 +212,7 @@ def _exact_duals(nodes: list[Formula]) -> dict[Formula, Formula]:
 
 
 def _interleaved(order: list[_Unit]) -> list[_Unit]:
-    """The units, with a register listed once for each of its bits.
+    """Return the units in their final order, with a register listed once for each of its bits.
 
     Counters and numbers run in step, and "as large as" is a small diagram only if equal places lie side by
     side. Many counters that have nothing to do with each other would multiply there, so those stay apart.
@@ -225,4 +234,5 @@ def _interleaved(order: list[_Unit]) -> list[_Unit]:
 
 
 def _width(node: Formula) -> int:
+    """Return the number of bits in the node's register."""
     return node.steps if node.op.is_shift else max(node.steps.bit_length(), 1)

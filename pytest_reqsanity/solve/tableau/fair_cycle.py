@@ -6,7 +6,8 @@ state is left, there is no such path. From each state that is left, every condit
 set, so a walk must come to a fair cycle.
 
 The lasso is built as in Clarke, Grumberg, McMillan and Zhao, "Efficient Generation of Counterexamples and
-Witnesses in Symbolic Model Checking".
+Witnesses in Symbolic Model Checking". `has_fair_path` answers the same question by iterative squaring, which
+suits long counts and gives no lasso.
 """
 
 from __future__ import annotations
@@ -31,7 +32,7 @@ class AtomLasso(NamedTuple):
 
 
 def find_fair_cycle(formulas: Sequence[Formula], clock: Clock) -> AtomLasso | None:
-    """None is a proof that the formulas cannot all hold."""
+    """Return a lasso of the formulas' tableau, or None, which proves that they cannot all hold."""
     with diagrams_for(clock) as diagrams:
         tableau = Tableau(formulas, diagrams, clock)
         transitions = Transitions(tableau, clock)
@@ -44,7 +45,9 @@ def find_fair_cycle(formulas: Sequence[Formula], clock: Clock) -> AtomLasso | No
 
 
 def _closure(states: Bdd, step: Callable[[Bdd], Bdd], within: Bdd) -> Bdd:
+    """Return the states, and all that repeated steps reach from them without leaving `within`."""
     frontier = states
+    # Invariant: `states` has all that one step reaches from those of them that are not in `frontier`.
     while frontier.satisfiable():
         frontier = step(frontier) & within & ~states
         states |= frontier
@@ -52,8 +55,11 @@ def _closure(states: Bdd, step: Callable[[Bdd], Bdd], within: Bdd) -> Bdd:
 
 
 def _fair_states(tableau: Tableau, transitions: Transitions) -> Bdd:
+    """Return the reachable states that start a fair path, or a set with no initial state if none does."""
     fair = _closure(tableau.initial, transitions.successors, tableau.diagrams.true)
     previous = None
+    # Invariant: `fair` has every reachable state that starts a fair path. It shrinks in each round but the
+    # last.
     while fair != previous and (fair & tableau.initial).satisfiable():
         previous = fair
         while (alive := fair & transitions.predecessors(fair)) != fair:
@@ -64,9 +70,11 @@ def _fair_states(tableau: Tableau, transitions: Transitions) -> Bdd:
 
 
 def _lasso(tableau: Tableau, transitions: Transitions, fair: Bdd) -> tuple[list[Bdd], int]:
-    """States of a fair path, the last of which is also the one at the returned index."""
+    """Return the states of a fair path, and the earlier index at which its last state stands too."""
     path = [transitions.one_state(fair & tableau.initial)]
     path += _walk(transitions, path[-1], fair, fair)
+    # Invariant: `path` leads from an initial state, within `fair`. A round that cannot return to its start
+    # ends in a lower strongly connected component, so some round does return.
     while True:
         start = len(path) - 1
         visited = path[start]
@@ -81,9 +89,13 @@ def _lasso(tableau: Tableau, transitions: Transitions, fair: Bdd) -> tuple[list[
 
 
 def _walk(transitions: Transitions, origin: Bdd, target: Bdd, within: Bdd) -> list[Bdd]:
-    """A shortest path of at least one step to `target`; or, if there is none, to a farthest state."""
+    """Return a shortest path of at least one step to `target`; or, if there is none, to a farthest state.
+
+    The path stays `within` those states, and leaves out `origin`.
+    """
     rings = [transitions.successors(origin) & within]
     seen = rings[0]
+    # Invariant: ring n has the states whose shortest path from `origin` has n + 1 steps.
     while not (rings[-1] & target).satisfiable():
         ring = transitions.successors(rings[-1]) & within & ~seen
         if not ring.satisfiable():
@@ -95,3 +107,38 @@ def _walk(transitions: Transitions, origin: Bdd, target: Bdd, within: Bdd) -> li
     while rings:
         path.append(transitions.one_state(rings.pop() & transitions.predecessors(path[-1])))
     return path[::-1]
+
+
+def has_fair_path(formulas: Sequence[Formula], clock: Clock) -> bool:
+    """Return whether the formulas' tableau has a fair path. False proves that they cannot all hold.
+
+    The usual fixpoints take a round for each step that a counter counts, and this one for each of its bits.
+    The relation "leads to" is composed with itself, which doubles the length of the paths that it covers
+    (Burch, Clarke, McMillan, Dill and Hwang, "Symbolic Model Checking: 10^20 States and Beyond"). Its diagram
+    can be huge, but between counters it is only a few inequalities.
+
+    There is a fair path exactly if the start leads to a state that leads, for each condition, to a state that
+    meets it and from there back.
+    """
+    with diagrams_for(clock) as diagrams:
+        tableau = Tableau(formulas, diagrams, clock)
+        now = tableau.state_variables
+        then, middle = ([number + shift for number in now] for shift in (1, 2))
+        ends_in_the_middle = diagrams.renaming(zip(then, middle, strict=True))
+        starts_in_the_middle = diagrams.renaming(zip(now, middle, strict=True))
+        turned_round = diagrams.renaming(zip(now + then, then + now, strict=True))
+
+        leads_to, shorter = Transitions(tableau, clock).relation(), diagrams.false
+        # Invariant: after n rounds, `leads_to` relates the ends of all paths of 1 to 2^n steps.
+        while leads_to != shorter:
+            clock.check()
+            diagrams.tidy()
+            shorter = leads_to
+            halves = shorter.substitute(ends_in_the_middle), shorter.substitute(starts_in_the_middle)
+            leads_to |= diagrams.and_exists(*halves, diagrams.cube(middle))
+
+        there_and_back = leads_to & leads_to.substitute(turned_round)
+        fair = diagrams.and_exists(leads_to, tableau.initial, diagrams.cube(now))
+        for condition in tableau.fairness or [diagrams.true]:
+            fair &= diagrams.and_exists(there_and_back, condition, diagrams.cube(now))
+        return fair.satisfiable()

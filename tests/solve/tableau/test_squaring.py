@@ -6,8 +6,7 @@ from itertools import product
 import pytest
 
 from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.tableau.fair_cycle import find_fair_cycle
-from pytest_reqsanity.solve.tableau.squaring import has_fair_path
+from pytest_reqsanity.solve.tableau.fair_cycle import find_fair_cycle, has_fair_path
 from tests.support.formulas import FUTURE, PAST, by_definition, random_formula, text
 from tests.support.seeds import seeds
 from tests.support.specs import spec_of
