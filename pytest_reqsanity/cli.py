@@ -23,7 +23,7 @@ from .specification.sources.writing import printable
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Returns the exit status: 0, or 1 after an error. Wrong usage exits with 2."""
+    """Run a command, and return the exit status: 0, or 1 after an error. Wrong usage exits with 2."""
     arguments = _parser().parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A console's code page may lack the letters of a requirement.
@@ -163,7 +163,7 @@ def _selection(arguments: argparse.Namespace) -> Selection:
 
 
 def _make_way(paths: list[Path], folder: Path, overwrite: bool) -> None:
-    """Before anything is written, so that a refusal leaves no half of the work behind."""
+    """Make the folder, or raise OSError if a path is taken. A refusal so leaves no half of the work behind."""
     if not overwrite and (existing := [str(path) for path in paths if os.path.lexists(path)]):
         advice = "already there, so nothing was written; pass --force to overwrite"
         raise FileExistsError(0, advice, listing(existing, 8))

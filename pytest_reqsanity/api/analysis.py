@@ -39,7 +39,7 @@ class Analysis:
         self.close()
 
     def close(self) -> None:
-        """Writes the cache and lets go of the solver. A later check takes them up again."""
+        """Write the cache and let go of the solver. A later check takes them up again."""
         self._checker.close()
 
     @property
@@ -48,10 +48,11 @@ class Analysis:
         return tuple(dict.fromkeys(self._checker.cache.notes))
 
     def severity(self, kind: str) -> Severity:
+        """Return a check's severity: the specification's own, or else that of the options, or the default."""
         return self._checker.severity(kind)
 
     def check(self, kind: str, subject: Any = None, *, explain: bool = True, **arguments: Any) -> Result:
-        """Any check by its name, as in `check("vacuity", "R1")` for the item `vacuity[R1]`.
+        """Return the result of any check by its name: `check(NAME, SUBJECT)` for the item `NAME[SUBJECT]`.
 
         Without `explain`, the findings have no essence, story or repairs until they go through `explained`.
         """
@@ -71,7 +72,7 @@ class Analysis:
         return self.explained(result) if explain else result
 
     def explained(self, result: Result, known: Collection[int] = ()) -> Result:
-        """The result with its findings explained. No time is spent on those at the `known` positions."""
+        """Return the result with its findings explained, but for those at the `known` positions."""
         if not (any(finding.ids for finding in result.findings) and registry.checks()[result.kind].problem):
             return result
         from pytest_reqsanity.checks.explaining.explainer import Explainer
@@ -79,36 +80,51 @@ class Analysis:
         return self._checker.shared(Explainer).explained(result, known)
 
     def consistency(self) -> Result:
+        """Return the result that lists the minimal sets of entries which cannot all hold."""
         return self.check("consistency")
 
     def redundancy(self, entry_id: str, *, allow_inconsistent: bool = False) -> Result:
-        """Skipped on inconsistent constraints, unless `allow_inconsistent`. Listed sets are consistent."""
+        """Return the result that lists the minimal consistent sets of other entries which imply this one.
+
+        On inconsistent constraints it is skipped, unless `allow_inconsistent`.
+        """
         return self.check("redundancy", entry_id, allow_inconsistent=allow_inconsistent)
 
     def vacuity(self, entry_id: str) -> Result:
+        """Return the result that tells whether the entry's trigger can happen, and whether each atom matters."""
         return self.check("vacuity", entry_id)
 
     def coverage(self, metric: str, threshold: float = 0.0) -> Result:
-        """It fails under `threshold` per cent. For "exercised", the specification's recordings count."""
+        """Return a metric's result, which fails under `threshold` per cent.
+
+        For "exercised", the specification's recordings count.
+        """
         return self.check("coverage", metric, threshold=threshold)
 
     def realizability(self) -> Result:
-        """With declared inputs and no severity set, calling this asks for a full verdict, not for `auto`."""
+        """Return the result that lists the minimal sets of entries which some inputs defeat.
+
+        With declared inputs and no severity set, calling this asks for a full verdict, not for `auto`.
+        """
         return self.check("realizability")
 
     def changes(self, base: Specification | None) -> Result:
-        """How the specification differs from this earlier version. With None, all of it is new."""
+        """Return how the specification differs from an earlier version. With None, all of it is new."""
         return self.check("changes", base=base)
 
     def scenario(self, scenario_id: str) -> Result:
+        """Return the result that tells whether the entries allow, or reject, a scenario as they should."""
         return self.check("scenario", scenario_id)
 
     def recording(self, name: str) -> Result:
-        """`name` is a key of `spec.recordings`. A file that cannot be read fails, with `errors`."""
+        """Return the result of holding one of `spec.recordings` against each universal entry.
+
+        A file that cannot be read fails, with `errors`.
+        """
         return self.check("recording", name)
 
     def judge(self, run: WatchedRun) -> Result:
-        """Ends the run, and holds it against each universal entry."""
+        """End the run, and return the result of holding it against each universal entry."""
         from pytest_reqsanity.checks.runs.judging import judge_run  # Only runs need NumPy.
 
         if run.spec is not self.spec:
@@ -116,9 +132,10 @@ class Analysis:
         return judge_run(self._checker, "watch", None, run.end().run())
 
     def example(self, entry_id: str | None = None, *, folded: bool = False) -> StepTable | None:
-        """A behaviour that satisfies the specification, and in which the given entry applies.
+        """Return a behaviour that satisfies the specification, and in which the given entry applies.
 
-        None if there is none, or if none was found in time. `folded` leaves out steps that follow evenly.
+        Return None if there is none, or if none was found in time. `folded` leaves out steps that follow
+        evenly.
         """
         entry = None if entry_id is None else self._formalised(entry_id)
         try:

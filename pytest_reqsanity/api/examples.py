@@ -37,6 +37,8 @@ _WHY_NOT = {
 
 
 class ExampleFile(NamedTuple):
+    """A recording in which one requirement is set off, as CSV."""
+
     entry_id: str
     #: Empty if there is none, and then `reason` says why.
     text: str = ""
@@ -45,7 +47,7 @@ class ExampleFile(NamedTuple):
 
 
 def file_names(spec: Specification) -> dict[str, str]:
-    """For each requirement, one that differs from the rest even where letter case does not count."""
+    """Return a file name for each requirement. They differ even where letter case does not count."""
     names: dict[str, str] = {}
     taken: set[str] = set()
     for entry in spec.exercisable:
@@ -61,7 +63,10 @@ def file_names(spec: Specification) -> dict[str, str]:
 
 
 def make_examples(spec: Specification, seconds: float) -> Iterator[ExampleFile]:
-    """Each has been read back as a recording, which passed and set its requirement off."""
+    """Yield an example for each requirement, or the reason why it has none.
+
+    Each has been read back as a recording, which passed and set its requirement off.
+    """
     with closing(Checker(spec, Options(timeout=seconds), say)) as checker, TemporaryDirectory() as scratch:
         for entry in spec.exercisable:
             try:
@@ -76,6 +81,7 @@ def make_examples(spec: Specification, seconds: float) -> Iterator[ExampleFile]:
 
 
 def _confirmed(checker: Checker, entry: Entry, found: ExampleRun, path: Path) -> ExampleFile:
+    """Return the run as a recording, if that reads back as a pass which sets the entry off."""
     spec = checker.spec
     signals = [found.trace.signal(each) for each in spec.variables.values()]
     text = log_text(list(spec.variables), ([own.at(step) for own in signals] for step in range(found.length)))

@@ -14,10 +14,11 @@ from pytest_reqsanity.specification.model import Entry, Specification
 
 
 class UnknownEntryError(Exception):
-    """The text names the nearest id."""
+    """No entry has that id. The text names the nearest."""
 
 
 def find_entry(spec: Specification, entry_id: str) -> Entry:
+    """Return the entry with that id, or raise UnknownEntryError."""
     for entry in spec.entries:
         if normal_name(entry.id) == normal_name(entry_id):
             return entry
@@ -29,11 +30,15 @@ def find_entry(spec: Specification, entry_id: str) -> Entry:
 
 
 def warnings_for(spec: Specification, entry: Entry | None) -> list[Diagnostic]:
-    """All but those about other entries, since one about a definition or a type may bear on this."""
+    """Return the specification's warnings, without those about other entries.
+
+    One about a definition or a type stays, since it may bear on this entry.
+    """
     others = tuple(f"{each.id}: " for each in spec.entries if entry and each is not entry)
     return [warning for warning in spec.warnings if not warning.message.startswith(others)]
 
 
 def explain_entry(spec: Specification, entry: Entry, seconds: float) -> str:
+    """Return the page that tells how an entry was read. `seconds` limits each search for a behaviour."""
     shown = illustrate(entry, seconds) if entry.is_formalised else None
     return "\n".join(entry_page(entry, shown, spec.step, Path.cwd()))

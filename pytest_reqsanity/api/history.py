@@ -31,9 +31,10 @@ _KEPT_IN_A_RENAME = 0.5
 def load_base_specification(
     spec: Specification, ref: str, *, root: Path | None = None
 ) -> Specification | None:
-    """The specification as it is at the merge base of `ref` and `HEAD`, also under another name.
+    """Return the specification as it is at the merge base of `ref` and `HEAD`, or None if it is new.
 
-    None if it is new. Raises SpecificationError if git cannot tell, or if it does not load there.
+    It may have another name there. Raises SpecificationError if git cannot tell, or if it does not load
+    there.
     """
     folder = spec.path.absolute().parent
     try:
@@ -46,7 +47,7 @@ class History:
     """One commit of the repository round a folder. Any member may raise GitError."""
 
     def __init__(self, folder: Path, commit: str, root: Path | None, suffixes: Iterable[str] = ()) -> None:
-        """`suffixes` are those that a specification may have beside YAML's."""
+        """Look for specifications among the YAML files, and among those with one of `suffixes`."""
         self._commit, self._root = commit, root
         self._suffixes = (".yaml", ".yml", *(each.lower() for each in suffixes))
         real_top = DISK.real(Git(folder).top())
@@ -58,7 +59,7 @@ class History:
         self._loaded: dict[Path, Specification | None] = {}
 
     def load(self, path: Path, like: Specification | None = None) -> Specification | None:
-        """None if the commit has no specification there. Raises SpecificationError if it does not load."""
+        """Return the commit's specification at a path, or None. Raises SpecificationError if it does not load."""
         if path not in self._loaded:
             self._loaded[path] = self._load(path, like)
         return self._loaded[path]
@@ -76,7 +77,7 @@ class History:
         return None
 
     def earlier_version(self, spec: Specification) -> Specification | None:
-        """Like `load`; but for a new file, the one that it was renamed from."""
+        """Return the commit's version of a specification: at its path, or else the file it was renamed from."""
         if earlier := self.load(spec.path, like=spec):
             return earlier
         # Such a file would look new in every run, and so could never lose a guarantee.

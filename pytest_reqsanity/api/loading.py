@@ -19,11 +19,11 @@ from pytest_reqsanity.specification.model import GROUPS, CheckKeys, Group, Speci
 
 
 def load_specification(path: str | PathLike[str], *, root: Path | None = None) -> Specification:
-    """Reads a file with its includes and sources, which must lie under `root`.
+    """Return the specification in a file, with its includes and sources, which must lie under `root`.
 
     By default `root` is the nearest enclosing folder with `.git` or `pyproject.toml`; failing that the
-    working folder, if the file is under it; failing that the file's folder. Raises
-    NotASpecificationError for sound YAML that plainly belongs to another tool.
+    working folder, if the file is under it; failing that the file's folder. Raises NotASpecificationError for
+    sound YAML that plainly belongs to another tool.
     """
     return parse_specification(read_text(Path(path)), Path(path), root=root)
 
@@ -31,7 +31,7 @@ def load_specification(path: str | PathLike[str], *, root: Path | None = None) -
 def parse_specification(
     text: str, path: Path = Path("<string>"), *, root: Path | None = None
 ) -> Specification:
-    """Like `load_specification`, as if the text had been read from `path`."""
+    """Return the specification in a text, as `load_specification` would if `path` held that text."""
     return parse_in(DISK, text, path, root)
 
 
@@ -44,9 +44,10 @@ def parse_in(
     *,
     allows_prose: bool = False,
 ) -> Specification:
-    """Return it with its includes and sources as that tree has them.
+    """Return the specification in a text, with its includes and sources as that tree has them.
 
-    `allows_prose` admits a source with no formula, as the file's own `formalised` threshold does.
+    `like` is another version whose work may be reused. `allows_prose` admits a source with no formula, as a
+    threshold for a metric that `admits_prose` does.
     """
     return loader.parse_text(text, path, root, check_keys(), partial(_read_sources, allows_prose), tree, like)
 
@@ -58,7 +59,7 @@ def extend_specification(
     group: Group = "requirements",
     variables: Mapping[str, Any] | None = None,
 ) -> Specification:
-    """A copy with more entries and variables, which are shaped and checked as in a file."""
+    """Return a copy with more entries and variables, which are shaped and checked as in a file."""
     if group not in GROUPS:
         raise ValueError(f"group must be one of {', '.join(GROUPS)}, not {group!r}")
     return loader.extend(spec, entries, group, variables, check_keys())
@@ -71,5 +72,6 @@ def _read_sources(allows_prose: bool, sections: list[Node], draft: Draft, projec
 
 
 def check_keys() -> CheckKeys:
+    """Return what a file may say about the checks in the registry."""
     waivable = {name: kind.entries for name, kind in registry.checks().items() if kind.entries}
     return CheckKeys(registry.severities(), tuple(registry.metrics()), waivable)

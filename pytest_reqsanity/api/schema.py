@@ -12,7 +12,7 @@ from pytest_reqsanity.report.text.catalogue import wording_of
 
 
 def schema_text() -> str:
-    """`spec/schema.json`, with the keys of the checks as the registry has them now."""
+    """Return `spec/schema.json`, with the keys of the checks as the registry has them now."""
     schema = json.loads(files("pytest_reqsanity.spec").joinpath("schema.json").read_text("utf-8"))
     kinds = registry.checks().values()
     schema["properties"]["checks"]["properties"] = {

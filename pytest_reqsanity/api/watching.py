@@ -14,14 +14,18 @@ from pytest_reqsanity.specification.model import Recording, Specification
 
 
 def find_file(path: Path, folders: Iterable[Path]) -> Path | None:
+    """Return the absolute path of the file in the first of the folders that has it, or None."""
     return next(filter(os.path.isfile, (Path(os.path.abspath(each / path)) for each in folders)), None)
 
 
 class WatchedRun:
-    """A value that a variable's type does not allow raises ValueError, as does a name that is no variable."""
+    """A run of a specification's variables, which grows step by step until it is judged.
+
+    A value that a variable's type does not allow raises ValueError, as does a name that is no variable.
+    """
 
     def __init__(self, spec: Specification, folders: Sequence[Path] = ()) -> None:
-        """A relative path to replay is looked for in `folders`, and then in the working folder."""
+        """Start an empty run. A relative path to replay is looked for in `folders`, then in the working folder."""
         self.spec, self._folders = spec, folders
         self._steps = Steps(spec)
         self._is_over = False
@@ -30,7 +34,10 @@ class WatchedRun:
         return self._steps.length
 
     def step(self, values: Mapping[str, object] | None = None, /, **named: object) -> None:
-        """A variable that is left out keeps its value. The mapping is for names such as `valve[2]`."""
+        """Add a step with these values. A variable that is left out keeps its value.
+
+        The mapping is for names such as `valve[2]`.
+        """
         __tracebackhide__ = True
         try:
             self._open_steps().add({**(values or {}), **named})
@@ -38,11 +45,11 @@ class WatchedRun:
             raise ValueError(*error.args) from None
 
     def hold(self, length: int | str) -> None:
-        """Adds so many steps, or a duration such as `"2 s"`, in which nothing changes."""
+        """Add so many steps, or a duration such as `"2 s"`, in which nothing changes."""
         self._open_steps().hold(length)
 
     def replay(self, path: str | PathLike[str]) -> Iterator[dict[str, Any]]:
-        """The values of a recording, step by step. It adds nothing to this run.
+        """Return the values of a recording, step by step. It adds nothing to this run.
 
         If the specification lists the file, it is read with those settings. Raises SpecificationError.
         """
@@ -54,6 +61,7 @@ class WatchedRun:
         return read_recording(recording, self.spec).steps()
 
     def end(self) -> Steps:
+        """Refuse further steps, and return those so far."""
         self._is_over = True
         return self._steps
 

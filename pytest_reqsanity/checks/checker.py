@@ -29,7 +29,10 @@ _Shared = TypeVar("_Shared")
 
 
 class Checker:
-    """Nothing is set up before it is needed, so a check whose result is known costs a look-up."""
+    """Runs one specification's checks, and holds what they share.
+
+    Nothing is set up before it is needed, so a check whose result is known costs a look-up.
+    """
 
     def __init__(self, spec: Specification, options: Options, say: Say) -> None:
         self.spec, self.options, self.say = spec, options, say
@@ -41,7 +44,7 @@ class Checker:
         self.cleanups = ExitStack()
 
     def run(self, name: str, subject: str | None = None, **arguments: object) -> Result:
-        """A check's result, with the entry's waiver and the severity applied."""
+        """Return a check's result, with the entry's waiver and the severity applied."""
         kind = registry.checks()[name]
         result: Result = kind.function(self, subject, **arguments)
         if kind.metrics:  # The threshold alone decides.
@@ -53,7 +56,10 @@ class Checker:
         return registry.severity_of(name, self.spec.checks, self.options.checks)
 
     def solve(self, kind: str, subject: str | None, solving: Solving, seconds: float = 0.0) -> Result:
-        """Runs it under the time limit, or `seconds`. Without a verdict, the result says what may help."""
+        """Return the result of `solving` under the time limit, or under `seconds`.
+
+        Without a verdict it is undecided, and says what may help.
+        """
         culprits = 0
         try:
             result = solving(self.context, self.clock(seconds))
@@ -66,7 +72,7 @@ class Checker:
         return result
 
     def solve_unless_known(self, kind: str, entry: Entry | None, solving: Solving) -> Result:
-        """Like `solve`, but keeps complete results across runs.
+        """Return what `solve` does for an entry or the whole file, and keep a complete result across runs.
 
         The result must follow from the formulas alone, and an entry's pass from the oracle's answers.
         """
@@ -82,7 +88,7 @@ class Checker:
     def solve_subject_unless_known(
         self, kind: str, subject: str, solving: Solving, *content: object
     ) -> Result:
-        """The same for a subject that is no entry. `content` is all that the result needs to know of it."""
+        """Return the same for a subject that is no entry. `content` is all that the result depends on of it."""
         name = keys.result_name(kind, subject, *content)
         return self._unless_known(name, partial(self.solve, kind, subject, solving))
 
@@ -96,7 +102,7 @@ class Checker:
         return result
 
     def shared(self, make: Callable[[Checker], _Shared]) -> _Shared:
-        """What a check's items share. It is made for the first, and lasts until `close`."""
+        """Return what `make` makes for a check's items to share. It is made once, and lasts until `close`."""
         if make not in self._shared:
             self._shared[make] = make(self)
         made: _Shared = self._shared[make]
@@ -107,10 +113,11 @@ class Checker:
         return Context(self.spec, self.options, self.cache, self.stats, self.say)
 
     def clock(self, seconds: float = 0.0) -> Clock:
+        """Return a clock that starts now, with the time limit or `seconds`."""
         return Clock(seconds or self.options.timeout, self._show if self.options.progress else None)
 
     def close(self) -> None:
-        """Writes the cache and lets go of the solver. A later check takes them up again."""
+        """Write the cache and let go of the solver. A later check takes them up again."""
         self._shared.clear()
         self.cleanups.close()
         if context := vars(self).pop("context", None):

@@ -15,6 +15,8 @@ _DEFAULT_FINDINGS = 5
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """How hard the checks of an `Analysis` try, and what they may use."""
+
     #: Seconds for each check.
     timeout: float = 60.0
     #: Sets listed by each check. 0 lists all; None means 100 conflicts and 5 of the rest.
@@ -43,6 +45,7 @@ class Options:
         return self.backend.name if self.backend else ""
 
     def most_findings(self, of_conflicts: bool = False) -> int:
+        """Return how many sets a check lists, or 0 for all."""
         if self.max_findings is not None:
             return self.max_findings
         return _DEFAULT_CONFLICTS if of_conflicts else _DEFAULT_FINDINGS

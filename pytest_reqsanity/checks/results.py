@@ -151,6 +151,8 @@ class Change:
 
 @dataclass(frozen=True)
 class Result:
+    """What one check made of one subject. docs/reports.md gives the meanings, under the JSON report's keys."""
+
     #: A check's name; or "spec", for a file with errors and for an entry with no formula.
     kind: str
     #: The entry's id, the coverage metric, or None for a check of the whole specification.
@@ -191,7 +193,7 @@ _REQUIRED = sum(default is MISSING for default in _DEFAULTS.values())
 
 
 def to_plain(result: Result) -> dict[str, Any]:
-    """The fields that differ from their defaults, as tuples, dicts, numbers and strings."""
+    """Return the result's fields that differ from their defaults, as tuples, dicts, numbers and strings."""
     plain = {key: value for key, value in vars(result).items() if value != _DEFAULTS[key]}
     for key in plain.keys() & _PARTS.keys():
         plain[key] = tuple(map(asdict, plain[key])) if isinstance(plain[key], tuple) else asdict(plain[key])
@@ -199,7 +201,7 @@ def to_plain(result: Result) -> dict[str, Any]:
 
 
 def from_plain(plain: dict[str, Any]) -> Result:
-    """Undoes `to_plain`, also after JSON has turned the tuples into lists."""
+    """Return the result that `to_plain` was given, also after JSON has turned the tuples into lists."""
     values = plain if len(plain) == _REQUIRED else _with_tuples(plain)
     for key in values.keys() & _PARTS.keys():
         part, make = values[key], _PARTS[key]
@@ -245,6 +247,6 @@ def _with_tuples(value: Any) -> Any:
 
 
 def as_percent(share: Fraction) -> float:
-    """The figure that is printed and compared: one decimal, and 0 or 100 only if it is exactly that."""
+    """Return a share as it is printed and compared: with one decimal, and 0 or 100 only if exactly that."""
     tenths = floor(1000 * share + Fraction(1, 2))
     return (min(max(tenths, 1), 999) if 0 < share < 1 else tenths) / 10

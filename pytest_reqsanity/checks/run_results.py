@@ -31,7 +31,7 @@ class RunSummary:
     not_judged: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def joined(self, other: RunSummary) -> RunSummary:
-        """For a test with several runs."""
+        """Return the summary of both runs, for a test that has several."""
         fired = dict.fromkeys([*self.fired, *other.fired])
         idle = dict.fromkeys(each for each in (*self.never_fired, *other.never_fired) if each not in fired)
         unjudged = {name: needs for name, needs in self.not_judged.items() if name in other.not_judged}

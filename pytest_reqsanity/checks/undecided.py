@@ -17,7 +17,11 @@ _LONG_BOUND = 100
 
 
 def remedy_for(context: Context, result: Result, culprits: int) -> str:
-    """Names the entries in the way. More time is offered only if the question has a finite answer."""
+    """Return the sentences that name the entries in the way of a verdict, and what may help.
+
+    `culprits` is the subset that the solver was stuck on, if it said. More time is offered only if the
+    question has a finite answer.
+    """
     subset = context.universal | context.existential
     if registry.checks()[result.kind].entries and result.subject:
         entry = context.spec.entry(result.subject)
@@ -40,7 +44,7 @@ def remedy_for(context: Context, result: Result, culprits: int) -> str:
 
 
 def _endless_numbers(entry: Entry) -> set[Variable]:
-    """Those that the entry compares across steps, and that have no finite range."""
+    """Return the numbers that the entry compares across steps, and that have no finite range."""
     return {
         variable
         for node in entry.constraint.outline.nodes

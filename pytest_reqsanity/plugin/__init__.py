@@ -67,7 +67,7 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
 
 @pytest.fixture(scope="session", name=FIXTURE)
 def watcher(request: pytest.FixtureRequest) -> Watcher:
-    """Holds a test's run against requirements: `with reqsanity.watch(FILE) as run: run.step(hot=True)`."""
+    """Hold a test's run against requirements: `with reqsanity.watch(FILE) as run: run.step(hot=True)`."""
     from .watching import Watcher
 
     return Watcher(request.session)

@@ -18,6 +18,8 @@ from pytest_reqsanity.report.records import Check, SpecRecord
 
 
 class _ShortText:
+    """Stands in for a report's `longrepr`."""
+
     def __init__(self, text: str, whole: object) -> None:
         self._text = text
         #: pytest's one-line summaries come from here.
@@ -31,6 +33,8 @@ class _ShortText:
 
 
 class FailedReports:
+    """The reports of our failed items, by file and item name."""
+
     def __init__(self) -> None:
         self._reports: defaultdict[str, dict[str, pytest.TestReport]] = defaultdict(dict)
 
@@ -39,6 +43,7 @@ class FailedReports:
 
     @contextmanager
     def shortened(self, specs: Iterable[SpecRecord], root: Path) -> Iterator[None]:
+        """Give these specifications' reports their short texts, for the length of the block."""
         wholes = []
         for spec in specs:
             if reports := self._reports.get(spec.path):

@@ -15,6 +15,7 @@ _NAME = "reqsanity-items"
 
 
 def register_item_hooks(config: pytest.Config) -> None:
+    """Register the hooks once, when the first specification is met. Other runs pay nothing for them."""
     if not config.pluginmanager.has_plugin(_NAME):
         config.pluginmanager.register(_ItemHooks(), _NAME)
 
@@ -24,7 +25,10 @@ class _ItemHooks:
     def pytest_collection_modifyitems(
         self, config: pytest.Config, items: list[pytest.Item]
     ) -> Generator[None]:
-        """A broken file carries every kind's marker, so `-m "not vacuity"` would drop it."""
+        """Group each file's items, and keep a broken file from being deselected by a check's marker.
+
+        It carries all of them, so `-m "not NAME"` would drop it.
+        """
         kept: list[pytest.Item] = []
         if registry.checks().keys() & re.findall(r"\w+", config.getoption("markexpr", "")):
             kept = [item for item in items if _is_a_broken_file(item)]
@@ -51,11 +55,11 @@ def _is_a_broken_file(item: pytest.Item) -> bool:
 
 
 def _regroup(items: list[pytest.Item], is_worker: bool) -> None:
-    """Puts each file's checks together and in order, where the first of them stands.
+    """Put each file's checks together and in order, where the first of them stands.
 
-    No result depends on the order. But each change of file starts the solver afresh, and an entry's
-    evidence often answers for its neighbours. Among workers, the checks of a whole file go first: they are
-    the longest, and at the end the other workers would have nothing to do meanwhile.
+    No result depends on the order. But each change of file starts the solver afresh, and an entry's evidence
+    often answers for its neighbours. Among workers, the checks of a whole file go first: they are the
+    longest, and at the end the other workers would have nothing to do meanwhile.
     """
 
     def rank(item: pytest.Item) -> tuple[bool, int]:

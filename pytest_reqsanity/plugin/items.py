@@ -31,7 +31,7 @@ class FileState:
     """What the items of one file share: its gate, and the outbox through which the reports hear of it."""
 
     def __init__(self, gate: FileGate, runner: Runner, announce: Callable[..., object]) -> None:
-        """`announce` is the `pytest_reqsanity_result` hook, as it reaches this file."""
+        """Take as `announce` the `pytest_reqsanity_result` hook, as it reaches this file."""
         self.gate, self.record, self.runner, self.announce = gate, gate.record, runner, announce
         self.title = for_log(one_line(Path(self.record.path).name))
         self.outbox = Outbox(self.record)
@@ -119,6 +119,7 @@ class CheckItem(pytest.Item):
         return shown
 
     def complete_report(self, report: pytest.TestReport, call: pytest.CallInfo[None]) -> None:
+        """Put the outbox's news on one of the item's reports. An item that was cut short becomes undecided."""
         if report.failed and call.excinfo and self._check is None and report.when != "teardown":
             # A fault in a hook or in this plugin, or another plugin's time limit.
             error = call.excinfo.value

@@ -29,7 +29,7 @@ class PendingItem(NamedTuple):
 
 
 def report_on(pending: PendingItem, spec: SpecRecord, session: pytest.Session) -> None:
-    """As pytest would, had the item run here."""
+    """Decide the item, and send its reports through pytest's hooks as if it had run here."""
     check, hook = RunFigure(*pending.figure).decide(spec), session.config.hook
     outbox = Outbox(spec, has_header=False)
     outbox.add_check(pending.position, check)

@@ -39,7 +39,7 @@ _SHARED_SETTINGS = (
 
 
 def briefing(config: pytest.Config, synced: Iterable[Path]) -> dict[str, Any]:
-    """For a worker elsewhere. xdist copies the `synced` folders into its working folder."""
+    """Return what a worker elsewhere must be told. xdist copies the `synced` folders into its working folder."""
     settings = config.stash[SETTINGS]
     folders = {
         "here": config.invocation_params.dir,
@@ -74,7 +74,7 @@ class Places:
         self.theirs = cache(self._theirs)
 
     def ours(self, theirs: str) -> Path | None:
-        """The copy of one of the controller's folders, if there is one."""
+        """Return this process's copy of one of the controller's paths, if there is one."""
         return _moved(Path(theirs), [(other, own) for own, other in self._pairs])
 
     def _theirs(self, path: Path) -> str:
@@ -90,6 +90,7 @@ def _moved(path: PurePath, pairs: Iterable[tuple[Path, Path]]) -> Path | None:
 
 
 def as_briefed(settings: Settings, config: pytest.Config) -> Settings:
+    """Return a worker's settings, with what the controller has told it."""
     places = Places(config)
     settings = replace(settings, base=getattr(config, "workerinput", {}).get(BASE))
     if not (told := places.briefing):
@@ -103,7 +104,7 @@ def as_briefed(settings: Settings, config: pytest.Config) -> Settings:
 
 
 def fingerprint(path: Path) -> str:
-    """Empty if it cannot be read. A checkout on Windows may have other line ends."""
+    """Return a hash of a file, whatever its line ends are; or "" if it cannot be read."""
     with suppress(OSError):
         return blake2b(path.read_bytes().replace(b"\r\n", b"\n"), digest_size=16).hexdigest()
     return ""

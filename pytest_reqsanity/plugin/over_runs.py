@@ -27,6 +27,8 @@ _NARROWING_OPTIONS = ("lf", "stepwise")
 
 
 class RunFigureItem(CheckItem):
+    """An item that is decided from the runs that the reporting process has heard of."""
+
     #: Whether tests were left out that may set requirements off.
     lacks_tests = False
 
@@ -48,6 +50,8 @@ class RunFigureItem(CheckItem):
 
 
 class _Ordering:
+    """The plugin that moves those items to the end, or hands them to xdist's controller."""
+
     def __init__(self) -> None:
         self._watching: set[pytest.Item] = set()
         self._files: set[Path] = set()

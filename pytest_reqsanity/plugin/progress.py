@@ -14,6 +14,8 @@ _BESIDE_THE_CURSOR = "\x1b7\x1b[?7l{}\x1b[K\x1b[?7h\x1b8"
 
 
 class ProgressLine:
+    """A few words beside the cursor, which leave pytest's own output as it is. Any thread may show them."""
+
     def __init__(self) -> None:
         self._terminal: int | None = None
         self._is_shown = False
@@ -22,7 +24,7 @@ class ProgressLine:
         self.label = ""
 
     def open(self) -> None:
-        """Call this while pytest is not capturing, to keep a way past its capture."""
+        """Keep a way to the terminal past pytest's capture. Call this while pytest is not capturing."""
         with suppress(OSError, ValueError):
             if self._terminal is None and sys.stdout.isatty() and os.environ.get("TERM") != "dumb":
                 self._terminal = os.dup(sys.stdout.fileno())

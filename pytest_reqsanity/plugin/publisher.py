@@ -31,6 +31,8 @@ _DRY_RUNS = ("collectonly", "setuponly", "setupplan", "showfixtures", "show_fixt
 
 
 class Publisher:
+    """Holds each specification's record, in the process that reports."""
+
     def __init__(self, config: pytest.Config) -> None:
         self._config = config
         self._settings = config.stash[SETTINGS]
@@ -50,7 +52,7 @@ class Publisher:
         self._failures = FailedReports()
 
     def prepare(self) -> None:
-        """Refuses now, before the long work, a report that could not be written."""
+        """Refuse a report that could not be written, before the long work; and remove the old ones."""
         for key, path in self._settings.reports.items():
             try:
                 if not self.is_dry_run:
@@ -60,6 +62,7 @@ class Publisher:
         self._remove_old_reports()
 
     def receive(self, report: pytest.TestReport) -> None:
+        """Add what a test report tells to its specification's record."""
         for told in getattr(report, WATCHED, ()):
             unpack(told, self.record_of(told["path"]), report.duration)
         if message := getattr(report, CHANNEL, None):
@@ -82,7 +85,7 @@ class Publisher:
 
     @property
     def _reports(self) -> dict[str, Path]:
-        """A run of other tests leaves the project's reports alone."""
+        """The reports to write. A run of other tests leaves the project's reports alone."""
         is_ours = self._has_started or (self._run.stopped_early and bool(self._run.specs))
         settings = self._settings
         return {
@@ -99,11 +102,13 @@ class Publisher:
                     remove_old(path)
 
     def record_of(self, path: str) -> SpecRecord:
+        """Return a specification's record, which is empty at first."""
         if path not in self._specs:
             self._specs[path] = SpecRecord(path)
         return self._specs[path]
 
     def finish(self, session: pytest.Session) -> None:
+        """Complete the records, and write the reports. A fault that no item shows sets the exit status."""
         if self.is_dry_run:
             return
         run = self._run
@@ -141,6 +146,7 @@ class Publisher:
             self._tell_github(for_ci)
 
     def _disown_stale_results(self, session: pytest.Session) -> None:
+        """Drop the results that a worker got from another version of a file, and fail the run."""
         for spec_path, path in sorted(self._stale.items()):
             spec = self._specs[spec_path]
             note = f"a worker's copy of {relative(path, self._run.root)} differs from this one"
@@ -149,7 +155,7 @@ class Publisher:
             self._fail(session, f"{told} Update it, and run again.")
 
     def _fail_for_unheld_thresholds(self, session: pytest.Session) -> None:
-        """Fails a run that was typed with a threshold, and has only watched tests to show for it."""
+        """Fail a run that was typed with a threshold, and has only watched tests to show for it."""
         specs, thresholds = self._run.specs, self._settings.forced_coverage
         if self._settings.is_threshold_typed and specs and all(spec.is_only_watched for spec in specs):
             told = f"--reqsanity-fail-under was not held for {listing(list(thresholds))}"
@@ -184,13 +190,14 @@ class Publisher:
                 )
 
     def each_cause_told_once(self) -> AbstractContextManager[None]:
-        """For as long as pytest prints its list of failures."""
+        """Return the context in which pytest is to print its list of failures."""
         config = self._config
         return self._failures.shortened(
             self._run.specs if config.get_verbosity() <= 0 else [], config.invocation_params.dir
         )
 
     def summarise(self) -> None:
+        """Print the closing summary, if there is anything to tell."""
         lines = []
         if self._has_results or self._run.left_alone or self._closing_lines:
             shown = replace(self._run, root=self._config.invocation_params.dir)

@@ -21,6 +21,8 @@ _RUNNER = pytest.StashKey["Runner"]()
 
 
 class Runner:
+    """The gate of a pytest run, with what that run wants beside the verdicts."""
+
     def __init__(self, config: pytest.Config) -> None:
         self._config = config
         self.settings = config.stash[SETTINGS]
@@ -56,12 +58,14 @@ class Runner:
 
     @classmethod
     def of(cls, config: pytest.Config) -> Runner:
+        """Return the run's one instance, which the first call makes."""
         if _RUNNER not in config.stash:
             config.stash[_RUNNER] = cls(config)
             config.pluginmanager.register(config.stash[_RUNNER], "reqsanity-runner")
         return config.stash[_RUNNER]
 
     def cache_dir(self) -> Path | None:
+        """Return the cache's folder, by default inside pytest's own; or None for no cache."""
         if not self.settings.use_cache:
             return None
         if self.settings.cache_dir or not hasattr(self._config, "cache"):
@@ -78,7 +82,7 @@ class Runner:
 
 
 def amended(spec: Specification, config: pytest.Config, *proxies: Any) -> Specification:
-    """Calls the implementations that any of these hook proxies reaches, each on the last one's result."""
+    """Return the specification as amended by each implementation that these hook proxies reach, in turn."""
     everyone = [each.plugin for each in config.hook.pytest_reqsanity_amend.get_hookimpls()]
     reached = [each.plugin for hooks in proxies for each in hooks.pytest_reqsanity_amend.get_hookimpls()]
     for own in reversed([plugin for plugin in everyone if plugin in reached]):

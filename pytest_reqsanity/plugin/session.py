@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 
 class SessionReporter:
+    """The plugin that hands our news to a `Publisher`, and imports that only once there is some."""
+
     def __init__(self, config: pytest.Config) -> None:
         self._config = config
         self._publisher: Publisher | None = None

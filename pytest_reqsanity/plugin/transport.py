@@ -22,7 +22,7 @@ class Outbox:
     """What one specification has to tell. Each fact is sent once."""
 
     def __init__(self, spec: SpecRecord, has_header: bool = True) -> None:
-        """Only the one that speaks for the collected file has the header."""
+        """Start with the file's header, if this is the outbox that speaks for the collected file."""
         self._path = _plain(spec.path)
         self._message: Message = {}
         if has_header:
@@ -32,10 +32,11 @@ class Outbox:
             self._message["step"] = str(spec.step or "")
 
     def add_files(self, fingerprints: dict[str, str]) -> None:
-        """What a worker's copies of the files hold."""
+        """Tell what a worker's copies of the files hold."""
         self._message["files"] = _plain(list(fingerprints.items()))
 
     def add_start(self, position: int, kind: str, subject: str | None, path: str, line: int) -> None:
+        """Tell that an item has begun, in case its worker does not live to tell the end."""
         self._message["started"] = _plain((position, kind, subject, path, line))
 
     def add_check(self, position: int, check: Check) -> None:
@@ -57,9 +58,11 @@ class Outbox:
         self._message["totals"] = _plain((stats, tuple(notes)))
 
     def peek(self) -> Message:
+        """Return what is waiting, and keep it."""
         return {**self._message, "path": self._path}
 
     def take(self) -> Message | None:
+        """Return what is waiting, if anything is, and empty the outbox."""
         if not self._message:
             return None
         message, self._message = self._message, {}
@@ -68,6 +71,7 @@ class Outbox:
 
 
 def unpack(message: Message, spec: SpecRecord, duration: float) -> None:
+    """Add a message's facts to the specification's record. `duration` is that of the report it came on."""
     if "header" in message:
         spec.name, spec.planned, spec.has_formulas, errors, warnings = message["header"]
         spec.step = read_duration(message["step"])
@@ -95,7 +99,7 @@ def unpack(message: Message, spec: SpecRecord, duration: float) -> None:
 
 
 def joined(earlier: Result | None, later: Result) -> Result:
-    """The runs of one test as one. A run that failed is what counts."""
+    """Return the runs of one test as one result. A run that failed is what counts."""
     if earlier is None or earlier.run is None or later.run is None:
         return later
     told, other = (earlier, later) if earlier.outcome == "failed" else (later, earlier)
@@ -103,14 +107,14 @@ def joined(earlier: Result | None, later: Result) -> Result:
 
 
 def unpack_as_lost(started: Message, spec: SpecRecord) -> None:
-    """Records that a check began, and that its process ended before it did."""
+    """Record that a check began, and that its process ended before it did."""
     position, kind, subject, path, line = started["started"]
     reason = "There is no verdict: the worker process that ran it crashed or was killed."
     spec.ran[position] = Check(Result(kind, subject, "undecided", False, reason=reason), path, line)
 
 
 def _plain(value: Any) -> Any:
-    """Tuples, dicts, numbers, and strings that UTF-8 can hold."""
+    """Return the value as tuples, dicts, numbers, and strings that UTF-8 can hold."""
     if isinstance(value, str):
         return value if value.isascii() else value.encode("utf-8", "backslashreplace").decode()
     if value is None:

@@ -63,6 +63,7 @@ class _Watched:
             self._outbox.add_entries(self._recorder.mention(spec.entries))
 
     def add(self, result: Result, test: str, is_shared: bool) -> None:
+        """Keep a run's result for the test's report, and fail the test if the run broke an entry."""
         __tracebackhide__ = True
         assert result.run is not None
         if not result.run.steps:
@@ -74,6 +75,7 @@ class _Watched:
             self.fail(result, test)
 
     def fail(self, result: Result, test: str) -> None:
+        """Raise the BrokenEntryError that explains the result."""
         __tracebackhide__ = True
         self._broken = result
         broken = [self.analysis.spec.entry(finding.ids[0]) for finding in result.findings]
@@ -86,7 +88,7 @@ class _Watched:
         return bool(self.empty and not (self._passed or self._broken))
 
     def take(self, report: pytest.TestReport, outcomes: Collection[str]) -> Message | None:
-        """Returns what to tell on this report. `outcomes` are those of the test's phases so far.
+        """Return what to tell on this report. `outcomes` are those of the test's phases so far.
 
         A test that expects a run to break an entry, and so does not fail, gets no credit for it.
         """
@@ -125,7 +127,7 @@ class Watcher:
 
     @contextmanager
     def watch(self, path: str | PathLike[str]) -> Iterator[WatchedRun]:
-        """Gives a run to add steps to. As the block ends, the test fails if the run has broken an entry.
+        """Give a run to add steps to. As the block ends, the test fails if the run has broken an entry.
 
         A relative path starts at pytest's root directory, the working folder or the top of the repository.
         """
@@ -170,11 +172,13 @@ class Watcher:
 
 
 def _current_test() -> str:
-    """Returns the node id, and after a blank the phase."""
+    """Return the node id, and after a blank the phase."""
     return os.environ.get("PYTEST_CURRENT_TEST", "this test")
 
 
 class _WatchHooks:
+    """The plugin that puts the runs on their tests' reports, and fails a test whose runs are all empty."""
+
     def __init__(self, in_use: dict[_Watched, None]) -> None:
         self._in_use = in_use
         #: Of the current test's phases.

@@ -33,6 +33,8 @@ class _Seen(NamedTuple):
 
 
 class _Earlier(NamedTuple):
+    """One check's findings in the baseline, and whether that list is whole."""
+
     findings: frozenset[_Seen]
     complete: bool
 
@@ -53,7 +55,7 @@ class Baseline:
 
     @classmethod
     def of(cls, result: Result, name_now: Callable[[str], str]) -> Baseline:
-        """Of one result, with its entries under the ids that they have now."""
+        """Return the baseline of one result, with its entries under the ids that they have now."""
         types = wording_of(result.kind).fixed
         findings = frozenset(
             _Seen(finding.type, tuple(sorted(map(name_now, finding.ids))))
@@ -63,7 +65,7 @@ class Baseline:
         return cls({(result.kind, result.subject): _Earlier(findings, result.complete)})
 
     def compare(self, check: Check) -> Check:
-        """The check with its known findings marked, and not failing if it has no others."""
+        """Return the check with its known findings marked, and not failing if it has no others."""
         result = check.result
         earlier = self.checks.get((result.kind, result.subject))
         if earlier is None or not check.is_about_an_entry or result.outcome != "failed":
@@ -75,7 +77,7 @@ class Baseline:
         return check._replace(result=result, known=known)
 
     def fixed(self, spec: SpecRecord) -> tuple[str, ...]:
-        """The findings that this run shows to be gone."""
+        """Return a few words on each finding that this run shows to be gone."""
         now = {(check.kind, check.result.subject): check for check in spec.checks}
         gone: list[str] = []
         for kind, subject in self.checks:
@@ -86,7 +88,7 @@ class Baseline:
         return tuple(dict.fromkeys(gone))
 
     def fixed_in(self, check: Check) -> tuple[str, ...]:
-        """Of one that the baseline has findings for. A check with no verdict shows nothing."""
+        """Return the same for one check that the baseline has findings for. With no verdict, none is gone."""
         result = check.result
         if result.outcome in ("skipped", "undecided") or result.blocked or not result.complete:
             return ()
@@ -101,6 +103,7 @@ class Baseline:
 
 
 def no_longer_checked(kind: str, subject: str | None) -> str:
+    """Return the words for an item that had findings, and that the file no longer has."""
     return f"{item_name(kind, subject)} had findings, and is no longer checked"
 
 

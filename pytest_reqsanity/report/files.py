@@ -11,7 +11,7 @@ from pathlib import Path
 
 
 def check_writable(path: Path) -> None:
-    """Raises OSError now, if writing the report would fail later. It leaves nothing behind."""
+    """Raise OSError now, if writing the report would fail later. It leaves nothing behind."""
     if path.is_dir():
         raise IsADirectoryError(errno.EISDIR, "it is a folder")
     if _descriptor(path) is not None:
@@ -27,13 +27,13 @@ def check_writable(path: Path) -> None:
 
 
 def remove_old(path: Path) -> None:
-    """A killed run would otherwise leave the last run's report behind as its own."""
+    """Delete the last run's report, which a killed run would otherwise leave behind as its own."""
     if not _is_shared(path):
         path.resolve().unlink(missing_ok=True)
 
 
 def write_report(path: Path, text: str) -> None:
-    """Replaces a file of the report's own at one stroke, and adds to one that others write too."""
+    """Replace a file of the report's own at one stroke, or add to one that others write too."""
     content = text.encode("utf-8", "backslashreplace")
     if (descriptor := _descriptor(path)) is not None:
         # Opened anew, the file would have a position of its own, and each writer would undo the other.
@@ -55,6 +55,7 @@ def write_report(path: Path, text: str) -> None:
 
 
 def is_step_summary(path: Path) -> bool:
+    """Return whether the path is the summary page of the current step in GitHub Actions."""
     summary = os.environ.get("GITHUB_STEP_SUMMARY")
     return bool(summary) and os.path.realpath(path) == os.path.realpath(summary or "")
 
@@ -65,7 +66,7 @@ def _is_shared(path: Path) -> bool:
 
 
 def _descriptor(path: Path) -> int | None:
-    """The open file of this process that the path stands for, as `/dev/stdout` does."""
+    """Return the open file of this process that the path stands for, as `/dev/stdout` does; or None."""
     if named := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", path.as_posix()):
         return int(named[1]) if path.exists() else None
     for descriptor in (1, 2):

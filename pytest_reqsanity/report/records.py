@@ -27,6 +27,8 @@ def _shown_kind(kind: str, subject: str | None) -> str:
 
 
 class EntryRecord(NamedTuple):
+    """An entry, as far as the reports show it."""
+
     id: str
     group: str
     quantifier: str
@@ -73,6 +75,8 @@ class DiagnosticRecord(NamedTuple):
 
 
 class Check(NamedTuple):
+    """One item's result, with its place and what the base or the baseline had to say of it."""
+
     result: Result
     path: str
     line: int
@@ -142,6 +146,8 @@ class Check(NamedTuple):
 
 @dataclass(eq=False)
 class Cause:
+    """One thing to mend, with the checks that it makes fail or warn."""
+
     headline: str
     #: The entries at fault.
     ids: tuple[str, ...]
@@ -161,6 +167,8 @@ class Cause:
 
 @dataclass
 class SpecRecord:
+    """All that is known of one specification's part in a run."""
+
     path: str
     name: str = ""
     #: How many checks the file has, whether or not they ran.
@@ -211,7 +219,7 @@ class SpecRecord:
         return next((it.subject for it in results if it.outcome == "skipped" and it.value is not None), None)
 
     def errors_of(self, check: Check) -> tuple[DiagnosticRecord, ...]:
-        """Those that it fails with: the specification's own, or a recording's."""
+        """Return the errors that a check fails with: the specification's own, or a recording's."""
         if check.kind == UNCHECKED:
             return self.errors
         folder = os.path.dirname(self.path)
@@ -245,6 +253,8 @@ class SpecRecord:
 
 @dataclass
 class SessionRecord:
+    """All that one run of the gate has found."""
+
     #: The folder that paths are shown relative to.
     root: Path
     specs: list[SpecRecord] = field(default_factory=list)

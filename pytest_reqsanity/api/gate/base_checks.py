@@ -23,6 +23,8 @@ _SECONDS_FOR_FIXED = 10.0
 
 @dataclass
 class BaseVersion:
+    """A specification as the base of a pull request has it."""
+
     #: None for a new file, and for one that cannot be compared.
     specification: Specification | None
     #: Why it cannot be compared, if so.
@@ -34,7 +36,10 @@ class BaseVersion:
 
 
 class BaseChecks:
-    """The base's checks run when an item asks. The cache mostly knows them from the base branch's own run."""
+    """Checks the base's version when an item asks, to tell which findings are known and which are gone.
+
+    The cache mostly has the results from the base branch's own run.
+    """
 
     def __init__(self, old: Specification, new: Specification, options: Options) -> None:
         self._old, self._new, self._options = old, new, replace(options, suggest=0)
@@ -44,13 +49,14 @@ class BaseChecks:
         self.notes: list[str] = []
 
     def close(self) -> Stats:
+        """Let go of the base's solver, and return how its questions were answered."""
         if self._analysis is None:
             return Stats()
         self._analysis.close()
         return self._analysis.stats
 
     def compare(self, check: Check) -> Check:
-        """With its known findings marked, and those that are gone."""
+        """Return the check with the findings marked that the base has too, and with those that are gone."""
         result = check.result
         if not wording_of(result.kind).fixed or result.outcome in ("skipped", "undecided"):
             return check
@@ -72,7 +78,7 @@ class BaseChecks:
         return baseline.compare(check)._replace(fixed=baseline.fixed_in(check))
 
     def of_removed_entries(self) -> tuple[str, ...]:
-        """Their findings, which no item of this version is left to tell of."""
+        """Return a few words on each finding of a removed entry, which no item is left to tell of."""
         kinds = [name for name, kind in registry.checks().items() if kind.entries]
         removed = [entry.id for entry in self._old.entries if entry.id not in self._new_ids]
         results = [self._check_if_cheap(kind, name) for name in removed for kind in kinds]
@@ -83,9 +89,11 @@ class BaseChecks:
         )
 
     def figure(self, kind: str, metric: str) -> float | None:
+        """Return a metric's value at the base, or None if the two versions are alike."""
         return None if self._is_alike else self._checks().check(kind, metric, threshold=0).value
 
     def _check_if_cheap(self, kind: str, subject: str | None) -> Result | None:
+        """Return the base's result, or None once the time for listing what is fixed has run out."""
         if self._seconds_left <= 0:
             self.notes[:] = ["Not all of the base was checked in time, so more may be fixed than is listed."]
             return None
@@ -101,7 +109,10 @@ class BaseChecks:
         return self._checks().check(kind, subject, explain=False)
 
     def _name_now(self, old_id: str) -> str:
-        """A removed entry must not be taken for the one that now has its id."""
+        """Return the id that an entry of the base has now.
+
+        A removed entry gets one that cannot be taken for the entry that now has its id.
+        """
         return self._new_ids.get(old_id) or (former(old_id) if old_id in self._taken_ids else old_id)
 
     @cached_property

@@ -24,6 +24,8 @@ _NOT_COMPARED = "Nothing is compared with the base, and none of its findings is 
 
 
 class BaseFiles:
+    """The specifications of the merge base, for one run."""
+
     def __init__(self, settings: Settings, commit: str, root: Path, notes: set[str]) -> None:
         self._settings, self._commit, self._root, self._notes = settings, commit, root, notes
         #: The base's files that some specification of this run continues.
@@ -37,6 +39,7 @@ class BaseFiles:
         return History(self._settings.root, self._commit, self._root, suffixes)
 
     def version_of(self, spec: Specification, amend: Callable[[Specification], Specification]) -> BaseVersion:
+        """Return the base's version of a specification, under whichever name it had there."""
         self._current.append(spec)
         try:
             old = self._history.earlier_version(spec)
@@ -53,7 +56,7 @@ class BaseFiles:
     def deleted(
         self, path: Path, claim: FileClaim, amend: Callable[[Specification], Specification]
     ) -> BaseVersion | None:
-        """None if it was no specification, or lives on under another name."""
+        """Return the base's version of a vanished file; or None if it was not ours, or is only renamed."""
         if error := self._history.unreadable.get(path):
             return BaseVersion(None, self._trouble(error))
         try:
@@ -66,7 +69,7 @@ class BaseFiles:
             return BaseVersion(None, self._trouble(error)) if claim is FileClaim.BY_NAME else None
 
     def _moves(self, lost: Iterable[Entry]) -> Iterator[str]:
-        """Where these removed entries now stand, as far as this run can tell."""
+        """Yield a sentence for each file of this run that now has some of these removed entries."""
         gone = {wording(entry): entry.id for entry in lost}
         for spec in self._current if gone else ():
             if ids := [gone[words] for words in dict.fromkeys(map(wording, spec.entries)) if words in gone]:

@@ -13,6 +13,8 @@ from .settings import Settings
 
 
 class FileClaim(Enum):
+    """Why a file is taken for a specification. The weaker the claim, the readier it is left to other tools."""
+
     #: Its name or the command line says that it is a specification.
     BY_NAME = auto()
     #: It lies where specifications lie, but may belong to another tool.
@@ -24,6 +26,7 @@ class FileClaim(Enum):
 
 
 def find_claim(path: Path, settings: Settings, is_named: Callable[[Path], bool]) -> FileClaim | None:
+    """Return why the file is a specification, or None. `is_named` tells if the command line names it."""
     name = path.name.lower()
     is_yaml = name.endswith((".yaml", ".yml"))
     is_listed = any(_matches(path, settings.folder / each) for each in settings.files)
@@ -41,7 +44,7 @@ def find_claim(path: Path, settings: Settings, is_named: Callable[[Path], bool])
 
 
 def _folders(path: Path, root: Path) -> tuple[str, ...]:
-    """Folders above the project do not count: where it is checked out must not matter."""
+    """Return the names of the file's folders within the project. Where that is checked out must not matter."""
     return (path.relative_to(root) if path.is_relative_to(root) else path).parts[:-1]
 
 
@@ -82,7 +85,7 @@ def default_paths(root: Path, testpaths: Sequence[str]) -> list[Path]:
 
 
 def repository_root(root: Path) -> Path:
-    """The top of the checkout, or the root directory where there is no sign of one."""
+    """Return the top of the checkout round the root directory, or that directory if nothing marks one."""
     for folder in (root, *root.parents):
         if (folder / ".git").exists():
             return folder

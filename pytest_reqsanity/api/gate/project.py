@@ -65,7 +65,7 @@ class Gate:
         baseline_of: Callable[[str], Baseline | None],
         name_of: Callable[[Path], str] = str,
     ) -> None:
-        """Includes and sources must stay inside `repository`. `name_of` gives a file's path in reports."""
+        """Confine includes and sources to `repository`, and name each file in the reports by `name_of`."""
         self.settings, self.repository = settings, repository
         self._baseline_of, self._name_of = baseline_of, name_of
         #: For every file's record.

@@ -14,7 +14,7 @@ class FileRecorder:
     """Keeps a file's record, which holds each entry that its checks name."""
 
     def __init__(self, record: SpecRecord, name_of: Callable[[Path], str], with_readings: bool) -> None:
-        """`name_of` gives a file's path in the reports. `with_readings` adds each formula written out."""
+        """Name each file by `name_of`. If `with_readings`, also record each formula written out in full."""
         self.record, self.name_of, self._with_readings = record, name_of, with_readings
 
     def mention(self, entries: Iterable[Entry], are_removed: bool = False) -> list[EntryRecord]:

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 
 class ReportFormat(NamedTuple):
+    """One kind of report file."""
+
     title: str
     #: The module in `report/formats` that has its `render`.
     module: str
@@ -38,6 +40,8 @@ BUILT_IN_ENGINE = "builtin"
 
 @dataclass(frozen=True)
 class Settings:
+    """What the command line and `[tool.reqsanity]` ask for. docs/configuration.md gives the meanings."""
+
     #: Where the paths in reports and baselines start: pytest's root directory, unless that was misled.
     root: Path
     #: The file that was meant to configure pytest.
@@ -154,6 +158,8 @@ def _require_known(word: str, known: Collection[str], noun: str) -> None:
 
 
 class _Setting(NamedTuple):
+    """One key, with the function that converts its value or raises ValueError."""
+
     convert: Callable[[object], Any]
     metavar: str = ""
     #: Empty for a key that has no command-line form.

@@ -27,6 +27,7 @@ _MOST_COLUMNS_COMPARED = 200
 
 
 def judge_recording(checker: Checker, name: str, kind: str) -> Result:
+    """Read one of the specification's recordings, and return its result as one of the check `kind`."""
     from pytest_reqsanity.runs.logs.reading import read_recording  # A watched test has no file.
 
     spec, clock = checker.spec, checker.clock()
@@ -48,6 +49,8 @@ def judge_recording(checker: Checker, name: str, kind: str) -> Result:
 def judge_run(
     checker: Checker, kind: str, subject: str | None, run: Run, clock: Clock | None = None
 ) -> Result:
+    """Return the result of holding a run against each universal entry. A run that checks nothing fails."""
+
     def tick(number: int, total: int) -> None:
         if clock:
             clock.status = AtEntry(number, total)
@@ -74,6 +77,7 @@ def judge_run(
 
 
 def judge_of(checker: Checker) -> Judge:
+    """Return the judge for `Checker.shared`."""
     return Judge(checker.spec)
 
 
@@ -101,7 +105,10 @@ def _moment(run: Run, at: int, step: Duration | None) -> Moment:
 
 
 def _similar_columns(recording: str, run: Run, verdict: Verdict) -> Iterator[SimilarColumn]:
-    """A misspelt header would otherwise only show as entries that are not judged."""
+    """Yield the unused columns that look like a variable which the run lacks.
+
+    A misspelt header would otherwise only show as entries that are not judged.
+    """
     unused = {name.casefold(): name for name in run.unused[:_MOST_COLUMNS_COMPARED]}
     lacking = list(dict.fromkeys(name for names in verdict.lacking.values() for name in names))
     for name in lacking[:_MOST_COLUMNS_COMPARED] if unused else ():

@@ -20,7 +20,10 @@ _MOST_SETS_TOLD = 3
 
 
 def failure_texts(spec: SpecRecord, root: Path) -> dict[str, str]:
-    """By the names of the checks. One that is undecided keeps its text, which may be a traceback."""
+    """Return the text of each failed check, by its name.
+
+    One that is undecided keeps its own text, which may be a traceback.
+    """
     causes = find_causes(spec)
     summarised = told_in_the_summary([each for each in causes if not each.checks[0].is_a_comparison])
     room = max(_LINES - _LINES_FOR_A_FAILURE * spec.counts["failed"], _LEAST_LINES_FOR_CAUSES)

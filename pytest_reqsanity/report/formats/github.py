@@ -19,7 +19,7 @@ _MOST_SUMMARY_BYTES = 1024 * 1024
 
 
 def workflow_commands(run: SessionRecord) -> list[str]:
-    """The annotations. Each cause gets one line before any cause gets a second."""
+    """Return the annotations. Each cause gets one line before any cause gets a second."""
     ranked: dict[str, list[tuple[tuple[float, ...], str]]] = {"error": [], "warning": [], "notice": []}
     for spec in run.specs:
         for problem in spec.warnings:
@@ -43,11 +43,12 @@ def workflow_commands(run: SessionRecord) -> list[str]:
 
 
 def error_command(message: str) -> str:
-    """For an error that has no place in a file."""
+    """Return the annotation for an error that has no place in a file."""
     return f"::error title=reqsanity::{_data(message)}"
 
 
 def _places(cause: Cause, spec: SpecRecord, root: Path) -> list[tuple[str, int, str]]:
+    """Return the file, the line and the message of each annotation that a cause can have."""
     first = cause.checks[0]
     if errors := spec.errors_of(first):
         return [(each.path, each.line, after_place(each.message, each.line, each.within)) for each in errors]
@@ -85,6 +86,7 @@ def _property(text: str) -> str:
 
 
 def append_step_summary(text: str, path: Path) -> None:
+    """Add Markdown to the step's summary page, or raise OSError if it does not fit."""
     content = f"\n{text}".encode("utf-8", "backslashreplace")
     with path.open("ab") as summary:
         # Past the limit, GitHub would drop what other tools wrote too.

@@ -22,6 +22,8 @@ from .json_report import dumps
 
 
 class _Issue(NamedTuple):
+    """One line of the report."""
+
     kind: str
     #: What it is about. No line or prose is part of this, so it survives moves and rewording.
     identity: tuple[str, ...]
@@ -33,6 +35,7 @@ class _Issue(NamedTuple):
 
 
 def render(run: SessionRecord) -> str:
+    """Return the report, as JSON."""
     issues = [(relative(spec.path, run.root), issue) for spec in run.specs for issue in _issues(spec)]
     if notice := caveat(run):
         # An empty list would read as "everything is fixed".

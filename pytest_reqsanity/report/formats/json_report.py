@@ -24,6 +24,7 @@ _FINDING_KEYS = (
 
 
 def render(run: SessionRecord) -> str:
+    """Return the report. docs/reports.md lists its keys."""
     document = {
         "version": VERSION,
         "outcome": run.verdict,
@@ -36,7 +37,7 @@ def render(run: SessionRecord) -> str:
 
 
 def dumps(document: object, indent: int | None = None) -> str:
-    """JSON that can go to a log. `##` can only stand in a string, where its escape means the same."""
+    """Return JSON that can go to a log. `##` can only stand in a string, where its escape means the same."""
     return json.dumps(document, indent=indent).replace("##", "#\\u0023") + "\n"
 
 

@@ -14,6 +14,7 @@ from pytest_reqsanity.report.text.phrases import relative
 
 
 def properties(check: Check, spec: SpecRecord, tags: Sequence[str]) -> list[tuple[str, str]]:
+    """Return the names and values that a check adds to its case in pytest's own `--junitxml`."""
     result = check.result
     involved = dict.fromkeys(each for finding in result.findings for each in finding.ids)
     values = {
@@ -37,6 +38,7 @@ def properties(check: Check, spec: SpecRecord, tags: Sequence[str]) -> list[tupl
 
 
 def render(run: SessionRecord) -> str:
+    """Return the report, with a suite for each specification."""
     from junit_xml import TestCase, TestSuite, to_xml_report_string
 
     suites = [_suite(spec, run.root) for spec in run.specs if spec.has_results]

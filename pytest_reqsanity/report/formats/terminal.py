@@ -28,12 +28,15 @@ _COLOURS = {"passed": "green", "failed": "red", "undecided": "red", "incomplete"
 
 
 class Line(NamedTuple):
+    """A line of the summary, with its colour."""
+
     text: str
     #: "red", "green", "yellow", "bold" or nothing.
     style: str = ""
 
 
 def summary(run: SessionRecord, verbosity: int = 0) -> list[Line]:
+    """Return the summary's lines. With a `verbosity` above 0, no list is cut short."""
     lines: list[Line] = []
     for spec in run.specs:
         if spec.has_results:
@@ -114,18 +117,24 @@ def _changes(check: Check, spec: SpecRecord, root: Path, most: int | None) -> It
 
 
 def told_in_the_summary(causes: list[Cause]) -> list[Cause]:
-    """The failing causes whose story and repairs the summary has, with no `-v`."""
+    """Return the failing causes whose story and repairs the summary has, with no `-v`."""
     errors = [cause for cause in causes if cause.level == "error"][:_MOST_LINES]
     return [each for number, each in enumerate(errors, 1) if _has_room(each, number) and _told(each)]
 
 
 def _has_room(cause: Cause, number: int) -> bool:
-    """The first cause is the one to mend first, and one with consequences has no item that tells them."""
+    """Return whether the summary tells a cause in full.
+
+    The first cause is the one to mend first, and one with consequences has no item that tells them.
+    """
     return number == 1 or bool(cause.consequences)
 
 
 def _told(cause: Cause) -> Finding | None:
-    """Several conflicts are told by their item, set by set. A warning has no such place."""
+    """Return the finding whose story and repairs stand for a cause, if any does.
+
+    Several conflicts are told by their item, set by set. A warning has no such place.
+    """
     check = cause.checks[0]
     if not check.result.findings or (check.is_failing and _has_several_sets(check)):
         return None

@@ -15,13 +15,16 @@ _OTHER_NOTATIONS = ("specpro", "ultimate")
 
 
 def told_findings(check: Check) -> list[Finding]:
-    """Those with something to tell. All the sets of an entry's item show one problem, so one will do."""
+    """Return the findings that have a story or repairs to tell.
+
+    All the sets of an entry's item show one problem, so there the first will do.
+    """
     findings = check.leading_findings[: None if check.result.subject is None else 1]
     return [each for each in findings if each.story or each.repairs]
 
 
 def cuts_in(check: Check) -> dict[str, Cuts]:
-    """For a table that names each entry once: the pieces that none of the sets on show needs."""
+    """Return for each entry the pieces that none of the sets on show needs, for a table that names it once."""
     common: dict[str, Cuts] = {}
     for finding in check.leading_findings[: None if check.result.subject is None else 1]:
         for entry_id in finding.ids:
@@ -36,10 +39,12 @@ def _overlaps(some: Cuts, others: Cuts) -> Iterable[tuple[int, int]]:
 
 
 def story_lines(finding: Finding, heading: str = "Why:") -> list[str]:
+    """Return the finding's story under the heading, or nothing if it has none."""
     return [heading, *indented([one_line(each) for each in finding.story])] if finding.story else []
 
 
 def repair_lines(finding: Finding, spec: SpecRecord) -> list[str]:
+    """Return the finding's repairs under their heading, each with the text to paste."""
     lines = [repairs_heading(finding)] if finding.repairs else []
     for repair in finding.repairs:
         lines += [f"  - {one_line(repair.message)}", f"      {pasted(repair, spec)}"]
@@ -52,7 +57,7 @@ def repairs_heading(finding: Finding) -> str:
 
 
 def pasted(repair: Repair, spec: SpecRecord) -> str:
-    """What takes the place of the entry's formula or sentence: a line of YAML, or the text for a field."""
+    """Return what takes the place of the entry's formula or sentence: a line of YAML, or a field's text."""
     key = "fretish" if repair.fretish else "pattern" if repair.pattern else "ltl"
     text, entry = repair.fretish or repair.pattern or repair.ltl, spec.entries[repair.id]
     line = f"{key}: {yaml_scalar(text)}"

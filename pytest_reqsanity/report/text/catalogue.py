@@ -12,12 +12,13 @@ from .wording import Wording
 
 @cache
 def wording_of(kind: str) -> Wording:
-    """The `WORDING` of the module in `kinds` that has the check's name."""
+    """Return the `WORDING` of the module in `kinds` that has the check's name."""
     wording: Wording = import_module(f".kinds.{kind}", __package__).WORDING
     return wording
 
 
 def say(remark: object) -> str:
+    """Return a remark in words."""
     from .remarks import words
 
     # A check's remarks are defined under its name, and get their words when its wording is imported.

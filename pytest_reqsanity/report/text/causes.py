@@ -57,12 +57,14 @@ class _DeadSets:
             self._sets[min(ids, key=self._uses.__getitem__)].setdefault(frozenset(ids), (self._added, cause))
 
     def within(self, ids: tuple[str, ...]) -> Cause | None:
+        """Return the earliest cause that has a set within these entries, or None."""
         whole = frozenset(ids)
         found = [filed for each in ids for part, filed in self._sets.get(each, {}).items() if part <= whole]
         return min(found, key=lambda filed: filed[0])[1] if found else None
 
 
 def find_causes(spec: SpecRecord) -> list[Cause]:
+    """Return the causes of all the specification's failures and warnings, the most important first."""
     flagged = [
         check for check in spec.checks_and_tests if check.is_failing or check.result.outcome == "warned"
     ]
@@ -92,7 +94,7 @@ def find_causes(spec: SpecRecord) -> list[Cause]:
 
 
 def causes_beside_changes(spec: SpecRecord) -> list[Cause]:
-    """For a report that gives what a pull request changed a place of its own."""
+    """Return the causes, for a report that gives what a pull request changed a place of its own."""
     return [
         cause
         for cause in find_causes(spec)
@@ -101,7 +103,7 @@ def causes_beside_changes(spec: SpecRecord) -> list[Cause]:
 
 
 def _untold_sets(check: Check, roots: list[Cause], spec: SpecRecord) -> list[Check]:
-    """The realizability check without the sets that a dead trigger tells already; or nothing, if all are."""
+    """Return the check without the sets that a dead trigger tells already; or nothing, if all are told."""
     told = {
         frozenset(each for each in finding.ids if spec.entries[each].group != "assumptions"): cause
         for cause in roots
@@ -117,15 +119,20 @@ def _untold_sets(check: Check, roots: list[Cause], spec: SpecRecord) -> list[Che
 
 
 def _dead(check: Check) -> list[Finding]:
+    """Return the check's findings that rule out its entry's trigger."""
     return [each for each in check.leading_findings if finding_kind(each.type).rules_out == "trigger"]
 
 
 def _dead_trigger_causes(checks: list[Check], sets: _DeadSets, spec: SpecRecord) -> list[Cause]:
+    """Return the root causes of these checks' dead triggers, and file the sets of each in `sets`."""
+
     def directness(check: Check) -> tuple[int, bool, int]:
         first = _dead(check)[0]
         return len(first.ids), check.result.subject not in first.ids, len(first.part)
 
     causes = []
+    # Invariant: each check so far is under one cause, and no cause's first check has a set that holds a set
+    # of an earlier cause. The most direct come first, so a root is met before what follows from it.
     for check in sorted(checks, key=directness):
         findings = _dead(check)
         cause = next(filter(None, (sets.within(finding.ids) for finding in findings)), None)
@@ -144,7 +151,7 @@ def _dead_trigger_causes(checks: list[Check], sets: _DeadSets, spec: SpecRecord)
 
 
 def _killed_outright(cause: Cause) -> dict[str | None, Finding]:
-    """By entry, the dead triggers that need nothing more than the cause's own entries, the root's first."""
+    """Return by entry the dead triggers that need no more than the cause's own entries, the root's first."""
     root = _dead(cause.checks[0])[0]
     return {
         check.result.subject: finding
@@ -185,7 +192,7 @@ def _dead_advice(findings: list[Finding], check: Check) -> str:
 def _rests_on(
     check: Check, sets: _DeadSets, cause_of: dict[str | None, Cause], at_fault: dict[str, Cause]
 ) -> Cause | None:
-    """The cause behind an entry's smallest sets, if there is one."""
+    """Return the root cause behind an entry's smallest sets, if there is one."""
     if not (check.result.findings and wording_of(check.result.kind).may_be_a_consequence(check)):
         return None
     own = cause_of.get(check.result.subject)
@@ -234,6 +241,7 @@ def _separate_causes(checks: list[Check], spec: SpecRecord) -> list[Cause]:
 
 
 def _undecided_causes(checks: list[Check], spec: SpecRecord) -> list[Cause]:
+    """Return one cause for all the checks that are undecided for one reason."""
     by_reason: dict[tuple[str, str], list[Check]] = {}
     for check in checks:
         by_reason.setdefault((check.result.reason, check.result.remedy), []).append(check)

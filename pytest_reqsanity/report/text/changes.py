@@ -21,6 +21,7 @@ _ORDER: tuple[ChangeKind, ...] = get_args(ChangeKind)
 
 
 def label(change: Change) -> str:
+    """Return in a few words how an entry has changed."""
     words = _LABELS.get(change.change, change.change)
     if not change.was:
         return words
@@ -28,16 +29,18 @@ def label(change: Change) -> str:
 
 
 def by_weight(result: Result) -> list[Change]:
+    """Return the changes, first those with a finding, and then by how much they matter to a reviewer."""
     flagged = {finding.ids[0] for finding in result.findings}
     return sorted(result.changes, key=lambda each: (each.id not in flagged, _ORDER.index(each.change)))
 
 
 def change_of(finding: Finding, result: Result) -> Change:
+    """Return the change of the entry that a finding is about."""
     return next(each for each in result.changes if each.id == finding.ids[0])
 
 
 def change_lines(result: Result, most: int | None = _IDS_SHOWN) -> list[str]:
-    """A line for each kind of change, and then the notes."""
+    """Return a line for each kind of change, and then the notes. Each list stops near `most`."""
     lines = []
     for kind in _ORDER:
         names = [
@@ -54,6 +57,7 @@ def change_lines(result: Result, most: int | None = _IDS_SHOWN) -> list[str]:
 
 
 def finding_lines(finding: Finding, result: Result, spec: SpecRecord, root: Path) -> list[str]:
+    """Return a finding in full: the entry, its two versions, and the behaviour that tells them apart."""
     wording, entry = wording_of(result.kind), spec.entries[finding.ids[0]]
     lines = [f"{place_of(entry, root)}  {one_line(entry.text)}".rstrip()]
     lines += [f"{when}: {shortened(one_line(text))}" for when, text in _versions(change_of(finding, result))]
@@ -64,7 +68,7 @@ def finding_lines(finding: Finding, result: Result, spec: SpecRecord, root: Path
 
 
 def _versions(change: Change) -> list[tuple[str, str]]:
-    """The texts to show, each after "Was", "Now" or, if a definition or a setting made the change, "Text"."""
+    """Return the texts to show, after "Was" and "Now"; or after "Text", if the entry's own is unchanged."""
     if change.before == change.after:
         return [("Text", change.after)] if change.after else []
     return [(when, text) for when, text in (("Was", change.before), ("Now", change.after)) if text]

@@ -24,7 +24,7 @@ _GROUPS = {"assumptions": "assumption", "requirements": "requirement", "forbidde
 
 
 def entry_page(entry: Entry, shown: Illustration | None, step: Duration | None, root: Path) -> list[str]:
-    """`shown` is None for an entry with no formula."""
+    """Return the lines of an entry's page. `shown` is None for an entry with no formula."""
     path = entry.location.path
     near = relative(str(path), root)
     place = place_name(
@@ -46,7 +46,7 @@ def entry_page(entry: Entry, shown: Illustration | None, step: Duration | None, 
 
 
 def _definitions(expr: Expr) -> str:
-    """The reading names them, while the formula and the diagrams have what they stand for."""
+    """Return what each definition in a formula stands for. The reading has only their names."""
     named = {node.alias: node for node in postorder(expr) if node.alias is not None}
     return "; ".join(
         f"`{format_name(name)}` is `{format_expr(replace(node, alias=None))}`" for name, node in named.items()

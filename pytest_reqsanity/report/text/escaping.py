@@ -15,14 +15,15 @@ _INLINE_COMMAND = re.compile(r"(##\w*|\[(?=\[\w+\|))\[")
 
 
 def visible(text: str) -> str:
-    """The text with each unprintable character spelt out. Line feeds stay."""
+    """Return the text with each unprintable character spelt out. Line feeds stay."""
     return _UNPRINTABLE.sub(lambda match: ascii(match.group())[1:-1], text)
 
 
 def one_line(text: str) -> str:
+    """Return the text on one line, with each unprintable character spelt out."""
     return visible(_LINE_BREAK.sub(" ", text.strip()))
 
 
 def for_log(text: str) -> str:
-    """Text that neither a terminal nor a CI runner takes for a command."""
+    """Return the text in a form that neither a terminal nor a CI runner takes for a command."""
     return _INLINE_COMMAND.sub(r"\1\\[", _LEADING_COMMAND.sub(r"\1:\\", visible(text)))

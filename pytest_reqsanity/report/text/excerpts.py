@@ -26,7 +26,7 @@ Cuts: TypeAlias = Sequence[tuple[int, int]]
 
 
 def role(entry: EntryRecord) -> str:
-    """What sets the entry apart from a plain requirement, if anything does."""
+    """Return what sets the entry apart from a plain requirement, if anything does."""
     words = {"assumptions": "assumption", "forbidden": "forbidden"}.get(entry.group, "")
     if entry.is_removed:
         return f"{words}, removed" if words else "removed"
@@ -38,7 +38,7 @@ def role(entry: EntryRecord) -> str:
 def entry_table(
     entries: Iterable[EntryRecord], root: Path, cuts: Mapping[str, Cuts] | None = None
 ) -> list[str]:
-    """Each entry's place and id, beside its prose, its sentence, its formula and its reading.
+    """Return the lines of a table with each entry's place and id, its prose, its formula and its reading.
 
     Where an entry has `cuts`, what is left of it is marked.
     """
@@ -72,13 +72,16 @@ def shortened(text: str, most: int = _LONGEST_FORMULA) -> str:
 
 
 def pieces(text: str, cuts: Cuts) -> list[tuple[str, bool]]:
-    """The text, in stretches; each with whether it is left."""
+    """Return the text in stretches, each with whether it is left after the cuts."""
     edges = [0, *(edge for cut in cuts for edge in cut), len(text)]
     return [(text[a:b], at % 2 == 0) for at, (a, b) in enumerate(pairwise(edges)) if a < b]
 
 
 def _what_matters(text: str, cuts: Cuts) -> str:
-    """An underline; but that is of no use under a text that the terminal will wrap, or that is escaped."""
+    """Return the line that marks what is left of a text after the cuts.
+
+    That is an underline, unless the terminal would wrap the text or it is escaped.
+    """
     if len(text) > _LONGEST_UNDERLINE or for_log(one_line(text)) != text.rstrip():
         left = "".join(piece if is_left else " ... " for piece, is_left in pieces(text, cuts))
         return f"what matters: {shortened(' '.join(one_line(left).split()))}"
@@ -89,6 +92,7 @@ def _what_matters(text: str, cuts: Cuts) -> str:
 
 
 def place_of(entry: EntryRecord, root: Path) -> str:
+    """Return the entry's file and line, with only the name of a file outside `root`."""
     path = relative(entry.path, root)
     # The way to a distant file would crowd out the entry.
     return one_line(
@@ -97,7 +101,7 @@ def place_of(entry: EntryRecord, root: Path) -> str:
 
 
 def located(problem: DiagnosticRecord, root: Path, label: str = "") -> list[str]:
-    """`file:line:column: cause`, and the line with the place underlined."""
+    """Return the lines `file:line:column: cause`, and the source's line with the place underlined."""
     first, *rest = problem.message.split("\n")
     place = place_name(relative(problem.path, root), problem.line, problem.within, problem.column)
     lines = [f"{one_line(place)}: {label}{first}"]
@@ -118,7 +122,7 @@ def located(problem: DiagnosticRecord, root: Path, label: str = "") -> list[str]
 
 
 def suggested_entry(suggestion: Suggestion, entry_id: str) -> list[str]:
-    """YAML to paste under the group that the suggestion names."""
+    """Return the lines of YAML to paste under the group that the suggestion names."""
     lines = [f"- id: {entry_id}"]
     if suggestion.reading and not (suggestion.pattern or suggestion.fretish):
         lines.append(f"  text: {yaml_scalar(suggestion.reading)}")
@@ -132,12 +136,13 @@ def suggested_entry(suggestion: Suggestion, entry_id: str) -> list[str]:
 
 
 def suggestion_id(suggestion: Suggestion) -> str:
-    """Taken from the formula, so that one pasted today does not clash with one pasted next week."""
+    """Return an id made from the formula, so that one pasted today does not clash with next week's."""
     digest = hashlib.sha256(ascii((suggestion.group, suggestion.ltl)).encode()).hexdigest()
     return f"NEW-{digest[:6].upper()}"
 
 
 def yaml_scalar(text: str) -> str:
+    """Return the text as a quoted YAML string that is safe in a log, and reads back as the same text."""
     if text.isprintable() and for_log(text) == text:
         return "'" + text.replace("'", "''") + "'"
     # YAML's own escapes keep the meaning where ours would change it.

@@ -18,7 +18,7 @@ from .phrases import indented
 def explain(
     check: Check, spec: SpecRecord, root: Path, most_told: int | None = None, elsewhere: str = ""
 ) -> str:
-    """The headline, the entries involved, why, and what to do.
+    """Return a check in full: the headline, the entries involved, why, and what to do.
 
     Beyond `most_told` sets, the stories and repairs are left to what `elsewhere` names.
     """
@@ -53,7 +53,7 @@ def _pointer(untold: list[Finding], elsewhere: str, has_told_some: bool) -> str:
 
 
 def headline(check: Check, spec: SpecRecord) -> str:
-    """What was found, on one line."""
+    """Return what a check found, on one line."""
     result = check.result
     wording = wording_of(result.kind)
     if own := wording.headline(check, spec):
@@ -74,7 +74,7 @@ def headline(check: Check, spec: SpecRecord) -> str:
 
 
 def blocking(check: Check, spec: SpecRecord) -> str:
-    """The conflict that keeps a check from being made."""
+    """Return the sentence on the conflict that keeps a check from being made."""
     if not check.conflict:
         return "The constraints are inconsistent."
     kind, finding_type = finder_of("everything")
@@ -82,6 +82,7 @@ def blocking(check: Check, spec: SpecRecord) -> str:
 
 
 def advice(check: Check) -> str:
+    """Return what to do about a check, or "" if there is nothing to do."""
     result = check.result
     if result.outcome == "undecided":
         return f"This is not a pass. {one_line(result.remedy)}".rstrip()

@@ -14,7 +14,7 @@ OUTCOMES = ("failed", "undecided", "known", "warned", "waived", "skipped", "pass
 
 
 def caveat(run: SessionRecord) -> str:
-    """Why the results do not speak for everything, if they do not."""
+    """Return why the results do not speak for everything, or "" if they do."""
     if run.stopped_early:
         return "The run stopped early, so these results are incomplete."
     if not run.specs:
@@ -33,6 +33,7 @@ def caveat(run: SessionRecord) -> str:
 
 
 def tally(spec: SpecRecord) -> str:
+    """Return how many checks had each outcome, as in "2 failed, 7 passed"."""
     counts = spec.counts
     parts = [f"{counts[outcome]:,} {outcome}" for outcome in OUTCOMES if counts[outcome]]
     checks = ", ".join([*parts, f"{spec.not_run:,} not run"] if spec.not_run else parts)
@@ -45,6 +46,7 @@ def tally(spec: SpecRecord) -> str:
 
 
 def reuse(spec: SpecRecord) -> str:
+    """Return the sentence on how much came from the cache, or "" if nothing was asked."""
     stats = spec.stats
     if not (stats.cache_hits or stats.solver_calls):
         return ""
@@ -53,7 +55,7 @@ def reuse(spec: SpecRecord) -> str:
 
 
 def side_notes(spec: SpecRecord) -> dict[str, list[str]]:
-    """What is worth knowing and is not a finding, by label."""
+    """Return by label what is worth knowing and is not a finding."""
     results = [check.result for check in spec.checks]
     waived = [check for check in spec.checks if check.result.outcome == "waived"]
     groups = {

@@ -15,6 +15,7 @@ from .escaping import one_line
 
 
 def display_width(text: str) -> int:
+    """Return how many columns of a terminal the text takes."""
     if text.isascii():
         return len(text)
     return sum(
@@ -24,11 +25,13 @@ def display_width(text: str) -> int:
 
 
 def pad(text: str, width: int) -> str:
+    """Return the text with blanks added, up to that many columns."""
     return text + " " * (width - display_width(text))
 
 
 @lru_cache(maxsize=1024)
 def relative(path: str, root: Path) -> str:
+    """Return the path from `root`, with forward slashes."""
     try:
         return Path(os.path.relpath(path, root)).as_posix()
     except ValueError:  # On another Windows drive.
@@ -36,23 +39,24 @@ def relative(path: str, root: Path) -> str:
 
 
 def after_place(text: str, line: int, within: Within) -> str:
-    """For a report that can name only a file and a line, and so loses the sheet or the archive's member."""
+    """Return the text led by its sheet or archive member, for a report that can name only a file and a line."""
     if not within:
         return text
     return f"Sheet {within[1]}, row {line}: {text}" if within[0] == "sheet" else f"In {within[1]}: {text}"
 
 
 def count(number: int, noun: str, plural: str = "") -> str:
+    """Return the number with its noun, as in "1 step" and "1,200 steps"."""
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def timed(words: str, steps: int, step: Duration | None) -> str:
-    """Words for a number of steps, with the time that those take, if a step has a length."""
+    """Return the words for a number of steps with the time that those take, if a step has a length."""
     return f"{words} ({step.times(steps)})" if step and steps else words
 
 
 def listing(names: Sequence[str], most: int | None = None, joiner: str = "and") -> str:
-    """The names as in a sentence: "A, B and C", or "A, B and 7 more"."""
+    """Return the names as in a sentence: "A, B and C", or "A, B and 7 more"."""
     shown = [one_line(name) for name in names]
     if most is not None and len(shown) > most + 1:
         shown[most:] = [f"{len(shown) - most:,} more"]
@@ -60,23 +64,25 @@ def listing(names: Sequence[str], most: int | None = None, joiner: str = "and") 
 
 
 def some_of(names: Sequence[str], most: int = 12) -> str:
-    """Like `listing`, for a result's own sentences: the names stay as they are, and `most` is strict."""
+    """Return what `listing` does, for a result's own sentences: names stay as they are, and `most` is strict."""
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most} more"
     return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else "".join(names)
 
 
 def quoted(formula: str, most: int = 120) -> str:
+    """Return a formula on one line between backticks, cut to `most` characters."""
     text = one_line(formula)
     return f"`{text if len(text) <= most else text[: most - 3] + '...'}`"
 
 
 def percent(value: float) -> str:
-    """Every digit that the comparison with the threshold sees."""
+    """Return a figure with its sign, and with every digit that the comparison with the threshold sees."""
     return f"{value!r}".removesuffix(".0") + "%"
 
 
 def sentence(text: str) -> str:
+    """Return the text on one line with a full stop, and with a capital unless it starts with a name or code."""
     text = one_line(text)
     first = text[:1].upper() if text.split(" ", 1)[0].isalpha() else text[:1]
     return first + text[1:] + ("" if text.endswith((".", "?", "!")) else ".")

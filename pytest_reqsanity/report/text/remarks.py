@@ -13,12 +13,13 @@ NO_VERDICT = "There is no verdict: "
 
 @singledispatch
 def words(remark: object) -> str:
+    """Return a remark in words. Each type of remark registers its own function."""
     raise TypeError(f"there are no words for {type(remark).__qualname__}")
 
 
 @words.register
 def _as_it_stands(reason: str) -> str:
-    """A solver's own reason."""
+    """Return a solver's own reason as it is."""
     return reason
 
 

@@ -23,6 +23,8 @@ _MOST_NAMED = 12
 
 
 class RunWording(Wording):
+    """The wording of any run that is held against the entries."""
+
     rank = 26
     #: What the headline calls the run, with `{}` for the item's subject.
     run_name = "{}"
@@ -83,7 +85,7 @@ class RunWording(Wording):
 
 
 def circumstances(finding: Finding, result: Result) -> list[str]:
-    """Where a violation's trigger fired, and whether the environment had kept its side until then."""
+    """Return sentences on where a violation's trigger fired, and on assumptions broken by then."""
     sentences = []
     if finding.trigger:
         where = "that step" if finding.trigger.step == finding.step else _when(finding.trigger)
@@ -101,7 +103,7 @@ def circumstances(finding: Finding, result: Result) -> list[str]:
 
 
 def remarks_on(result: Result) -> list[str]:
-    """What the run leaves unchecked, and what was guessed about it."""
+    """Return sentences on what the run leaves unchecked, and on what was guessed about it."""
     run, lines = result.run, []
     if run and run.not_judged:
         lines.append(f"Not judged: {_unjudged(run.not_judged)}.")
@@ -114,14 +116,17 @@ def remarks_on(result: Result) -> list[str]:
 
 
 def passing_recordings(spec: SpecRecord) -> list[str]:
-    """Those that leave entries out come first, since a summary cuts the list short."""
+    """Return a line for each recording that passed.
+
+    Those that leave entries out come first, since a summary cuts the list short.
+    """
     passed = [each for each in spec.checks if each.result.run and each.result.outcome == "passed"]
     passed.sort(key=lambda check: not (check.result.run and check.result.run.not_judged))
     return [" ".join([RunWording().headline(check, spec), *remarks_on(check.result)]) for check in passed]
 
 
 def passing_tests(spec: SpecRecord) -> list[str]:
-    """For all of them together, since they may be thousands."""
+    """Return what the watched tests that passed leave unchecked, for all together: they may be thousands."""
     results = [check.result for check in spec.watched_tests if check.result.outcome == "passed"]
     runs = [result.run for result in results if result.run]
     unjudged = {name: needs for run in runs for name, needs in run.not_judged.items()}

@@ -40,12 +40,15 @@ class Excerpt(NamedTuple):
 
 
 class _StepColumn(NamedTuple):
+    """The steps from `first` to `last`, with each row's value or range of values there."""
+
     first: int
     last: int
     values: list[str]
 
 
 def excerpt(table: StepTable, most_rows: int, most_columns: int, step: Duration | None = None) -> Excerpt:
+    """Return the part of a behaviour that fits so many rows and columns."""
     rows, growth = list(table.rows), dict(table.growth)
     if len(rows) > most_rows:
         # Signals that change say the most.
@@ -89,6 +92,7 @@ def _spans(columns: Sequence[_StepColumn], scale: Number, origin: Number = 0) ->
 
 
 def _folded(table: StepTable, points: Sequence[tuple[str, ...]]) -> Iterator[_StepColumn]:
+    """Yield the columns, each as long as every row keeps its value or changes evenly."""
     steps = table.steps or range(len(points))
     # The steps at which a column must start.
     cuts = {table.loop_start, *table.marked, *(each + 1 for each in (*table.marked, *table.omitted[1:]))}
@@ -112,7 +116,7 @@ def _folded(table: StepTable, points: Sequence[tuple[str, ...]]) -> Iterator[_St
 
 
 def _slopes(before: tuple[str, ...], after: tuple[str, ...], steps: int) -> dict[int, Fraction] | None:
-    """What a step adds to each row that changes. None if something other than a number does."""
+    """Return what a step adds to each row that changes, or None if something other than a number does."""
     try:
         return {
             row: (Fraction(other) - Fraction(one)) / steps
@@ -135,6 +139,7 @@ def _repetition(first: int, last: int, growth: Sequence[tuple[str, str]]) -> str
 def step_table(
     table: StepTable, most_rows: int = 16, most_columns: int = 12, *, step: Duration | None = None
 ) -> list[str]:
+    """Return the lines of a behaviour's table, with a bar where its loop starts."""
     shown = excerpt(table, most_rows, most_columns, step)
     if not shown.steps:
         return []

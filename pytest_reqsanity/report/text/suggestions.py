@@ -11,6 +11,7 @@ from .phrases import indented, percent, quoted, sentence
 
 
 def suggestion_paragraphs(suggestions: Sequence[Suggestion]) -> list[list[str]]:
+    """Return each suggestion's question and its YAML, as paragraphs of lines."""
     if not suggestions:
         return []
     paragraphs = [["Suggestions, for you to decide on. Each figure counts the suggestions before it too."]]
@@ -26,6 +27,7 @@ def suggestion_paragraphs(suggestions: Sequence[Suggestion]) -> list[list[str]]:
 
 
 def question(suggestion: Suggestion) -> str:
+    """Return the question that an engineer answers before pasting the suggestion."""
     opening = "Should this always hold?"
     if suggestion.group == "forbidden":
         opening = "Should this be forbidden?"

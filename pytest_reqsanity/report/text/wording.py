@@ -22,7 +22,7 @@ _ENTRIES_SHOWN = 8
 
 
 class Wording:
-    """The defaults suit a check whose findings are sets of entries."""
+    """What the reports say of one check. The defaults suit a check whose findings are sets of entries."""
 
     #: For the schema: what its key under `checks` does, with `{default}`; or what each metric measures.
     settings: ClassVar[Mapping[str, str]] = {}
@@ -42,23 +42,23 @@ class Wording:
     warns_in_full = False
 
     def describe(self, finding: Finding, subject: str, spec: SpecRecord) -> str:
-        """One finding, in a sentence."""
+        """Return one finding, in a sentence."""
         return self.gist(finding)
 
     def advice(self, check: Check) -> str:
-        """What to do about the findings."""
+        """Return what to do about the findings."""
         return ""
 
     def headline(self, check: Check, spec: SpecRecord) -> str:
-        """A first line of the check's own, or nothing for the usual one."""
+        """Return a first line of the check's own, or "" for the usual one."""
         return ""
 
     def effect(self, finding: Finding) -> tuple[str, str]:
-        """What a set's entries do, said of one and of several."""
+        """Return what a set's entries do, said of one and of several."""
         return "is the cause", "are the cause together"
 
     def at_fault(self, check: Check) -> tuple[str, ...]:
-        """The entries to point to."""
+        """Return the ids of the entries to point to."""
         result = check.result
         if result.subject is None:
             return result.touches_all if len(result.findings) != 1 else result.findings[0].ids
@@ -67,6 +67,7 @@ class Wording:
         return tuple(dict.fromkeys((result.subject, *(check.main_finding.ids if result.findings else ()))))
 
     def set_line(self, finding: Finding) -> str:
+        """Return a finding's line in a list of several."""
         return ", ".join(map(one_line, finding.ids)) or "(no entry is needed)"
 
     def findings_heading(self, result: Result) -> str:
@@ -96,14 +97,14 @@ class Wording:
     def body(
         self, check: Check, spec: SpecRecord, root: Path, most_told: int | None = None
     ) -> list[list[str]]:
-        """The paragraphs under the headline, each a list of lines. `most_told` sets get story and repairs."""
+        """Return the paragraphs under the headline, as lists of lines. `most_told` sets get their story."""
         if not check.result.findings:
             return []
         advice = "" if check.result.outcome == "waived" else self.advice(check)
         return [*self._evidence(check, spec, root, told_findings(check)[:most_told]), [advice]]
 
     def _evidence(self, check: Check, spec: SpecRecord, root: Path, told: list[Finding]) -> list[list[str]]:
-        """The sets, and each entry in them once."""
+        """Return the paragraphs that list the sets, and each entry in them once."""
         subject = check.result.subject if check.is_about_an_entry else None
         findings = check.leading_findings
         named = {entry_id for finding in findings for entry_id in finding.ids}
@@ -171,7 +172,7 @@ class ClashWording(Wording):
 
 
 def what_to_change(check: Check) -> str:
-    """Nothing, where repairs say it better."""
+    """Return which entries to change, or "" where repairs say it better."""
     if check.main_finding.repairs and (check.result.subject is not None or not check.result.findings[1:]):
         return ""
     if len(check.result.findings) > 1:
@@ -183,7 +184,7 @@ def what_to_change(check: Check) -> str:
 
 
 def how_to_waive(check: Check) -> str:
-    """The end of a sentence."""
+    """Return the end of a sentence that tells how to waive the check."""
     name, waiver = one_line(check.result.subject or ""), f"{{{check.result.kind}: <reason>}}"
     if check.is_from_a_source:
         key = name if re.fullmatch(r"\w[\w.-]*", name) else yaml_scalar(check.result.subject or "")
@@ -192,7 +193,7 @@ def how_to_waive(check: Check) -> str:
 
 
 def dead_trigger(finding: Finding) -> str:
-    """That the finding's trigger cannot happen, as a clause."""
+    """Return the clause which says that the finding's trigger cannot happen."""
     part = f"its {finding.noun or 'trigger'} {quoted(finding.part)}" if finding.part else "its trigger"
     if finding.noun == "scope" and finding.part.lower().startswith("only "):
         return f"there is never a step outside {part}"

@@ -20,7 +20,7 @@ class PathError(Exception):
 
 
 def project_root(path: Path) -> Path:
-    """The nearest folder above the file that looks like a project; failing that, the working folder."""
+    """Return the nearest folder above the file that looks like a project; failing that, the working folder."""
     folder = DISK.real(path.parent)
     for candidate in (folder, *folder.parents):
         if os.path.exists(candidate / ".git") or os.path.exists(candidate / "pyproject.toml"):
@@ -46,12 +46,14 @@ def follow_glob(folders: list[Path], part: str, children: Callable[[Path], Itera
 
 
 class Project:
+    """The files under one root, in one tree. No path that it gives leads outside the root."""
+
     def __init__(self, root: Path, tree: Tree = DISK) -> None:
         self.tree = tree
         self._root = tree.real(root)
 
     def matches(self, owner: Path, pattern: str, is_wanted: Callable[[Path], bool]) -> list[Path]:
-        """What a pattern in the file `owner` stands for, in order. Raises PathError if that is nothing."""
+        """Return the wanted paths that a pattern in the file `owner` stands for, or raise PathError if none."""
         tree, pattern = self.tree, pattern.replace("\\", "/")
         if not pattern.isprintable() or len(pattern) > 1000:
             raise PathError("is not a path")
@@ -82,14 +84,17 @@ class Project:
         )
 
     def contains(self, path: Path) -> bool:
+        """Return whether the path lies under the root, once links are followed."""
         return self.tree.real(path).is_relative_to(self._root)
 
     def inside(self, path: Path) -> Path:
+        """Return the path, or raise PathError if it leads outside the root."""
         if not self.contains(path):
             raise PathError(_OUTSIDE)
         return path
 
     def children(self, folder: Path, hidden: bool = False) -> list[Path]:
+        """Return what a folder holds, with the names that start with a dot only if `hidden`."""
         try:
             return [folder / name for name in self.tree.names(folder) if hidden or not name.startswith(".")]
         except (NotADirectoryError, FileNotFoundError):
@@ -98,7 +103,7 @@ class Project:
             raise PathError(f"leads to a folder that cannot be read: {error.strerror}") from None
 
     def subfolders(self, folder: Path, hidden: bool = False) -> list[Path]:
-        """Without links, which could lead round in a circle."""
+        """Return the folders in a folder, without links, which could lead round in a circle."""
         tree = self.tree
         return [
             child
@@ -107,6 +112,6 @@ class Project:
         ]
 
     def _shortest(self, path: Path) -> Path:
-        """Without `..`, unless a link makes that another file."""
+        """Return the path without `..`, unless a link makes that another file."""
         short, real = Path(os.path.normpath(path)), self.tree.real(path)
         return short if self.tree.real(short) == real else real

@@ -25,7 +25,7 @@ _METRICS: dict[str, Callable[[Context], Metric]] = {"signals": SignalMetric, "pa
 
 
 def run(checker: Checker, subject: str, threshold: float = 0.0, runs: Iterable[Result] = ()) -> Result:
-    """`runs` count towards `exercised`, beside the specification's recordings."""
+    """Return a metric's result. `runs` count towards `exercised`, beside the specification's recordings."""
     if subject == EXERCISED:
         spec = checker.spec
         recorded = [checker.run("recording", name) for name in spec.recordings]

@@ -23,10 +23,10 @@ def measure_exercise(
     say: Say,
     may_skip: bool = True,
 ) -> Result:
-    """Returns the result of `coverage[exercised]`.
+    """Return the result of `coverage[exercised]`.
 
-    If some runs are missing, the figure is a lower bound. That is enough to pass. Under the threshold it
-    is skipped, or fails if it may not be.
+    If some runs are missing, the figure is a lower bound. That is enough to pass. Under the threshold it is
+    skipped, or fails if it may not be.
     """
     if not requirements:
         return Result("coverage", EXERCISED, "failed", reason=say(NoRequirements()), threshold=threshold)

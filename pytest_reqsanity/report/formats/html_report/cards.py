@@ -25,8 +25,10 @@ _MOST_OPEN_SETS = 3
 
 
 class Cards:
+    """Draws the cards of one specification."""
+
     def __init__(self, spec: SpecRecord, anchors: Mapping[str, str], root: Path) -> None:
-        """`anchors` are those of the entries' rows."""
+        """Link each entry to its row, by `anchors`."""
         self._spec, self._anchors, self._root = spec, anchors, root
 
     def card(self, cause: Cause, anchor: str) -> Markup:
@@ -73,6 +75,7 @@ class Cards:
         yield folded(f"In full: {count(len(texts), 'check')}", texts)
 
     def _brief(self, entry_id: str, cuts: Cuts | None) -> Markup:
+        """Return an entry's id and words, with what is left of it after `cuts` marked."""
         entry = self._spec.entries[entry_id]
         link = tag("a", entry.id, href=f"#{self._anchors[entry_id]}", class_="id")
         typed: Content = entry.source
@@ -84,7 +87,7 @@ class Cards:
         )
 
     def _sets(self, check: Check) -> Iterator[Markup]:
-        """Numbered as the map's columns are."""
+        """Yield each set's account, numbered as the map's columns are."""
         for number, finding in enumerate(check.result.findings[:_MOST_SETS], 1):
             if account := self._account(finding, check.result.kind):
                 title = tag("summary", f"Set {number}: {listing(finding.ids, IDS_IN_A_HEADLINE)}")

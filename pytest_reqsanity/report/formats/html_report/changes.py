@@ -17,7 +17,7 @@ _MOST_OPEN_ROWS = 20
 
 
 def changes_card(check: Check, spec: SpecRecord, anchors: Mapping[str, str], anchor: str) -> Markup:
-    """`anchors` are those of the entries' rows."""
+    """Return the card of a comparison with the base. `anchors` are those of the entries' rows."""
     result = check.result
     head = tag("tr", [tag("th", title) for title in ("Entry", "Change", "Was", "Now")])
     rows = [_row(each, anchors) for each in changes.by_weight(result)]

@@ -20,6 +20,7 @@ _MOST_SETS, _MOST_ENTRIES = 40, 40
 
 
 def timing_diagram(table: StepTable, duration: Duration | None = None, remark: str = "") -> Markup:
+    """Return a behaviour as an SVG figure, with `remark` under it. `duration` is that of a step."""
     shown = excerpt(table, _MOST_SIGNALS, _MOST_STEPS, duration)
     if not shown.steps:
         return Markup()
@@ -51,7 +52,7 @@ def timing_diagram(table: StepTable, duration: Duration | None = None, remark: s
 
 
 def _wave(values: list[str], left: int, top: int, step: int) -> Iterator[Markup]:
-    """A line that is high or low for a Boolean; labelled boxes for the rest."""
+    """Yield one signal's shapes: a line that is high or low for a Boolean, and labelled boxes for the rest."""
     if ELLIPSIS in values and len(values) > 1:
         gap = values.index(ELLIPSIS)
         for start, end in pairwise(sorted({0, gap, gap + 1, len(values)})):
@@ -71,7 +72,7 @@ def _wave(values: list[str], left: int, top: int, step: int) -> Iterator[Markup]
 
 
 def conflict_map(result: Result, describe_entry: Callable[[str], Markup]) -> Markup:
-    """A row for each entry and a column for each set, with the entries in most sets on top."""
+    """Return a table with a row for each entry and a column for each set, the most used entries on top."""
     sets = [finding.ids for finding in result.findings]
     uses = Counter(each for ids in sets for each in ids)
     entries = sorted(uses, key=lambda each: (each not in result.touches_all, -uses[each]))[:_MOST_ENTRIES]
@@ -98,6 +99,7 @@ def conflict_map(result: Result, describe_entry: Callable[[str], Markup]) -> Mar
 
 
 def coverage_bar(value: float, threshold: float, is_failing: bool) -> Markup:
+    """Return a figure in per cent as an SVG bar, with a line at its threshold."""
     shapes = join(
         tag("rect", width="100%", y=4, height=14, rx=3, class_="track"),
         tag("rect", width=f"{value}%", y=4, height=14, rx=3, class_="short" if is_failing else "enough"),

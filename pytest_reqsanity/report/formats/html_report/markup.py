@@ -17,6 +17,7 @@ Content: TypeAlias = "str | Iterable[Content] | None"
 
 
 def join(*content: Content) -> Markup:
+    """Return the pieces as one, with each plain string escaped and each None left out."""
     parts = []
     for each in content:
         if isinstance(each, str):
@@ -27,7 +28,10 @@ def join(*content: Content) -> Markup:
 
 
 def tag(name: str, *content: Content, **attributes: object) -> Markup:
-    """`class_` stands for `class`, and `aria_label` for `aria-label`. None leaves an attribute out."""
+    """Return an element with its content and attributes escaped.
+
+    `class_` stands for `class`, and `aria_label` for `aria-label`. None leaves an attribute out.
+    """
     pairs = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{html.escape(visible(str(value)))}"'
         for key, value in attributes.items()
@@ -37,15 +41,17 @@ def tag(name: str, *content: Content, **attributes: object) -> Markup:
 
 
 def badge(outcome: str, label: str = "") -> Markup:
+    """Return a label in the outcome's colour."""
     return tag("span", label or outcome, class_=f"badge {outcome}")
 
 
 def folded(summary: str, *content: Content) -> Markup:
+    """Return the content folded away under a summary."""
     return tag("details", tag("summary", summary), content)
 
 
 def prose(text: str) -> Markup:
-    """A sentence, with what stands between backticks shown as code."""
+    """Return a sentence, with what stands between backticks shown as code."""
     pieces = text.split("`")
     if len(pieces) % 2 == 0:
         return join(text)

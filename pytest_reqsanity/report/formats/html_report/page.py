@@ -35,6 +35,7 @@ _MOST_GAPS = 200
 
 
 def render(run: SessionRecord) -> str:
+    """Return the whole page."""
     style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js"))
     # A second line of defence: whatever a specification holds, nothing else runs and nothing is fetched.
     policy = f"default-src 'none'; style-src '{_digest(style)}'; script-src '{_digest(script)}'"
@@ -83,6 +84,7 @@ class _Section:
         ]
 
     def verdict_row(self) -> Markup:
+        """Return the specification's row in the table at the top of the page."""
         spec = self.spec
         name = tag("a", self._path, href=f"#{self._anchor}") if spec.has_results else self._path
         about: list[Content] = [name, " ", tag("span", tally(spec), class_="dim")]

@@ -18,6 +18,7 @@ _MOST_RUNS_SHOWN, _MOST_RUNS_FOLDED = 5, 200
 
 
 def violations(check: Check, spec: SpecRecord, describe_entry: Callable[[str], Markup]) -> Iterator[Content]:
+    """Yield each entry that a run breaks, beside its timing diagram; and then what the run left unchecked."""
     result = check.result
     for finding in result.findings[:_MOST_VIOLATIONS]:
         words = tag(
@@ -38,7 +39,10 @@ def violations(check: Check, spec: SpecRecord, describe_entry: Callable[[str], M
 
 
 def exercise_table(spec: SpecRecord, anchors: Mapping[str, str]) -> Markup | None:
-    """`anchors` are those of the entries' rows. What nothing has set off stands on top."""
+    """Return the table of which run set off which requirement, or None if there are no runs.
+
+    What nothing has set off stands on top. `anchors` are those of the entries' rows.
+    """
     runs = [
         (check.result.subject or "", check.result.run) for check in spec.checks_and_tests if check.result.run
     ]

@@ -23,7 +23,7 @@ _MOST_CELL = 300
 
 
 def what_changed(run: SessionRecord, room: int) -> Iterator[str]:
-    """In about `room` bytes, so that it does not crowd out what fails."""
+    """Yield the section's blocks, in about `room` bytes, so that it does not crowd out what fails."""
     compared = [(spec, check) for spec in run.specs if (check := spec.comparison)]
     told = [(spec, check) for spec, check in compared if _has_news(check)]
     if compared:
@@ -75,5 +75,5 @@ def _changes(check: Check, spec: SpecRecord, root: Path) -> Iterator[str]:
 
 
 def _cell(formula: str) -> str:
-    """A code span will not do, since a formula's `|` would end the cell."""
+    """Return a formula for a table. A code span will not do, since a formula's `|` would end the cell."""
     return f"<code>{escape(shortened(formula, _MOST_CELL))}</code>" if formula else ""

@@ -12,12 +12,13 @@ _CODE_SPAN = re.compile(r"`([^`]+)`")
 
 
 def fenced(text: str, language: str) -> str:
+    """Return the text as a code block, with a fence that nothing in it can close."""
     fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", text))])
     return f"{fence}{language}\n{text}\n{fence}"
 
 
 def prose(text: str) -> str:
-    """Our own sentence with users' text in it. Code spans stay, since nothing in them is markup."""
+    """Return our own sentence with the users' text in it escaped. Code spans stay, since they hold no markup."""
     pieces = _CODE_SPAN.split(one_line(text))
     if not all(pieces[2:-1:2]):  # Spans that touch would be read as one, with other limits.
         return escape(text)
@@ -27,6 +28,7 @@ def prose(text: str) -> str:
 
 
 def escape(text: str) -> str:
+    """Return the text on one line, with nothing in it that a host would take for markup or a link."""
     return _escape_piece(one_line(text))
 
 

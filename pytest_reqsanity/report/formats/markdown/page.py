@@ -32,6 +32,7 @@ _CUT = "*The rest does not fit here. The HTML and JSON reports have everything.*
 
 
 def render(run: SessionRecord) -> str:
+    """Return the summary, in at most `MOST_BYTES`."""
     blocks = []
     room = MOST_BYTES - len(_CUT) - 2
     for block in _blocks(run):
@@ -44,7 +45,7 @@ def render(run: SessionRecord) -> str:
 
 
 def _blocks(run: SessionRecord) -> Iterator[str]:
-    """Each is whole in itself, so the page can end after any of them."""
+    """Yield the page's blocks. Each is whole in itself, so the page can end after any of them."""
     yield f"## Requirements: {run.verdict}"
     if notice := caveat(run):
         yield f"**{notice}**"

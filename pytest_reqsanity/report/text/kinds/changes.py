@@ -83,7 +83,7 @@ WORDING = ChangesWording()
 
 
 def _verdict(result: Result) -> str:
-    """The headline, unless the comparison was not made."""
+    """Return the headline, or "" if the comparison was not made."""
     lost, assumed = (
         [each.ids[0] for each in result.findings if each.type == kind] for kind in ("lost", "assumed")
     )
