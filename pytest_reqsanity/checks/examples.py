@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
+from typing import TypeVar
 
-from pytest_reqsanity.logic.normal.formula import TRUE, Formula, all_of
+from pytest_reqsanity.logic.normal.formula import TRUE, Formula, all_of, eventually, negate
 from pytest_reqsanity.logic.traces.signals import joint_shape
 from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.values import format_value
 from pytest_reqsanity.logic.variables import Variable, format_number
 from pytest_reqsanity.solve.runtime.clock import Clock
+from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members
 from pytest_reqsanity.solve.verdicts import Witness
 from pytest_reqsanity.specification.model import Entry
@@ -24,6 +27,7 @@ from .triggers import firing
 _MOST_STEPS = 100_000
 _MOST_ENTRIES_TIDIED = 60
 _TIDYING_SECONDS = 1.0
+_Found = TypeVar("_Found")
 
 
 def find_example(context: Context, entry: Entry | None, clock: Clock, folded: bool) -> StepTable | None:
@@ -43,6 +47,26 @@ def find_example(context: Context, entry: Entry | None, clock: Clock, folded: bo
             goal = firing(entry.triggers[-1])
     answer = context.decide(scope, goal, clock)
     return step_table_of(answer.trace, variables, folded) if isinstance(answer, Witness) else None
+
+
+def first_preferred(
+    goal: Formula, preferences: Iterable[Formula], find: Callable[[Formula], _Found | None]
+) -> tuple[Formula, _Found] | None:
+    """Return the goal joined with the first preference that `find` can meet too, and what it found for that.
+
+    Left alone, a solver holds every signal still, which shows neither a bound nor a cause. A preference is a
+    soft constraint that asks for more to happen. One that stays undecided is passed over.
+    """
+    for preference in preferences:
+        with suppress(UndecidedError):
+            if found := find(preferred := all_of([goal, preference])):
+                return preferred, found
+    return None
+
+
+def varying(tests: Iterable[Formula], most: int) -> list[Formula]:
+    """Return a preference for each of the first `most` tests: that it holds at some step and fails at some."""
+    return [all_of([eventually(test), eventually(negate(test))]) for test in islice(tests, most)]
 
 
 def plainer(

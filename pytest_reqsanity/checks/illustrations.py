@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import closing, suppress
+from collections.abc import Iterable
+from contextlib import closing
 from typing import NamedTuple
 
 from pytest_reqsanity.cache.store import Cache
 from pytest_reqsanity.logic.normal import operators as ops
-from pytest_reqsanity.logic.normal.formula import Formula, all_of, eventually, negate, rewrite, stepped
-from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.normal.formula import Formula, all_of, negate, rewrite, stepped
+from pytest_reqsanity.logic.syntax.expr import postorder
 from pytest_reqsanity.logic.syntax.notation import CONNECTIVES, TEMPORAL
 from pytest_reqsanity.logic.traces.tidying import tidied
 from pytest_reqsanity.logic.traces.trace import Trace
@@ -20,13 +20,15 @@ from pytest_reqsanity.solve.runtime.stats import Stats
 from pytest_reqsanity.solve.verdicts import Witness
 from pytest_reqsanity.specification.model import Entry
 
-from .examples import in_order, step_table_of
+from .examples import first_preferred, in_order, step_table_of, varying
 from .results import StepTable
 from .triggers import describe_trigger, firing
 
 #: Seconds for making a behaviour more telling, once one is known.
 _POLISHING = 2.0
+#: Each test that is to vary costs a search, and lengthens the table.
 _MOST_VARIED = 6
+_JOINING = CONNECTIVES | TEMPORAL
 
 
 class Example(NamedTuple):
@@ -88,11 +90,13 @@ def _example(entry: Entry, goal: Formula, narrowly: Formula, seconds: float) -> 
         if trace is None:
             return Example(False)
         clock = Clock(min(seconds, _POLISHING))
-        for wish in _wishes(entry, narrowly):
-            with suppress(UndecidedError):
-                wished = all_of([goal, wish])
-                if better := _find(oracle, wished, clock.slice(clock.remaining / 2)):
-                    goal, trace = wished, better
+
+        def find(formula: Formula) -> Trace | None:
+            return _find(oracle, formula, clock.slice(clock.remaining / 2))
+
+        # Invariant: the trace meets the goal, which takes in each preference that it can.
+        for preference in (narrowly, *varying(_tests_in(entry), _MOST_VARIED)):
+            goal, trace = first_preferred(goal, [preference], find) or (goal, trace)
     variables = entry.lowering.variables
     trace = tidied(trace, variables, goal, Clock(min(seconds, _POLISHING)).is_running)
     table = step_table_of(trace, variables, folded=True)
@@ -102,18 +106,11 @@ def _example(entry: Entry, goal: Formula, narrowly: Formula, seconds: float) -> 
     return Example(True, in_order(table, variables))
 
 
-def _wishes(entry: Entry, narrowly: Formula) -> Iterator[Formula]:
-    """The shortest behaviour is often one step for ever, which shows neither a bound nor a cause."""
-    yield narrowly
+def _tests_in(entry: Entry) -> Iterable[Formula]:
+    """Return what its connectives and temporal operators join, each once and from left to right."""
     assert entry.expr is not None
-    nodes = postorder(entry.expr, stop_at=_is_condition)
-    tests = dict.fromkeys(entry.lowering.meaning(node) for node in nodes if _is_condition(node))
-    for test in list(tests)[:_MOST_VARIED]:
-        yield all_of([eventually(test), eventually(negate(test))])
-
-
-def _is_condition(node: Expr) -> bool:
-    return node.op not in CONNECTIVES and node.op not in TEMPORAL
+    nodes = postorder(entry.expr, stop_at=lambda node: node.op not in _JOINING)
+    return dict.fromkeys(entry.lowering.meaning(node) for node in nodes if node.op not in _JOINING)
 
 
 def _find(oracle: Oracle, goal: Formula, clock: Clock) -> Trace | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from .rules import find_triggers, looks_ahead
+from .rules import find_triggers, looks_ahead, variables_in
 from .syntax.durations import TimedSteps
 from .syntax.expr import Expr, postorder, substitute
 from .syntax.notation import (
@@ -25,12 +25,12 @@ from .syntax.printer import format_expr, seems_to_govern
 _SHOWN = 150
 
 
-class Slip(NamedTuple):
+class LintWarning(NamedTuple):
     expr: Expr
     message: str
 
 
-def find_slip(nodes: Iterable[Expr]) -> Slip | None:
+def find_slip(nodes: Iterable[Expr]) -> LintWarning | None:
     """The first likely slip among the nodes of a freshly parsed tree.
 
     Brackets show in the spans: an operand without them starts or ends where its parent does.
@@ -45,11 +45,11 @@ def find_slip(nodes: Iterable[Expr]) -> Slip | None:
             advice = "arrows bind loosest and group to the right; add brackets to say what you mean"
         else:
             continue
-        return Slip(node, f"this is read as `{shown(node, brackets=True)}`: {advice}")
+        return LintWarning(node, f"this is read as `{_shown(node, brackets=True)}`: {advice}")
     return None
 
 
-def shown(expr: Expr, brackets: bool = False) -> str:
+def _shown(expr: Expr, brackets: bool = False) -> str:
     text = format_expr(expr, brackets=brackets)
     return text if len(text) <= 2 * _SHOWN else f"{text[:_SHOWN]} ... {text[-_SHOWN:]}"
 
@@ -61,7 +61,7 @@ def _is_unclear_chain(node: Expr, last: Expr) -> bool:
     return node.op != last.op or (middle.op in ("and", "or", "xor") and middle.start == last.start)
 
 
-def find_first_step_slip(root: Expr, is_forbidden: bool) -> Slip | None:
+def find_first_step_slip(root: Expr, is_forbidden: bool) -> LintWarning | None:
     """A formula that binds the first step alone, and is no plain initial condition."""
     if root.op in FUTURE and root.op != "X":
         return None
@@ -84,9 +84,9 @@ def find_first_step_slip(root: Expr, is_forbidden: bool) -> Slip | None:
         cause = "this holds at the first step only"
     else:
         return None
-    return Slip(
+    return LintWarning(
         root,
-        f"{cause}; you probably mean `{shown(meant)}`. "
+        f"{cause}; you probably mean `{_shown(meant)}`. "
         f"If you do mean the first step, put it in `{cover}[0..0](...)`",
     )
 
@@ -123,7 +123,7 @@ def _is_rule_for_now(node: Expr) -> bool:
     # A contract: if things start out so, these rules hold throughout.
     if all(each.op == "G" and each.args[0].op in ("F", "->") for each in promises):
         return False
-    ops = {each.op for condition in triggers[0].conditions for each in postorder(condition)}
+    ops = {each.op for antecedent in triggers[0].antecedents for each in postorder(antecedent)}
     return not ops.isdisjoint(("variable", "name")) and ops.isdisjoint(FUTURE - {"X"})
 
 
@@ -139,23 +139,23 @@ def loosely_bound(nodes: Iterable[Expr]) -> list[Expr]:
     ]
 
 
-def find_shift_slip(root: Expr, operators: Iterable[Expr]) -> Slip | None:
+def lint_shift(root: Expr, operators: Iterable[Expr]) -> LintWarning | None:
     """One of the `loosely_bound` operators that was meant for its first operand alone: `X(q) == d`.
 
     The tree must be resolved.
     """
     for operator in operators:
         if meant := _narrowed(operator):
-            whole = shown(substitute(root, {operator: meant}))
-            return Slip(
+            whole = _shown(substitute(root, {operator: meant}))
+            return LintWarning(
                 operator,
-                f"`{operator.op}` covers the whole comparison, so this is read as `{shown(operator)}`; "
+                f"`{operator.op}` covers the whole comparison, so this is read as `{_shown(operator)}`; "
                 f"you probably mean `{whole}`. If not, put brackets round the comparison",
             )
     return None
 
 
-def find_unit_slip(root: Expr) -> Slip | None:
+def lint_unit(root: Expr) -> LintWarning | None:
     """A duration in a comparison with a real, which more likely holds seconds than a count of steps."""
     for comparison in postorder(root):
         if comparison.op in COMPARISONS:
@@ -167,9 +167,9 @@ def find_unit_slip(root: Expr) -> Slip | None:
             real = next((each for each in nodes if each.op == "variable" and each.value.kind == "real"), None)
             timed = next((each for each in nodes if isinstance(each.value, TimedSteps)), None)
             if real and timed:
-                return Slip(
+                return LintWarning(
                     timed,
-                    f"`{shown(timed)}` stands for its {timed.value:d} steps here, and `{shown(real)}` has no "
+                    f"`{_shown(timed)}` stands for its {timed.value:d} steps here, and `{_shown(real)}` has no "
                     "unit; if it counts steps, declare it an `int`; if not, compare it with a plain number",
                 )
     return None
@@ -181,14 +181,14 @@ def _narrowed(operator: Expr) -> Expr | None:
         if operand.op in FUNCTIONS:
             break
         operand = operand.args[0]
-    own = {node.value for node in postorder(operand) if node.op == "variable"}
+    own = variables_in(operand)
     rest = postorder(comparison, stop_at=lambda node: node is operand or node.op in ("prev", "next"))
     others = [node for node in rest if node.op == "variable" and node is not operand]
     # `X mode == run` and `X speed <= limit` are usual. `X n == n + 1` cannot be meant as it is read.
     is_bracketed = operand.start > comparison.start
     if not own or not any(is_bracketed or node.value in own for node in others):
         return None
-    if operand is comparison.args[0] and _is_condition(operand):
+    if operand is comparison.args[0] and _is_boolean(operand):
         return replace(comparison, args=(replace(operator, args=(operand,)), comparison.args[1]))
     if operator.bounds is not None or operator.op not in ("X", "Y", "Z"):
         return None
@@ -197,7 +197,7 @@ def _narrowed(operator: Expr) -> Expr | None:
     return substitute(comparison, {operand: Expr("prev", (operand,))})
 
 
-def _is_condition(node: Expr) -> bool:
+def _is_boolean(node: Expr) -> bool:
     while node.op in SELECTORS:
         node = node.args[-1]
     if node.op == "variable":

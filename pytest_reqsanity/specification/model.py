@@ -10,9 +10,10 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic.normal.formula import Formula, negate
 from pytest_reqsanity.logic.normal.lowering import Lowering
-from pytest_reqsanity.logic.rules import Trigger
+from pytest_reqsanity.logic.rules import Polarity, Trigger, find_conditions, variables_in
 from pytest_reqsanity.logic.syntax.durations import Duration
-from pytest_reqsanity.logic.syntax.expr import Expr, postorder
+from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.logic.variables import Variable
 
 from .errors import Diagnostic, Location
@@ -124,6 +125,11 @@ class Entry:
         """Whether it is a requirement that a run can set off."""
         return self.group == "requirements" and self.is_universal and self.is_formalised
 
+    @property
+    def polarity(self) -> Polarity:
+        """The polarity of its formula within its constraint."""
+        return Polarity.NEGATIVE if self.group == "forbidden" else Polarity.POSITIVE
+
     @cached_property
     def lowering(self) -> Lowering:
         if self.expr is None:
@@ -142,13 +148,22 @@ class Entry:
             return ()
         return self.syntax.triggers(self.expr)
 
-    @property
+    @cached_property
     def response_variables(self) -> set[Variable]:
-        """Those that it demands something of. An entry with no trigger is all response."""
+        """The variables that it demands something of. An entry with no trigger is all response."""
         assert self.expr is not None
         has_trigger = self.triggers and self.group != "forbidden"
         responses = self.triggers[-1].responses if has_trigger else (self.syntax.response(self.expr),)
-        return {node.value for part in responses for node in postorder(part) if node.op == "variable"}
+        return variables_in(*(condition for each in responses for condition in find_conditions(each)))
+
+    def format_demand(self, tree: Expr | None = None) -> str:
+        """Return what it demands as a formula's text, so with `!` for a forbidden behaviour.
+
+        A `tree` stands in the place of its own.
+        """
+        assert self.expr is not None
+        text = self.ltl if self.ltl and tree in (None, self.expr) else format_expr(tree or self.expr)
+        return f"!({text})" if self.group == "forbidden" else text
 
 
 class Scenario(NamedTuple):

@@ -166,7 +166,7 @@ def test_a_dead_trigger_is_told_in_the_short_form():
     "formula", ["G !rose(a)", "G mode not in {halt, run}", "G !fell(a)", "G(changed(a) | stable(b))"]
 )
 def test_a_long_form_gives_no_trigger_that_its_author_did_not_write(formula):
-    assert all(format_expr(each.conditions[0]) in formula for each in entry_of(formula).triggers)
+    assert all(format_expr(each.antecedents[0]) in formula for each in entry_of(formula).triggers)
 
 
 def test_the_reading_names_the_short_form():

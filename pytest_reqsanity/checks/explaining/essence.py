@@ -17,8 +17,7 @@ from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry
 
-from .demands import demand_of
-from .layout import Layout, Place, merged
+from .layout import Place, TextLayout, merged
 from .problem import Problem
 
 
@@ -31,16 +30,16 @@ class Essence(NamedTuple):
 
     @property
     def text(self) -> str:
-        return demand_of(self.entry, self.tree)
+        return self.entry.format_demand(self.tree)
 
 
 class _Operand(NamedTuple):
-    layout: Layout
+    layout: TextLayout
     parent: Expr
     node: Expr
 
 
-def find_essences(problem: Problem, layouts: Sequence[Layout]) -> list[Essence]:
+def find_essences(problem: Problem, layouts: Sequence[TextLayout]) -> list[Essence]:
     """If the time runs out, they are just longer than they need be."""
     cutter = _Cutter(problem, layouts)
     operands = [_Operand(each, node, arg) for each in layouts for node in each.demands() for arg in node.args]
@@ -60,7 +59,7 @@ def _variables(operand: _Operand) -> tuple[Variable, ...]:
 
 
 class _Cutter:
-    def __init__(self, problem: Problem, layouts: Sequence[Layout]) -> None:
+    def __init__(self, problem: Problem, layouts: Sequence[TextLayout]) -> None:
         self._problem, self._layouts = problem, layouts
         #: Each with the constant that stands for nothing in its list.
         self.dropped: dict[Expr, Formula] = {}
@@ -87,21 +86,21 @@ class _Cutter:
         return remains
 
 
-def _is_within(node: Expr | None, others: Collection[Expr], layout: Layout) -> bool:
+def _is_within(node: Expr | None, others: Collection[Expr], layout: TextLayout) -> bool:
     while node and node not in others:
         node = layout.parents.get(node)
     return node is not None
 
 
-def _constraint(layout: Layout, dropped: dict[Expr, Formula]) -> Formula:
-    entry, own = layout.entry, {node: each for node, each in dropped.items() if node in layout.pulls}
+def _constraint(layout: TextLayout, dropped: dict[Expr, Formula]) -> Formula:
+    entry, own = layout.entry, {node: each for node, each in dropped.items() if node in layout.polarities}
     if not own:
         return entry.constraint
     formula = entry.lowering.replacing(own)
     return negate(formula) if entry.group == "forbidden" else formula
 
 
-def _essence(layout: Layout, dropped: dict[Expr, Formula]) -> Essence:
+def _essence(layout: TextLayout, dropped: dict[Expr, Formula]) -> Essence:
     root = layout.entry.expr
     assert root is not None
     rebuilt: dict[Expr, Expr] = {}

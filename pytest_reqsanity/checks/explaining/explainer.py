@@ -12,11 +12,10 @@ from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.results import Finding, Result
 
-from .demands import demand_of
 from .remarks import Failed, OutOfTime
 
 if TYPE_CHECKING:
-    from .workshop import Workshop
+    from .one_finding import FindingExplainer
 
 #: No item gets more than this share of the budget.
 _ITEM_SHARE = 1 / 3
@@ -77,7 +76,9 @@ class Explainer:
             share, started = min(budget.for_one_item, left - (budget.whole / 2 if turn else 0)), monotonic()
             if (seconds := share - (left - budget.left)) > 0:
                 try:
-                    findings[at] = self._workshop.explained(result, findings[at], checker.clock(seconds))
+                    findings[at] = self._finding_explainer.explained(
+                        result, findings[at], checker.clock(seconds)
+                    )
                 except Exception as error:  # The verdict stands without it.
                     checker.cache.notes.append(checker.say(Failed(f"{type(error).__name__}: {error}")))
                     return False
@@ -89,13 +90,15 @@ class Explainer:
         return True
 
     @cached_property
-    def _workshop(self) -> Workshop:
-        from .workshop import Workshop  # A run whose explanations are all known needs none of that.
+    def _finding_explainer(self) -> FindingExplainer:
+        from .one_finding import (
+            FindingExplainer,  # A run whose explanations are all known needs none of that.
+        )
 
-        return Workshop(self._checker)
+        return FindingExplainer(self._checker)
 
     def _as_stated(self, finding: Finding) -> dict[str, str]:
-        return {each: demand_of(self._checker.spec.entry(each)) for each in finding.ids}
+        return {each: self._checker.spec.entry(each).format_demand() for each in finding.ids}
 
 
 def _worth_the_time(result: Result, known: Collection[int]) -> list[int]:

@@ -1,14 +1,13 @@
-"""Where the pieces of a formula stand in its author's text, and which way each of them pulls."""
+"""Where the pieces of a formula stand in its author's text, and which way each of them polarities."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
-from enum import Flag, auto
 from itertools import pairwise
 from typing import TypeAlias
 
-from pytest_reqsanity.logic.syntax.expr import Expr, postorder
-from pytest_reqsanity.logic.syntax.notation import COMPARISONS, SELECTORS
+from pytest_reqsanity.logic.rules import Polarity, find_polarities, takes_terms
+from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.specification.model import Entry
 
 Place: TypeAlias = tuple[int, int]
@@ -17,31 +16,19 @@ _CLOSING = " \t\n)'\"\u2019\u201d"
 _OPENING = " \t\n('\"\u2018\u201c\u201e"
 
 
-class Pull(Flag):
-    #: Where it is true more often, the entry demands less.
-    FOR = auto()
-    AGAINST = auto()
-    BOTH = FOR | AGAINST
-
-
-class Layout:
+class TextLayout:
     """A definition or a shorthand is one piece, and what a sentence's expansion adds is none."""
 
     def __init__(self, entry: Entry) -> None:
         assert entry.expr is not None
         self.entry, self.text = entry, entry.source
+        #: Within the entry's constraint, so that the root of a forbidden behaviour is negative.
+        self.polarities = find_polarities(entry.expr, _is_one_piece, entry.polarity)
         #: From the root down.
-        self.nodes = postorder(entry.expr, stop_at=_is_one_piece)[::-1]
-        self.pulls = {entry.expr: Pull.AGAINST if entry.group == "forbidden" else Pull.FOR}
+        self.nodes = list(reversed(self.polarities))
         self.parents: dict[Expr, Expr] = {}
         for node in self.nodes:
-            for position, arg in enumerate(() if _is_one_piece(node) else node.args):
-                pull = self.pulls[node]
-                if node.op in ("xor", "<->"):
-                    pull = Pull.BOTH
-                elif node.op in ("not", "->") and position == 0 and pull is not Pull.BOTH:
-                    pull = ~pull
-                self.pulls[arg] = self.pulls.get(arg, pull) | pull
+            for arg in () if _is_one_piece(node) else node.args:
                 self.parents.setdefault(arg, node)
 
     def pieces(self) -> list[Expr]:
@@ -66,7 +53,8 @@ class Layout:
 
     def demands(self) -> list[Expr]:
         """Those lists that demand less without an operand: of conjuncts, or of the cases of a condition."""
-        return [n for n in self.lists() if self.pulls[n] is (Pull.FOR if n.op == "and" else Pull.AGAINST)]
+        weakened = {"and": Polarity.POSITIVE, "or": Polarity.NEGATIVE}
+        return [node for node in self.lists() if self.polarities[node] is weakened[node.op]]
 
     def joints(self, node: Expr) -> list[Place]:
         """What stands between its operands, without their brackets."""
@@ -102,4 +90,4 @@ def merged(places: Iterable[Place]) -> tuple[Place, ...]:
 
 
 def _is_one_piece(node: Expr) -> bool:
-    return bool(node.alias or node.written) or node.op in COMPARISONS or node.op in SELECTORS
+    return bool(node.alias or node.written) or takes_terms(node)

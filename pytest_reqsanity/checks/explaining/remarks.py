@@ -72,7 +72,7 @@ class Change(IntEnum):
     FLIP = auto()
 
 
-class Mended(NamedTuple):
+class Repaired(NamedTuple):
     entry_id: str
     change: Change
     #: The piece of text as it was, and as it is to be. For an exception: the other entry, and its trigger.

@@ -5,22 +5,18 @@ It is the start of a behaviour that meets all the universal constraints, so it b
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
 
 from pytest_reqsanity.checks.checker import Checker
-from pytest_reqsanity.checks.context import Context
-from pytest_reqsanity.checks.examples import plainer
+from pytest_reqsanity.checks.examples import first_preferred, plainer, varying
 from pytest_reqsanity.checks.triggers import setting_off
-from pytest_reqsanity.logic.normal.formula import Formula, all_of, eventually, negate
+from pytest_reqsanity.logic.normal.formula import Formula, all_of, negate
 from pytest_reqsanity.logic.normal.lowering import lower
 from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.runs.judge import Judge
 from pytest_reqsanity.runs.steps import Steps
-from pytest_reqsanity.solve.runtime.clock import Clock
-from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.verdicts import Witness
 from pytest_reqsanity.specification.model import Entry
 
@@ -52,34 +48,26 @@ def find_example_run(checker: Checker, entry: Entry) -> ExampleRun | NoExample:
     answer = context.decide(context.universal, goal, clock)
     if not isinstance(answer, Witness):
         return NoExample.DEAD_TRIGGER
-    goal, trace = _more_telling(context, entry, goal, clock) or (goal, answer.trace)
+
+    def find(formula: Formula) -> Trace | None:
+        found = context.decide(context.universal, formula, clock.slice(clock.remaining / 4))
+        return found.trace if isinstance(found, Witness) else None
+
+    goal, trace = first_preferred(goal, _preferences_for_a_run(entry), find) or (goal, answer.trace)
     trace = plainer(context, trace, goal, clock, entry.lowering.variables)
     length = _shortest_length(checker.shared(judge_of), entry, goal, trace, Steps(checker.spec))
     return NoExample.TOO_LONG if length is None else ExampleRun(trace, length)
 
 
-def _more_telling(
-    context: Context, entry: Entry, goal: Formula, clock: Clock
-) -> tuple[Formula, Trace] | None:
-    for wish in _wishes(entry):
-        wished = all_of([goal, wish])
-        with suppress(UndecidedError):
-            answer = context.decide(context.universal, wished, clock.slice(clock.remaining / 4))
-            if isinstance(answer, Witness):
-                return wished, answer.trace
-    return None
-
-
-def _wishes(entry: Entry) -> list[Formula]:
+def _preferences_for_a_run(entry: Entry) -> list[Formula]:
     """The best first. Left alone, a solver holds every signal still, and that tests little."""
     if not entry.triggers:
-        tests = [test for test, _ in entry.constraint.outline.tests][:_MOST_VARIED]
-        varied = [all_of([eventually(test), eventually(negate(test))]) for test in tests]
+        varied = varying((test for test, _ in entry.constraint.outline.tests), _MOST_VARIED)
         return [all_of(varied), *varied[:1]]
     if entry.syntax.calls:  # Its parts are as typed, with functions that have no formula.
         return []
-    conditions, _, responses, _ = entry.triggers[-1]
-    return [all_of(negate(lower(each)) for each in quiet) for quiet in (conditions + responses, conditions)]
+    antecedents, _, responses, _ = entry.triggers[-1]
+    return [all_of(negate(lower(each)) for each in quiet) for quiet in (antecedents + responses, antecedents)]
 
 
 def _shortest_length(judge: Judge, entry: Entry, goal: Formula, trace: Trace, steps: Steps) -> int | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pytest_reqsanity.checks.explaining import remarks
 from pytest_reqsanity.checks.explaining.remarks import Change, Voice
+from pytest_reqsanity.logic.rules import junction
 from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.logic.syntax.printer import format_expr
@@ -83,7 +84,7 @@ def _by_step(claim: Expr, step: Duration | None) -> str:
             held.setdefault((first, last), []).append(node)
     return "; ".join(
         f"at {f'step {first}' if first == last else f'steps {first} to {last}'} "
-        + phrase_of(Expr("and", tuple(parts)) if parts[1:] else parts[0], step)
+        + phrase_of(junction("and", parts), step)
         for (first, last), parts in sorted(held.items(), key=lambda each: each[0])
     )
 
@@ -106,7 +107,7 @@ def _supposition(remark: remarks.Told, claim: str) -> str:
 
 
 @words.register
-def _mended(remark: remarks.Mended) -> str:
+def _mended(remark: remarks.Repaired) -> str:
     if remark.change is Change.EXCEPTION:
         change = f"make an exception for {quoted(remark.after)}, where {remark.before} applies"
     else:

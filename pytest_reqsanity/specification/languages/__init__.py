@@ -87,7 +87,7 @@ class Language(Protocol):
 
     def at_one_step(self, trigger: Trigger) -> Expr:
         """Return a part of a formula that holds at the steps at which the trigger fires."""
-        return trigger.condition
+        return trigger.expr
 
     def gist(self, formula: Expr) -> Expr:
         """Return a readable formula that says roughly the same, for suggestions to take after."""
@@ -154,9 +154,9 @@ def language_named(name: str) -> type[Language]:
 
 
 def format_trigger(trigger: Trigger) -> str:
-    """Return the trigger as a formula's text. Rules that all have one condition give that once."""
-    first, *others = dict.fromkeys(map(format_expr, trigger.conditions))
-    return format_expr(trigger.condition) if others else first
+    """Return the trigger as a formula's text. Rules that all have one antecedent give that once."""
+    first, *others = dict.fromkeys(map(format_expr, trigger.antecedents))
+    return format_expr(trigger.expr) if others else first
 
 
 def wrong_key_hint(text: str, name: str) -> str:

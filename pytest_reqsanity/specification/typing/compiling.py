@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from pytest_reqsanity.logic.normal.lowering import lower
-from pytest_reqsanity.logic.slips import find_first_step_slip, find_shift_slip, find_unit_slip
+from pytest_reqsanity.logic.slips import find_first_step_slip, lint_shift, lint_unit
 from pytest_reqsanity.logic.syntax.expr import Expr, FormulaError, copy_tree, names_in, postorder
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.files.limits import (
@@ -127,20 +127,20 @@ class Compiler:
             return entry
         for tree in parsed.trees if parsed.loose_operators else ():
             self._warn_of_shifts(parsed, tree)
-        if self._expander.has_durations and (slip := find_unit_slip(expr)):
-            self._warn(parsed, *slip)
-        # A formula that has a slip in its brackets is mended by moving those.
-        is_open = entry.is_universal and syntax.is_formula and not parsed.has_slip
-        if is_open and (slip := find_first_step_slip(expr, entry.group == "forbidden")):
-            self._warn(parsed, *slip)
+        if self._expander.has_durations and (warning := lint_unit(expr)):
+            self._warn(parsed, *warning)
+        # A formula whose brackets are unclear is mended by moving those.
+        is_open = entry.is_universal and syntax.is_formula and not parsed.has_unclear_brackets
+        if is_open and (warning := find_first_step_slip(expr, entry.group == "forbidden")):
+            self._warn(parsed, *warning)
         return entry
 
     def _warn_of_shifts(self, parsed: Parsed, tree: Expr) -> None:
         """By their places, since the tree may be a copy of the one that was parsed."""
         places = {(each.op, each.start, each.end) for each in parsed.loose_operators}
         operators = [each for each in postorder(tree) if (each.op, each.start, each.end) in places]
-        if slip := find_shift_slip(tree, operators):
-            self._warn(parsed, *slip)
+        if warning := lint_shift(tree, operators):
+            self._warn(parsed, *warning)
 
     def _resolve(self, parsed: Parsed, trees: tuple[Expr, ...], wanted: Type) -> bool:
         if self._broken and not self._broken.isdisjoint([*parsed.uses, *names_in(*trees)]):

@@ -54,7 +54,7 @@ class Parsed:
     #: The definitions that it names.
     uses: dict[str, None] = field(default_factory=dict)
     size: int = 0
-    has_slip: bool = False
+    has_unclear_brackets: bool = False
     #: Operators that may cover more than was meant. Only the types can tell.
     loose_operators: list[Expr] = field(default_factory=list)
     #: Its value, if it is a whole number.
@@ -176,9 +176,11 @@ class Expander:
             )
             trees = syntax.trees
             nodes = levelwise(*trees)
-            if not syntax.has_own_notation and (slip := find_slip(nodes)):
-                self._problems.warn(node, f"{owner}: {slip.message}", (slip.expr.start, slip.expr.end))
-                parsed.has_slip = True
+            if not syntax.has_own_notation and (warning := find_slip(nodes)):
+                self._problems.warn(
+                    node, f"{owner}: {warning.message}", (warning.expr.start, warning.expr.end)
+                )
+                parsed.has_unclear_brackets = True
             parsed.loose_operators = loosely_bound(nodes)
             self._expand(parsed, trees, nodes)
         except FormulaSyntaxError as error:

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from pytest_reqsanity import Analysis, Options
-from pytest_reqsanity.checks.explaining import workshop
+from pytest_reqsanity.checks.explaining import one_finding
 from tests.checks.explaining.random_sets import random_entries, results_of
 from tests.support.project import CONFLICT, SOUND
 from tests.support.specs import all_results, spec_of
@@ -67,7 +67,7 @@ def test_a_cached_explanation_follows_the_text_and_the_other_entries(tmp_path):
 
 
 def test_a_fault_in_explaining_leaves_the_verdict(monkeypatch):
-    monkeypatch.setattr(workshop, "find_story", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(one_finding, "find_story", lambda *arguments: 1 / 0)
     finding, analysis = conflict()
     assert finding.ids == ("R1", "R2")
     assert "ZeroDivisionError" in analysis.notes[0]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pytest_reqsanity.checks.explaining import workshop
+from pytest_reqsanity.checks.explaining import one_finding
 from pytest_reqsanity.checks.explaining.remarks import Voice
 from pytest_reqsanity.checks.explaining.story.search import Aids, refute
 from pytest_reqsanity.checks.explaining.story.vocabulary import Vocabulary
@@ -111,11 +111,11 @@ def claim_of(sentence, previous):
 
 @pytest.mark.parametrize("batch", BATCHES)
 def test_each_sentence_follows_from_the_entries_named_so_far(batch, monkeypatch):
-    stories, find_story = [], workshop.find_story
+    stories, find_story = [], one_finding.find_story
     monkeypatch.setattr(
-        workshop, "find_story", lambda *args: stories.append(find_story(*args)) or stories[-1]
+        one_finding, "find_story", lambda *args: stories.append(find_story(*args)) or stories[-1]
     )
-    monkeypatch.setattr(workshop.RepairSearch, "run", lambda search, cuts: ())
+    monkeypatch.setattr(one_finding.RepairSearch, "run", lambda search, cuts: ())
     checked = 0
     for seed in batch:
         entries = random_entries(seed)

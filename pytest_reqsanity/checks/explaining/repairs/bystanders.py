@@ -12,6 +12,7 @@ from itertools import combinations
 from pytest_reqsanity.checks.explaining.questions import Questions
 from pytest_reqsanity.logic.normal.formula import Formula, all_of, eventually
 from pytest_reqsanity.logic.normal.lowering import lower
+from pytest_reqsanity.logic.rules import junction
 from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry
@@ -88,5 +89,4 @@ def _delays(entry: Entry) -> set[int]:
 
 def _trigger(entry: Entry) -> Expr:
     """Return the condition for a step at which it is set off."""
-    parts = [entry.syntax.at_one_step(trigger) for trigger in entry.triggers]
-    return Expr("and", tuple(parts)) if parts[1:] else parts[0]
+    return junction("and", [entry.syntax.at_one_step(trigger) for trigger in entry.triggers])

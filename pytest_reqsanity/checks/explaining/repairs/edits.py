@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
 
-from pytest_reqsanity.checks.explaining.layout import Layout, Place, Pull
+from pytest_reqsanity.checks.explaining.layout import Place, TextLayout
 from pytest_reqsanity.checks.explaining.remarks import Change
-from pytest_reqsanity.logic.rules import looks_ahead
+from pytest_reqsanity.logic.rules import Polarity, junction, looks_ahead, typed_conjuncts
 from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.logic.syntax.notation import COMPARISONS, NOTATION, POWER
 from pytest_reqsanity.logic.syntax.printer import format_expr
@@ -27,7 +27,7 @@ class Edit(NamedTuple):
     #: What is replaced in the entry's text, and by what.
     place: Place
     words: str
-    #: For the message: see `Mended`.
+    #: For the message: see `Repaired`.
     before: str
     after: str = ""
 
@@ -35,24 +35,24 @@ class Edit(NamedTuple):
         return text[: self.place[0]] + self.words + text[self.place[1] :]
 
 
-def comparisons_in(layout: Layout) -> list[Expr]:
+def comparisons_in(layout: TextLayout) -> list[Expr]:
     return [node for node in layout.pieces() if node.op in COMPARISONS and layout.is_spelt_out(node)]
 
 
-def other_strictness(layout: Layout) -> Iterator[Edit]:
+def other_strictness(layout: TextLayout) -> Iterator[Edit]:
     for node in comparisons_in(layout):
         if relation := (_LESS_STRICT | _MORE_STRICT).get(node.op):
             yield _with_relation(layout, node, relation, Change.THRESHOLD)
 
 
-def other_timings(layout: Layout) -> Iterator[Edit]:
+def other_timings(layout: TextLayout) -> Iterator[Edit]:
     """A response that need not last, or that may come later."""
     if (retimings := layout.entry.syntax.retimings(layout.text)) is not None:
         for relaxation, place, words in retimings:
             yield Edit(Change[relaxation.upper()], place, words, layout.text[slice(*place)], words)
         return
     for node in layout.pieces():
-        if layout.pulls[node] is not Pull.FOR or not _is_under_always(node, layout):
+        if layout.polarities[node] is not Polarity.POSITIVE or not _is_under_always(node, layout):
             continue
         text, parent = layout.text[node.start : node.end], layout.parents[node]
         if node.op == "G" and layout.is_spelt_out(node):
@@ -66,23 +66,23 @@ def other_timings(layout: Layout) -> Iterator[Edit]:
                 yield Edit(change, (node.start, node.end), words, text, words)
 
 
-def exceptions(layout: Layout, others: Iterable[Entry]) -> Iterator[Edit]:
+def exceptions(layout: TextLayout, others: Iterable[Entry]) -> Iterator[Edit]:
     """The entry gives way where another one is set off."""
-    places = _conditions(layout.entry)
+    places = _antecedents(layout.entry)
     if layout.entry.syntax.has_edge_triggers or not places:
         # More in a condition that waits for an edge makes more edges, so the response is tried too.
         places += [each.args[0] if each.op == "->" else each for each in _invariants(layout)]
     for other in others:
-        for condition, node in product(_conditions(other), dict.fromkeys(places)):
-            if node.start < node.end and node in layout.pulls:
+        for condition, node in product(_antecedents(other), dict.fromkeys(places)):
+            if node.start < node.end and node in layout.polarities:
                 yield _exception(layout, node, other, condition)
 
 
-def _exception(layout: Layout, node: Expr, other: Entry, condition: Expr) -> Edit:
-    own, is_a_demand = layout.text[node.start : node.end], layout.pulls[node] is Pull.FOR
-    shared = set() if is_a_demand else set(map(format_expr, _conjuncts(node)))
-    if rest := tuple(each for each in _conjuncts(condition) if format_expr(each) not in shared):
-        condition = Expr("and", rest) if rest[1:] else rest[0]
+def _exception(layout: TextLayout, node: Expr, other: Entry, condition: Expr) -> Edit:
+    own, is_a_demand = layout.text[node.start : node.end], layout.polarities[node] is Polarity.POSITIVE
+    shared = set() if is_a_demand else set(map(format_expr, typed_conjuncts(node)))
+    if rest := tuple(each for each in typed_conjuncts(condition) if format_expr(each) not in shared):
+        condition = junction("and", rest)
     written = layout.entry.syntax.respell(other.syntax.format(condition))
     if is_a_demand:
         words = f"{_operand(node, own, 'or')} | {_operand(condition, written, 'or')}"
@@ -94,11 +94,7 @@ def _exception(layout: Layout, node: Expr, other: Entry, condition: Expr) -> Edi
     return Edit(Change.EXCEPTION, (node.start, node.end), words, other.id, written)
 
 
-def _conjuncts(node: Expr) -> tuple[Expr, ...]:
-    return node.args if node.op == "and" and node.alias is None and node.written is None else (node,)
-
-
-def drops(layout: Layout, of_conditions: bool) -> Iterator[Edit]:
+def drops(layout: TextLayout, of_conditions: bool) -> Iterator[Edit]:
     """The shortest first. With `of_conditions`, also those that make a trigger easier to meet."""
     lists = layout.demands()
     if of_conditions:
@@ -118,7 +114,7 @@ def drops(layout: Layout, of_conditions: bool) -> Iterator[Edit]:
             yield Edit(Change.DROP, (start, end), "", dropped)
 
 
-def flips(layout: Layout) -> Iterator[Edit]:
+def flips(layout: TextLayout) -> Iterator[Edit]:
     for node in layout.pieces():
         parent, text = layout.parents.get(node), layout.text[node.start : node.end]
         if node.op in COMPARISONS and layout.is_spelt_out(node):
@@ -131,25 +127,25 @@ def flips(layout: Layout) -> Iterator[Edit]:
             yield Edit(Change.FLIP, (node.start, node.end), f"!{text}", text, f"!{text}")
 
 
-def within_comparison(layout: Layout, node: Expr, place: Place, words: str, change: Change) -> Edit:
+def within_comparison(layout: TextLayout, node: Expr, place: Place, words: str, change: Change) -> Edit:
     text = layout.text
     after = text[node.start : place[0]] + words + text[place[1] : node.end]
     return Edit(change, place, words, text[node.start : node.end], after)
 
 
-def _with_relation(layout: Layout, node: Expr, relation: str, change: Change) -> Edit:
+def _with_relation(layout: TextLayout, node: Expr, relation: str, change: Change) -> Edit:
     words = layout.entry.syntax.respell(f" {relation} ")
     return within_comparison(layout, node, layout.joints(node)[0], words, change)
 
 
-def _conditions(entry: Entry) -> list[Expr]:
+def _antecedents(entry: Entry) -> list[Expr]:
     if own := entry.syntax.own_condition:
         return [own]
-    conditions = entry.triggers[-1].conditions if entry.triggers else ()
-    return [each for each in conditions if not looks_ahead(each)]
+    antecedents = entry.triggers[-1].antecedents if entry.triggers else ()
+    return [each for each in antecedents if not looks_ahead(each)]
 
 
-def _invariants(layout: Layout) -> list[Expr]:
+def _invariants(layout: TextLayout) -> list[Expr]:
     """What an entry with no trigger says of single steps."""
     own = [node for node in layout.pieces() if not looks_ahead(node)]
     outermost = [node for node in own if layout.parents.get(node) not in own]
@@ -157,7 +153,7 @@ def _invariants(layout: Layout) -> list[Expr]:
     return [node for node in outermost if is_a_rule or _is_under_always(node, layout)]
 
 
-def _is_under_always(node: Expr, layout: Layout) -> bool:
+def _is_under_always(node: Expr, layout: TextLayout) -> bool:
     while parent := layout.parents.get(node):
         if parent.op == "G" and parent.bounds is None:
             return True
@@ -179,7 +175,7 @@ def _operand(node: Expr, text: str, op: str) -> str:
     return text if _binds(node, op) else f"({text})"
 
 
-def _stands_free(node: Expr, layout: Layout) -> bool:
+def _stands_free(node: Expr, layout: TextLayout) -> bool:
     """Whether a conjunction or a disjunction could stand in its place, with no further brackets."""
     parent = layout.parents.get(node)
     return (
@@ -187,7 +183,7 @@ def _stands_free(node: Expr, layout: Layout) -> bool:
     )
 
 
-def _is_enclosed(node: Expr, layout: Layout) -> bool:
+def _is_enclosed(node: Expr, layout: TextLayout) -> bool:
     return layout.text[: node.start].rstrip().endswith("(") and layout.text[node.end :].lstrip().startswith(
         ")"
     )

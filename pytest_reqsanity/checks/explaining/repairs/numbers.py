@@ -9,9 +9,10 @@ from functools import partial
 from math import lcm
 from typing import NamedTuple
 
-from pytest_reqsanity.checks.explaining.layout import Layout, Place
+from pytest_reqsanity.checks.explaining.layout import Place, TextLayout
 from pytest_reqsanity.checks.explaining.remarks import Change
 from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.rules import variables_in
 from pytest_reqsanity.logic.syntax.durations import Duration, read_duration, unit_of
 from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.logic.syntax.lexer import read_number
@@ -45,7 +46,7 @@ class Dial(NamedTuple):
         return self.turned(good)
 
 
-def bounds(layout: Layout, spec: Specification, around: Iterable[Formula]) -> Iterator[Dial]:
+def bounds(layout: TextLayout, spec: Specification, around: Iterable[Formula]) -> Iterator[Dial]:
     """`around` are the formulas that it clashes with. No bound needs to outlast all theirs together."""
     assert layout.entry.expr is not None
     terms = [(node.start, node.end) for node in postorder(layout.entry.expr) if not node.args or node.alias]
@@ -68,7 +69,7 @@ def bounds(layout: Layout, spec: Specification, around: Iterable[Formula]) -> It
 
 
 def _bound(
-    layout: Layout,
+    layout: TextLayout,
     place: Place,
     steps: int,
     step: Duration | None,
@@ -95,11 +96,11 @@ def _bound(
     )
 
 
-def thresholds(layout: Layout, around: Iterable[Formula]) -> Iterator[Dial]:
+def thresholds(layout: TextLayout, around: Iterable[Formula]) -> Iterator[Dial]:
     """A notch is the last decimal place that the formulas use for those variables."""
     atoms = [node.atom for formula in around for node in formula.outline.nodes if node.atom]
     for node in comparisons_in(layout):
-        variables = {each.value for each in postorder(node) if each.op == "variable"}
+        variables = variables_in(node)
         limits = [atom.limit for atom in atoms if not variables.isdisjoint(atom.variables)]
         for number in _numbers_in(node):
             own: Number = number.value
@@ -130,6 +131,6 @@ def _decimal_scale(numbers: Sequence[Number]) -> int:
     return next((10**places for places in range(12) if 10**places % denominator == 0), 100)
 
 
-def _threshold(layout: Layout, node: Expr, number: Expr, notch: Fraction, notches: int) -> Edit:
+def _threshold(layout: TextLayout, node: Expr, number: Expr, notch: Fraction, notches: int) -> Edit:
     words = format_number(number.value + notch * notches)
     return within_comparison(layout, node, (number.start, number.end), words, Change.THRESHOLD)

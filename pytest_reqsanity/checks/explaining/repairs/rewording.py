@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from functools import cache
 
-from pytest_reqsanity.checks.explaining.layout import Layout
+from pytest_reqsanity.checks.explaining.layout import TextLayout
 from pytest_reqsanity.checks.triggers import setting_off
 from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.specification.errors import SpecificationError
@@ -22,18 +22,18 @@ class Rewording:
         self.layout, self._load = cache(self._layout), cache(self._load_afresh)
         self.keeps_types = cache(self._keeps_types)
 
-    def edited(self, layout: Layout, edit: Edit) -> Entry | None:
+    def edited(self, layout: TextLayout, edit: Edit) -> Entry | None:
         """None if it does not load, brings a warning, or means what it did."""
         entry = self._with_text(layout.entry.id, layout.entry.language, edit.applied_to(layout.text))
         return entry if entry and entry.constraint is not layout.entry.constraint else None
 
-    def as_formula(self, layout: Layout) -> Layout:
+    def as_formula(self, layout: TextLayout) -> TextLayout:
         """For edits that a pattern's wording has no place for."""
         entry = layout.entry
         if not entry.sentence or entry.expr is None or entry.syntax.retimings(layout.text) is not None:
             return layout
         formula = self._with_text(entry.id, FORMULAS, format_expr(entry.expr))
-        return Layout(formula) if formula else layout
+        return TextLayout(formula) if formula else layout
 
     def in_own_language(self, edited: Entry) -> Entry:
         """Undoes `as_formula`, where a sentence has the same meaning and the same trigger."""
@@ -48,13 +48,13 @@ class Rewording:
         )
         return sentence if sentence and is_same else edited
 
-    def _layout(self, entry: Entry) -> Layout:
+    def _layout(self, entry: Entry) -> TextLayout:
         """It has no pieces if the entry's text is not its formula, as when a hook has made it."""
         own = self._with_text(entry.id, entry.language, entry.source) if entry.source else None
         return (
-            Layout(own)
+            TextLayout(own)
             if own and own.constraint is entry.constraint
-            else Layout(entry.with_text(FORMULAS, ""))
+            else TextLayout(entry.with_text(FORMULAS, ""))
         )
 
     def _keeps_types(self, edited: Entry) -> bool:

@@ -7,9 +7,9 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from pytest_reqsanity.checks.explaining.layout import Layout, Place
+from pytest_reqsanity.checks.explaining.layout import Place, TextLayout
 from pytest_reqsanity.checks.explaining.problem import Problem
-from pytest_reqsanity.checks.explaining.remarks import Change, Mended
+from pytest_reqsanity.checks.explaining.remarks import Change, Repaired
 from pytest_reqsanity.checks.results import Repair
 from pytest_reqsanity.checks.triggers import setting_off
 from pytest_reqsanity.logic.normal.formula import eventually, negate
@@ -32,10 +32,10 @@ _MOST_PARTIAL_TRIES = 8
 _MOST_UNDECIDED = 2
 
 
-class _Option(NamedTuple):
+class _Proposal(NamedTuple):
     change: Change
     #: In whose text the edit is made.
-    layout: Layout
+    layout: TextLayout
     edit: Edit | Dial
 
 
@@ -65,7 +65,7 @@ class RepairSearch:
         best = sorted(proved, key=lambda each: each.effect.is_then_implied)[:_MOST_REPAIRS]
         return tuple(self._repair(each) for each in proved if each in best)
 
-    def _options(self, cuts: Mapping[str, Sequence[Place]]) -> Iterator[_Option]:
+    def _options(self, cuts: Mapping[str, Sequence[Place]]) -> Iterator[_Proposal]:
         problem = self._problem
         around = [problem.goal, *(entry.constraint for entry in problem.entries)]
         rivals = list(dict.fromkeys([*problem.entries, *filter(None, [problem.subject])]))
@@ -79,13 +79,13 @@ class RepairSearch:
                 own += [*numbers.bounds(layout, problem.context.spec, around), *edits.flips(layout)]
                 own += edits.exceptions(layout, (each for each in rivals if each is not entry))
                 timed = self._rewording.as_formula(layout)
-                yield from (_Option(each.change, timed, each) for each in edits.other_timings(timed))
+                yield from (_Proposal(each.change, timed, each) for each in edits.other_timings(timed))
             for each in own:
                 change, (first, last), *_ = each.turned(1) if isinstance(each, Dial) else each
                 if is_subject or not any(
                     start <= first and last <= end for start, end in cuts.get(entry.id, ())
                 ):
-                    yield _Option(change, layout, each)
+                    yield _Proposal(change, layout, each)
 
     def _without_bystanders(self, entries: list[Entry]) -> list[Entry]:
         problem = self._problem
@@ -93,7 +93,7 @@ class RepairSearch:
             return entries
         return [entry for entry in entries if entry.id in clashing or problem.is_a_premise(entry)]
 
-    def _find(self, options: list[_Option], is_partial: bool) -> list[_Proved]:
+    def _find(self, options: list[_Proposal], is_partial: bool) -> list[_Proved]:
         """At most one of a kind for each entry, since the reader wants a choice."""
         proved: dict[tuple[str, Change], _Proved] = {}
         tries = 0
@@ -116,7 +116,7 @@ class RepairSearch:
                 proved[key] = found
         return list(proved.values())
 
-    def _works(self, layout: Layout, test: Callable[[Entry], bool], edit: Edit) -> bool:
+    def _works(self, layout: TextLayout, test: Callable[[Entry], bool], edit: Edit) -> bool:
         edited = self._rewording.edited(layout, edit)
         try:
             return edited is not None and self._may_go_on() and test(edited)
@@ -133,7 +133,7 @@ class RepairSearch:
     def _cures(self, edited: Entry) -> bool:
         return self._problem.is_lifted_by(edited) and self._problem.is_cured_by(edited)
 
-    def _vetted(self, layout: Layout, edit: Edit, is_partial: bool) -> _Proved | None:
+    def _vetted(self, layout: TextLayout, edit: Edit, is_partial: bool) -> _Proved | None:
         problem, edited = self._problem, self._rewording.edited(layout, edit)
         assert edited is not None
         with suppress(UndecidedError):
@@ -162,7 +162,7 @@ class RepairSearch:
     def _repair(self, proved: _Proved) -> Repair:
         edit, edited, effect, is_partial, still_implied = proved
         assert edited.expr is not None
-        remark = Mended(
+        remark = Repaired(
             edited.id,
             edit.change,
             edit.before,

@@ -68,7 +68,7 @@ class TooLongError(Exception):
     """The search has done as much work as a short story can need."""
 
 
-class Knowledge:
+class KnownFacts:
     def __init__(self, work: int) -> None:
         """The work is counted, not timed, so that the same set always gets the same story."""
         self.timeline = Timeline()
@@ -85,7 +85,7 @@ class Knowledge:
         self._news: dict[Variable, int] = {}
         self._steps: dict[tuple[Span, tuple[int, ...]], list[Time]] = {}
 
-    def copy(self) -> Knowledge:
+    def copy(self) -> KnownFacts:
         """For a case. The two draw on the same amount of work."""
         twin = copy(self)
         twin.timeline, twin.facts, twin.times = self.timeline.copy(), list(self.facts), dict(self.times)

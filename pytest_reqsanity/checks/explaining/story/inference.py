@@ -17,7 +17,7 @@ from pytest_reqsanity.logic.normal.formula import (
 )
 
 from .entailment import entails, operands, while_waiting
-from .facts import Fact, Knowledge, Reason
+from .facts import Fact, KnownFacts, Reason
 from .timeline import START, Span, Time
 
 _MOST_MOMENTS = 14
@@ -26,7 +26,7 @@ _MOST_MOMENTS = 14
 class Inferences:
     """Each method yields facts that are not known yet, for the caller to add."""
 
-    def __init__(self, known: Knowledge, excuses: Mapping[str, Container[Formula]]) -> None:
+    def __init__(self, known: KnownFacts, excuses: Mapping[str, Container[Formula]]) -> None:
         """`excuses` are, for each entry, the cases of its choices in which a rule is just not set off."""
         self._known, self._line, self._excuses = known, known.timeline, excuses
 
@@ -133,7 +133,7 @@ class Inferences:
             renewed = all_of(each for each in conditions if entails(shift.args[0], each))
             standing = [each for each in conditions if not entails(renewed, each)]
             is_forwards = shift.op.is_future
-            lasting = always(renewed) if is_forwards else binary(ops.TRIGGERED, FALSE, renewed)
+            lasting = always(renewed) if is_forwards else _so_far(renewed)
             for time in known.steps_in(rule.span) if len(standing) < len(conditions) else ():
                 now, span = Span.at(time), Span(time, None) if is_forwards else Span(START, time)
                 support = known.shows_all([(renewed, now), *((each, span) for each in standing)])

@@ -15,7 +15,7 @@ from pytest_reqsanity.logic.normal.formula import FALSE, Formula, all_of, eventu
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 from .entailment import operands
-from .facts import Fact, Knowledge, Reason, TooLongError
+from .facts import Fact, KnownFacts, Reason, TooLongError
 from .inference import Inferences, weakest
 from .timeline import START, Span
 
@@ -28,7 +28,7 @@ _SPLITS_TRIED = 3
 _NUMBERS = ("int", "real")
 
 
-class Clash(NamedTuple):
+class Contradiction(NamedTuple):
     """Facts that cannot hold together."""
 
     facts: tuple[Fact, ...]
@@ -42,7 +42,7 @@ class Cases(NamedTuple):
     branches: list[tuple[Fact, Proof]]
 
 
-Proof: TypeAlias = Clash | Cases
+Proof: TypeAlias = Contradiction | Cases
 
 
 class Aids(NamedTuple):
@@ -56,7 +56,7 @@ def refute(supposed: Formula, given: Mapping[str, Formula], aids: Aids) -> Proof
     """Shows that the entries' formulas, by id, rule out the supposition. All are about the first step."""
     if max(map(_depth, [supposed, *given.values()])) > _DEEPEST_FORMULA:
         return None
-    known = Knowledge(_WORK)
+    known = KnownFacts(_WORK)
     known.add(Fact(supposed, Span.at(START), Reason.SUPPOSED))
     for source, formula in given.items():
         known.add(Fact(formula, Span.at(START), Reason.GIVEN, source))
@@ -80,7 +80,7 @@ def cited_in(proof: Proof) -> list[Fact]:
     return [*proof.facts, *(fact for facts in below for fact in facts)]
 
 
-def _refute(known: Knowledge, aids: Aids, splits: int) -> Proof | None:
+def _refute(known: KnownFacts, aids: Aids, splits: int) -> Proof | None:
     infer = Inferences(known, aids.excuses)
     plain = infer.rules_set_off, infer.promises_kept, infer.beginnings, infer.rules_read_backwards
     late_rounds = 2
@@ -93,7 +93,7 @@ def _refute(known: Knowledge, aids: Aids, splits: int) -> Proof | None:
     return min(clashes, key=_length)
 
 
-def _add(known: Knowledge, facts: Iterable[Fact]) -> bool:
+def _add(known: KnownFacts, facts: Iterable[Fact]) -> bool:
     before = len(known.facts)
     for fact in facts:
         if fact.depth <= _LONGEST_CHAIN:
@@ -101,7 +101,7 @@ def _add(known: Knowledge, facts: Iterable[Fact]) -> bool:
     return len(known.facts) > before
 
 
-def _clashes(known: Knowledge) -> Iterator[Clash]:
+def _clashes(known: KnownFacts) -> Iterator[Contradiction]:
     for fact in known.facts:
         op = fact.formula.op
         if op is ops.AND or op in (ops.ALWAYS, ops.THROUGHOUT, ops.NEXT):  # Their parts say as much.
@@ -110,11 +110,13 @@ def _clashes(known: Knowledge) -> Iterator[Clash]:
             against = () if fact.formula is FALSE else known.shows(negate(fact.formula), Span.at(time))
             if against is not None:
                 looks_back = any(each.op is ops.YESTERDAY for each in operands(fact.formula, ops.OR))
-                yield Clash((fact, *against, *(known.reality(time) or ())), looks_back and time == START)
+                yield Contradiction(
+                    (fact, *against, *(known.reality(time) or ())), looks_back and time == START
+                )
                 break
 
 
-def _clash_of_sums(known: Knowledge, aids: Aids) -> Clash | None:
+def _clash_of_sums(known: KnownFacts, aids: Aids) -> Contradiction | None:
     """Comparisons of different sums that no values meet at one step, like `a <= b`, `b < c` and `c <= a`."""
 
     def clash(facts: list[Fact]) -> bool:
@@ -127,16 +129,16 @@ def _clash_of_sums(known: Knowledge, aids: Aids) -> Clash | None:
             for fact in reversed(facts):
                 if clash(rest := [each for each in facts if each is not fact]):
                     facts = rest
-            return Clash((*facts, *(known.reality(time) or ())), is_at_the_start=False)
+            return Contradiction((*facts, *(known.reality(time) or ())), is_at_the_start=False)
     return None
 
 
-def _length(clash: Clash) -> tuple[int, int]:
+def _length(clash: Contradiction) -> tuple[int, int]:
     facts = facts_behind(clash.facts)
     return sum(each.reason is not Reason.PART for each in facts), len(facts)
 
 
-def _by_cases(known: Knowledge, aids: Aids, splits: int) -> Proof | None:
+def _by_cases(known: KnownFacts, aids: Aids, splits: int) -> Proof | None:
     choices = [
         fact
         for fact in reversed(known.facts)
@@ -148,14 +150,14 @@ def _by_cases(known: Knowledge, aids: Aids, splits: int) -> Proof | None:
     return next(filter(None, attempts), None)
 
 
-def _is_open(known: Knowledge, choice: Fact) -> bool:
+def _is_open(known: KnownFacts, choice: Fact) -> bool:
     now = Span.at(choice.span.first)
     return known.timeline.in_order(*choice.span) and not any(
         known.shows(case, now) is not None for case in choice.formula.args
     )
 
 
-def _split(known: Knowledge, choice: Fact, aids: Aids, splits: int) -> Proof | None:
+def _split(known: KnownFacts, choice: Fact, aids: Aids, splits: int) -> Proof | None:
     now = Span.at(choice.span.first)
     against = {case: known.shows(negate(case), now) for case in choice.formula.args}
     cases = weakest([case for case, support in against.items() if support is None])

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from pytest_reqsanity.logic.normal import operators as ops
 from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, Atom, Formula, negate
 from pytest_reqsanity.logic.normal.lowering import Lowering
+from pytest_reqsanity.logic.rules import takes_terms
 from pytest_reqsanity.logic.syntax.expr import Expr, postorder
-from pytest_reqsanity.logic.syntax.notation import COMPARISONS, SELECTORS
 
 from .entailment import operands, while_waiting
 
@@ -39,7 +39,7 @@ class Vocabulary:
     def learn(self, tree: Expr) -> set[Formula]:
         """Returns the ways in which the tree's implications can be met by not being set off."""
         lowering, excuses = Lowering(tree), set[Formula]()
-        for node in postorder(tree, stop_at=_is_a_test):
+        for node in postorder(tree, stop_at=takes_terms):
             meaning = lowering.meaning(node)
             self._places.update(
                 {each: self._places.get(each, len(self._places)) for each in meaning.variables}
@@ -47,7 +47,7 @@ class Vocabulary:
             if meaning in (TRUE, FALSE):
                 continue
             self._written.setdefault(meaning, node)
-            if _is_a_test(node) or node.alias or node.written or node.op in ("variable", "<->", "xor"):
+            if takes_terms(node) or node.alias or node.written or node.op in ("variable", "<->", "xor"):
                 self._written.setdefault(negate(meaning), Expr("not", (node,)))
                 self._wholes.update(dict.fromkeys([meaning, negate(meaning)]))
             if node.op == "->":
@@ -56,8 +56,8 @@ class Vocabulary:
 
     def learn_tests(self, tree: Expr) -> None:
         """For a tree that no author wrote, whose `state == 0` must not hide their `state == idle`."""
-        for node in postorder(tree, stop_at=_is_a_test):
-            if _is_a_test(node) or node.op == "variable":
+        for node in postorder(tree, stop_at=takes_terms):
+            if takes_terms(node) or node.op == "variable":
                 self.learn(node)
 
     def completed(self, kept: Iterable[Formula], conjunction: Formula) -> set[Formula]:
@@ -105,12 +105,8 @@ class Vocabulary:
         return is_temporal, sorted(self._places.get(each, 0) for each in formula.variables), formula.digest
 
 
-def _is_a_test(node: Expr) -> bool:
-    return node.op in COMPARISONS or node.op in SELECTORS
-
-
 def _is_a_comparison(node: Expr) -> bool:
-    return _is_a_test(node.args[0] if node.op == "not" else node)
+    return takes_terms(node.args[0] if node.op == "not" else node)
 
 
 def _test(atom: Atom, holds: bool) -> Expr:

@@ -14,6 +14,7 @@ from itertools import chain, combinations, islice, permutations, product
 from typing import NamedTuple
 
 from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.logic.rules import is_timeless, standing_implications, variables_in
 from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.logic.variables import Variable
@@ -26,12 +27,9 @@ from .vocabulary import (
     atoms_in,
     distinct,
     has_label,
-    is_timeless,
     model_of,
     opposite,
     plain_atoms,
-    rules_in,
-    variables_in,
 )
 
 #: A few rounds can close only a few gaps, so there is no need to look at all the signals that have one.
@@ -70,7 +68,7 @@ def signal_candidates(
         about = _formulas_about(context, signal)
         found += [(Origin.SHAPE, shape) for shape in _shapes(about, signal)]
         conditions = _both_ways(_conditions_for(context, signal))
-        for demand in _demands(context, signal, obligations)[:_DEMANDS_FOR_A_SIGNAL]:
+        for demand in _literals_to_demand(context, signal, obligations)[:_DEMANDS_FOR_A_SIGNAL]:
             responses = [demand, op("X", demand), op("F", demand)]
             found += [(Origin.PATTERN, _rule(*pair)) for pair in product(conditions, responses)]
             found += [(Origin.PATTERN, _rule(opposite(demand), op("O", each))) for each in conditions]
@@ -100,7 +98,7 @@ def path_candidates(context: Context, offered: Sequence[Entry]) -> list[Candidat
     violations = [
         op("F", op("and", trigger, opposite(response)))
         for shape in _shapes(demanded)
-        for trigger, response in rules_in(shape)
+        for trigger, response in standing_implications(shape)
     ]
     possible = [Candidate(Origin.OFFERED, entry) for entry in offered]
     banned = possible + [Candidate(Origin.SHAPE, requirement(context, each)) for each in violations]
@@ -129,7 +127,7 @@ def _in_order(candidates: Iterable[Candidate]) -> list[Candidate]:
 def _shapes(formulas: Iterable[Expr], signal: Variable | None = None) -> list[Expr]:
     """For each rule, or each whose response mentions `signal`: its converse, and its trigger's absence."""
     shapes = []
-    for trigger, response in chain.from_iterable(map(rules_in, formulas)):
+    for trigger, response in chain.from_iterable(map(standing_implications, formulas)):
         if signal is not None and signal not in variables_in(response):
             continue
         if response.op in ("X", "F", "G") and response.alias is None and is_timeless(response.args[0]):
@@ -142,7 +140,7 @@ def _shapes(formulas: Iterable[Expr], signal: Variable | None = None) -> list[Ex
     return distinct(shape for shape in shapes if len(postorder(shape)) <= _LARGEST_SHAPE)[:_SHAPES]
 
 
-def _demands(context: Context, signal: Variable, obligations: Sequence[Obligation]) -> list[Expr]:
+def _literals_to_demand(context: Context, signal: Variable, obligations: Sequence[Obligation]) -> list[Expr]:
     if signal.kind == "enum":
         return [has_label(signal, label) for label in sorted(each.demand for each in obligations)]
     return _both_ways(_atoms_about(context, signal) if signal.is_numeric else plain_atoms(signal))

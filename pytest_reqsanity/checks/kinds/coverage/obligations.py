@@ -50,10 +50,10 @@ class Obligation(NamedTuple):
 
 def obligations_of(spec: Specification) -> list[Obligation]:
     outputs = [spec.variables[name] for name in sorted(spec.variables.keys() - spec.inputs)]
-    return [Obligation(signal, demand) for signal in outputs for demand in _demands(signal)]
+    return [Obligation(signal, demand) for signal in outputs for demand in _directions_of(signal)]
 
 
-def _demands(signal: Variable) -> Sequence[str]:
+def _directions_of(signal: Variable) -> Sequence[str]:
     """A signal that its type fixes has none, and nor has a value that no formula can name."""
     if is_constant(signal):
         return ()

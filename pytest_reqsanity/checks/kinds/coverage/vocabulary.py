@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 from pytest_reqsanity.logic.normal.domains import resting_value
+from pytest_reqsanity.logic.rules import is_atom, is_timeless
+from pytest_reqsanity.logic.rules import variables_in as variables_in
 from pytest_reqsanity.logic.syntax.expr import Expr, postorder
-from pytest_reqsanity.logic.syntax.notation import COMPARISONS, LOOKING_AWAY, NOTATION, UNARY_TEMPORAL
+from pytest_reqsanity.logic.syntax.notation import COMPARISONS, NOTATION, UNARY_TEMPORAL
 from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.model import Entry
@@ -19,21 +21,13 @@ def model_of(entry: Entry) -> Expr:
     return entry.syntax.gist(entry.expr)
 
 
-def variables_in(expr: Expr) -> set[Variable]:
-    return {node.value for node in postorder(expr) if node.op == "variable"}
-
-
-def is_timeless(expr: Expr) -> bool:
-    return not any(node.op in LOOKING_AWAY for node in postorder(expr))
-
-
 def atoms_in(expr: Expr) -> list[Expr]:
     """Boolean variables, comparisons, and defined conditions, which keep their names."""
-    return [node for node in postorder(expr, stop_at=_is_atom) if _is_atom(node)]
+    return [node for node in postorder(expr, stop_at=_is_named_atom) if _is_named_atom(node)]
 
 
-def _is_atom(node: Expr) -> bool:
-    return node.op == "variable" or node.op in COMPARISONS or (node.alias is not None and is_timeless(node))
+def _is_named_atom(node: Expr) -> bool:
+    return is_atom(node) or (node.alias is not None and is_timeless(node))
 
 
 def plain_atoms(signal: Variable) -> list[Expr]:
@@ -72,14 +66,3 @@ def opposite(expr: Expr) -> Expr:
     for node in reversed(outer):
         result = Expr(NOTATION[node.op].dual, (result,), bounds=node.bounds)
     return result
-
-
-def rules_in(expr: Expr) -> Iterator[tuple[Expr, Expr]]:
-    """The trigger and the response of each implication that the formula demands at every step."""
-    stack = [(expr, False)]
-    while stack:
-        node, everywhere = stack.pop()
-        if node.op == "and" or (node.op == "G" and node.bounds is None):
-            stack += [(arg, everywhere or node.op == "G") for arg in node.args]
-        elif node.op == "->" and everywhere:
-            yield node.args[0], node.args[1]

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from pytest_reqsanity.checks.explaining.dead_trigger import DeadTrigger
-from pytest_reqsanity.checks.explaining.problem import Problem, Supposing
+from pytest_reqsanity.checks.explaining.problem import DeadTrigger, Problem, Supposing
 from pytest_reqsanity.checks.explaining.questions import Questions
 from pytest_reqsanity.checks.results import Finding, Result
 from pytest_reqsanity.checks.triggers import describe_trigger

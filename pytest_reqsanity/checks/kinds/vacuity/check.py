@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
@@ -18,15 +19,27 @@ from pytest_reqsanity.checks.outcomes import skipped_as_inconsistent
 from pytest_reqsanity.checks.remarks import MoreThan, PartialList, Shortfall
 from pytest_reqsanity.checks.results import Finding, Result
 from pytest_reqsanity.checks.triggers import check_triggers
-from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, negate
-from pytest_reqsanity.logic.rules import find_parts
+from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, Formula, negate
+from pytest_reqsanity.logic.normal.lowering import Lowering
+from pytest_reqsanity.logic.rules import Polarity, find_polarities, is_atom
 from pytest_reqsanity.logic.syntax.expr import Expr, substitute
+from pytest_reqsanity.logic.syntax.notation import LOOKING_AWAY
 from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry
 
 from .remarks import AtomsUnfinished
+
+
+class _OneWayAtom(NamedTuple):
+    """An atom with all its copies. In `G(busy -> F !busy)` each copy could go, but the atom matters."""
+
+    #: Each copy, and the constant that makes the formula stronger in its place. The first is leftmost.
+    strengtheners: dict[Expr, bool]
+    #: Whether another atom tests one of its variables at other steps, as `door == shut` may end a wait
+    #: that `door == open` began.
+    is_echoed: bool
 
 
 def run(checker: Checker, subject: str) -> Result:
@@ -65,7 +78,7 @@ def _check_atoms(context: Context, entry: Entry, scope: int, clock: Clock) -> Re
 
 def _atoms_without_effect(context: Context, entry: Entry, scope: int, clock: Clock) -> Iterator[Finding]:
     assert entry.expr is not None
-    for strengtheners, is_echoed in find_parts(entry.expr, entry.lowering):
+    for strengtheners, is_echoed in _one_way_atoms(entry.expr, entry.lowering):
         constants = {atom: TRUE if constant else FALSE for atom, constant in strengtheners.items()}
         goal = negate(entry.lowering.replacing(constants))
         cause = first_minimal_set(context.lattice(scope, goal, clock), clock)
@@ -77,3 +90,29 @@ def _atoms_without_effect(context: Context, entry: Entry, scope: int, clock: Clo
         atom = next(iter(words))
         part, noun = entry.syntax.format(atom), entry.syntax.noun_for(atom)
         yield Finding("no-effect", context.ids(cause), part, noun, stronger=text)
+
+
+def _one_way_atoms(root: Expr, lowering: Lowering) -> list[_OneWayAtom]:
+    """Return the atoms that have no copy of mixed polarity, from left to right."""
+    polarities = find_polarities(root, stop_at=is_atom)
+    #: The nearest temporal operator above each node.
+    times = {root: root}
+    for node in reversed(polarities):
+        for arg in () if is_atom(node) else node.args:
+            times[arg] = node if node.op in LOOKING_AWAY else times[node]
+
+    copies: dict[Formula, list[Expr]] = {}
+    tested_at: dict[object, set[Expr]] = {}
+    for atom in filter(is_atom, polarities):
+        test = lowering.meaning(atom)
+        copies.setdefault(negate(test) if negate(test) in copies else test, []).append(atom)
+        for variable in test.variables:
+            tested_at.setdefault(variable, set()).add(times[atom])
+    return [
+        _OneWayAtom(
+            {atom: polarities[atom] is Polarity.NEGATIVE for atom in atoms},
+            any(tested_at[variable] != {times[atom] for atom in atoms} for variable in test.variables),
+        )
+        for test, atoms in copies.items()
+        if all(polarities[atom] is not Polarity.MIXED for atom in atoms)
+    ]

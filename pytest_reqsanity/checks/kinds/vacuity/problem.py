@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pytest_reqsanity.checks.explaining.dead_trigger import DeadTrigger
+from pytest_reqsanity.checks.explaining.problem import DeadTrigger
 from pytest_reqsanity.checks.explaining.questions import Questions
 from pytest_reqsanity.checks.results import Finding, Result
 

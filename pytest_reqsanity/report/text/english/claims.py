@@ -47,8 +47,8 @@ class Claims:
 
     def of(self, root: Expr) -> Claim:
         made: dict[Expr, Claim] = {}
-        for node in postorder(root, stop_at=_is_condition):
-            is_leaf = _is_condition(node)
+        for node in postorder(root, stop_at=_is_said_whole):
+            is_leaf = _is_said_whole(node)
             made[node] = self._condition(node) if is_leaf else self._compound(node, made)
         return made[root]
 
@@ -147,7 +147,7 @@ def _sum(steps: int, more: int) -> int:
     return steps + more if steps and more else steps or more
 
 
-def _is_condition(node: Expr) -> bool:
+def _is_said_whole(node: Expr) -> bool:
     """Whether it is said as a whole, and not through its operands."""
     if node.alias is not None or (node.written and node.written.op not in ("rose", "fell")):
         return True

@@ -64,7 +64,7 @@ _WAITS = {
 }
 
 
-class _Edge(NamedTuple):
+class _RisingEdge(NamedTuple):
     """A condition that holds now and did not one step earlier."""
 
     condition: Claim
@@ -123,7 +123,7 @@ class Grammar:
         written = {each.opposite if is_denied else each: each for each in claim.args}
         clauses = []
         for member in self._with_edges(list(written)):
-            if isinstance(member, _Edge):
+            if isinstance(member, _RisingEdge):
                 clauses.append((yield from self._edge(member, is_denied, stance)))
             else:
                 clauses.append((yield written[member], stance))
@@ -137,9 +137,9 @@ class Grammar:
         opening = "either " if is_denied and (len(texts) > 2 or not plain) else ""
         return Clause(opening + text, Shape.WIDE if others else Shape.LIST)
 
-    def _with_edges(self, members: Sequence[Claim]) -> list[Claim | _Edge]:
+    def _with_edges(self, members: Sequence[Claim]) -> list[Claim | _RisingEdge]:
         """The members of a conjunction, with each `c & Y !c` as one."""
-        found: dict[int, Claim | _Edge] = {each.key: each for each in members}
+        found: dict[int, Claim | _RisingEdge] = {each.key: each for each in members}
         for each in members:
             if each.op in ("Y", "Z") and each.first == 1 and found.get(each.key) is each:
                 condition = each.args[0].opposite
@@ -148,10 +148,10 @@ class Grammar:
                     first, *others = keys
                     for key in (*others, each.key):
                         del found[key]
-                    found[first] = _Edge(condition, each.op == "Z")
+                    found[first] = _RisingEdge(condition, each.op == "Z")
         return list(found.values())
 
-    def _edge(self, edge: _Edge, is_denied: bool, stance: Stance) -> _Saying:
+    def _edge(self, edge: _RisingEdge, is_denied: bool, stance: Stance) -> _Saying:
         claim = edge.condition
         verb, aside = ("became", "started") if stance is Stance.PAST else ("becomes", "starts")
         if is_denied:
@@ -238,7 +238,7 @@ class Grammar:
             return None
         responses = [each for each in body.args if each.looks_ahead]
         if not responses and len(self._with_edges([each.opposite for each in body.args])) == len(body.args):
-            responses = [each for each in body.args if not _is_denial(each)]
+            responses = [each for each in body.args if not _is_said_as_negative(each)]
         if not 0 < len(responses) < len(body.args):
             return None
         excuses = [each.opposite for each in body.args if each not in responses]
@@ -313,6 +313,6 @@ def _is_state(claim: Claim) -> bool:
     return node is not None and (node.written or node).op not in ("changed", "stable")
 
 
-def _is_denial(claim: Claim) -> bool:
+def _is_said_as_negative(claim: Claim) -> bool:
     node = claim.condition
     return claim.is_denied or (node is not None and node.op == "!=" and not (node.alias or node.written))

@@ -89,15 +89,15 @@ def _from_the_start(expr: Expr, step: Duration | None, first: str = "the first s
     claims = Claims()
     grammar = Grammar(claims, step)
     members = claims.of(expr).members("and")
-    parts = [each for each in members if _is_timeless(each)]
-    if anchored := [each for each in members if not _is_timeless(each)]:
+    parts = [each for each in members if _is_about_the_whole(each)]
+    if anchored := [each for each in members if not _is_about_the_whole(each)]:
         parts.insert(0, claims.joined("and", anchored))
     *others, last = [_anchored(each, grammar, first) for each in parts]
     return f"{'; '.join(others)}; and {last}" if others else last
 
 
 def _anchored(claim: Claim, grammar: Grammar, first: str) -> str:
-    if not _is_timeless(claim):
+    if not _is_about_the_whole(claim):
         text = grammar.clause(claim, Stance.THEN).text
         return f"{'counting from' if claim.op in FUTURE else 'at'} {first}, {text}"
     clause = grammar.clause(claim, Stance.START)
@@ -109,7 +109,7 @@ def _anchored(claim: Claim, grammar: Grammar, first: str) -> str:
     return f"{opening}, {rest[1:-1] if rest.startswith('(') else rest}"
 
 
-def _is_timeless(root: Claim) -> bool:
+def _is_about_the_whole(root: Claim) -> bool:
     """Whether it speaks only of the behaviour as a whole, so that the first step need not be named."""
     stack = [root]
     while stack:

@@ -62,7 +62,7 @@ class Fretish(Language):
         return self.clauses.response
 
     def at_one_step(self, trigger: Trigger) -> Expr:
-        part = substitute(trigger.condition, {call: node for node, call in self._calls.items()})
+        part = substitute(trigger.expr, {call: node for node, call in self._calls.items()})
         if trigger.noun == "scope" and self.clauses.scope != "in":
             return Expr("O" if self.clauses.scope == "after" else "not", (part,))
         return meaning.rising(part) if trigger.noun == "condition" and self.clauses.is_edge else part

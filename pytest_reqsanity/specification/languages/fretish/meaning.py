@@ -13,7 +13,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cached_property
 
-from pytest_reqsanity.logic.rules import Trigger, find_triggers
+from pytest_reqsanity.logic.rules import Trigger, find_triggers, junction
 from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.specification.languages.patterns.segment import Segment, no, op
 
@@ -35,8 +35,8 @@ _THROUGHOUT: dict[Timing, Timing] = {"eventually": "always", "within": "for", "b
 
 def expand(clauses: Clauses) -> tuple[Expr, tuple[Trigger, ...], dict[Expr, Expr]]:
     """Return the formula of resolved clauses, its triggers, and the call that each written-out node was."""
-    translation = _Translation(clauses)
-    return translation.demanding(*_demand(clauses)), translation.triggers(), translation.calls
+    expansion = _Expansion(clauses)
+    return expansion.demanding(*_demand(clauses)), expansion.triggers(), expansion.calls
 
 
 def gist(clauses: Clauses) -> Expr:
@@ -44,20 +44,20 @@ def gist(clauses: Clauses) -> Expr:
 
     It is only a model for suggestions, which would be unreadable if they were made from the real formula.
     """
-    translation = _Translation(replace(clauses, scope="", mode=None), has_edges=False)
-    situation = [translation.write_out(clauses.condition)] if clauses.condition else []
+    expansion = _Expansion(replace(clauses, scope="", mode=None), has_edges=False)
+    situation = [expansion.write_out(clauses.condition)] if clauses.condition else []
     if clauses.mode:
-        mode = translation.write_out(clauses.mode)
+        mode = expansion.write_out(clauses.mode)
         outside, not_yet, by_now = no(mode), op("H", no(mode)), op("O", mode)
         active = {"in": mode, "not in": outside, "before": not_yet, "after": by_now}
         active |= {"only in": outside, "only before": by_now, "only after": not_yet}
         situation.insert(0, active[clauses.scope])
     timing, response = _demand(clauses)
     is_invariant = timing == "always" and clauses.mode and not clauses.condition
-    duty = translation.duty("immediately" if is_invariant else timing, translation.write_out(response))
+    duty = expansion.duty("immediately" if is_invariant else timing, expansion.write_out(response))
     if not situation:
         return duty
-    return op("G", op("->", op("and", *situation) if situation[1:] else situation[0], duty))
+    return op("G", op("->", junction("and", situation), duty))
 
 
 def _demand(clauses: Clauses) -> tuple[str, Expr]:
@@ -70,7 +70,7 @@ def _demand(clauses: Clauses) -> tuple[str, Expr]:
     return ("not after", response) if timing == "after" else (_OPPOSITES.get(timing, timing), no(response))
 
 
-class _Translation:
+class _Expansion:
     def __init__(self, clauses: Clauses, has_edges: bool = True) -> None:
         self.clauses, self._has_edges = clauses, has_edges
         self.calls: dict[Expr, Expr] = {}

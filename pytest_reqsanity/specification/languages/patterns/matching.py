@@ -9,11 +9,18 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from pytest_reqsanity.logic.syntax.durations import unit_of
-from pytest_reqsanity.logic.syntax.lexer import read_number
+from pytest_reqsanity.logic.syntax.lexer import (
+    OPENING_QUOTES,
+    FormulaSyntaxError,
+    is_operator_run,
+    read_number,
+    tokenize,
+    unquote,
+)
+from pytest_reqsanity.logic.syntax.notation import FUNCTIONS, INFIX, PREFIX, PREFIX_WORDS
 from pytest_reqsanity.logic.syntax.parser import FormulaSyntaxError
 
 from .catalogue import CONDITION_SLOTS, NUMBER_SLOTS, PATTERNS, SCOPES, Pattern
-from .words import Word, condition_end, split_words
 
 _SYNONYMS = {
     "steps": (("steps",), ("step",), ("time", "units"), ("time", "unit")),
@@ -36,7 +43,7 @@ class Match(NamedTuple):
 
 
 @dataclass
-class _Attempt:
+class _WordingFit:
     """One wording, laid against the words as far as it fits."""
 
     text: str
@@ -140,7 +147,9 @@ def match_sentence(text: str, declared: Container[str] = (), patterns: Sequence[
     scope, opening = _match_scope(text, words, declared)
     attempts = {}
     for pattern in patterns:
-        attempt = attempts[pattern] = _Attempt(text, words, declared, opening.position, dict(opening.slots))
+        attempt = attempts[pattern] = _WordingFit(
+            text, words, declared, opening.position, dict(opening.slots)
+        )
         if not opening.expected and attempt.fits(pattern.wording) and attempt.is_finished():
             return Match(scope, pattern, attempt.slots)
 
@@ -156,11 +165,11 @@ def match_sentence(text: str, declared: Container[str] = (), patterns: Sequence[
     )
 
 
-def _match_scope(text: str, words: Sequence[Word], declared: Container[str]) -> tuple[str, _Attempt]:
+def _match_scope(text: str, words: Sequence[Word], declared: Container[str]) -> tuple[str, _WordingFit]:
     """A sentence with no scope holds globally."""
-    best = "globally", _Attempt(text, words, declared)
+    best = "globally", _WordingFit(text, words, declared)
     for scope, wording in SCOPES.items():
-        attempt = _Attempt(text, words, declared)
+        attempt = _WordingFit(text, words, declared)
         if attempt.fits(wording):
             has_failed_longer_form = best[1].keywords_found > attempt.keywords_found
             return best if has_failed_longer_form else (scope, attempt)
@@ -169,7 +178,7 @@ def _match_scope(text: str, words: Sequence[Word], declared: Container[str]) -> 
     return best
 
 
-def _mismatch(attempt: _Attempt, form: str) -> FormulaSyntaxError:
+def _mismatch(attempt: _WordingFit, form: str) -> FormulaSyntaxError:
     if attempt.position < len(attempt.words):
         word = attempt.words[attempt.position]
         start, end, problem = word.start, word.end, f"expected {attempt.expected} here"
@@ -179,3 +188,69 @@ def _mismatch(attempt: _Attempt, form: str) -> FormulaSyntaxError:
     if not attempt.position:
         problem = "no sentence starts like this"
     return FormulaSyntaxError(f"{problem}. The nearest valid form is: {form} {_MEANING_DIFFERS}", start, end)
+
+
+SINGLE_QUOTES = frozenset("'‘’")
+_CLOSERS = {"(": frozenset(")"), "{": frozenset("}")}
+#: These end a condition wherever they stand, so that a dangling operator is blamed and not the wording.
+_STOPS = frozenset({"holds", "eventually", "previously", "becomes", "until", "then", "it", ",", "."})
+
+
+class Word(NamedTuple):
+    text: str
+    start: int
+    end: int
+
+    @property
+    def key(self) -> str:
+        return self.text.casefold()
+
+
+def split_words(text: str) -> list[Word]:
+    """The words and symbols. Whatever is in brackets or quotation marks is one word."""
+    words: list[Word] = []
+    opened: list[int] = []
+    for token, start in tokenize(text)[:-1]:
+        end = start + len(token)
+        if token[0] in OPENING_QUOTES:
+            unquote(token, start)
+        if opened and token in _CLOSERS.get(text[opened[-1]], SINGLE_QUOTES):
+            start = opened.pop()
+            token = token if opened else text[start:end]
+        elif token in _CLOSERS or (token in SINGLE_QUOTES and not text[start - 1 : start].isalnum()):
+            opened.append(start)
+        if not opened:
+            words.append(Word(token, start, end))
+    if opened:
+        mark = "bracket" if text[opened[0]] in _CLOSERS else "quote"
+        raise FormulaSyntaxError(f"this {mark} is never closed", opened[0], opened[0] + 1)
+    return words
+
+
+def _opens_a_set(words: Sequence[Word], index: int) -> bool:
+    return words[index].key in ("in", "∈", "∉") and index + 1 < len(words) and words[index + 1].text[0] == "{"
+
+
+def condition_end(words: Sequence[Word], start: int, declared: Container[str]) -> int:
+    """The index after a condition: it ends where a whole operand is followed by no operator."""
+    has_operand = False
+    for index in range(start, len(words)):
+        word = words[index]
+        following = words[index + 1].text if index + 1 < len(words) else ""
+        is_a_call = not has_operand and word.key in PREFIX_WORDS and following.startswith("(")
+        if word.key in _STOPS and not is_a_call:
+            return index
+        if is_a_call or (word.key == "not" and following.lower() == "in" and _opens_a_set(words, index + 1)):
+            continue
+        if not has_operand:
+            is_prefix = word.text in PREFIX or word.key == "not" or is_operator_run(word.text)
+            has_operand = word.text in declared or not (is_prefix or word.text.startswith("["))
+        elif word.text[0] == "[" and word.text != "[]":
+            # An index belongs to its name; a bound follows a declared name that is an operator here.
+            before = words[index - 1].text
+            has_operand = not (before in PREFIX or is_operator_run(before))
+        elif word.text in INFIX or word.key in (*INFIX, "mod", "since") or _opens_a_set(words, index):
+            has_operand = False
+        elif not (word.text[0] == "(" and words[index - 1].text in FUNCTIONS):
+            return index
+    return len(words)

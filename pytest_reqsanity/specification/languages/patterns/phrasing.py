@@ -10,8 +10,8 @@ from pytest_reqsanity.logic.syntax.notation import TEMPORAL
 from pytest_reqsanity.logic.syntax.printer import format_expr
 
 from .catalogue import PATTERN_NAMED, SCOPES
+from .matching import condition_end, split_words
 from .sentence import Sentence
-from .words import condition_end, split_words
 
 
 def format_sentence(sentence: Sentence) -> str:

@@ -24,9 +24,8 @@ from pytest_reqsanity.logic.syntax.parser import MAX_BOUND, FormulaSyntaxError, 
 from pytest_reqsanity.logic.variables import Number
 
 from .catalogue import CONDITION_SLOTS, Pattern
-from .matching import COUNTING_WORDS, Match, match_sentence
+from .matching import COUNTING_WORDS, SINGLE_QUOTES, Match, match_sentence
 from .segment import Segment, no, op
-from .words import SINGLE_QUOTES
 
 #: Each further occurrence nests two more operators.
 MAX_OCCURRENCES = 50

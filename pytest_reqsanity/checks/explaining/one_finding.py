@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
+from pytest_reqsanity.checks.examples import first_preferred
 from pytest_reqsanity.checks.results import Finding, Result
 from pytest_reqsanity.logic.normal import operators as ops
 from pytest_reqsanity.logic.normal.formula import TRUE, Formula, all_of, always, eventually, negate, stepped
@@ -21,10 +23,10 @@ from .remarks import Sentence, Told
 from .repairs.effects import Effects
 from .repairs.rewording import Rewording
 from .repairs.search import RepairSearch
-from .story.narrator import find_story
+from .story.telling import find_story
 
 
-class Workshop:
+class FindingExplainer:
     def __init__(self, checker: Checker) -> None:
         context = checker.context
         if not context.has_base:
@@ -72,14 +74,15 @@ class Workshop:
         told = [each.source for each in story if each.source] or finding.ids
         last = next(each for each in essences if each.entry.id == told[-1])
         rest = all_of([problem.goal, *(each.constraint for each in essences if each is not last)])
-        for wish in _wishes(problem.goal, last.constraint) if rest.variables else ():
-            with suppress(UndecidedError):
-                if table := self._questions.illustrate(all_of([rest, wish]), last.constraint):
-                    return replace(finding, illustration=table, broken=last.entry.id)
+        preferences = _preferences_for_a_clash(problem.goal, last.constraint) if rest.variables else ()
+        if found := first_preferred(
+            rest, preferences, partial(self._questions.illustrate, also=last.constraint)
+        ):
+            return replace(finding, illustration=found[1], broken=last.entry.id)
         return finding
 
 
-def _wishes(goal: Formula, broken: Formula) -> list[Formula]:
+def _preferences_for_a_clash(goal: Formula, broken: Formula) -> list[Formula]:
     """The best first. Left alone, a solver holds every signal still, and that shows no timing."""
     if goal.op is not ops.EVENTUALLY:
         return list(dict.fromkeys([eventually(broken), TRUE]))
