@@ -163,7 +163,7 @@ def _selection(arguments: argparse.Namespace) -> Selection:
 
 
 def _make_way(paths: list[Path], folder: Path, overwrite: bool) -> None:
-    """Make the folder, or raise OSError if a path is taken. A refusal so leaves no half of the work behind."""
+    """Make the folder, or raise OSError if a path is taken. So a refusal leaves nothing half done."""
     if not overwrite and (existing := [str(path) for path in paths if os.path.lexists(path)]):
         advice = "already there, so nothing was written; pass --force to overwrite"
         raise FileExistsError(0, advice, listing(existing, 8))

@@ -91,7 +91,7 @@ class Analysis:
         return self.check("redundancy", entry_id, allow_inconsistent=allow_inconsistent)
 
     def vacuity(self, entry_id: str) -> Result:
-        """Return the result that tells whether the entry's trigger can happen, and whether each atom matters."""
+        """Return the result on whether the entry's trigger can happen, and whether each atom matters."""
         return self.check("vacuity", entry_id)
 
     def coverage(self, metric: str, threshold: float = 0.0) -> Result:

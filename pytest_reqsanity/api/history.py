@@ -59,7 +59,7 @@ class History:
         self._loaded: dict[Path, Specification | None] = {}
 
     def load(self, path: Path, like: Specification | None = None) -> Specification | None:
-        """Return the commit's specification at a path, or None. Raises SpecificationError if it does not load."""
+        """Return the commit's specification at a path, or None. A broken one raises SpecificationError."""
         if path not in self._loaded:
             self._loaded[path] = self._load(path, like)
         return self._loaded[path]
@@ -77,7 +77,7 @@ class History:
         return None
 
     def earlier_version(self, spec: Specification) -> Specification | None:
-        """Return the commit's version of a specification: at its path, or else the file it was renamed from."""
+        """Return the commit's version of a specification: at its path, or under its former name."""
         if earlier := self.load(spec.path, like=spec):
             return earlier
         # Such a file would look new in every run, and so could never lose a guarantee.

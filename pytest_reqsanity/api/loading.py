@@ -68,7 +68,7 @@ def extend_specification(
 def _read_sources(allows_prose: bool, sections: list[Node], draft: Draft, project: Project) -> loader.Sourced:
     from pytest_reqsanity.specification.sources.section import read_sources  # Many files have none.
 
-    return read_sources(sections, draft, project, allows_prose)
+    return read_sources(sections, draft, project, allows_prose or registry.admit_prose(draft.coverage))
 
 
 def check_keys() -> CheckKeys:

@@ -25,7 +25,7 @@ class WatchedRun:
     """
 
     def __init__(self, spec: Specification, folders: Sequence[Path] = ()) -> None:
-        """Start an empty run. A relative path to replay is looked for in `folders`, then in the working folder."""
+        """Start an empty run. A path to replay is looked for in `folders`, then in the working folder."""
         self.spec, self._folders = spec, folders
         self._steps = Steps(spec)
         self._is_over = False

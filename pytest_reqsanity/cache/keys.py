@@ -31,7 +31,9 @@ _ROOMS = ("logic", "specification", "cache", "solve", "checks", "report/text")
 
 @cache
 def engine_version() -> bytes:
-    """A hash of the code that writes and reads records, so that no change to it can misread an old one."""
+    """Return a hash of the code that writes and reads records, so that no change to it can misread an old
+    one.
+    """
     package, version = Path(__file__).parents[1], blake2b(digest_size=16)
     # Every run pays for this, and with pathlib it takes nearly half as long again.
     for room in _ROOMS:
@@ -44,6 +46,7 @@ def engine_version() -> bytes:
 
 
 def cache_key(*parts: bytes | str) -> bytes:
+    """Return a hash of the parts and of the engine's version."""
     key = blake2b(engine_version(), digest_size=16)
     for part in parts:
         content = part if isinstance(part, bytes) else part.encode("utf-8", "surrogatepass")
@@ -56,62 +59,66 @@ def _digests(formulas: Iterable[Formula]) -> bytes:
 
 
 def base(engine: str, digests: Sequence[bytes]) -> bytes:
-    """For a trace that satisfies the formulas with these digests, which are sorted."""
+    """Return the key for a base trace of the formulas with these digests, which are sorted."""
     return cache_key(engine, "base", *digests)
 
 
 def base_near(engine: str, digest: bytes) -> bytes:
-    """For the bases of all sets that hold this formula. One of them may nearly fit after an edit."""
+    """Return the key for the base traces of all sets that hold this formula.
+
+    One of them may nearly fit after an edit.
+    """
     return cache_key(engine, "base near", digest)
 
 
 def base_name(record: str) -> str:
+    """Return the name by which patches know the base trace with this record."""
     return cache_key(record).hex()
 
 
 def further_base(name: str) -> bytes:
-    """For the trace that patches know by this name, and for its later, mended forms."""
+    """Return the key for the trace that patches know by this name, and for its later, mended forms."""
     return cache_key("further base", name)
 
 
 def goal(engine: str, formula: Formula) -> bytes:
-    """For the patches that satisfy a goal, and the cores that contradict it."""
+    """Return the key for the patches that satisfy a goal, and the cores that contradict it."""
     return cache_key(engine, formula.digest)
 
 
 def is_possible(engine: str, formula: Formula) -> bytes:
-    """For whether the formula alone has a behaviour."""
+    """Return the key for whether the formula alone has a behaviour."""
     return cache_key(engine, "is possible", formula.digest)
 
 
 def illustration(engine: str, formula: Formula, variables: Iterable[Variable]) -> bytes:
-    """For a table of these variables in a behaviour of the formula."""
+    """Return the key for a table of these variables in a behaviour of the formula."""
     return cache_key(engine, "illustration", formula.digest, ascii(_types(variables)))
 
 
 def counterexample(engine: str, formula: Formula, broken: Formula, variables: Iterable[Variable]) -> bytes:
-    """For such a table, and the step at which it fails the rule that is `broken`."""
+    """Return the key for such a table, and the step at which it fails the rule that is `broken`."""
     return cache_key("counterexample", illustration(engine, formula, variables), broken.digest)
 
 
 def game(assumptions: Iterable[Formula], guarantees: Iterable[Formula], outputs: Iterable[Variable]) -> bytes:
-    """A part of other keys: exactly this game."""
+    """Return a digest of exactly this game, as a part of other keys."""
     names = sorted(variable.name for variable in outputs)
     return cache_key("game", _digests(assumptions), _digests(guarantees), *names)
 
 
 def winner(shape: str) -> bytes:
-    """For whether the games of this shape are realizable."""
+    """Return the key for whether the games of this shape are realizable."""
     return cache_key("winner", shape)
 
 
 def breakable(shape: str) -> bytes:
-    """For whether the system can falsify their assumptions."""
+    """Return the key for whether the system can falsify the assumptions of the games of this shape."""
     return cache_key("breakable", shape)
 
 
 def unrealizable_sets(game_keys: Iterable[bytes], ranked: Iterable[Formula], limit: int) -> bytes:
-    """For a finished enumeration, whose sets are stored as positions in `ranked`."""
+    """Return the key for a finished enumeration, whose sets are stored as positions in `ranked`."""
     return cache_key("unrealizable sets", *game_keys, _digests(ranked), str(limit))
 
 
@@ -123,7 +130,7 @@ def situation(
     triggers: Iterable[Formula],
     step: Duration | None,
 ) -> bytes:
-    """For the explanation of a lost game."""
+    """Return the key for the explanation of a lost game."""
     names = sorted((name, formula.digest) for formula, name in definitions.items())
     return cache_key("situation", game_key, ascii((ids, names, _types(variables), step)), _digests(triggers))
 
@@ -134,14 +141,20 @@ def _types(variables: Iterable[Variable]) -> list[tuple[str, tuple[str, ...]]]:
 
 
 def path_coverage(metric: str, assumed: Formula, described: Formula) -> bytes:
-    """For a figure and its gaps. `metric` names Spot's version, on which the automata depend."""
+    """Return the key for a figure and its gaps.
+
+    `metric` names Spot's version, on which the automata depend.
+    """
     return cache_key(metric, assumed.digest, described.digest)
 
 
 def suggestions(
     engine: str, metric: str, rounds: int, spec: Specification, offered: Iterable[Entry]
 ) -> bytes:
-    """For a finished list of suggestions. It depends on neither the ids nor the order of the entries."""
+    """Return the key for a finished list of suggestions.
+
+    It depends on neither the ids nor the order of the entries.
+    """
     from pytest_reqsanity.logic.syntax.printer import (
         format_expr,  # The child process has no use for the printer.
     )
@@ -157,7 +170,7 @@ def suggestions(
 
 
 def results(engine: str, spec: Specification, max_findings: int | None) -> bytes:
-    """For complete results on exactly this specification, each under a `result_name`.
+    """Return the key for complete results on exactly this specification, each under a `result_name`.
 
     The texts, the types and the vocabulary fix the normal forms, so those need not be worked out.
     """
@@ -173,12 +186,15 @@ def results(engine: str, spec: Specification, max_findings: int | None) -> bytes
 
 
 def result_name(kind: str, subject: str | None, *settings: object) -> str:
-    """`settings` are whatever else the result depends on, that the key of `results` does not cover."""
+    """Return the name of one result among the `results`.
+
+    `settings` are whatever else the result depends on, that the key of `results` does not cover.
+    """
     return f"{kind}{ascii(settings) if settings else ''} {subject}"
 
 
 def explanation_name(kind: str, subject: str | None, spec: Specification, *settings: object) -> str:
-    """A `result_name` for a result with its explanations. The findings are among the `settings`."""
+    """Return a `result_name` for a result with its explanations. The findings are among the `settings`."""
     # A repair must spare the scenarios, and the variables that a recording names.
     scenarios = [(each.id, each.expect, each.steps) for each in spec.scenarios.values()]
     described = sorted(spec.inputs), scenarios, sorted(spec.mapped_variables), settings
@@ -186,29 +202,32 @@ def explanation_name(kind: str, subject: str | None, spec: Specification, *setti
 
 
 def vocabulary(engine: str, spec: Specification) -> bytes:
-    """A part of other keys: what the words of any entry stand for."""
+    """Return a digest of what the words of any entry stand for, as a part of other keys."""
     return cache_key(ascii(sorted(spec.definitions.items())), str(spec.step), engine)
 
 
 def kept_pass(vocabulary_key: bytes, kind: str, entry: Entry, names: Iterable[str]) -> bytes:
-    """For an entry's passes, each with the `surroundings` that it had. `names` are the entry's variables."""
+    """Return the key for an entry's passes, each with the `surroundings` that it had.
+
+    `names` are the entry's variables.
+    """
     described = kind, entry.group, entry.language, entry.source, sorted(names)
     return cache_key("kept pass", vocabulary_key, entry.constraint.digest, ascii(described))
 
 
 def surroundings(variable: Variable, entries: Sequence[Entry], base_trace: Trace) -> bytes:
-    """A digest of the entries that mention a variable, and of the base under them."""
+    """Return a digest of the entries that mention a variable, and of the base trace under them."""
     near = {variable}.union(*(entry.constraint.variables for entry in entries))
     return cache_key(
         ascii(variable.signature),
-        b"".join(sorted(course(each, base_trace.signal(each)) for each in near)),
+        b"".join(sorted(signal_digest(each, base_trace.signal(each)) for each in near)),
         *sorted(entry.constraint.digest + f"{entry.group} {entry.quantifier}".encode() for entry in entries),
     )
 
 
 @lru_cache(maxsize=1 << 16)
-def course(variable: Variable, own: Signal) -> bytes:
-    """A digest of a variable's type, and of its signal in a base."""
+def signal_digest(variable: Variable, own: Signal) -> bytes:
+    """Return a digest of a variable's type, and of its signal in a base trace."""
     return cache_key(variable.signature, trace_record({variable: own}))
 
 

@@ -87,7 +87,7 @@ class Context:
         return data
 
     @property
-    def has_base(self) -> bool:
+    def has_base_trace(self) -> bool:
         """Whether it is known of every part of the universal constraints if it is consistent."""
         return self.oracle.first_base.is_final
 
@@ -98,7 +98,7 @@ class Context:
 
     def prepare(self, clock: Clock, needed: int = 0) -> None:
         """Give the oracle its base trace. Parts that are not within `needed` get only a short try."""
-        if not self.has_base:
+        if not self.has_base_trace:
             self.oracle.establish_base(self.universal, needed, clock)
 
     def scope_for(self, entry: Entry, subset: int, clock: Clock) -> int:
@@ -107,7 +107,7 @@ class Context:
         A part that shares no variable with it is in no consistent set that bears on it. For those in its own
         part, see `quarantine`.
         """
-        if self.has_base and not subset & self.existential:
+        if self.has_base_trace and not subset & self.existential:
             return subset
         written = entry.lowering.variables  # A trigger may have some that the normal form has lost.
         own = self.oracle.pool.linked_to(written, subset) | subset & self.subset([entry])

@@ -31,7 +31,7 @@ _Found = TypeVar("_Found")
 
 
 def find_example(context: Context, entry: Entry | None, clock: Clock, folded: bool) -> StepTable | None:
-    """A behaviour that satisfies the universal constraints, and in which `entry` applies.
+    """Return a behaviour that satisfies the universal constraints, and in which `entry` applies.
 
     Unless it is `folded` or very long, it has every step.
     """
@@ -65,14 +65,16 @@ def first_preferred(
 
 
 def varying(tests: Iterable[Formula], most: int) -> list[Formula]:
-    """Return a preference for each of the first `most` tests: that it holds at some step and fails at some."""
+    """Return a preference for each of the first `most` tests: that it holds at times, and fails at times."""
     return [all_of([eventually(test), eventually(negate(test))]) for test in islice(tests, most)]
 
 
 def plainer(
     context: Context, trace: Trace, goal: Formula, clock: Clock, also: Iterable[Variable] = ()
 ) -> Trace:
-    """A witness for the goal, with no needless steps in what bears on it or on `also`, if that is little."""
+    """Return a witness for the goal, with no needless steps in what bears on it or on `also`, if that is
+    little.
+    """
     from pytest_reqsanity.logic.traces.tidying import tidied
 
     own = [*goal.variables, *also]

@@ -52,7 +52,7 @@ class Illustration(NamedTuple):
 
 
 def illustrate(entry: Entry, seconds: float) -> Illustration:
-    """Each search has so many seconds."""
+    """Return a behaviour that meets the entry and one that breaks it. Each search has so many seconds."""
     constraint = entry.constraint
     triggers = () if entry.group == "forbidden" else entry.triggers
     tighter, looser = _shifted(constraint, -1), _shifted(constraint, 1)
@@ -69,7 +69,7 @@ def illustrate(entry: Entry, seconds: float) -> Illustration:
 
 
 def _shifted(formula: Formula, slack: int) -> Formula:
-    """With each deadline so many steps later, and each hold so many shorter."""
+    """Return the formula with each deadline so many steps later, and each hold so many shorter."""
 
     def change(node: Formula) -> Formula:
         if node.op in (ops.WITHIN, ops.WITHIN_PAST):

@@ -85,7 +85,7 @@ class KeptPasses:
         """Return a pass if an earlier one still stands; otherwise run `check`, and keep its pass."""
         context = self._context
         # A base trace that satisfies everything is final, so the digests of surroundings can be kept.
-        if not (context.cache.enabled and entry.is_universal and context.has_base):
+        if not (context.cache.enabled and entry.is_universal and context.has_base_trace):
             return check()
         if self._pool.base.violated & context.universal:
             return check()
@@ -127,7 +127,7 @@ class KeptPasses:
             if base is None or self._pool.violated_on(base) & self._context.universal:
                 return None
             digests += [self._around(base, name) for name in names]
-            digests += [keys.course(variable, base.signal(variable)) for variable in own]
+            digests += [keys.signal_digest(variable, base.signal(variable)) for variable in own]
         return keys.all_surroundings(digests)
 
     def _around(self, base: Trace, name: str) -> bytes:

@@ -5,7 +5,7 @@ Every pytest run comes here for its markers, so neither this nor a declaration m
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
@@ -49,6 +49,11 @@ def severity_of(name: str, *settings: Mapping[str, Severity]) -> Severity:
 def metrics() -> Mapping[str, MetricKind]:
     """Return the metrics of all checks, by name."""
     return {name: metric for kind in checks().values() for name, metric in kind.metrics.items()}
+
+
+def admit_prose(names: Iterable[str]) -> bool:
+    """Return whether a source may have no formula at all, if these metrics have a threshold."""
+    return any(metrics()[name].admits_prose for name in names)
 
 
 @cache

@@ -151,7 +151,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Result:
-    """What one check made of one subject. docs/reports.md gives the meanings, under the JSON report's keys."""
+    """What one check made of one subject. docs/reports.md gives the meanings, as keys of the report."""
 
     #: A check's name; or "spec", for a file with errors and for an entry with no formula.
     kind: str

@@ -11,32 +11,37 @@ from pytest_reqsanity.specification.model import Entry
 from .context import Context
 from .lattice import list_minimal_sets
 from .outcomes import from_listing
+from .registry import finder_of
 from .results import Finding, Result
 
 
 def check_triggers(context: Context, entry: Entry, scope: int, clock: Clock) -> Result | None:
-    """The failure for the entry's outermost dead trigger, if it has one."""
+    """Return the failure for the entry's outermost dead trigger, or None if it has none."""
+    kind, finding_type = finder_of("trigger")
     for trigger in entry.triggers:
         lattice = context.lattice(scope, firing(trigger), clock)
         listing = list_minimal_sets([lattice], context.most_findings(), clock)
         if listing.has_verdict:
             words = describe_trigger(entry, trigger)
-            dead = [Finding("dead-trigger", context.ids(subset), *words) for subset in listing.sets]
-            return from_listing(context, "vacuity", entry.id, listing, dead)
+            dead = [Finding(finding_type, context.ids(subset), *words) for subset in listing.sets]
+            return from_listing(context, kind, entry.id, listing, dead)
     return None
 
 
 def firing(trigger: Trigger) -> Formula:
-    """Holds on the behaviours in which the trigger happens."""
+    """Return the formula that holds on the behaviours in which the trigger happens."""
     return negate(lower(trigger.never_fires))
 
 
 def setting_off(entry: Entry) -> Formula:
-    """Holds where the entry applies. Its last trigger includes the others."""
+    """Return the formula that holds on the behaviours in which the entry applies.
+
+    Its last trigger includes the others.
+    """
     return firing(entry.triggers[-1]) if entry.is_rule and entry.triggers else TRUE
 
 
 def describe_trigger(entry: Entry, trigger: Trigger) -> tuple[str, str, str]:
-    """A finding's `part`, `noun` and `scope`."""
+    """Return the `part`, the `noun` and the `scope` of a finding about the trigger."""
     part, scope = entry.syntax.describe(trigger, entry.triggers[0])
     return part, trigger.noun, scope

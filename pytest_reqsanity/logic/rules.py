@@ -308,7 +308,7 @@ def is_atom(node: Expr) -> bool:
 
 
 def takes_terms(node: Expr) -> bool:
-    """Return whether the node's operands need not be formulas: it is a comparison, `ite`, `prev` or `next`."""
+    """Return whether the node's operands need not be formulas: a comparison, `ite`, `prev` or `next`."""
     return node.op in COMPARISONS or node.op in SELECTORS
 
 

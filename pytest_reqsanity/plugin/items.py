@@ -119,7 +119,7 @@ class CheckItem(pytest.Item):
         return shown
 
     def complete_report(self, report: pytest.TestReport, call: pytest.CallInfo[None]) -> None:
-        """Put the outbox's news on one of the item's reports. An item that was cut short becomes undecided."""
+        """Put the outbox's news on one of the item's reports. An item cut short becomes undecided."""
         if report.failed and call.excinfo and self._check is None and report.when != "teardown":
             # A fault in a hook or in this plugin, or another plugin's time limit.
             error = call.excinfo.value

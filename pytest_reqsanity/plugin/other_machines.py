@@ -39,7 +39,7 @@ _SHARED_SETTINGS = (
 
 
 def briefing(config: pytest.Config, synced: Iterable[Path]) -> dict[str, Any]:
-    """Return what a worker elsewhere must be told. xdist copies the `synced` folders into its working folder."""
+    """Return what a worker elsewhere must be told. xdist copies the `synced` folders to it."""
     settings = config.stash[SETTINGS]
     folders = {
         "here": config.invocation_params.dir,

@@ -35,26 +35,29 @@ class EntryRecord(NamedTuple):
     path: str
     line: int
     text: str = ""
-    #: As typed, which may be in FRETish; or, for a pattern, the formula that the sentence stands for.
+    #: As typed, if its language `has_own_notation`; and otherwise the formula that it is, or stands for.
     formula: str = ""
-    pattern: str = ""
+    #: The sentence that stands for that formula, if there is one.
+    sentence: str = ""
     tags: tuple[str, ...] = ()
     #: With every bracket, and definitions expanded. Only the HTML report asks for it.
     reading: str = ""
-    #: What it means, in plain words: for a FRETish sentence, and for a formula that has no `text`.
+    #: What it means, in plain words: if it `has_own_notation`, or is a formula with no `text`.
     english: str = ""
     #: The key that holds its formula or sentence.
     language: str = "ltl"
     within: Within = ()
     #: The format of its source, if it has one.
     origin: str = ""
+    #: Whether its author never saw its formula.
+    has_own_notation: bool = False
     #: Whether only the base of a pull request has it.
     is_removed: bool = False
 
     @property
     def source(self) -> str:
         """Its formula or sentence, as typed."""
-        return self.pattern or self.formula
+        return self.sentence or self.formula
 
     @property
     def can_be_exercised(self) -> bool:

@@ -33,7 +33,10 @@ class _Duty(NamedTuple):
 
 
 def find_occasion(entry: Entry, lowering: Lowering, truth: Truth) -> Occasion:
-    """The entry's negation must hold in `truth`."""
+    """Return the steps at which a broken entry was set off and fell due.
+
+    The entry's negation must hold in `truth`.
+    """
     assert entry.expr is not None
     walk = _BlameWalk(lowering, truth)
     last = walk.down_from(_Duty(entry.expr, entry.group != "forbidden", 0))
@@ -87,7 +90,7 @@ class _BlameWalk:
         return broken._replace(node=node.args[1]) if node.op == "W" else broken
 
     def _first(self, node: Expr, is_positive: bool, first: int, last: int | None) -> _Duty | None:
-        """The first of these steps at which the duty fails."""
+        """Return the node's duty at the first of these steps at which it fails, or None."""
         meaning = self._lowering.meaning(node)
         step = first_from(self._truth.bits(negate(meaning) if is_positive else meaning), first)
         return None if step is None or (last is not None and step > last) else _Duty(node, is_positive, step)

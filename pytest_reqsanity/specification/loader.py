@@ -51,7 +51,8 @@ def parse_text(
     tree: Tree = DISK,
     like: Specification | None = None,
 ) -> Specification:
-    """The text of the file at `path`, with its includes and sources from under `root`.
+    """Return the specification in the text of the file at `path`, with its includes and sources from under
+    `root`.
 
     What it shares with another version, `like`, is not compiled again, so some warnings are missing.
     """
@@ -99,7 +100,7 @@ def extend(
     variables: Mapping[str, Any] | None,
     check_keys: CheckKeys,
 ) -> Specification:
-    """A copy with more entries and variables, given as a program's data."""
+    """Return a copy with more entries and variables, given as a program's data."""
     draft = _draft_of(spec, infers_types=spec.inferred is not None)
     draft.check_keys = check_keys
     draft.by_id = {normal_name(entry.id): entry for entry in spec.entries}
@@ -121,7 +122,7 @@ def extend(
 
 
 def read_formula(spec: Specification, text: str) -> Expr:
-    """A formula over the specification's variables and definitions."""
+    """Return the tree of a formula over the specification's variables and definitions."""
     draft = _draft_of(spec, infers_types=False)
     expr = Compiler(draft).compile_formula(given_text(text, Location(spec.path)))
     draft.problems.finish()
@@ -130,7 +131,7 @@ def read_formula(spec: Specification, text: str) -> Expr:
 
 
 def reword(spec: Specification, entry: Entry, language: str, text: str) -> tuple[Entry, int]:
-    """The entry with this text, over the specification's variables; and how many warnings that brings."""
+    """Return the entry with this text, over the specification's variables, and its count of warnings."""
     draft = _draft_of(spec, infers_types=False)
     blank = _blank(entry.with_text(language, text))
     compiled = Compiler(draft).compile([(blank, _text_of(blank))])
@@ -138,7 +139,10 @@ def reword(spec: Specification, entry: Entry, language: str, text: str) -> tuple
 
 
 def recompile(spec: Specification, entries: Sequence[Entry]) -> list[Entry]:
-    """The entries, from their texts, with this one's words. One that has an error there gets no formula."""
+    """Return the entries compiled from their texts with this specification's words.
+
+    One that has an error there gets no formula.
+    """
     draft = _draft_of(spec, infers_types=False)
     blanks = [_blank(entry) for entry in entries]
     try:
@@ -160,13 +164,16 @@ def _can_be_lowered(entry: Entry) -> bool:
 
 
 def infer_variables(spec: Specification, changed: Entry) -> Mapping[str, Variable]:
-    """The variables that the specification would have, with this entry for the one that has its id."""
+    """Return the variables that the specification would have, with this entry for the one that has its id."""
     entries = tuple(changed if entry.id == changed.id else entry for entry in spec.entries)
     return extend(replace(spec, entries=entries), [], "requirements", None, CheckKeys()).variables
 
 
 def _reuse_trees(draft: Draft, like: Specification) -> None:
-    """Only with declared types, since inferred ones depend on all the formulas."""
+    """Give the draft the trees of the entries that it shares with `like`.
+
+    That needs declared types, since inferred ones depend on all the formulas.
+    """
     definitions = {name: node and node.value for name, node in draft.definitions.items()}
     words = draft.variables, definitions, draft.step
     if draft.infers_types or like.inferred or words != (like.variables, like.definitions, like.step):
@@ -235,7 +242,7 @@ def _with_recordings(
 
 
 def _finished(spec: Specification, problems: Problems) -> Specification:
-    """Raises the errors, or adds the new warnings."""
+    """Return the specification with the new warnings, or raise the errors."""
     known = {warning.message for warning in spec.warnings}
     fresh = [warning for warning in problems.finish() if warning.message not in known]
     return replace(spec, warnings=(*spec.warnings, *fresh))

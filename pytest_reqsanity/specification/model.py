@@ -17,7 +17,7 @@ from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.logic.variables import Variable
 
 from .errors import Diagnostic, Location
-from .languages import FORMULAS, Language
+from .languages import FORMULAS, Language, language_of
 from .languages import LANGUAGES as LANGUAGES
 from .languages.ltl import PLAIN_FORMULA
 
@@ -45,7 +45,7 @@ class CheckKeys(NamedTuple):
 
 
 def is_rule(group: Group, quantifier: Quantifier | None) -> bool:
-    """Whether such an entry is a universal assumption or requirement."""
+    """Return whether such an entry is a universal assumption or requirement."""
     return group != "forbidden" and quantifier != "exists"
 
 
@@ -76,11 +76,8 @@ class Entry:
 
     @property
     def language(self) -> str:
-        """The key that holds its formula or sentence. A sentence counts before a formula beside it."""
-        for name in reversed(LANGUAGES):
-            if getattr(self, name):
-                return name
-        return FORMULAS
+        """The key that holds its formula or sentence."""
+        return language_of(self)
 
     @property
     def source(self) -> str:
@@ -254,5 +251,5 @@ class Specification:
         return {entry.id: entry for entry in self.entries}
 
     def entry(self, entry_id: str) -> Entry:
-        """Raises KeyError if there is none with that id."""
+        """Return the entry with that id, or raise KeyError."""
         return self._by_id[entry_id]

@@ -23,9 +23,10 @@ class Pair(NamedTuple):
 
 
 def pair_entries(old: Specification, new: Specification) -> list[Pair]:
-    """In the new order, and then those that are gone. One whose id another has taken is `former ID`.
+    """Return each new entry with its old version, in the new order, and then those that are gone.
 
-    The id counts first, and then what an entry says; but it is the other way round after a renumbering.
+    One whose id another has taken is `former ID`. The id counts first, and then what an entry says; but it is
+    the other way round after a renumbering.
     """
     unpaired = {entry.id: entry for entry in old.entries}
     kept = [entry.id for entry in new.entries if entry.id in unpaired]
@@ -73,7 +74,7 @@ def _pair_alike(
 
 
 def wording(entry: Entry) -> tuple[str, ...]:
-    """All that its author wrote and the checks see, apart from the id and the layout."""
+    """Return all that the entry's author wrote and the checks see, apart from the id and the layout."""
     return entry.group, entry.quantifier, entry.language, " ".join(entry.source.split())
 
 
@@ -86,7 +87,7 @@ def _meaning(entry: Entry) -> Hashable:
 
 
 def share_words(old: Specification, new: Specification) -> bool:
-    """Whether one text is sure to have one meaning in both."""
+    """Return whether one text is sure to have one meaning in both."""
     steps = [spec.step and spec.step.seconds for spec in (old, new)]
     # A hook may have put entries together that no text stands for.
     are_as_read = old.entries is old.compiled_entries and new.entries is new.compiled_entries
@@ -96,7 +97,7 @@ def share_words(old: Specification, new: Specification) -> bool:
 
 
 def are_alike(old: Specification, new: Specification) -> bool:
-    """Whether every check is sure to find the same in both."""
+    """Return whether every check is sure to find the same in both."""
     if not share_words(old, new) or old.inputs != new.inputs or len(old.entries) != len(new.entries):
         return False
     return all(
@@ -105,7 +106,9 @@ def are_alike(old: Specification, new: Specification) -> bool:
 
 
 def share_kept(old: Specification, new: Specification) -> float:
-    """Of the old entries: those that the new one has word for word, or by id and about the same signals."""
+    """Return the share of the old entries that the new one has word for word, or by id and about the same
+    signals.
+    """
     texts = {entry.source or entry.text for entry in new.entries}
     signals = {entry.id: _signals(entry) for entry in new.entries}
     kept = sum(

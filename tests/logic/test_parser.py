@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 
-from pytest_reqsanity.logic.slips import find_slip
+from pytest_reqsanity.logic.lint import lint_precedence
 from pytest_reqsanity.logic.syntax.expr import postorder
 from pytest_reqsanity.logic.syntax.parser import FormulaSyntaxError, parse
 from pytest_reqsanity.logic.syntax.printer import format_expr
@@ -182,7 +182,7 @@ def test_depth_is_not_bounded_by_recursion():
     ],
 )
 def test_likely_slips(text, reading):
-    slip = find_slip(postorder(parse(text)))
+    slip = lint_precedence(postorder(parse(text)))
     assert (slip and slip.message.split("`")[1]) == reading
 
 

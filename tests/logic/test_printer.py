@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 
-from pytest_reqsanity.logic.slips import find_slip
+from pytest_reqsanity.logic.lint import lint_precedence
 from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.logic.syntax.parser import parse
 from pytest_reqsanity.logic.syntax.printer import format_expr, format_name
@@ -40,7 +40,7 @@ def test_print_then_parse_gives_the_same_tree_and_no_warning(brackets):
         tree = random_tree(rng, 5)
         text = format_expr(tree, brackets=brackets)
         assert shape(parse(text)) == shape(tree), text
-        assert find_slip(postorder(parse(text))) is None, text
+        assert lint_precedence(postorder(parse(text))) is None, text
 
 
 @pytest.mark.parametrize(

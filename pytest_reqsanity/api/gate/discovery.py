@@ -13,7 +13,7 @@ from .settings import Settings
 
 
 class FileClaim(Enum):
-    """Why a file is taken for a specification. The weaker the claim, the readier it is left to other tools."""
+    """Why a file is taken for a specification. The weaker the claim, the readier it is left to others."""
 
     #: Its name or the command line says that it is a specification.
     BY_NAME = auto()
@@ -44,7 +44,7 @@ def find_claim(path: Path, settings: Settings, is_named: Callable[[Path], bool])
 
 
 def _folders(path: Path, root: Path) -> tuple[str, ...]:
-    """Return the names of the file's folders within the project. Where that is checked out must not matter."""
+    """Return the names of the file's folders within the project. Where that lies must not matter."""
     return (path.relative_to(root) if path.is_relative_to(root) else path).parts[:-1]
 
 

@@ -86,8 +86,7 @@ class Gate:
         """Return the specification in a file, or raise SpecificationError."""
         root = self.repository if path.is_relative_to(self.repository) else None
         metrics = {*self.settings.project_coverage, *self.settings.forced_coverage}
-        admits_prose = any(registry.metrics()[each].admits_prose for each in metrics)
-        return parse_in(DISK, read_text(path), path, root, allows_prose=admits_prose)
+        return parse_in(DISK, read_text(path), path, root, allows_prose=registry.admit_prose(metrics))
 
     def recorder(self, path: Path) -> FileRecorder:
         """Return an empty record for a file."""

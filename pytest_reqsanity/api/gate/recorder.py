@@ -29,16 +29,11 @@ class FileRecorder:
         return list(fresh.values())
 
     def _entry_record(self, entry: Entry) -> EntryRecord:
-        expr, english, step = entry.expr, "", self.record.step
-        if entry.clauses:
-            from pytest_reqsanity.report.text.english.fretish import reading_of_clauses
+        # A run in which all passes may name no entry, and then needs no English.
+        from pytest_reqsanity.report.text.english.reading import caption_of
 
-            # Its author never saw its formula.
-            expr, english = None, reading_of_clauses(entry.clauses, step)
-        elif expr and not (entry.text or entry.pattern):
-            from pytest_reqsanity.report.text.english.reading import reading_of_entry
-
-            english = reading_of_entry(entry, step)
+        has_own_notation = entry.syntax.has_own_notation
+        expr = None if has_own_notation else entry.expr
         return EntryRecord(
             entry.id,
             entry.group,
@@ -46,12 +41,13 @@ class FileRecorder:
             self.name_of(entry.location.path),
             entry.location.line,
             entry.text,
-            entry.ltl or entry.fretish or (format_expr(expr) if expr else ""),
-            entry.pattern,
+            entry.ltl or (format_expr(expr) if expr else entry.source),
+            "" if has_own_notation else entry.sentence,
             entry.tags,
             format_expr(expr, expand=True, brackets=True) if expr and self._with_readings else "",
-            english,
+            caption_of(entry, self.record.step),
             entry.language,
             entry.location.within,
             entry.origin,
+            has_own_notation,
         )

@@ -22,6 +22,8 @@ from .problem import Problem
 
 
 class Essence(NamedTuple):
+    """An entry without the operands that its finding does not need. `cuts` are their places in its text."""
+
     entry: Entry
     #: As its author would write it: for a forbidden behaviour, without the negation.
     tree: Expr
@@ -40,7 +42,10 @@ class _Operand(NamedTuple):
 
 
 def find_essences(problem: Problem, layouts: Sequence[TextLayout]) -> list[Essence]:
-    """If the time runs out, they are just longer than they need be."""
+    """Return the essence of each of the problem's entries, whose layouts are given.
+
+    If the time runs out, they are just longer than they need be.
+    """
     cutter = _Cutter(problem, layouts)
     operands = [_Operand(each, node, arg) for each in layouts for node in each.demands() for arg in node.args]
     # Most of what can go speaks of variables that nothing else does, and can go all at once.
@@ -59,12 +64,18 @@ def _variables(operand: _Operand) -> tuple[Variable, ...]:
 
 
 class _Cutter:
+    """Drops operands from the entries.
+
+    Invariant: without those in `dropped`, the entries still show the problem.
+    """
+
     def __init__(self, problem: Problem, layouts: Sequence[TextLayout]) -> None:
         self._problem, self._layouts = problem, layouts
         #: Each with the constant that stands for nothing in its list.
         self.dropped: dict[Expr, Formula] = {}
 
     def drop_as_many_as_possible(self, operands: list[_Operand]) -> None:
+        """Drop these operands all at once if the problem remains, and otherwise try each half."""
         batches = [operands]
         while batches and self._problem.questions.clock.is_running():
             batch = [each for each in batches.pop() if not _is_within(each.node, self.dropped, each.layout)]
@@ -72,6 +83,7 @@ class _Cutter:
                 batches += [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
 
     def _drop(self, batch: list[_Operand]) -> bool:
+        """Drop the whole batch and return True, if that empties no list and the problem remains."""
         nodes = {each.node for each in batch}
         batch = [each for each in batch if not _is_within(each.parent, nodes, each.layout)]
         dropped = self.dropped | {each.node: TRUE if each.parent.op == "and" else FALSE for each in batch}
@@ -87,12 +99,14 @@ class _Cutter:
 
 
 def _is_within(node: Expr | None, others: Collection[Expr], layout: TextLayout) -> bool:
+    """Return whether the node is one of the others, or lies below one."""
     while node and node not in others:
         node = layout.parents.get(node)
     return node is not None
 
 
 def _constraint(layout: TextLayout, dropped: dict[Expr, Formula]) -> Formula:
+    """Return the entry's constraint without the dropped operands."""
     entry, own = layout.entry, {node: each for node, each in dropped.items() if node in layout.polarities}
     if not own:
         return entry.constraint

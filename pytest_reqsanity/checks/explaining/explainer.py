@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from pytest_reqsanity.cache import keys
 from pytest_reqsanity.checks.checker import Checker
+from pytest_reqsanity.checks.registry import finding_kind
 from pytest_reqsanity.checks.results import Finding, Result
 
 from .remarks import Failed, OutOfTime
@@ -28,12 +29,16 @@ _LEADING_SETS = 3
 
 
 class _Budget:
+    """The seconds for explaining all the results of one outcome."""
+
     def __init__(self, seconds: float, for_one_item: float) -> None:
         self.whole = self.left = seconds
         self.for_one_item = for_one_item
 
 
 class Explainer:
+    """Adds essences, stories and repairs to results. One budget serves all the items of a specification."""
+
     def __init__(self, checker: Checker) -> None:
         self._checker, seconds, timeout = checker, checker.options.explain, checker.options.timeout
         for_warnings = seconds * _WARNING_SHARE
@@ -43,7 +48,10 @@ class Explainer:
         }
 
     def explained(self, result: Result, known: Collection[int]) -> Result:
-        """It differs only in its findings' explanations. Its questions are counted apart from the checks'."""
+        """Return the result with its findings explained, except those at the `known` positions.
+
+        Nothing else in it differs. The questions that this takes are counted apart from the checks'.
+        """
         stats = self._checker.stats
         before = replace(stats)
         try:
@@ -69,7 +77,7 @@ class Explainer:
         return result
 
     def _explain(self, result: Result, findings: list[Finding], due: list[int], budget: _Budget) -> bool:
-        """Fills in the findings. False if a later run may get further."""
+        """Explain the `due` findings in place, and return False if a later run may get further."""
         checker, left = self._checker, budget.left
         # The first is the one that reports lead with. The others must leave time for later items.
         for turn, at in enumerate(due):
@@ -98,15 +106,18 @@ class Explainer:
         return FindingExplainer(self._checker)
 
     def _as_stated(self, finding: Finding) -> dict[str, str]:
+        """Return the whole text of each of the finding's entries, which stands in for its essence."""
         return {each: self._checker.spec.entry(each).format_demand() for each in finding.ids}
 
 
 def _worth_the_time(result: Result, known: Collection[int]) -> list[int]:
-    """The positions of the findings to explain, in the order in which reports list them."""
+    """Return the positions of the findings to explain, in the order in which reports list them."""
     findings = result.findings
-    # A part with no effect is common in runs that pass, and its finding says all there is to say.
+    # A minor finding is common in runs that pass, and says all there is to say.
     due = [
-        at for at, each in enumerate(findings) if at not in known and each.ids and each.type != "no-effect"
+        at
+        for at, each in enumerate(findings)
+        if at not in known and each.ids and not finding_kind(each.type).is_minor
     ]
     due.sort(key=lambda at: findings[at].rank)
     leading = _LEADING_SETS if result.subject is None else 1

@@ -1,4 +1,4 @@
-"""Where the pieces of a formula stand in its author's text, and which way each of them polarities."""
+"""Where the pieces of a formula stand in its author's text, and the polarity of each."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ _OPENING = " \t\n('\"\u2018\u201c\u201e"
 
 
 class TextLayout:
-    """A definition or a shorthand is one piece, and what a sentence's expansion adds is none."""
+    """An entry's text as pieces: the nodes of its tree that can be pointed at, or edited.
+
+    A definition or a shorthand is one piece, and what a sentence's expansion adds is none.
+    """
 
     def __init__(self, entry: Entry) -> None:
         assert entry.expr is not None
@@ -32,13 +35,13 @@ class TextLayout:
                 self.parents.setdefault(arg, node)
 
     def pieces(self) -> list[Expr]:
-        """The nodes that have a text of their own, from left to right."""
+        """Return the nodes that have a text of their own, from left to right."""
         calls = self.entry.syntax.calls
         own = [node for node in self.nodes if node.start < node.end <= len(self.text) and node not in calls]
         return sorted(own, key=lambda node: (node.start, -node.end))
 
     def is_spelt_out(self, node: Expr) -> bool:
-        """Whether its operands stand within it, one after the other."""
+        """Return whether the node's operands stand within its text, one after the other."""
         edges = [node.start, *(edge for arg in node.args for edge in (arg.start, arg.end)), node.end]
         return (
             node.alias is None
@@ -48,16 +51,16 @@ class TextLayout:
         )
 
     def lists(self) -> list[Expr]:
-        """The conjunctions and disjunctions from which an operand can be struck out."""
+        """Return the conjunctions and disjunctions from which an operand can be struck out."""
         return [node for node in self.pieces() if node.op in ("and", "or") and self.is_spelt_out(node)]
 
     def demands(self) -> list[Expr]:
-        """Those lists that demand less without an operand: of conjuncts, or of the cases of a condition."""
+        """Return the lists that demand less without an operand: conjuncts, or the cases of a trigger."""
         weakened = {"and": Polarity.POSITIVE, "or": Polarity.NEGATIVE}
         return [node for node in self.lists() if self.polarities[node] is weakened[node.op]]
 
     def joints(self, node: Expr) -> list[Place]:
-        """What stands between its operands, without their brackets."""
+        """Return the places between the node's operands, without their brackets."""
         joints = []
         for left, right in pairwise(node.args):
             between = self.text[left.end : right.start]
@@ -67,7 +70,7 @@ class TextLayout:
         return joints
 
     def cuts(self, node: Expr, dropped: Collection[Expr]) -> list[Place]:
-        """What to strike out of a list, so that it lacks these operands."""
+        """Return the places to strike out of a list, so that it lacks the `dropped` operands."""
         joints = self.joints(node)
         starts, ends = [node.start, *(end for _, end in joints)], [*(start for start, _ in joints), node.end]
         first_kept = next(position for position, arg in enumerate(node.args) if arg not in dropped)
@@ -79,7 +82,7 @@ class TextLayout:
 
 
 def merged(places: Iterable[Place]) -> tuple[Place, ...]:
-    """In order, and none touching another."""
+    """Return the places in order, with those that touch or overlap made one."""
     joined: list[Place] = []
     for start, end in sorted(places):
         if joined and start <= joined[-1][1]:

@@ -27,9 +27,11 @@ from .story.telling import find_story
 
 
 class FindingExplainer:
+    """Explains one finding at a time, and shares what it learns among those of a specification."""
+
     def __init__(self, checker: Checker) -> None:
         context = checker.context
-        if not context.has_base:
+        if not context.has_base_trace:
             # A search for the base that is cut short here must not count as one that the checks have made.
             context = Context(checker.spec, checker.options, checker.cache, checker.stats, checker.say)
             checker.cleanups.callback(context.close)
@@ -37,7 +39,7 @@ class FindingExplainer:
         self._rewording, self._effects = Rewording(checker.spec), Effects(self._questions)
 
     def explained(self, result: Result, finding: Finding, clock: Clock) -> Finding:
-        """As far as the time allows."""
+        """Return the finding with its essence, story, illustration and repairs, as far as the time allows."""
         self._questions.clock = clock
         problem_of = registry.checks()[result.kind].problem
         assert problem_of is not None
@@ -58,6 +60,7 @@ class FindingExplainer:
         return finding
 
     def _words(self, story: list[Sentence], problem: Problem) -> tuple[str, ...]:
+        """Return the story's sentences in English."""
         context = self._context
         broken = problem.subject.id if problem.subject and problem.supposing is Supposing.A_BREACH else ""
         of_inputs, of_steps = (problem.supposing is each for each in (Supposing.INPUTS, Supposing.A_SCENARIO))
@@ -68,7 +71,11 @@ class FindingExplainer:
     def _illustrated(
         self, finding: Finding, problem: Problem, essences: list[Essence], story: list[Sentence]
     ) -> Finding:
-        """The set is minimal, so some behaviour meets all of it but the entry that the story ends with."""
+        """Return the finding with a behaviour that meets all its entries but the one that the story ends
+        with.
+
+        There is one, since the set is minimal. A finding that has a trace or a play needs none.
+        """
         if finding.trace or problem.supposing is Supposing.INPUTS:  # The play is its diagram.
             return finding
         told = [each.source for each in story if each.source] or finding.ids
@@ -83,7 +90,9 @@ class FindingExplainer:
 
 
 def _preferences_for_a_clash(goal: Formula, broken: Formula) -> list[Formula]:
-    """The best first. Left alone, a solver holds every signal still, and that shows no timing."""
+    """Return what an illustration should also show, the best first: the event once, and the broken rule kept
+    at some step.
+    """
     if goal.op is not ops.EVENTUALLY:
         return list(dict.fromkeys([eventually(broken), TRUE]))
     event = goal.args[0]

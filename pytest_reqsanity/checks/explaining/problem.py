@@ -19,6 +19,8 @@ from .questions import Questions
 
 
 class Supposing(Enum):
+    """What the first sentence of a story supposes."""
+
     #: What the story starts from may or may not happen.
     ANYTHING = auto()
     #: That the subject is broken.
@@ -66,42 +68,49 @@ class Problem:
         return ""
 
     def is_shown_by(self, formulas: Iterable[Formula]) -> bool:
-        """Whether the problem is there with these in the entries' places."""
+        """Return whether the problem is there with these formulas in the entries' places."""
         return not self.questions.are_possible([self.goal, *formulas])
 
     def suppositions(self) -> Iterator[tuple[Formula, Expr | None]]:
-        """What a story may start from, the best first; each with a tree that has its author's words."""
+        """Yield what a story may start from, the best first; each with a tree that has its author's words."""
         yield self.goal, self.subject.expr if self.subject else None
 
     def is_lifted_by(self, edited: Entry) -> bool:
-        """Whether the set then no longer shows the problem. It is quick, and is asked of many edits."""
+        """Return whether the set no longer shows the problem after the edit.
+
+        It is quick, and is asked of many edits.
+        """
         return not self.is_shown_by(self.constraints_with(edited))
 
     def may_be_cured_in(self, entry: Entry) -> bool:
-        """The sets of an item with a subject all show one problem, so a cure must touch each of them."""
+        """Return whether an edit of this entry could end the item's failure.
+
+        The sets of an item with a subject all show one problem, so a cure must touch each of them.
+        """
         is_in_all = all(entry.id in each.ids for each in self.result.findings)
         return self.result.subject is None or entry is self.subject or is_in_all
 
     def is_cured_by(self, edited: Entry) -> bool:
-        """Whether no other set shows it then either. The edit is known to lift it."""
+        """Return whether no other set shows the problem after the edit, which is known to lift it."""
         raise NotImplementedError
 
     def leaves_only_old_sets(self, edited: Entry) -> bool:
-        """For an edit that lifts it and does not cure it: whether all that remains was there before."""
+        """Return whether all that remains, after an edit that lifts and does not cure, was there before."""
         return False
 
     def constraints_with(self, edited: Entry) -> list[Formula]:
+        """Return the constraints of the set, with the edited entry in its original's place."""
         return [(edited if entry.id == edited.id else entry).constraint for entry in self.entries]
 
     def others_linked_to(self, edited: Entry, goal: Formula = TRUE) -> int:
-        """The universal entries that bear on the edited one or on the goal."""
+        """Return the subset of universal entries that bear on the edited one or on the goal."""
         context = self.context
         variables = [*context.spec.entry(edited.id).lowering.variables, *edited.lowering.variables]
         others = context.universal & ~context.subset([edited])
         return context.oracle.pool.linked_to([*variables, *goal.variables], others)
 
     def are_old_sets(self, edited: Entry, goal: Formula, fixed: tuple[str, ...] = ()) -> bool:
-        """Whether each set that then rules out the goal is another finding, or does without the entry.
+        """Return whether each set that then rules out the goal is another finding, or does without the entry.
 
         `fixed` are entries that the goal stands for.
         """
@@ -120,6 +129,8 @@ class Problem:
 
 
 class DeadTrigger(Problem):
+    """A set of entries that keeps the subject's trigger from happening."""
+
     subject: Entry
 
     @cached_property

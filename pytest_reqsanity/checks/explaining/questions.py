@@ -23,7 +23,7 @@ _BEHAVIOURS_KEPT = 32
 
 
 class Questions:
-    """Each raises UndecidedError if it has no answer soon.
+    """Satisfiability questions, each asked once. A method raises UndecidedError if it has no answer soon.
 
     The words rest on the yes or no alone, so they do not vary with the behaviours that a solver finds.
     """
@@ -36,9 +36,11 @@ class Questions:
         self._behaviours: deque[Trace] = deque(maxlen=_BEHAVIOURS_KEPT)
 
     def attempt(self) -> Clock:
+        """Return the clock for one question."""
         return self.clock.slice(_SECONDS)
 
     def are_possible(self, formulas: Iterable[Formula]) -> bool:
+        """Return whether some behaviour meets all the formulas."""
         formula = all_of(formulas)
         if formula not in self._answers:
             try:
@@ -54,7 +56,9 @@ class Questions:
         return not self.are_possible([stronger, negate(weaker)])
 
     def illustrate(self, formula: Formula, also: Formula) -> StepTable | None:
-        """A behaviour of the formula, with the variables of `also` too."""
+        """Return a table of a behaviour of the formula, with the variables of `also` too; or None if it has
+        none.
+        """
         context, variables = self.context, list(dict.fromkeys(formula.variables + also.variables))
         key = keys.illustration(context.options.engine_name, formula, variables)
         if record := context.recall(key):

@@ -34,6 +34,8 @@ class Voice(Enum):
 
 
 class Sentence(NamedTuple):
+    """One step of a story: a claim, the steps at which it holds, and the entry that forces it."""
+
     voice: Voice
     claim: Expr
     #: The entry that forces the step. Empty if the supposition does.
@@ -49,6 +51,8 @@ class Sentence(NamedTuple):
 
 
 class Told(NamedTuple):
+    """A sentence of a story, with what it takes to put it into words."""
+
     sentence: Sentence
     step: Duration | None
     #: The entry that the story supposes to be broken.
@@ -73,6 +77,8 @@ class Change(IntEnum):
 
 
 class Repaired(NamedTuple):
+    """A proved edit of an entry, and what it does to the specification."""
+
     entry_id: str
     change: Change
     #: The piece of text as it was, and as it is to be. For an exception: the other entry, and its trigger.
@@ -94,8 +100,12 @@ class Repaired(NamedTuple):
 
 
 class OutOfTime(NamedTuple):
+    """The budget for explaining ran out."""
+
     pass
 
 
 class Failed(NamedTuple):
+    """Explaining raised an error. The verdict stands."""
+
     cause: str

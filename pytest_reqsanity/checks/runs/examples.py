@@ -40,7 +40,7 @@ class ExampleRun(NamedTuple):
 
 
 def find_example_run(checker: Checker, entry: Entry) -> ExampleRun | NoExample:
-    """Raises UndecidedError."""
+    """Return a short run that exercises the entry, or why there is none. Raises UndecidedError."""
     context, clock = checker.context, checker.clock()
     if not context.is_consistent(context.universal, clock):
         return NoExample.CONFLICT
@@ -60,7 +60,10 @@ def find_example_run(checker: Checker, entry: Entry) -> ExampleRun | NoExample:
 
 
 def _preferences_for_a_run(entry: Entry) -> list[Formula]:
-    """The best first. Left alone, a solver holds every signal still, and that tests little."""
+    """Return what the run should also show, the best first.
+
+    Left alone, a solver holds every signal still, and that tests little.
+    """
     if not entry.triggers:
         varied = varying((test for test, _ in entry.constraint.outline.tests), _MOST_VARIED)
         return [all_of(varied), *varied[:1]]

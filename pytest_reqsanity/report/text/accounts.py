@@ -6,12 +6,14 @@ from collections.abc import Iterable
 
 from pytest_reqsanity.checks.results import Finding, Repair
 from pytest_reqsanity.report.records import Check, SpecRecord
+from pytest_reqsanity.specification.languages import language_of
 
 from .escaping import one_line
 from .excerpts import Cuts, yaml_scalar
 from .phrases import indented
 
-_OTHER_NOTATIONS = ("specpro", "ultimate")
+#: The formats of source that have one notation, each with its language if that is one of ours.
+_NOTATIONS = {"specpro": "", "ultimate": "", "fret": "fretish"}
 
 
 def told_findings(check: Check) -> list[Finding]:
@@ -24,7 +26,7 @@ def told_findings(check: Check) -> list[Finding]:
 
 
 def cuts_in(check: Check) -> dict[str, Cuts]:
-    """Return for each entry the pieces that none of the sets on show needs, for a table that names it once."""
+    """Return for each entry the pieces that no set on show needs, for a table that names it once."""
     common: dict[str, Cuts] = {}
     for finding in check.leading_findings[: None if check.result.subject is None else 1]:
         for entry_id in finding.ids:
@@ -58,10 +60,10 @@ def repairs_heading(finding: Finding) -> str:
 
 def pasted(repair: Repair, spec: SpecRecord) -> str:
     """Return what takes the place of the entry's formula or sentence: a line of YAML, or a field's text."""
-    key = "fretish" if repair.fretish else "pattern" if repair.pattern else "ltl"
-    text, entry = repair.fretish or repair.pattern or repair.ltl, spec.entries[repair.id]
+    key, entry = language_of(repair), spec.entries[repair.id]
+    text = getattr(repair, key)
     line = f"{key}: {yaml_scalar(text)}"
-    if entry.origin in _OTHER_NOTATIONS or (entry.origin == "fret" and key != "fretish"):
+    if _NOTATIONS.get(entry.origin, key) != key:
         return f"{line}  # in this notation, which may not be the source's"
     if key != entry.language:
         return f"{line}  # in the place of `{entry.language}`"

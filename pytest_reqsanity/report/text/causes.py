@@ -175,8 +175,8 @@ def _dead_headline(cause: Cause, spec: SpecRecord) -> str:
 
 
 def _is_a_phrase(finding: Finding, subject: str | None, spec: SpecRecord) -> bool:
-    """Whether its part is a FRETish scope, such as `after boot`, which is no condition."""
-    return finding.noun == "scope" and spec.entries[subject or ""].language == "fretish"
+    """Return whether its part is a scope in words, such as `after boot`, which is no condition."""
+    return finding.noun == "scope" and spec.entries[subject or ""].has_own_notation
 
 
 def _dead_advice(findings: list[Finding], check: Check) -> str:

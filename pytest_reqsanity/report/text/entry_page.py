@@ -11,11 +11,12 @@ from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.logic.syntax.printer import format_expr, format_name
 from pytest_reqsanity.specification.errors import place_name
+from pytest_reqsanity.specification.languages import LANGUAGES
 from pytest_reqsanity.specification.model import Entry
 
 from .english.reading import reading_of_entry
 from .escaping import one_line
-from .phrases import indented, relative
+from .phrases import indented, listing, relative
 from .steps import step_table
 
 _WIDTH = 100
@@ -32,9 +33,10 @@ def entry_page(entry: Entry, shown: Illustration | None, step: Duration | None, 
     )
     lines = _field("Text", entry.text)
     if entry.expr is None or shown is None:
-        lines.append("It has no formula, so nothing is checked. Give it `ltl`, `pattern` or `fretish`.")
+        keys = listing([f"`{name}`" for name in LANGUAGES], joiner="or")
+        lines.append(f"It has no formula, so nothing is checked. Give it {keys}.")
     else:
-        lines += _field("Written", entry.fretish or entry.pattern or entry.ltl)
+        lines += _field("Written", entry.source)
         lines += _field("Reading", reading_of_entry(entry, step))
         lines += _field("Where", _definitions(entry.expr))
         lines += _field("Formula", format_expr(entry.expr, expand=True, brackets=True))

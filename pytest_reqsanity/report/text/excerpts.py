@@ -13,6 +13,7 @@ from typing import TypeAlias
 from pytest_reqsanity.checks.results import Suggestion
 from pytest_reqsanity.report.records import DiagnosticRecord, EntryRecord
 from pytest_reqsanity.specification.errors import place_name
+from pytest_reqsanity.specification.languages import FORMULAS, language_of
 
 from .escaping import for_log, one_line
 from .phrases import display_width, pad, relative
@@ -54,15 +55,14 @@ def entry_table(
 
 
 def _details(entry: EntryRecord, cuts: Cuts) -> list[str]:
-    details = [one_line(text) for text in (entry.text, entry.pattern, shortened(entry.formula)) if text] or [
-        ""
-    ]
+    texts = entry.text, entry.sentence, shortened(entry.formula)
+    details = [one_line(text) for text in texts if text] or [""]
     if role(entry):
         details[-1] += f"   ({role(entry)})"
     if cuts:
-        details.insert(len(details) - bool(entry.pattern), _what_matters(entry.source, cuts))
+        details.insert(len(details) - bool(entry.sentence), _what_matters(entry.source, cuts))
     # A reading that stops short would say something else.
-    if entry.english and (entry.language == "fretish" or len(entry.english) <= _LONGEST_FORMULA):
+    if entry.english and (entry.has_own_notation or len(entry.english) <= _LONGEST_FORMULA):
         details.append(one_line(entry.english))
     return details
 
@@ -123,16 +123,12 @@ def located(problem: DiagnosticRecord, root: Path, label: str = "") -> list[str]
 
 def suggested_entry(suggestion: Suggestion, entry_id: str) -> list[str]:
     """Return the lines of YAML to paste under the group that the suggestion names."""
-    lines = [f"- id: {entry_id}"]
-    if suggestion.reading and not (suggestion.pattern or suggestion.fretish):
+    lines, key = [f"- id: {entry_id}"], language_of(suggestion)
+    if suggestion.reading and key == FORMULAS:
         lines.append(f"  text: {yaml_scalar(suggestion.reading)}")
     if suggestion.quantifier != "forall":
         lines.append(f"  quantifier: {suggestion.quantifier}")
-    if suggestion.fretish:
-        return [*lines, f"  fretish: {yaml_scalar(suggestion.fretish)}"]
-    if suggestion.pattern:
-        return [*lines, f"  pattern: {yaml_scalar(suggestion.pattern)}"]
-    return [*lines, f"  ltl: {yaml_scalar(suggestion.ltl)}"]
+    return [*lines, f"  {key}: {yaml_scalar(getattr(suggestion, key))}"]
 
 
 def suggestion_id(suggestion: Suggestion) -> str:

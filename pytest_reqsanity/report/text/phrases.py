@@ -39,7 +39,7 @@ def relative(path: str, root: Path) -> str:
 
 
 def after_place(text: str, line: int, within: Within) -> str:
-    """Return the text led by its sheet or archive member, for a report that can name only a file and a line."""
+    """Return the text led by its sheet or archive member, for a report that names only a file and a line."""
     if not within:
         return text
     return f"Sheet {within[1]}, row {line}: {text}" if within[0] == "sheet" else f"In {within[1]}: {text}"
@@ -64,7 +64,7 @@ def listing(names: Sequence[str], most: int | None = None, joiner: str = "and") 
 
 
 def some_of(names: Sequence[str], most: int = 12) -> str:
-    """Return what `listing` does, for a result's own sentences: names stay as they are, and `most` is strict."""
+    """Return what `listing` does, for a result's sentences: names stay as they are, and `most` is strict."""
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most} more"
     return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else "".join(names)
@@ -82,7 +82,7 @@ def percent(value: float) -> str:
 
 
 def sentence(text: str) -> str:
-    """Return the text on one line with a full stop, and with a capital unless it starts with a name or code."""
+    """Return the text on one line with a full stop, and a capital unless it starts with a name or code."""
     text = one_line(text)
     first = text[:1].upper() if text.split(" ", 1)[0].isalpha() else text[:1]
     return first + text[1:] + ("" if text.endswith((".", "?", "!")) else ".")

@@ -69,7 +69,9 @@ def _told(remark: remarks.Told) -> str:
 
 
 def _by_step(claim: Expr, step: Duration | None) -> str:
-    """A scenario's steps have numbers, which are easier to follow than "three steps later"."""
+    """Return a claim about a scenario with its steps' numbers, which are easier to follow than "three steps
+    later".
+    """
     held: dict[tuple[int, int], list[Expr]] = {}
     stack = [(claim, 0, 0)]
     while stack:

@@ -42,7 +42,7 @@ def in_a_fork(library: str, function: Callable[[], Returned], clock: Clock) -> R
 
 
 def _answer(writer: int, library: str, function: Callable[[], object], clock: Clock) -> NoReturn:
-    """In the fork, write the function's result or failure to the pipe, and exit."""
+    """Write the function's result or failure to the pipe, and exit. It runs in the fork."""
     status = 1
     try:
         # The fork ends itself in time, whatever has become of the process that started it.

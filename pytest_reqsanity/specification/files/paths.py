@@ -20,7 +20,7 @@ class PathError(Exception):
 
 
 def project_root(path: Path) -> Path:
-    """Return the nearest folder above the file that looks like a project; failing that, the working folder."""
+    """Return the nearest folder above the file that looks like a project, or else the working folder."""
     folder = DISK.real(path.parent)
     for candidate in (folder, *folder.parents):
         if os.path.exists(candidate / ".git") or os.path.exists(candidate / "pyproject.toml"):
@@ -53,7 +53,7 @@ class Project:
         self._root = tree.real(root)
 
     def matches(self, owner: Path, pattern: str, is_wanted: Callable[[Path], bool]) -> list[Path]:
-        """Return the wanted paths that a pattern in the file `owner` stands for, or raise PathError if none."""
+        """Return the wanted paths that a pattern in the file `owner` stands for, or raise PathError."""
         tree, pattern = self.tree, pattern.replace("\\", "/")
         if not pattern.isprintable() or len(pattern) > 1000:
             raise PathError("is not a path")

@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from pytest_reqsanity.specification.errors import Diagnostic, SpecificationError
+from pytest_reqsanity.specification.languages import LANGUAGES
 
 from .limits import MAX_BYTES, MAX_YAML_DEPTH, MAX_YAML_NODES
 from .nodes import Node, Source
@@ -33,6 +34,7 @@ _INDENT_OR_TAB = re.compile(r"^([ \t]+)(?=[^\s#])|\t", re.MULTILINE)
 _FORBIDDEN = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _KEY_AND_VALUE = re.compile(r" *(?:- +)?[\w.]+: +(\S.*)")
+_TEXT_KEY = re.compile(rf"[ -]*({'|'.join(LANGUAGES)}|text):")
 _MAX_RETRIED_CHARACTERS = 5_000_000
 
 
@@ -235,7 +237,7 @@ def _why_quotes(line: str, value: str) -> str:
         return "single quotes must enclose all of it, with any `'` inside written twice"
     if value[0] == '"':
         return f"double quotes must enclose all of it, and give `\\` a special meaning; {QUOTE_ADVICE}"
-    if value[0] in "[{" and not (value.startswith("[]") or re.match(r"[ -]*(ltl|pattern|text):", line)):
+    if value[0] in "[{" and not (value.startswith("[]") or _TEXT_KEY.match(line)):
         return ""
     if value[0] in "!&*[]{}|>%@`,":
         return f"a leading `{value[0]}` has a special meaning; {QUOTE_ADVICE}"

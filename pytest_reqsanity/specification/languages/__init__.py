@@ -153,6 +153,17 @@ def language_named(name: str) -> type[Language]:
     return language
 
 
+def language_of(written: object) -> str:
+    """Return the key that holds the text of an entry, a repair or a suggestion.
+
+    A sentence counts before a formula beside it.
+    """
+    for name in reversed(LANGUAGES):
+        if getattr(written, name):
+            return name
+    return FORMULAS
+
+
 def format_trigger(trigger: Trigger) -> str:
     """Return the trigger as a formula's text. Rules that all have one antecedent give that once."""
     first, *others = dict.fromkeys(map(format_expr, trigger.antecedents))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from pytest_reqsanity.logic.slips import find_first_step_slip
+from pytest_reqsanity.logic.lint import lint_first_step
 from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.logic.syntax.printer import format_expr
@@ -54,8 +54,8 @@ class DraftEntry:
 
     def set_formula(self, formula: Expr) -> None:
         """Make it an `ltl` entry with this formula, and with its source as its prose."""
-        if find_first_step_slip(formula, is_forbidden=False):
-            # The source says that it means the first step, so its formula should not look like a slip.
+        if lint_first_step(formula, is_forbidden=False):
+            # The source says that it means the first step, so its formula should not look like a mistake.
             formula = Expr("G", (formula,), bounds=(0, 0))
         self.language, self.formula = "ltl", format_expr(formula)
         self.parts, self.text = (formula,), self.source

@@ -39,12 +39,9 @@ class _SourceKeys(NamedTuple):
 def read_sources(sections: list[Node], draft: Draft, project: Project, allows_prose: bool = False) -> Sourced:
     """Add the entries of these `sources` sections to the draft, and return what else was read.
 
-    `allows_prose` admits a source with no formula, as a threshold for `formalised` does.
+    `allows_prose` admits a source with no formula.
     """
-    problems, reader = (
-        draft.problems,
-        _SectionReader(draft, project, allows_prose or "formalised" in draft.coverage),
-    )
+    problems, reader = draft.problems, _SectionReader(draft, project, allows_prose)
     notes: list[str] = []
     readings: list[SourceReading] = []
     is_complete = True

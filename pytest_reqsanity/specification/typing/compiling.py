@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from pytest_reqsanity.logic.lint import lint_first_step, lint_shift, lint_unit
 from pytest_reqsanity.logic.normal.lowering import lower
-from pytest_reqsanity.logic.slips import find_first_step_slip, lint_shift, lint_unit
 from pytest_reqsanity.logic.syntax.expr import Expr, FormulaError, copy_tree, names_in, postorder
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.files.limits import (
@@ -44,7 +44,7 @@ class Compiler:
         return {name: variable for name, variable in self._variables.items() if variable}
 
     def compile(self, drafts: list[tuple[Entry, Node | None]], *, resolves: bool = True) -> list[Entry]:
-        """The entries with their trees. Without `resolves`, only syntax is checked."""
+        """Return the entries with their trees. Without `resolves`, only syntax is checked."""
         self._expander.read_definitions()
         formulas = [
             self._expander.read(entry.id, node, entry.language) if node else None for entry, node in drafts
@@ -62,7 +62,7 @@ class Compiler:
         ]
 
     def compile_formula(self, node: Node) -> Expr | None:
-        """One more formula, over variables and definitions that are known to be sound."""
+        """Return the tree of one more formula, over variables and definitions that are known to be sound."""
         self._expander.read_definitions()
         entry = Entry("the formula", "requirements", node.source.location(node.start))
         return self._finish(entry, self._expander.read(entry.id, node, entry.language)).expr
@@ -131,12 +131,15 @@ class Compiler:
             self._warn(parsed, *warning)
         # A formula whose brackets are unclear is mended by moving those.
         is_open = entry.is_universal and syntax.is_formula and not parsed.has_unclear_brackets
-        if is_open and (warning := find_first_step_slip(expr, entry.group == "forbidden")):
+        if is_open and (warning := lint_first_step(expr, entry.group == "forbidden")):
             self._warn(parsed, *warning)
         return entry
 
     def _warn_of_shifts(self, parsed: Parsed, tree: Expr) -> None:
-        """By their places, since the tree may be a copy of the one that was parsed."""
+        """Warn of shifts that cover too much.
+
+        They are found by their places, since the tree may be a copy of the parsed one.
+        """
         places = {(each.op, each.start, each.end) for each in parsed.loose_operators}
         operators = [each for each in postorder(tree) if (each.op, each.start, each.end) in places]
         if warning := lint_shift(tree, operators):

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
-from pytest_reqsanity.logic.slips import find_slip, loosely_bound
+from pytest_reqsanity.logic.lint import lint_precedence, loosely_bound
 from pytest_reqsanity.logic.syntax.durations import TimedSteps, count_steps, read_duration
 from pytest_reqsanity.logic.syntax.expr import Expr, FormulaError, copy_tree, levelwise
 from pytest_reqsanity.logic.syntax.lexer import split_bound, tokenize
@@ -111,7 +111,7 @@ class Expander:
         self.definitions[name] = parsed if parsed and parsed.trees else None
 
     def _keep_duration(self, definition: Parsed) -> None:
-        """Marks a constant that is made of durations, so that it is shown as one."""
+        """Mark a constant that is made of durations, so that it is shown as one."""
         timed = [node for node in levelwise(*definition.trees) if isinstance(node.value, TimedSteps)]
         typed = [node for node in timed if read_duration(definition.node.value[node.start : node.end])]
         if timed and self._step and definition.constant is not None:
@@ -137,7 +137,7 @@ class Expander:
         return definition.constant if definition else None
 
     def _needs(self, name: str) -> list[str]:
-        """The unread definitions that a definition names, in its bounds or elsewhere."""
+        """Return the unread definitions that a definition names, in its bounds or elsewhere."""
         node = self._texts[name]
         if node is None:
             return []
@@ -176,7 +176,7 @@ class Expander:
             )
             trees = syntax.trees
             nodes = levelwise(*trees)
-            if not syntax.has_own_notation and (warning := find_slip(nodes)):
+            if not syntax.has_own_notation and (warning := lint_precedence(nodes)):
                 self._problems.warn(
                     node, f"{owner}: {warning.message}", (warning.expr.start, warning.expr.end)
                 )
@@ -192,7 +192,10 @@ class Expander:
         return parsed
 
     def _are_sound(self, names: Mapping[str, None]) -> bool:
-        """If not, the definition's own error has been reported, and is enough."""
+        """Return whether these definitions have no error.
+
+        If one has, that has been reported, and is enough.
+        """
         return all(self.definitions.get(name) for name in names)
 
     def _expand(self, parsed: Parsed, trees: tuple[Expr, ...], nodes: list[Expr]) -> None:

@@ -96,18 +96,17 @@ def test_each_language_gives_the_same_parts_for_one_rule(name):
 
 
 @pytest.mark.parametrize(
-    ("keys", "opening", "saw_formula"),
+    ("keys", "opening"),
     [
-        ({"ltl": TEXTS["ltl"]}, "Whenever", True),
-        ({"ltl": TEXTS["ltl"], "text": "It cools."}, "", True),
-        ({"pattern": TEXTS["pattern"]}, "", True),
-        ({"fretish": TEXTS["fretish"], "text": "It cools."}, "Read", False),
-        ({"text": "It cools."}, "", False),
+        ({"ltl": TEXTS["ltl"]}, "Whenever"),
+        ({"ltl": TEXTS["ltl"], "text": "It cools."}, ""),
+        ({"pattern": TEXTS["pattern"]}, ""),
+        ({"fretish": TEXTS["fretish"], "text": "It cools."}, "Read"),
+        ({"text": "It cools."}, ""),
     ],
 )
-def test_a_caption_adds_only_what_the_author_did_not_write(keys, opening, saw_formula):
-    english, is_seen = caption_of(spec_of({"id": "R", **keys}).entries[0], None)
-    assert (english.partition(" ")[0], is_seen) == (opening, saw_formula)
+def test_a_caption_adds_only_what_the_author_did_not_write(keys, opening):
+    assert caption_of(spec_of({"id": "R", **keys}).entries[0], None).partition(" ")[0] == opening
 
 
 def test_a_file_of_formulas_imports_no_other_language():

@@ -23,6 +23,8 @@ _MORE_STRICT = {"<=": "<", ">=": ">"}
 
 
 class Edit(NamedTuple):
+    """A replacement of one piece of an entry's text."""
+
     change: Change
     #: What is replaced in the entry's text, and by what.
     place: Place
@@ -36,17 +38,19 @@ class Edit(NamedTuple):
 
 
 def comparisons_in(layout: TextLayout) -> list[Expr]:
+    """Return the comparisons that stand in the entry's own text."""
     return [node for node in layout.pieces() if node.op in COMPARISONS and layout.is_spelt_out(node)]
 
 
 def other_strictness(layout: TextLayout) -> Iterator[Edit]:
+    """Yield the edits between `<` and `<=`, and between `>` and `>=`."""
     for node in comparisons_in(layout):
         if relation := (_LESS_STRICT | _MORE_STRICT).get(node.op):
             yield _with_relation(layout, node, relation, Change.THRESHOLD)
 
 
 def other_timings(layout: TextLayout) -> Iterator[Edit]:
-    """A response that need not last, or that may come later."""
+    """Yield the edits by which a response need not last, or may come later."""
     if (retimings := layout.entry.syntax.retimings(layout.text)) is not None:
         for relaxation, place, words in retimings:
             yield Edit(Change[relaxation.upper()], place, words, layout.text[slice(*place)], words)
@@ -67,7 +71,7 @@ def other_timings(layout: TextLayout) -> Iterator[Edit]:
 
 
 def exceptions(layout: TextLayout, others: Iterable[Entry]) -> Iterator[Edit]:
-    """The entry gives way where another one is set off."""
+    """Yield the edits by which the entry gives way where one of the others is set off."""
     places = _antecedents(layout.entry)
     if layout.entry.syntax.has_edge_triggers or not places:
         # More in a condition that waits for an edge makes more edges, so the response is tried too.
@@ -79,6 +83,7 @@ def exceptions(layout: TextLayout, others: Iterable[Entry]) -> Iterator[Edit]:
 
 
 def _exception(layout: TextLayout, node: Expr, other: Entry, condition: Expr) -> Edit:
+    """Return the edit that exempts the node where the other entry's condition holds."""
     own, is_a_demand = layout.text[node.start : node.end], layout.polarities[node] is Polarity.POSITIVE
     shared = set() if is_a_demand else set(map(format_expr, typed_conjuncts(node)))
     if rest := tuple(each for each in typed_conjuncts(condition) if format_expr(each) not in shared):
@@ -95,7 +100,10 @@ def _exception(layout: TextLayout, node: Expr, other: Entry, condition: Expr) ->
 
 
 def drops(layout: TextLayout, of_conditions: bool) -> Iterator[Edit]:
-    """The shortest first. With `of_conditions`, also those that make a trigger easier to meet."""
+    """Yield the edits that strike out an operand of a list, the shortest operand first.
+
+    With `of_conditions`, also those that make a trigger easier to meet.
+    """
     lists = layout.demands()
     if of_conditions:
         lists += [node for node in layout.lists() if node.op == "and" and node not in lists]
@@ -115,6 +123,7 @@ def drops(layout: TextLayout, of_conditions: bool) -> Iterator[Edit]:
 
 
 def flips(layout: TextLayout) -> Iterator[Edit]:
+    """Yield the edits that negate one variable, definition or comparison."""
     for node in layout.pieces():
         parent, text = layout.parents.get(node), layout.text[node.start : node.end]
         if node.op in COMPARISONS and layout.is_spelt_out(node):
@@ -128,6 +137,7 @@ def flips(layout: TextLayout) -> Iterator[Edit]:
 
 
 def within_comparison(layout: TextLayout, node: Expr, place: Place, words: str, change: Change) -> Edit:
+    """Return an edit of a place within a comparison, whose message quotes the whole comparison."""
     text = layout.text
     after = text[node.start : place[0]] + words + text[place[1] : node.end]
     return Edit(change, place, words, text[node.start : node.end], after)
@@ -139,6 +149,7 @@ def _with_relation(layout: TextLayout, node: Expr, relation: str, change: Change
 
 
 def _antecedents(entry: Entry) -> list[Expr]:
+    """Return what sets the entry off at a single step."""
     if own := entry.syntax.own_condition:
         return [own]
     antecedents = entry.triggers[-1].antecedents if entry.triggers else ()
@@ -146,7 +157,7 @@ def _antecedents(entry: Entry) -> list[Expr]:
 
 
 def _invariants(layout: TextLayout) -> list[Expr]:
-    """What an entry with no trigger says of single steps."""
+    """Return what an entry with no trigger says of single steps."""
     own = [node for node in layout.pieces() if not looks_ahead(node)]
     outermost = [node for node in own if layout.parents.get(node) not in own]
     is_a_rule = not layout.entry.syntax.is_formula or layout.entry.group == "forbidden"
@@ -166,7 +177,7 @@ def _is_a_word(node: Expr) -> bool:
 
 
 def _binds(node: Expr, op: str) -> bool:
-    """Whether it reads well as an operand of the operator, with no brackets."""
+    """Return whether the node reads well as an operand of the operator, with no brackets."""
     is_a_test = node.op in COMPARISONS and op != "not"
     return _is_a_word(node) or is_a_test or node.op == op or POWER.get(node.op) == POWER["not"]
 
@@ -176,7 +187,7 @@ def _operand(node: Expr, text: str, op: str) -> str:
 
 
 def _stands_free(node: Expr, layout: TextLayout) -> bool:
-    """Whether a conjunction or a disjunction could stand in its place, with no further brackets."""
+    """Return whether a conjunction or a disjunction could stand in its place, with no further brackets."""
     parent = layout.parents.get(node)
     return (
         _is_enclosed(node, layout) or parent is None or parent.op == "->" or not layout.is_spelt_out(parent)

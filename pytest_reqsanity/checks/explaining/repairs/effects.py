@@ -15,6 +15,8 @@ from pytest_reqsanity.specification.model import Entry
 
 
 class Effect(NamedTuple):
+    """What a harmless edit changes, beyond the finding that it repairs."""
+
     #: The entries whose dead triggers come alive, and whether those are all that the specification has.
     revived: tuple[str, ...] = ()
     revives_all: bool = False
@@ -25,7 +27,7 @@ class Effect(NamedTuple):
 
 
 class Effects:
-    """Many findings have one cause, and so try the same edits."""
+    """Works out the effect of each edit once. Many findings have one cause, and so try the same edits."""
 
     def __init__(self, questions: Questions) -> None:
         self._questions, self._context = questions, questions.context
@@ -49,6 +51,9 @@ class Effects:
         return self._known[key]
 
     def _find(self, original: Entry, edited: Entry, others: int) -> Effect | None:
+        """Return what `of` does, for a universal entry whose edit is consistent with the `others` linked to
+        it.
+        """
         context, own = self._context, self._context.subset([original])
         # Amid a conflict nothing is possible. Then the edit must spare all that the others alone allow.
         before = others if self._rules_out(others | own, TRUE) else others | own
@@ -90,7 +95,7 @@ class Effects:
         )
 
     def _upsets_a_scenario(self, edited: Entry, before: int) -> bool:
-        """Whether one that was allowed or rejected as it should be no longer is."""
+        """Return whether a scenario that was allowed or rejected as it should be no longer is."""
         context, own = self._context, self._context.subset([edited])
         for goal, is_wanted in self._scenarios:
             others = (before | context.linked_to(goal, context.universal & ~own)) & ~own
@@ -128,4 +133,5 @@ class Effects:
 
 
 def _goal_of(entry: Entry) -> Formula:
+    """Return what must stay possible: the entry's trigger, or its own behaviour if it is existential."""
     return setting_off(entry) if entry.is_universal else entry.constraint

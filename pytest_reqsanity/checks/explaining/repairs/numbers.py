@@ -35,10 +35,12 @@ class Dial(NamedTuple):
     is_monotone: bool = True
 
     def nearest(self, works: Callable[[Edit], bool]) -> Edit | None:
+        """Return the smallest move that works, or None if none of the `ends` does."""
         good = next((notches for notches in self.ends if notches > 0 and works(self.turned(notches))), None)
         if good is None:
             return None
         bad = 0 if self.is_monotone else good - 1
+        # Invariant: `good` notches work, and `bad` notches do not.
         while good - bad > 1:
             # The very next notch is often enough, so it is tried first.
             middle = (good + bad) // 2 if bad else 1
@@ -47,7 +49,10 @@ class Dial(NamedTuple):
 
 
 def bounds(layout: TextLayout, spec: Specification, around: Iterable[Formula]) -> Iterator[Dial]:
-    """`around` are the formulas that it clashes with. No bound needs to outlast all theirs together."""
+    """Yield two dials for each bound in the entry's text: one up and one down.
+
+    `around` are the formulas that it clashes with. No bound needs to outlast all theirs together.
+    """
     assert layout.entry.expr is not None
     terms = [(node.start, node.end) for node in postorder(layout.entry.expr) if not node.args or node.alias]
     longest = 2 + sum(node.steps for formula in around for node in formula.outline.nodes)
@@ -78,6 +83,7 @@ def _bound(
     direction: int,
     notches: int,
 ) -> Edit:
+    """Return the edit that moves a bound by so many steps, in its author's unit where that stays exact."""
     steps += direction * notches
     words = str(steps)
     if step and typed:
@@ -97,7 +103,10 @@ def _bound(
 
 
 def thresholds(layout: TextLayout, around: Iterable[Formula]) -> Iterator[Dial]:
-    """A notch is the last decimal place that the formulas use for those variables."""
+    """Yield dials for each number that a comparison in the entry's text holds.
+
+    A notch is the last decimal place that the formulas use for those variables.
+    """
     atoms = [node.atom for formula in around for node in formula.outline.nodes if node.atom]
     for node in comparisons_in(layout):
         variables = variables_in(node)
@@ -117,7 +126,7 @@ def thresholds(layout: TextLayout, around: Iterable[Formula]) -> Iterator[Dial]:
 
 
 def _numbers_in(comparison: Expr) -> list[Expr]:
-    """Those that stand alone on one side, or are added to it."""
+    """Return the numbers that stand alone on one side of the comparison, or are added to it."""
     terms = [term for side in comparison.args for term in (side.args if _is_a_sum(side) else [side])]
     return [term for term in terms if term.op == "number" and term.start < term.end]
 
@@ -127,6 +136,7 @@ def _is_a_sum(node: Expr) -> bool:
 
 
 def _decimal_scale(numbers: Sequence[Number]) -> int:
+    """Return the least power of ten that makes all the numbers whole, or 100 if there is none."""
     denominator = lcm(*(each.denominator for each in numbers))
     return next((10**places for places in range(12) if 10**places % denominator == 0), 100)
 

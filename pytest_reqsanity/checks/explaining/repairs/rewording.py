@@ -17,18 +17,22 @@ from .edits import Edit
 
 
 class Rewording:
+    """Turns edits into entries, loading each text once."""
+
     def __init__(self, spec: Specification) -> None:
         self._spec = spec
         self.layout, self._load = cache(self._layout), cache(self._load_afresh)
         self.keeps_types = cache(self._keeps_types)
 
     def edited(self, layout: TextLayout, edit: Edit) -> Entry | None:
-        """None if it does not load, brings a warning, or means what it did."""
+        """Return the entry after the edit; or None if it does not load, brings a warning, or means what it
+        did.
+        """
         entry = self._with_text(layout.entry.id, layout.entry.language, edit.applied_to(layout.text))
         return entry if entry and entry.constraint is not layout.entry.constraint else None
 
     def as_formula(self, layout: TextLayout) -> TextLayout:
-        """For edits that a pattern's wording has no place for."""
+        """Return the entry's layout as a formula, for edits that its sentence has no place for."""
         entry = layout.entry
         if not entry.sentence or entry.expr is None or entry.syntax.retimings(layout.text) is not None:
             return layout
@@ -36,7 +40,7 @@ class Rewording:
         return TextLayout(formula) if formula else layout
 
     def in_own_language(self, edited: Entry) -> Entry:
-        """Undoes `as_formula`, where a sentence has the same meaning and the same trigger."""
+        """Return the edited entry as a sentence again, where one has the same meaning and trigger."""
         original = self._spec.entry(edited.id)
         if edited.language == original.language or edited.expr is None:
             return edited
@@ -49,7 +53,10 @@ class Rewording:
         return sentence if sentence and is_same else edited
 
     def _layout(self, entry: Entry) -> TextLayout:
-        """It has no pieces if the entry's text is not its formula, as when a hook has made it."""
+        """Return the entry's layout.
+
+        It has no pieces if the text is not the formula, as when a hook has made it.
+        """
         own = self._with_text(entry.id, entry.language, entry.source) if entry.source else None
         return (
             TextLayout(own)
@@ -58,7 +65,10 @@ class Rewording:
         )
 
     def _keeps_types(self, edited: Entry) -> bool:
-        """What is dropped may have been all that told a variable's type."""
+        """Return whether each variable is inferred as before.
+
+        What is dropped may have been all that told a variable's type.
+        """
         if not self._spec.inferred:
             return True
         with suppress(SpecificationError):
@@ -69,6 +79,7 @@ class Rewording:
         return False
 
     def _with_text(self, entry_id: str, language: str, text: str) -> Entry | None:
+        """Return the entry with this text, or None if that does not load or brings more warnings."""
         original = self._spec.entry(entry_id)
         entry, warnings = self._load(entry_id, language, text)
         return (

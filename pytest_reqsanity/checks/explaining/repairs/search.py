@@ -48,13 +48,20 @@ class _Proved(NamedTuple):
 
 
 class RepairSearch:
+    """Finds a few repairs for one problem: cures if there are any, and otherwise edits that lift this set
+    alone.
+    """
+
     def __init__(self, problem: Problem, rewording: Rewording, effects: Effects) -> None:
         self._problem, self._rewording, self._effects = problem, rewording, effects
         self._questions = problem.questions
         self._undecided = 0
 
     def run(self, cuts: Mapping[str, Sequence[Place]]) -> tuple[Repair, ...]:
-        """`cuts` are the pieces that the essences do without. No edit there can help."""
+        """Return the proved repairs, the smallest first.
+
+        `cuts` are the pieces that the essences do without. No edit there can help.
+        """
         options = sorted(self._options(cuts), key=lambda option: option.change)
         problem, entry_of = self._problem, self._problem.context.spec.entry
         cures = [each for each in options if problem.may_be_cured_in(entry_of(each.layout.entry.id))]
@@ -66,6 +73,7 @@ class RepairSearch:
         return tuple(self._repair(each) for each in proved if each in best)
 
     def _options(self, cuts: Mapping[str, Sequence[Place]]) -> Iterator[_Proposal]:
+        """Yield the edits and dials that are worth a try, for each entry that may be at fault."""
         problem = self._problem
         around = [problem.goal, *(entry.constraint for entry in problem.entries)]
         rivals = list(dict.fromkeys([*problem.entries, *filter(None, [problem.subject])]))
@@ -94,7 +102,10 @@ class RepairSearch:
         return [entry for entry in entries if entry.id in clashing or problem.is_a_premise(entry)]
 
     def _find(self, options: list[_Proposal], is_partial: bool) -> list[_Proved]:
-        """At most one of a kind for each entry, since the reader wants a choice."""
+        """Return the options that are proved to work.
+
+        At most one is of a kind for each entry, since the reader wants a choice.
+        """
         proved: dict[tuple[str, Change], _Proved] = {}
         tries = 0
         for change, layout, option in options:
@@ -117,6 +128,7 @@ class RepairSearch:
         return list(proved.values())
 
     def _works(self, layout: TextLayout, test: Callable[[Entry], bool], edit: Edit) -> bool:
+        """Return whether the edit loads and passes the test. One that stays undecided does not work."""
         edited = self._rewording.edited(layout, edit)
         try:
             return edited is not None and self._may_go_on() and test(edited)
@@ -134,6 +146,7 @@ class RepairSearch:
         return self._problem.is_lifted_by(edited) and self._problem.is_cured_by(edited)
 
     def _vetted(self, layout: TextLayout, edit: Edit, is_partial: bool) -> _Proved | None:
+        """Return the edit with its effect; or None unless it is proved to say something and to do no harm."""
         problem, edited = self._problem, self._rewording.edited(layout, edit)
         assert edited is not None
         with suppress(UndecidedError):
@@ -154,7 +167,10 @@ class RepairSearch:
         return None
 
     def _idle_clauses(self, entry: Entry) -> int:
-        """Its implications whose conditions can never hold. One among several is no trigger of the entry."""
+        """Count the entry's implications whose antecedents can never hold.
+
+        One among several is no trigger of the entry.
+        """
         layout = self._rewording.layout(entry)
         conditions = [layout.entry.lowering.meaning(e.args[0]) for e in layout.nodes if e.op == "->"]
         return sum(not self._questions.are_possible([eventually(each)]) for each in conditions)

@@ -13,13 +13,13 @@ from pytest_reqsanity.logic.normal.formula import Formula, any_of, negate
 
 
 def quantity(test: Formula) -> Hashable:
-    """What a literal tests. Only those of one quantity are compared with each other."""
+    """Return a key for what a literal tests. Only those of one quantity are compared with each other."""
     assert test.atom is not None
     return test.atom.variable, test.atom.summands, test.atom.modulus
 
 
 def exclude_each_other(tests: Iterable[Formula]) -> bool:
-    """For literals of one quantity."""
+    """Return whether no value passes all these literals, which are of one quantity."""
     distinct = set(tests)
     passes = [each.atom for each in distinct if each.atom and each.op is ops.ATOM]
     fails = [each.atom for each in distinct if each.atom and each.op is ops.NOT_ATOM]
@@ -29,18 +29,19 @@ def exclude_each_other(tests: Iterable[Formula]) -> bool:
 
 
 def operands(formula: Formula, op: ops.Operator) -> tuple[Formula, ...]:
-    """Its conjuncts or its disjuncts."""
+    """Return the formula's operands if it has this operator, and otherwise the formula alone."""
     return formula.args if formula.op is op else (formula,)
 
 
 def while_waiting(release: Formula) -> Formula:
-    """What holds before the end of a wait: the `a` of `a W b`, which is `b R (a | b)`."""
+    """Return what holds before the end of a wait: the `a` of `a W b`, which is `b R (a | b)`."""
     end, body = release.args
     ends, choices = set(operands(end, ops.OR)), set(operands(body, ops.OR))
     return any_of(choices - ends) if ends < choices else body
 
 
 def entails(known: Formula, wanted: Formula) -> bool:
+    """Return True if `wanted` is seen to hold at each step at which `known` does. False proves nothing."""
     if known is wanted:
         return True
     if wanted.op is ops.AND:

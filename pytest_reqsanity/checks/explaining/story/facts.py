@@ -18,6 +18,8 @@ from .timeline import START, Span, Time, Timeline
 
 
 class Reason(Enum):
+    """The rule of inference that gave a fact."""
+
     #: An entry says so.
     GIVEN = auto()
     SUPPOSED = auto()
@@ -69,8 +71,17 @@ class TooLongError(Exception):
 
 
 class KnownFacts:
+    """The facts derived so far, and the proof search over them.
+
+    Invariant: in each behaviour that meets the entries and the supposition, the timeline's moments can be
+    placed so that all the facts hold.
+    """
+
     def __init__(self, work: int) -> None:
-        """The work is counted, not timed, so that the same set always gets the same story."""
+        """Start with no facts.
+
+        The work is counted, not timed, so that the same set always gets the same story.
+        """
         self.timeline = Timeline()
         self.facts: list[Fact] = []
         #: The ends of the facts' spans: the only steps that are worth a look.
@@ -86,7 +97,7 @@ class KnownFacts:
         self._steps: dict[tuple[Span, tuple[int, ...]], list[Time]] = {}
 
     def copy(self) -> KnownFacts:
-        """For a case. The two draw on the same amount of work."""
+        """Return a copy in which a case can be assumed. The two draw on the same amount of work."""
         twin = copy(self)
         twin.timeline, twin.facts, twin.times = self.timeline.copy(), list(self.facts), dict(self.times)
         twin._filed, twin._real, twin._news = dict(self._filed), list(self._real), dict(self._news)
@@ -94,7 +105,7 @@ class KnownFacts:
         return twin
 
     def add(self, fact: Fact) -> None:
-        """With the parts of it that need no new moment."""
+        """Add a fact unless it is known, with the parts of it that need no new moment."""
         formula, key = fact.formula, _key(fact.formula)
         known = self._filed.get(key, ())
         if formula is TRUE or any(
@@ -115,6 +126,7 @@ class KnownFacts:
             self._steps.clear()
 
     def _parts(self, fact: Fact) -> list[tuple[Formula, Span]]:
+        """Return what follows from the fact's outermost operator alone, each with its span."""
         formula, span = fact.formula, fact.span
         op, steps = formula.op, formula.steps
         if op is ops.AND:
@@ -136,16 +148,17 @@ class KnownFacts:
         return [(body, span)]
 
     def is_real(self, time: Time) -> bool:
+        """Return whether the time is known to be a step, and so not before the first."""
         return self.reality(time) is not None
 
     def reality(self, time: Time) -> Support:
-        """Shows that the time is not before the first step."""
+        """Return the facts which show that the time is not before the first step, or None."""
         if self.timeline.in_order(START, time):
             return ()
         return next(((fact,) for known, fact in self._real if self.timeline.in_order(known, time)), None)
 
     def steps_in(self, span: Span, offsets: tuple[int, ...] = (0,)) -> list[Time]:
-        """The times worth a look, each moved by each offset, that surely are steps of the span."""
+        """Return the times worth a look, each moved by each offset, that surely are steps of the span."""
         if (span, offsets) not in self._steps:
             moved = dict.fromkeys(time.plus(offset) for offset in offsets for time in self.times)
             inside = [time for time in moved if self.timeline.covers(span, Span(time, time))]
@@ -153,7 +166,10 @@ class KnownFacts:
         return self._steps[span, offsets]
 
     def shows(self, formula: Formula, span: Span) -> Support:
-        """That the formula holds at each step of the span."""
+        """Return the facts which show that the formula holds at each step of the span, or None.
+
+        Raises TooLongError once the work is spent.
+        """
         claim = formula, span
         if claim in self._shown:
             return self._shown[claim]
@@ -169,6 +185,7 @@ class KnownFacts:
         return support
 
     def shows_all(self, claims: Iterable[tuple[Formula, Span]]) -> Support:
+        """Return the facts that show all the claims, or None."""
         support: list[Fact] = []
         for claim in claims:
             if (own := self.shows(*claim)) is None:
@@ -177,7 +194,7 @@ class KnownFacts:
         return tuple(support)
 
     def witness(self, formula: Formula, span: Span) -> Support:
-        """Like `shows`, for an operator that looks at other steps, and from what holds there alone."""
+        """Return what `shows` does, for a temporal operator, and from what holds at other steps alone."""
         return _first(map(self.shows_all, self._ways(formula, span)))
 
     def _show(self, formula: Formula, span: Span) -> Support:
@@ -201,7 +218,7 @@ class KnownFacts:
         return by_parts if by_parts is not None else next(((e,) for e in near if e.formula is formula), None)
 
     def _pieced_together(self, test: Formula, span: Span) -> Support:
-        """From facts about numbered steps that follow each other with no gap, as a scenario's do."""
+        """Return facts that show the test piece by piece, on numbered steps with no gap, as in a scenario."""
         pieces = [
             each
             for each in self._filed.get(_key(test), ())
@@ -218,13 +235,14 @@ class KnownFacts:
         return None
 
     def _narrower_choice(self, choice: Formula, span: Span) -> Support:
+        """Return a fact whose cases are all among those of the choice, or None."""
         for each in self._filed.get(ops.OR, ()):
             if set(choice.args).issuperset(each.formula.args) and self.timeline.covers(each.span, span):
                 return (each,)
         return None
 
     def _ways(self, formula: Formula, span: Span) -> Iterator[list[tuple[Formula, Span]]]:
-        """Lists of claims, each of which is enough for a temporal formula to hold throughout the span."""
+        """Yield lists of claims, each enough for a temporal formula to hold throughout the span."""
         op, steps, (first, last), body = formula.op, formula.steps, span, formula.args[-1]
         if op.is_shift:
             yield [(body, span.shifted(-steps if op.is_past else steps))]
@@ -261,7 +279,7 @@ def _key(formula: Formula) -> Hashable:
 
 
 def _reach(formula: Formula, span: Span) -> Span | None:
-    """Where the operand of a universal operator must hold. None for a wait, which may end."""
+    """Return where the operand of a universal operator must hold. None for a wait, which may end."""
     if formula.op.is_window:
         return span.widened(0, formula.steps) if formula.op.is_future else span.widened(-formula.steps, 0)
     is_endless = formula.op is ops.ALWAYS or formula.args[0] is FALSE
@@ -277,7 +295,7 @@ def _first(attempts: Iterable[Support]) -> Support:
 
 
 def _excluding(test: Formula, facts: list[Fact]) -> Support:
-    """The fewest and earliest of these literals that rule the test out."""
+    """Return the fewest and earliest of these literals that rule the test out, or None."""
 
     def excludes(some: list[Fact]) -> bool:
         return exclude_each_other([test, *(each.formula for each in some)])

@@ -24,14 +24,17 @@ _MOST_MOMENTS = 14
 
 
 class Inferences:
-    """Each method yields facts that are not known yet, for the caller to add."""
+    """The rules of inference. Each method yields facts that are not known yet, for the caller to add."""
 
     def __init__(self, known: KnownFacts, excuses: Mapping[str, Container[Formula]]) -> None:
-        """`excuses` are, for each entry, the cases of its choices in which a rule is just not set off."""
+        """Draw on these facts.
+
+        `excuses` are, for each entry, the cases of its choices in which a rule is just not set off.
+        """
         self._known, self._line, self._excuses = known, known.timeline, excuses
 
     def rules_set_off(self) -> Iterator[Fact]:
-        """Rules read as their authors wrote them: from the condition to the response."""
+        """Yield the responses of rules whose triggers are shown, by modus ponens."""
         for rule, span, ruled_out, rest in self._narrowed():
             excuses = self._excuses.get(rule.source, ())
             has_condition = any(each in excuses for each in rule.formula.args)
@@ -41,6 +44,7 @@ class Inferences:
             yield from self._latched(rule, backwards=False)
 
     def rules_read_backwards(self) -> Iterator[Fact]:
+        """Yield what is left of a choice once its other cases are ruled out, as by modus tollens."""
         for rule, span, ruled_out, rest in self._narrowed():
             if len({each.variables for each in rest}) == 1 or len(rest) == 1:
                 yield from self._response(rule, span, ruled_out, any_of(rest))
@@ -48,7 +52,9 @@ class Inferences:
             yield from self._latched(rule, backwards=True)
 
     def promises_kept(self) -> Iterator[Fact]:
-        """A moment for each thing that must happen, and for the end of each wait that cannot last."""
+        """Yield what holds at a new moment: for each thing that must happen, and for the end of each wait
+        that cannot last.
+        """
         for fact in self._promises():
             if self._known.is_real(fact.span.first) and self._line.in_order(*fact.span):
                 yield from self._kept(fact, fact.span.first)
@@ -57,13 +63,16 @@ class Inferences:
                 yield from self._waited(wait, time)
 
     def later_promises_kept(self) -> Iterator[Fact]:
-        """What must happen again and again, also after the other moments."""
+        """Yield what must happen again and again, also after the other moments."""
         for fact in self._promises():
             for time in reversed(self._known.steps_in(fact.span)):
                 yield from self._kept(fact, time)
 
     def beginnings(self) -> Iterator[Fact]:
-        """What holds has become true at some step. That sets off a rule which waits for an edge."""
+        """Yield a step at which a condition that holds has become true.
+
+        That sets off a rule which waits for an edge.
+        """
         known = self._known
         watched = [each for rule in self._facts_with(ops.OR) for each in rule.formula.args]
         for condition in dict.fromkeys(e.args[0] for e in watched if e.op is ops.YESTERDAY and e.steps == 1):
@@ -77,7 +86,10 @@ class Inferences:
                     yield Fact(condition, Span(rise, time), Reason.LEMMA, support=support)
 
     def add_a_late_moment(self) -> bool:
-        """All that lasts for ever meets there. False if there is such a moment already."""
+        """Add a moment at which all that lasts for ever meets.
+
+        Return False if there is one already, or no room.
+        """
         starts = [fact.span.first for fact in self._known.facts if fact.span.last is None]
         steps = self._known.steps_in(Span(START, None))
         if not self._has_room or any(all(self._line.in_order(e, time) for e in starts) for time in steps):
@@ -93,6 +105,7 @@ class Inferences:
         return [fact for fact in self._known.facts if fact.formula.op is op]
 
     def _promises(self) -> list[Fact]:
+        """Return the facts which say that something happens at a step that they leave open."""
         return [
             fact
             for fact in self._known.facts
@@ -100,7 +113,9 @@ class Inferences:
         ]
 
     def _narrowed(self) -> Iterator[tuple[Fact, Span, list[Formula], list[Formula]]]:
-        """Each choice, where some of its cases are ruled out: those cases, and the others."""
+        """Yield each choice and a span in which some of its cases are ruled out, with those cases and the
+        others.
+        """
         known = self._known
         stretches = dict.fromkeys(fact.span for fact in known.facts if fact.span.first != fact.span.last)
         for rule in self._facts_with(ops.OR):
@@ -122,7 +137,8 @@ class Inferences:
             yield Fact(rest, span, Reason.RULE, rule.source, rule, support, negate(any_of(ruled_out)))
 
     def _latched(self, rule: Fact, backwards: bool) -> Iterator[Fact]:
-        """By induction: a rule whose response sets it off again at the next step, or the one before.
+        """Yield what lasts by induction, from a rule whose response sets it off again at the next step or the
+        one before.
 
         Read `backwards`, a part of its condition stands for the response.
         """
@@ -143,6 +159,7 @@ class Inferences:
                     yield Fact(lasting, now, Reason.RULE, rule.source, rule, support, premise)
 
     def _kept(self, promise: Fact, time: Time) -> Iterator[Fact]:
+        """Yield the goal of a promise made at this time, at a new moment, and what holds until then."""
         formula, known = promise.formula, self._known
         if not self._has_room or known.witness(formula, Span.at(time)) is not None:
             return
@@ -160,6 +177,9 @@ class Inferences:
             yield Fact(held, between, Reason.PART, promise.source, promise, support)
 
     def _waited(self, wait: Fact, time: Time) -> Iterator[Fact]:
+        """Yield what follows from a wait that starts at this time: that it lasts, or that it ends before it
+        is broken.
+        """
         known, end, held = self._known, wait.formula.args[0], while_waiting(wait.formula)
         # In `b R a`, unlike `a W b`, the `a` still holds at the step with `b`.
         beyond = int(held is wait.formula.args[1])
@@ -181,7 +201,7 @@ class Inferences:
 
 
 def weakest(cases: list[Formula]) -> list[Formula]:
-    """The same choice, without the cases that another one includes."""
+    """Return the same choice, without the cases that another one includes."""
     for case in list(cases):
         if any(other is not case and entails(case, other) for other in cases):
             cases = [each for each in cases if each is not case]

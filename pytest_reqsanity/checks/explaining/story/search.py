@@ -37,6 +37,8 @@ class Contradiction(NamedTuple):
 
 
 class Cases(NamedTuple):
+    """A proof by cases, each of which is refuted."""
+
     #: The choice, and what rules out those of its cases that are not listed.
     facts: tuple[Fact, ...]
     branches: list[tuple[Fact, Proof]]
@@ -46,6 +48,8 @@ Proof: TypeAlias = Contradiction | Cases
 
 
 class Aids(NamedTuple):
+    """What the search is told beside the formulas."""
+
     #: See `Inferences`.
     excuses: Mapping[str, Container[Formula]]
     #: The solver, for the arithmetic of a single step.
@@ -53,7 +57,11 @@ class Aids(NamedTuple):
 
 
 def refute(supposed: Formula, given: Mapping[str, Formula], aids: Aids) -> Proof | None:
-    """Shows that the entries' formulas, by id, rule out the supposition. All are about the first step."""
+    """Return a proof that the entries' formulas, by id, rule out the supposition; or None if no short one is
+    found.
+
+    All are about the first step.
+    """
     if max(map(_depth, [supposed, *given.values()])) > _DEEPEST_FORMULA:
         return None
     known = KnownFacts(_WORK)
@@ -66,7 +74,7 @@ def refute(supposed: Formula, given: Mapping[str, Formula], aids: Aids) -> Proof
 
 
 def facts_behind(facts: Iterable[Fact]) -> set[Fact]:
-    """These, and all that they rest on."""
+    """Return these facts, and all that they rest on."""
     found, stack = set[Fact](), list(facts)
     while stack:
         if (fact := stack.pop()) not in found:
@@ -76,14 +84,18 @@ def facts_behind(facts: Iterable[Fact]) -> set[Fact]:
 
 
 def cited_in(proof: Proof) -> list[Fact]:
+    """Return the facts that the proof and its branches name themselves."""
     below = [cited_in(each) for _, each in proof.branches] if isinstance(proof, Cases) else []
     return [*proof.facts, *(fact for facts in below for fact in facts)]
 
 
 def _refute(known: KnownFacts, aids: Aids, splits: int) -> Proof | None:
+    """Return a proof from these facts with at most so many nested case splits, or None."""
     infer = Inferences(known, aids.excuses)
     plain = infer.rules_set_off, infer.promises_kept, infer.beginnings, infer.rules_read_backwards
     late_rounds = 2
+    # Invariant: every fact follows from the entries, the supposition and the cases assumed. Each turn adds
+    # facts by the plainest inference that has any, and depth, moments and work are all bounded, so it ends.
     while not (clashes := list(_clashes(known))):
         if any(_add(known, inference()) for inference in plain):
             continue
@@ -94,6 +106,7 @@ def _refute(known: KnownFacts, aids: Aids, splits: int) -> Proof | None:
 
 
 def _add(known: KnownFacts, facts: Iterable[Fact]) -> bool:
+    """Add the facts whose chains are short enough, and return whether any was new."""
     before = len(known.facts)
     for fact in facts:
         if fact.depth <= _LONGEST_CHAIN:
@@ -102,6 +115,7 @@ def _add(known: KnownFacts, facts: Iterable[Fact]) -> bool:
 
 
 def _clashes(known: KnownFacts) -> Iterator[Contradiction]:
+    """Yield a contradiction for each fact whose negation can be shown at one of its steps."""
     for fact in known.facts:
         op = fact.formula.op
         if op is ops.AND or op in (ops.ALWAYS, ops.THROUGHOUT, ops.NEXT):  # Their parts say as much.
@@ -117,7 +131,9 @@ def _clashes(known: KnownFacts) -> Iterator[Contradiction]:
 
 
 def _clash_of_sums(known: KnownFacts, aids: Aids) -> Contradiction | None:
-    """Comparisons of different sums that no values meet at one step, like `a <= b`, `b < c` and `c <= a`."""
+    """Return comparisons of different sums that no values meet at one step, like `a <= b`, `b < c` and `c <=
+    a`.
+    """
 
     def clash(facts: list[Fact]) -> bool:
         return not aids.are_possible([eventually(all_of(each.formula for each in facts))])
@@ -139,6 +155,7 @@ def _length(clash: Contradiction) -> tuple[int, int]:
 
 
 def _by_cases(known: KnownFacts, aids: Aids, splits: int) -> Proof | None:
+    """Return a proof that splits one of the latest open choices, or None."""
     choices = [
         fact
         for fact in reversed(known.facts)
@@ -151,6 +168,7 @@ def _by_cases(known: KnownFacts, aids: Aids, splits: int) -> Proof | None:
 
 
 def _is_open(known: KnownFacts, choice: Fact) -> bool:
+    """Return whether the choice holds at some step, and none of its cases is shown at the first of those."""
     now = Span.at(choice.span.first)
     return known.timeline.in_order(*choice.span) and not any(
         known.shows(case, now) is not None for case in choice.formula.args
@@ -158,6 +176,7 @@ def _is_open(known: KnownFacts, choice: Fact) -> bool:
 
 
 def _split(known: KnownFacts, choice: Fact, aids: Aids, splits: int) -> Proof | None:
+    """Return a proof by the cases of this choice; or None unless each is refuted with its own help."""
     now = Span.at(choice.span.first)
     against = {case: known.shows(negate(case), now) for case in choice.formula.args}
     cases = weakest([case for case, support in against.items() if support is None])

@@ -26,6 +26,7 @@ _SHORT = 8
 
 
 def tell(proof: Proof, vocabulary: Vocabulary) -> list[Sentence]:
+    """Return the sentences of a proof, starting with what it supposes."""
     teller = _Teller(proof, vocabulary)
     teller.tell_facts(each for each in facts_behind(cited_in(proof)) if each.reason is Reason.SUPPOSED)
     teller.tell_proof(proof)
@@ -33,6 +34,11 @@ def tell(proof: Proof, vocabulary: Vocabulary) -> list[Sentence]:
 
 
 class _Teller:
+    """Collects the sentences of a proof.
+
+    Invariant: a fact is told at most once, and after those that it rests on.
+    """
+
     def __init__(self, proof: Proof, vocabulary: Vocabulary) -> None:
         self.sentences: list[Sentence] = []
         self._vocabulary = vocabulary
@@ -51,6 +57,7 @@ class _Teller:
                 self._cited.add(fact.parent)
 
     def tell_proof(self, proof: Proof) -> None:
+        """Tell what the proof rests on, and then its cases, or mark its last sentence as the clash."""
         before = len(self.sentences)
         self.tell_facts(proof.facts)
         if isinstance(proof, Cases):
@@ -72,7 +79,7 @@ class _Teller:
         )
 
     def tell_facts(self, facts: Iterable[Fact]) -> None:
-        """Each after what it rests on. What an entry says outright comes where it is needed."""
+        """Tell each fact after what it rests on. What an entry says outright comes where it is needed."""
         for fact in sorted(set(map(_whole, facts)), key=self._turn):
             if fact not in self._done:
                 self._done.add(fact)
@@ -85,6 +92,7 @@ class _Teller:
                 self._tell(fact)
 
     def _turn(self, fact: Fact) -> tuple[bool, bool, int]:
+        """Return a key that sorts given events first, then other given facts and derived ones."""
         is_given = fact.reason is Reason.GIVEN
         return is_given and self._needed(fact).op is not ops.EVENTUALLY, not is_given, fact.number
 
@@ -109,6 +117,7 @@ class _Teller:
             self._tell_rule(fact, claim)
 
     def _tell_rule(self, fact: Fact, claim: Formula) -> None:
+        """Tell a rule's response, with its premise unless the sentence before has just shown that."""
         rule, premise, (first, last) = fact.parent, fact.premise, fact.span
         assert rule is not None
         while rule.reason is Reason.RULE and rule.parent and self._needed(rule) is TRUE:
@@ -138,7 +147,7 @@ class _Teller:
         self._last, self._focus = fact, self._end_of(fact, claim)
 
     def _end_of(self, fact: Fact, claim: Formula) -> Time | None:
-        """The one step that the claim is about in the end, if there is one."""
+        """Return the one step that the claim is about in the end, if there is one."""
         while claim.op.arity == 1 and (claim.op.is_shift or claim.op.is_existential):
             if len(self._parts[fact]) != 1:
                 return None
@@ -147,7 +156,7 @@ class _Teller:
         return fact.span.first if is_of_one_step and fact.span.first == fact.span.last else None
 
     def _needed(self, fact: Fact) -> Formula:
-        """The fact, weakened to what the proof uses of it."""
+        """Return the fact, weakened to what the proof uses of it."""
         formula, op = fact.formula, fact.formula.op
         if fact in self._cited:
             return formula
@@ -164,6 +173,7 @@ class _Teller:
 
 
 def _whole(fact: Fact) -> Fact:
+    """Return the fact of which this one is a part, or itself."""
     while fact.reason is Reason.PART and fact.parent:
         fact = fact.parent
     return fact
@@ -174,7 +184,7 @@ def _ends_a_wait(fact: Fact) -> bool:
 
 
 def _is_standing(rule: Fact) -> bool:
-    """Whether an entry demands it at every step, come what may."""
+    """Return whether an entry demands the rule at every step, come what may."""
     return rule.span == Span(START, None) and _whole(rule).reason is Reason.GIVEN
 
 
@@ -189,6 +199,7 @@ _LONGEST_SENTENCE = 45
 
 
 def find_story(problem: Problem, essences: Sequence[Essence]) -> list[Sentence]:
+    """Return a short story of why the essences show the problem, naming each of them; or no sentences."""
     if essences[0].constraint is FALSE:  # The types alone rule it out, so its own words are all there is.
         entry, written = essences[0][:2]
         demand = Expr("not", (written,)) if entry.group == "forbidden" else written
@@ -227,7 +238,10 @@ def _without_repeats(sentences: list[Sentence]) -> list[Sentence]:
 
 
 def _with_glosses(sentences: list[Sentence]) -> list[Sentence]:
-    """That `taxiing` clashes with `!slow` shows only once both are known to be about `speed`."""
+    """Return the sentences, each with the definitions that it must spell out.
+
+    That `taxiing` clashes with `!slow` shows only once both are known to be about `speed`.
+    """
     names = [_names_in(each) for each in sentences]
     users: defaultdict[object, set[str | None]] = defaultdict(set)
     for name in chain(*names):

@@ -30,6 +30,8 @@ _SPELLINGS = {
 
 
 class Vocabulary:
+    """Remembers which tree each formula came from, to tell a derived formula in its authors' words."""
+
     def __init__(self) -> None:
         self._written: dict[Formula, Expr] = {}
         #: Comparisons, definitions and shorthands that the normal form has merged into what is round them.
@@ -37,7 +39,9 @@ class Vocabulary:
         self._places: dict[object, int] = {}
 
     def learn(self, tree: Expr) -> set[Formula]:
-        """Returns the ways in which the tree's implications can be met by not being set off."""
+        """Remember the tree's words, and return the ways in which its implications can be met by not being
+        set off.
+        """
         lowering, excuses = Lowering(tree), set[Formula]()
         for node in postorder(tree, stop_at=takes_terms):
             meaning = lowering.meaning(node)
@@ -55,13 +59,15 @@ class Vocabulary:
         return excuses
 
     def learn_tests(self, tree: Expr) -> None:
-        """For a tree that no author wrote, whose `state == 0` must not hide their `state == idle`."""
+        """Remember only the tests of a tree that no author wrote, whose `state == 0` must not hide their
+        `state == idle`.
+        """
         for node in postorder(tree, stop_at=takes_terms):
             if takes_terms(node) or node.op == "variable":
                 self.learn(node)
 
     def completed(self, kept: Iterable[Formula], conjunction: Formula) -> set[Formula]:
-        """Some of its conjuncts, with the other halves of comparisons: `x == 0` is two of them."""
+        """Return the `kept` conjuncts, with the other halves of comparisons: `x == 0` is two of them."""
         parts = set(kept)
         for whole in self._wholes:
             is_a_comparison = whole.op is ops.AND and _is_a_comparison(self._written[whole])
@@ -70,7 +76,7 @@ class Vocabulary:
         return parts
 
     def expr(self, formula: Formula) -> Expr:
-        """A tree with the formula's meaning."""
+        """Return a tree with the formula's meaning."""
         op = formula.op
         if formula in self._written:
             return self._written[formula]
@@ -92,6 +98,7 @@ class Vocabulary:
         return Expr(_SPELLINGS[op], (self.expr(first), self.expr(body)))
 
     def _regrouped(self, junction: Formula) -> list[Formula]:
+        """Return the operands, with those that an author wrote as one whole joined again."""
         loose, groups = set(junction.args), []
         for whole in sorted(self._wholes, key=lambda each: -len(each.args)):
             if whole.op is junction.op and loose.issuperset(whole.args):
@@ -100,7 +107,9 @@ class Vocabulary:
         return sorted([*groups, *loose], key=self._place)
 
     def _place(self, formula: Formula) -> tuple[bool, list[int], bytes]:
-        """What holds now comes before what holds at other steps, and otherwise it is as in the text."""
+        """Return a key that sorts what holds now before what holds at other steps, and otherwise as in the
+        text.
+        """
         is_temporal = any(node.op.is_temporal for node in formula.outline.nodes)
         return is_temporal, sorted(self._places.get(each, 0) for each in formula.variables), formula.digest
 
@@ -110,6 +119,7 @@ def _is_a_comparison(node: Expr) -> bool:
 
 
 def _test(atom: Atom, holds: bool) -> Expr:
+    """Return a tree for an atom, or for its negation, that no author wrote."""
     subject = Expr("variable", value=atom.variable)
     if atom.variable.kind == "bool":
         return subject if holds else Expr("not", (subject,))

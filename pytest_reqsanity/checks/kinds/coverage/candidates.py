@@ -110,7 +110,7 @@ def path_candidates(context: Context, offered: Sequence[Entry]) -> list[Candidat
 
 
 def _in_order(candidates: Iterable[Candidate]) -> list[Candidate]:
-    """The preferred first, and each meaning once."""
+    """Return the candidates with the preferred first, and each meaning once."""
 
     def preference(candidate: Candidate) -> tuple[object, ...]:
         origin, entry = candidate
@@ -125,7 +125,9 @@ def _in_order(candidates: Iterable[Candidate]) -> list[Candidate]:
 
 
 def _shapes(formulas: Iterable[Expr], signal: Variable | None = None) -> list[Expr]:
-    """For each rule, or each whose response mentions `signal`: its converse, and its trigger's absence."""
+    """Return two shapes for each rule, or each whose response mentions `signal`: its converse, and its
+    trigger's absence.
+    """
     shapes = []
     for trigger, response in chain.from_iterable(map(standing_implications, formulas)):
         if signal is not None and signal not in variables_in(response):
@@ -147,7 +149,7 @@ def _literals_to_demand(context: Context, signal: Variable, obligations: Sequenc
 
 
 def _conditions_for(context: Context, signal: Variable) -> list[Expr]:
-    """Atoms that might govern the signal: those of its own entries, inputs first; then any inputs."""
+    """Return atoms that might govern the signal: those of its own entries, inputs first; then any inputs."""
     spec = context.spec
     near = distinct(atom for formula in _formulas_about(context, signal) for atom in atoms_in(formula))
     near.sort(key=lambda atom: any(each.name not in spec.inputs for each in variables_in(atom)))

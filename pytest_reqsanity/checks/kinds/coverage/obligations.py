@@ -29,7 +29,7 @@ class Obligation(NamedTuple):
     demand: str
 
     def can_break(self, formula: Formula) -> bool:
-        """False if the change can only help the formula, which is monotone in its literals."""
+        """Return False if the change can only help the formula, which is monotone in its literals."""
         return any(
             node.atom is not None and self._can_falsify(node.atom, node.op is ops.ATOM)
             for node in formula.outline.nodes
@@ -54,7 +54,10 @@ def obligations_of(spec: Specification) -> list[Obligation]:
 
 
 def _directions_of(signal: Variable) -> Sequence[str]:
-    """A signal that its type fixes has none, and nor has a value that no formula can name."""
+    """Return the directions in which the signal can be demanded.
+
+    A signal that its type fixes has none, and nor has a value that no formula can name.
+    """
     if is_constant(signal):
         return ()
     if signal.is_numeric:
@@ -72,7 +75,9 @@ def copy_of(signal: Variable, spec: Specification) -> Variable:
 def breach(
     obligation: Obligation, copy: Variable, assumptions: Sequence[Formula], target: Formula
 ) -> Formula:
-    """The copy, the signal changed in the obligation's direction, breaks the target but no assumption."""
+    """Return the formula by which the copy, the signal changed in this direction, breaks the target but no
+    assumption.
+    """
     signal = obligation.signal
     outcome = nf.all_of([*assumptions, nf.negate(target)])
     changed = nf.rewrite(outcome, partial(_with_copy, signal, copy))
@@ -80,7 +85,7 @@ def breach(
 
 
 def _direction(obligation: Obligation, copy: Variable, outcome: Formula) -> Formula:
-    """At one step, the copy equals the signal or has moved away in the obligation's direction."""
+    """Return the test of a step at which the copy equals the signal, or has moved in this direction."""
     signal, demand = obligation
     if signal.kind == "enum":
         others = [label for label in signal.values if label != demand]

@@ -42,7 +42,7 @@ class Advice(NamedTuple):
 
 
 def offered_entries(context: Context) -> tuple[list[Entry], list[str]]:
-    """The candidates of the file and of the options, and a warning for each that cannot be read."""
+    """Return the candidates of the file and of the options, and a warning for each that cannot be read."""
     entries = [
         replace(entry, id="", ltl=entry.ltl or format_expr(entry.expr))
         for entry in context.spec.candidates

@@ -27,7 +27,10 @@ class Vetting:
         self._accepted.append(entry)
 
     def makes_sense(self, candidate: Candidate, clock: Clock) -> bool:
-        """It can hold, its trigger can happen, and it says something. These are a few small questions."""
+        """Return whether the candidate can hold, its trigger can happen, and it says something.
+
+        These are a few small questions.
+        """
         context, entry = self._context, candidate.entry
         together = self._demanded(*self._accepted, entry)
         if any(
@@ -42,7 +45,7 @@ class Vetting:
         return not self._is_redundant(entry, self._accepted, clock)
 
     def does_no_harm(self, candidate: Candidate, clock: Clock) -> bool:
-        """It survives pasting, and takes away nothing that another entry needs."""
+        """Return whether the candidate survives pasting, and takes away nothing that another entry needs."""
         context, entry = self._context, candidate.entry
         if not self._reads_back(entry):
             return False
@@ -67,13 +70,13 @@ class Vetting:
         return pasted.constraint is entry.constraint
 
     def _connected_to(self, formula: Formula) -> Iterator[Entry]:
-        """The entries that the formula can affect, nearest first."""
+        """Yield the entries that the formula can affect, nearest first."""
         context = self._context
         for layer in context.oracle.pool.layers(formula.variables, context.universal | context.existential):
             yield from (context.entries[number] for number in layer)
 
     def _makes_redundant(self, entry: Entry, clock: Clock) -> bool:
-        """Looks only at the entries that share a variable with it."""
+        """Return whether the candidate makes an entry redundant, of those that share a variable with it."""
         context = self._context
         near = next(context.oracle.pool.layers(entry.constraint.variables, ~context.assumptions), [])
         for other in (*self._accepted, *(context.entries[number] for number in near)):

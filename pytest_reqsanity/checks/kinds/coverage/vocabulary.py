@@ -16,7 +16,7 @@ from pytest_reqsanity.specification.model import Entry
 
 
 def model_of(entry: Entry) -> Expr:
-    """The formula that candidates take after."""
+    """Return the formula that candidates take after."""
     assert entry.expr is not None
     return entry.syntax.gist(entry.expr)
 
@@ -31,7 +31,7 @@ def _is_named_atom(node: Expr) -> bool:
 
 
 def plain_atoms(signal: Variable) -> list[Expr]:
-    """What can be said of a variable from its type alone."""
+    """Return what can be said of a variable from its type alone."""
     name = Expr("variable", value=signal)
     if signal.kind == "bool":
         return [name]
@@ -46,13 +46,13 @@ def has_label(signal: Variable, label: str) -> Expr:
 
 
 def distinct(exprs: Iterable[Expr]) -> list[Expr]:
-    """Each text once, shortest first, whatever the order in which they came."""
+    """Return the trees with each text once, shortest first, whatever the order in which they came."""
     by_text = {format_expr(expr): expr for expr in exprs}
     return [by_text[text] for text in sorted(by_text, key=lambda text: (len(text), text))]
 
 
 def opposite(expr: Expr) -> Expr:
-    """The negation as a person would write it, with `!` inside the unary operators."""
+    """Return the negation as a person would write it, with `!` inside the unary operators."""
     outer = []
     while expr.op in UNARY_TEMPORAL and expr.alias is None:
         outer.append(expr)

@@ -96,7 +96,7 @@ def _finding(context: Context, entry: Entry, subset: int, clock: Clock) -> Findi
 
 
 def _dead_guard(context: Context, entry: Entry, subset: int, clock: Clock) -> str:
-    """A condition that the subset rules out, and without which the entry asks nothing."""
+    """Return a condition that the subset rules out, and without which the entry asks nothing."""
     violation = negate(entry.constraint)
     for words, happens in guards_of(entry):
         if (
@@ -110,7 +110,7 @@ def _dead_guard(context: Context, entry: Entry, subset: int, clock: Clock) -> st
 
 
 def guards_of(entry: Entry) -> Iterator[tuple[str, Formula]]:
-    """Each as its author would write it, and the behaviours in which it happens."""
+    """Yield each guard of the entry as its author would write it, with the behaviours in which it happens."""
     assert entry.expr is not None
     for guard in (
         find_guards(entry.expr, is_positive=entry.group != "forbidden") if entry.is_universal else ()

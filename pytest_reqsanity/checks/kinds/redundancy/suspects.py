@@ -22,7 +22,7 @@ class Suspects:
         self._checker = checker
 
     def marked_in(self, result: Result) -> Result:
-        """The result, with the entries of each implying set marked that are in doubt."""
+        """Return the result, with the entries of each implying set marked that are in doubt."""
         suspects, are_all_known = self._find()
         findings = tuple(
             replace(
@@ -93,7 +93,7 @@ class _DeadTriggerSurvey:
         self._is_complete = True
 
     def run(self, clock: Clock) -> Result:
-        """A finding for each dead trigger, and each of its main causes, with the entry's id in `part`."""
+        """Return a finding for each main cause of each dead trigger, with the entry's id in `part`."""
         context, started_with = self._context, len(self._waiting)
         while self._waiting:
             entry = self._waiting[-1]
@@ -117,7 +117,7 @@ class _DeadTriggerSurvey:
 
 
 def _main_causes(dead: Result) -> list[tuple[str, ...]]:
-    """The smallest sets, and those that no change to these could mend."""
+    """Return the smallest sets, and those that no change to these could mend."""
     causes: list[tuple[str, ...]] = []
     for finding in dead.findings:
         is_smallest = len(finding.ids) == len(dead.findings[0].ids)
@@ -127,7 +127,10 @@ def _main_causes(dead: Result) -> list[tuple[str, ...]]:
 
 
 def _entries_at_fault(findings: Iterable[Finding]) -> set[str]:
-    """A set that holds another one only passes that fault on, so its further entries are bystanders."""
+    """Return the ids in the findings' sets that hold no other.
+
+    A set that holds another one only passes that fault on, so its further entries are bystanders.
+    """
     roots: dict[str, list[frozenset[str]]] = {}
     for ids in sorted({frozenset(finding.ids) for finding in findings}, key=len):
         if not any(root < ids for each in ids for root in roots.get(each, ())):

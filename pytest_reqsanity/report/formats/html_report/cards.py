@@ -81,7 +81,7 @@ class Cards:
         typed: Content = entry.source
         if cuts is not None:
             typed = [tag("mark", text) if is_left else text for text, is_left in pieces(entry.source, cuts)]
-        words = entry.text or ("" if entry.language == "fretish" else entry.english)
+        words = entry.text or ("" if entry.has_own_notation else entry.english)
         return join(
             link, " ", words and (entry.text or prose(words), tag("br")), tag("code", typed, class_="typed")
         )

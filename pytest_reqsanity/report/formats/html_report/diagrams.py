@@ -52,7 +52,7 @@ def timing_diagram(table: StepTable, duration: Duration | None = None, remark: s
 
 
 def _wave(values: list[str], left: int, top: int, step: int) -> Iterator[Markup]:
-    """Yield one signal's shapes: a line that is high or low for a Boolean, and labelled boxes for the rest."""
+    """Yield one signal's shapes: a high or low line for a Boolean, and labelled boxes for the rest."""
     if ELLIPSIS in values and len(values) > 1:
         gap = values.index(ELLIPSIS)
         for start, end in pairwise(sorted({0, gap, gap + 1, len(values)})):

@@ -200,7 +200,7 @@ class _Section:
             role(entry),
             ", ".join(entry.tags),
         ]
-        says: list[Content] = [tag("div", text) for text in (entry.text, entry.pattern) if text]
+        says: list[Content] = [tag("div", text) for text in (entry.text, entry.sentence) if text]
         if entry.formula:
             says.append(tag("div", tag("code", entry.formula)))
         if entry.reading and entry.reading != entry.formula:

@@ -18,7 +18,7 @@ def fenced(text: str, language: str) -> str:
 
 
 def prose(text: str) -> str:
-    """Return our own sentence with the users' text in it escaped. Code spans stay, since they hold no markup."""
+    """Return our own sentence with the users' text in it escaped. Code spans hold no markup, and stay."""
     pieces = _CODE_SPAN.split(one_line(text))
     if not all(pieces[2:-1:2]):  # Spans that touch would be read as one, with other limits.
         return escape(text)

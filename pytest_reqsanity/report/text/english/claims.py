@@ -35,7 +35,7 @@ class Claim:
     opposite: Claim = field(init=False)
 
     def members(self, op: str) -> tuple[Claim, ...]:
-        """Its operands if it is such an "and" or "or", and otherwise itself."""
+        """Return its operands if it is such an "and" or "or", and otherwise itself."""
         return self.args if self.op == op else (self,)
 
 
@@ -53,7 +53,7 @@ class Claims:
         return made[root]
 
     def joined(self, op: str, parts: Sequence[Claim]) -> Claim:
-        """An "and" or an "or", without the constant that changes nothing."""
+        """Return an "and" or an "or", without the constant that changes nothing."""
         neutral = "true" if op == "and" else "false"
         members = [each for part in parts for each in part.members(op) if each.op != neutral]
         return members[0] if len(members) == 1 else self._pair(op if members else neutral, members)
@@ -121,7 +121,7 @@ class Claims:
         return self._pair(op, (body,), first, last)
 
     def _pair(self, op: str, args: Sequence[Claim], first: int = 0, last: int | None = None) -> Claim:
-        """A claim, linked with its opposite."""
+        """Return a claim, linked with its opposite."""
         claim = self._one(op, args, first, last)
         opposites = [arg.opposite for arg in args]
         if op in ("<->", "xor"):
@@ -148,7 +148,7 @@ def _sum(steps: int, more: int) -> int:
 
 
 def _is_said_whole(node: Expr) -> bool:
-    """Whether it is said as a whole, and not through its operands."""
+    """Return whether it is said as a whole, and not through its operands."""
     if node.alias is not None or (node.written and node.written.op not in ("rose", "fell")):
         return True
     if node.op in ("==", "!="):

@@ -32,7 +32,7 @@ def condition_words(node: Expr, is_denied: bool, is_past: bool) -> str:
 
 
 def is_flag(node: Expr) -> bool:
-    """Whether it is a name that holds or is false."""
+    """Return whether it is a name that holds or is false."""
     return node.alias is not None or not node.args
 
 
@@ -61,13 +61,15 @@ def _choice(members: list[str], is_among: bool) -> str:
 
 
 def length_of(steps: int, step: Duration | None = None) -> str:
-    """In the unit that its author chose; failing that as a duration, if `step` gives several steps one."""
+    """Return so many steps in words: in their author's unit, or else as a duration if `step` gives several
+    steps one.
+    """
     is_timed = steps > 1 or isinstance(steps, TimedSteps)
     return (is_timed and _duration(steps, step)) or count(steps, "step")
 
 
 def span_of(first: int, last: int, step: Duration | None) -> str:
-    """As in "2 to 5 steps" and "20 ms to 1 s"."""
+    """Return a window in words, as in "2 to 5 steps" and "20 ms to 1 s"."""
     opening, closing = _duration(first, step), _duration(last, step)
     if opening or closing:
         return f"{opening or count(first, 'step')} to {closing or count(last, 'step')}"

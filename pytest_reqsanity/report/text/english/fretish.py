@@ -52,7 +52,9 @@ _DUTIES = {
 
 
 def reading_of_clauses(clauses: Clauses, step: Duration | None) -> str:
-    """Nothing for a plain invariant, which says just what it seems to."""
+    """Return a FRETish sentence's meaning in plain words; nothing for an invariant, which says what it seems
+    to.
+    """
     if clauses.timing in ("always", "never") and not (clauses.scope or clauses.condition):
         return ""
     return f"Read as: {clause_words(clauses, step, _LONGEST_PART)}."

@@ -48,7 +48,7 @@ class Clause(NamedTuple):
     shape: Shape = Shape.PLAIN
 
     def bare_if(self, *shapes: Shape) -> str:
-        """The text, in brackets unless it is plain or has one of these shapes."""
+        """Return the text, in brackets unless it is plain or has one of these shapes."""
         return self.text if self.shape is Shape.PLAIN or self.shape in shapes else f"({self.text})"
 
 
@@ -138,7 +138,7 @@ class Grammar:
         return Clause(opening + text, Shape.WIDE if others else Shape.LIST)
 
     def _with_edges(self, members: Sequence[Claim]) -> list[Claim | _RisingEdge]:
-        """The members of a conjunction, with each `c & Y !c` as one."""
+        """Return the members of a conjunction, with each `c & Y !c` as one."""
         found: dict[int, Claim | _RisingEdge] = {each.key: each for each in members}
         for each in members:
             if each.op in ("Y", "Z") and each.first == 1 and found.get(each.key) is each:
@@ -231,7 +231,7 @@ class Grammar:
         return _after("at every step" if is_whole else time, (yield body, Stance.THEN))
 
     def _as_rule(self, body: Claim) -> tuple[Claim, Claim] | None:
-        """The condition and the response of `a -> b`, or of `!a | b`."""
+        """Return the condition and the response of `a -> b`, or of `!a | b`."""
         if body.op == "->":
             return body.args[0], body.args[1]
         if body.op != "or":
@@ -293,7 +293,7 @@ class Grammar:
         )
 
     def _more(self, steps: int) -> str:
-        """To follow "the next" or "the last"."""
+        """Return so many steps in words that can follow "the next" or "the last"."""
         return self._length(steps).removeprefix("one ")
 
 
@@ -308,7 +308,7 @@ def _now(stance: Stance) -> str:
 
 
 def _is_state(claim: Claim) -> bool:
-    """Whether it is a condition of which one can say that it stays so."""
+    """Return whether it is a condition of which one can say that it stays so."""
     node = claim.condition
     return node is not None and (node.written or node).op not in ("changed", "stable")
 

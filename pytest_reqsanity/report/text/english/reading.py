@@ -35,18 +35,18 @@ _STRETCHES = {
 
 
 def reading_of(expr: Expr, step: Duration | None = None) -> str:
-    """A sentence, for a formula that is to hold at the first step."""
+    """Return an English sentence for a formula that is to hold at the first step."""
     return _sentence(_from_the_start(expr, step))
 
 
 def phrase_of(expr: Expr, step: Duration | None = None) -> str:
-    """A clause, for a formula that holds at a step of which the reader has just been told."""
+    """Return an English clause for a formula that holds at a step of which the reader has just been told."""
     claims = Claims()
     return Grammar(claims, step).clause(claims.of(expr), Stance.NOW).text
 
 
 def reading_of_entry(entry: Entry, step: Duration | None = None) -> str:
-    """What a formalised entry demands, with its group and its quantifier worked in."""
+    """Return in English what a formalised entry demands, with its group and its quantifier worked in."""
     if entry.expr is None:
         raise ValueError(f"{entry.id} has no formula")
     own_words = _OWN_WORDS.get(entry.language)
@@ -66,18 +66,16 @@ def reading_of_entry(entry: Entry, step: Duration | None = None) -> str:
     return f"This must not be so: {words or _from_the_start(entry.expr, step)}."
 
 
-def caption_of(entry: Entry, step: Duration | None) -> tuple[str, bool]:
-    """Return the English that reports put beside an entry, and whether its author ever saw its formula.
+def caption_of(entry: Entry, step: Duration | None) -> str:
+    """Return the English that reports put beside an entry.
 
     An entry that has prose or a sentence gets none, unless its language has something to spell out.
     """
     if entry.expr is None:
-        return "", False
+        return ""
     if caption := _CAPTIONS.get(entry.language):
-        english = caption(entry.syntax, step)
-    else:
-        english = "" if entry.text or entry.sentence else reading_of_entry(entry, step)
-    return english, not entry.syntax.has_own_notation
+        return caption(entry.syntax, step)
+    return "" if entry.text or entry.sentence else reading_of_entry(entry, step)
 
 
 def _sentence(words: str) -> str:
@@ -110,7 +108,7 @@ def _anchored(claim: Claim, grammar: Grammar, first: str) -> str:
 
 
 def _is_about_the_whole(root: Claim) -> bool:
-    """Whether it speaks only of the behaviour as a whole, so that the first step need not be named."""
+    """Return whether it speaks only of the behaviour as a whole, so that the first step need not be named."""
     stack = [root]
     while stack:
         claim = stack.pop()

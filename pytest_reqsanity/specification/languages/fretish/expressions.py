@@ -78,13 +78,16 @@ class ExpressionParser(PrecedenceParser):
         self.text, self.names = text, names
 
     def take(self, *words: str) -> str:
-        """The next token in lower case, and moves on, if it is one of these. Otherwise nothing."""
+        """Take the next token and return it in lower case, if it is one of these.
+
+        Otherwise return nothing.
+        """
         word = self.peek().lower()
         self.next += word in words
         return word if word in words else ""
 
     def expected(self, what: str, advice: str = "") -> FormulaSyntaxError:
-        """An error at the next token."""
+        """Return an error at the next token."""
         token, before = self.peek(), self.tokens[self.next - 1][0] if self.next else ""
         if not token:
             return self.error(f"the sentence ends too early; expected {what} after this", min(self.next, 1))
@@ -104,7 +107,10 @@ class ExpressionParser(PrecedenceParser):
         return token[:1] in tuple(OPENING_QUOTES) or (is_word(token) and token.lower() not in KEYWORDS)
 
     def expression(self, what: str, *, may_be_continued: bool = False) -> Expr:
-        """Reads as far as it can. If a further condition may follow, `and when` is left for that."""
+        """Read an expression as far as it goes.
+
+        If a further condition may follow, `and when` is left for that.
+        """
         wants_operand = True
         while True:
             if wants_operand:
@@ -128,7 +134,7 @@ class ExpressionParser(PrecedenceParser):
         return self.operands.pop()[0]
 
     def _before_operand(self, what: str) -> bool:
-        """Returns whether an operand is still wanted."""
+        """Read a prefix or an operand, and return whether an operand is still wanted."""
         token, start = self.tokens[self.next]
         word, following = token.lower(), self.peek(1)
         if word in ("(", "if"):
@@ -187,7 +193,7 @@ class ExpressionParser(PrecedenceParser):
         self.pending.append(Pending(0, op, 1, bounds, start))
 
     def time(self, *, needs_unit: bool) -> int:
-        """A count of ticks, a duration, or a constant for either."""
+        """Read a count of ticks, a duration, or a constant for either."""
         token, start = self.tokens[self.next]
         if not (token[:1].isdigit() or read_number(token) is not None or self.is_name()):
             raise self.expected("a time, such as `3 ticks` or `200 ms`")
@@ -239,7 +245,7 @@ class ExpressionParser(PrecedenceParser):
         return name
 
     def _infix(self) -> bool:
-        """Takes an operator, if one comes next."""
+        """Take an operator if one comes next, and return whether one did."""
         token, start = self.tokens[self.next]
         op, membership = _INFIX.get(token.lower()), self.membership(0)
         if token.isalpha() and self.peek(1).lower() == "shall":
@@ -255,7 +261,7 @@ class ExpressionParser(PrecedenceParser):
         return bool(membership or op)
 
     def _go_on_inside(self) -> bool:
-        """After an operand within a bracket or the like. Returns whether another is wanted."""
+        """Read on after an operand within a bracket or the like, and return whether another is wanted."""
         opener = self.pending[-1]
         if opener.op == "if" or opener.op in _OCCURRENCES:
             word = "then" if opener.op == "if" else ","
@@ -282,7 +288,7 @@ class ExpressionParser(PrecedenceParser):
         return super().build(op, args, bounds, start, end)
 
     def _power(self, base: Expr, exponent: Expr, start: int, end: int) -> Expr:
-        """As a product, which is linear if the base proves to be a constant."""
+        """Return a power as a product, which is linear if the base proves to be a constant."""
         count = exponent.value if exponent.op == "number" else None
         if not isinstance(count, int) or abs(count) > _GREATEST_POWER:
             message = f"arithmetic must be linear, with no power but a whole number up to {_GREATEST_POWER}"

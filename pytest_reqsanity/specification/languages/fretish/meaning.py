@@ -40,7 +40,8 @@ def expand(clauses: Clauses) -> tuple[Expr, tuple[Trigger, ...], dict[Expr, Expr
 
 
 def gist(clauses: Clauses) -> Expr:
-    """Roughly the sentence, as its author would write a formula: with no edges, and no end to the scope.
+    """Return roughly the sentence, as its author would write a formula: with no edges, and no end to the
+    scope.
 
     It is only a model for suggestions, which would be unreadable if they were made from the real formula.
     """
@@ -61,7 +62,7 @@ def gist(clauses: Clauses) -> Expr:
 
 
 def _demand(clauses: Clauses) -> tuple[str, Expr]:
-    """The timing and the response, with `never` and `only` worked in."""
+    """Return the timing and the response, with `never` and `only` worked in."""
     timing, response = clauses.timing, clauses.response
     if timing == "never":
         timing, response = "always", no(response)
@@ -173,7 +174,7 @@ class _Expansion:
         return tuple(found)
 
     def write_out(self, root: Expr, is_scope: bool = False) -> Expr:
-        """The tree with FRET's functions in temporal operators."""
+        """Return the tree with FRET's functions in temporal operators."""
         done = self._written_out
         for node in postorder(root, stop_at=done.__contains__):
             if node in done:
@@ -216,5 +217,5 @@ def _without_edges(call: Expr, *args: Expr) -> Expr:
 
 
 def rising(condition: Expr) -> Expr:
-    """Unlike `rose`, it can hold at the first step."""
+    """Return the rising edge of the condition. Unlike `rose`, it can hold at the first step."""
     return op("and", condition, op("Z", no(condition)))

@@ -158,7 +158,7 @@ class SentenceParser(ExpressionParser):
         return {"scope": scope, "mode": mode, "scope_text": self._typed_from(0)}
 
     def _mode(self, has_keyword: bool) -> Expr:
-        """`m`, `mode m` or `m mode`. A variable may be called `mode` too, as in `in mode = run`."""
+        """Read `m`, `mode m` or `m mode`. A variable may be called `mode` too, as in `in mode = run`."""
         if has_keyword and self.peek().lower() == "mode" and self.is_name(1) and not self._is_last_name(1):
             self.next += 1
         mode = self.expression("a mode or a condition", may_be_continued=True)
@@ -170,7 +170,9 @@ class SentenceParser(ExpressionParser):
         return mode
 
     def _is_last_name(self, ahead: int) -> bool:
-        """Whether that token must be the component, as `shall` follows it and no component follows that."""
+        """Return whether that token must be the component, as `shall` follows it and no component follows
+        that.
+        """
         after = self.peek(ahead + 2).lower()
         return self.peek(ahead + 1).lower() == "shall" and after in ("satisfy", ",", *_TIMING_WORDS)
 
@@ -209,7 +211,10 @@ class SentenceParser(ExpressionParser):
         return name
 
     def _is_component(self) -> bool:
-        """In a sentence with no `shall` at all, that is what the error should be about."""
+        """Return whether the component comes next.
+
+        In a sentence with no `shall` at all, that is what the error should be about.
+        """
         has_shall = any(token.lower() == "shall" for token, _ in self.tokens)
         is_misspelt = self._hint(*_SCOPE_WORDS, *QUALIFIERS)
         return self.is_name() and (

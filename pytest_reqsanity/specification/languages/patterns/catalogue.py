@@ -65,7 +65,7 @@ def _lasting(during: Segment, p: Expr, steps: int, *rest: object) -> Expr:
 
 
 def _pulse(during: Segment, p: Expr, steps: int, *rest: object) -> Expr:
-    """Holds one step before `p` becomes true for at most this long."""
+    """Return what holds one step before `p` becomes true for at most this long."""
     return op("and", no(p), op("X", op("and", p, during.until(p, no(p), (0, steps)))))
 
 
@@ -109,7 +109,7 @@ def _sustained(during: Segment, p: Expr, steps: int, s: Expr) -> Expr:
 
 
 def _first_run(during: Segment, s: Expr, delay: int, length: int) -> Expr:
-    """The first `s` comes within the delay, and lasts this long."""
+    """Return the demand that the first `s` comes within the delay, and lasts this long."""
     return Expr("U", (no(s), during.throughout(length - 1, s)), bounds=(0, delay))
 
 

@@ -18,7 +18,6 @@ from pytest_reqsanity.logic.syntax.lexer import (
     unquote,
 )
 from pytest_reqsanity.logic.syntax.notation import FUNCTIONS, INFIX, PREFIX, PREFIX_WORDS
-from pytest_reqsanity.logic.syntax.parser import FormulaSyntaxError
 
 from .catalogue import CONDITION_SLOTS, NUMBER_SLOTS, PATTERNS, SCOPES, Pattern
 
@@ -142,7 +141,10 @@ def _bare(text: str) -> str:
 
 
 def match_sentence(text: str, declared: Container[str] = (), patterns: Sequence[Pattern] = PATTERNS) -> Match:
-    """Raises FormulaSyntaxError with the place and the nearest valid form."""
+    """Return the scope and the pattern that the text fits, with their slots.
+
+    Raises FormulaSyntaxError with the place and the nearest valid form.
+    """
     words = split_words(text)
     scope, opening = _match_scope(text, words, declared)
     attempts = {}
@@ -166,7 +168,10 @@ def match_sentence(text: str, declared: Container[str] = (), patterns: Sequence[
 
 
 def _match_scope(text: str, words: Sequence[Word], declared: Container[str]) -> tuple[str, _WordingFit]:
-    """A sentence with no scope holds globally."""
+    """Return the scope with which the words start, and how its wording fits them.
+
+    A sentence with no scope holds globally.
+    """
     best = "globally", _WordingFit(text, words, declared)
     for scope, wording in SCOPES.items():
         attempt = _WordingFit(text, words, declared)
@@ -207,7 +212,7 @@ class Word(NamedTuple):
 
 
 def split_words(text: str) -> list[Word]:
-    """The words and symbols. Whatever is in brackets or quotation marks is one word."""
+    """Return the words and symbols. Whatever is in brackets or quotation marks is one word."""
     words: list[Word] = []
     opened: list[int] = []
     for token, start in tokenize(text)[:-1]:
@@ -232,7 +237,7 @@ def _opens_a_set(words: Sequence[Word], index: int) -> bool:
 
 
 def condition_end(words: Sequence[Word], start: int, declared: Container[str]) -> int:
-    """The index after a condition: it ends where a whole operand is followed by no operator."""
+    """Return the index after a condition: it ends where a whole operand is followed by no operator."""
     has_operand = False
     for index in range(start, len(words)):
         word = words[index]

@@ -42,7 +42,7 @@ def _is_temporal(condition: Expr) -> bool:
 
 
 def sentence_for(expr: Expr) -> str | None:
-    """A sentence with exactly the formula's meaning, where one fits."""
+    """Return a sentence with exactly the formula's meaning, where one fits."""
     found = _recognise(expr)
     if found is None:
         return None

@@ -16,7 +16,7 @@ def no(condition: Expr) -> Expr:
 
 
 def window(name: str, first: int, last: int, body: Expr) -> Expr:
-    """`F` or `G` over these steps, written as plainly as it can be."""
+    """Return `F` or `G` over these steps, written as plainly as it can be."""
     if first != last:
         return Expr(name, (body,), bounds=(first, last))
     return Expr("X", (body,), bounds=None if first == 1 else (first, first)) if first else body
@@ -43,7 +43,7 @@ class Segment:
         return condition if self.end is None else op("or", condition, self.end)
 
     def rising(self, condition: Expr) -> Expr:
-        """Holds one step before the condition becomes true."""
+        """Return what holds one step before the condition becomes true."""
         return op("and", no(condition), op("X", self.inside(condition)))
 
     def always(self, condition: Expr) -> Expr:
@@ -68,11 +68,14 @@ class Segment:
         return op("W", condition, self.or_over(release))
 
     def within(self, steps: int, goal: Expr) -> Expr:
-        """A deadline lapses when the segment ends first."""
+        """Return the demand that the goal comes within so many steps.
+
+        It lapses when the segment ends first.
+        """
         return window("F", 0, steps, self.or_over(goal))
 
     def after(self, steps: int, demand: Expr) -> Expr:
-        """Nothing is asked if the segment ends first."""
+        """Return the demand so many steps later. Nothing is asked if the segment ends first."""
         delayed = ahead(steps, demand)
         return delayed if self.end is None else op("or", window("F", 0, steps, self.end), delayed)
 

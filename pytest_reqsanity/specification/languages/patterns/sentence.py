@@ -84,7 +84,7 @@ class Sentence:
         return op("G", op("->", self._opening(named), demand))
 
     def _opening(self, named: Mapping[str, Expr]) -> Expr:
-        """Holds where a segment starts that the pattern asks something of."""
+        """Return what holds where a segment starts that the pattern asks something of."""
         if self.scope == "after":
             return named["Q"]
         start = [named["Q"]] if "Q" in named else []
@@ -98,7 +98,10 @@ class Sentence:
 def parse_sentence(
     text: str, *, declared: Container[str] = (), constant: Constants = lambda name: None
 ) -> Sentence:
-    """Raises FormulaSyntaxError with the place and, if the wording is at fault, the nearest valid form."""
+    """Return the sentence in the text.
+
+    Raises FormulaSyntaxError with the place and, if the wording is at fault, the nearest valid form.
+    """
     match = match_sentence(text, declared)
     return fill_slots(text, match, lambda part: parse_condition(part, declared, constant), constant)
 

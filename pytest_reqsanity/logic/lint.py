@@ -30,8 +30,8 @@ class LintWarning(NamedTuple):
     message: str
 
 
-def find_slip(nodes: Iterable[Expr]) -> LintWarning | None:
-    """The first likely slip among the nodes of a freshly parsed tree.
+def lint_precedence(nodes: Iterable[Expr]) -> LintWarning | None:
+    """Return a warning for the first node of a freshly parsed tree that likely lacks brackets.
 
     Brackets show in the spans: an operand without them starts or ends where its parent does.
     """
@@ -61,8 +61,8 @@ def _is_unclear_chain(node: Expr, last: Expr) -> bool:
     return node.op != last.op or (middle.op in ("and", "or", "xor") and middle.start == last.start)
 
 
-def find_first_step_slip(root: Expr, is_forbidden: bool) -> LintWarning | None:
-    """A formula that binds the first step alone, and is no plain initial condition."""
+def lint_first_step(root: Expr, is_forbidden: bool) -> LintWarning | None:
+    """Return a warning if the formula binds the first step alone, and is no plain initial condition."""
     if root.op in FUTURE and root.op != "X":
         return None
     now = postorder(root, stop_at=lambda node: node.op in LOOKING_AHEAD)
@@ -92,17 +92,17 @@ def find_first_step_slip(root: Expr, is_forbidden: bool) -> LintWarning | None:
 
 
 def _as_typed(operator: Expr, nodes: list[Expr]) -> str:
-    """The shorthand that the operator comes from, if any, as `prev` comes from `changed`."""
+    """Return the shorthand that the operator comes from, if any, as `prev` comes from `changed`."""
     return next((node.written.op for node in nodes if node.written and operator in node.args), operator.op)
 
 
 def _marks_the_start(node: Expr) -> bool:
-    """`Z false` and `Y true` show that the author has the first step in mind."""
+    """Return whether it is `Z false` or `Y true`, which show that the author has the first step in mind."""
     return node.op in ("Y", "Z") and node.args[0].op in ("true", "false")
 
 
 def _mirrored(root: Expr, is_forbidden: bool) -> Expr:
-    """With `G` for each outermost `H`, and `F` for each `O` that is denied or forbidden."""
+    """Return the tree with `G` for each outermost `H`, and `F` for each `O` that is denied or forbidden."""
     future = {}
     for part in root.args if root.op == "and" else [root]:
         node, is_denied = (part.args[0], not is_forbidden) if part.op == "not" else (part, is_forbidden)
@@ -112,7 +112,7 @@ def _mirrored(root: Expr, is_forbidden: bool) -> Expr:
 
 
 def _is_rule_for_now(node: Expr) -> bool:
-    """Whether it ties something to a condition at one step, as `a -> b` and `a <-> X b` do."""
+    """Return whether it ties something to a condition at one step, as `a -> b` and `a <-> X b` do."""
     if node.op == "<->":
         return sum(map(looks_ahead, node.args)) == 1
     is_a_choice = node.op in ("->", "or") or (node.op == "not" and node.args[0].op == "and")
@@ -128,7 +128,9 @@ def _is_rule_for_now(node: Expr) -> bool:
 
 
 def loosely_bound(nodes: Iterable[Expr]) -> list[Expr]:
-    """The temporal operators of a freshly parsed tree that cover a comparison with no brackets round it."""
+    """Return the temporal operators of a freshly parsed tree that cover a comparison with no brackets round
+    it.
+    """
     return [
         node
         for node in nodes
@@ -140,7 +142,8 @@ def loosely_bound(nodes: Iterable[Expr]) -> list[Expr]:
 
 
 def lint_shift(root: Expr, operators: Iterable[Expr]) -> LintWarning | None:
-    """One of the `loosely_bound` operators that was meant for its first operand alone: `X(q) == d`.
+    """Return a warning if one of the `loosely_bound` operators was meant for its first operand alone: `X(q)
+    == d`.
 
     The tree must be resolved.
     """
@@ -156,7 +159,7 @@ def lint_shift(root: Expr, operators: Iterable[Expr]) -> LintWarning | None:
 
 
 def lint_unit(root: Expr) -> LintWarning | None:
-    """A duration in a comparison with a real, which more likely holds seconds than a count of steps."""
+    """Return a warning if a duration is compared with a real, which more likely holds seconds than steps."""
     for comparison in postorder(root):
         if comparison.op in COMPARISONS:
             nodes = [
@@ -169,8 +172,8 @@ def lint_unit(root: Expr) -> LintWarning | None:
             if real and timed:
                 return LintWarning(
                     timed,
-                    f"`{_shown(timed)}` stands for its {timed.value:d} steps here, and `{_shown(real)}` has no "
-                    "unit; if it counts steps, declare it an `int`; if not, compare it with a plain number",
+                    f"`{_shown(timed)}` stands for its {timed.value:d} steps here, and `{_shown(real)}` has "
+                    "no unit; if it counts steps, declare it an `int`; if not, compare it with a plain number",
                 )
     return None
 
