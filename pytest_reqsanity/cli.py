@@ -18,7 +18,7 @@ from .report.text.phrases import count, listing
 from .specification.errors import SpecificationError
 from .specification.sources.catalogue import FORMATS
 from .specification.sources.conversion import Imported, import_file
-from .specification.sources.selection import ROLES, Selection
+from .specification.sources.reading import ROLES, Selection
 from .specification.sources.writing import printable
 
 

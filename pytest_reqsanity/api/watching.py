@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pytest_reqsanity.runs.steps import Steps
+from pytest_reqsanity.runs.steps import RunBuilder
 from pytest_reqsanity.specification.errors import Location
 from pytest_reqsanity.specification.model import Recording, Specification
 
@@ -27,7 +27,7 @@ class WatchedRun:
     def __init__(self, spec: Specification, folders: Sequence[Path] = ()) -> None:
         """Start an empty run. A path to replay is looked for in `folders`, then in the working folder."""
         self.spec, self._folders = spec, folders
-        self._steps = Steps(spec)
+        self._steps = RunBuilder(spec)
         self._is_over = False
 
     def __len__(self) -> int:
@@ -60,12 +60,12 @@ class WatchedRun:
         recording = next(listed, Recording(file.name, file, Location(file)))
         return read_recording(recording, self.spec).steps()
 
-    def end(self) -> Steps:
+    def end(self) -> RunBuilder:
         """Refuse further steps, and return those so far."""
         self._is_over = True
         return self._steps
 
-    def _open_steps(self) -> Steps:
+    def _open_steps(self) -> RunBuilder:
         if self._is_over:
             raise ValueError(
                 "this run has been judged, so no step can be added; give it within the `with` block"

@@ -66,7 +66,7 @@ class Checker:
         except UndecidedError as error:
             result, culprits = undecided(self.context, kind, subject, str(error)), error.culprits
         if result.outcome == "undecided":
-            from .undecided import remedy_for
+            from .outcomes import remedy_for
 
             return replace(result, remedy=remedy_for(self.context, result, culprits))
         return result

@@ -108,7 +108,7 @@ def list_minimal_sets(lattices: Iterable[Lattice], limit: int, clock: Clock) -> 
     return listing
 
 
-def first_minimal_set(lattice: Lattice, clock: Clock) -> int | None:
+def first_minimal_set(lattice: Lattice) -> int | None:
     """Return the most preferred minimal unsatisfiable set, or None if the whole universe is satisfiable."""
     answer = lattice.ask(lattice.universe)
     return (

@@ -173,7 +173,8 @@ def lint_unit(root: Expr) -> LintWarning | None:
                 return LintWarning(
                     timed,
                     f"`{_shown(timed)}` stands for its {timed.value:d} steps here, and `{_shown(real)}` has "
-                    "no unit; if it counts steps, declare it an `int`; if not, compare it with a plain number",
+                    "no unit; if it counts steps, declare it an `int`; "
+                    "if not, compare it with a plain number",
                 )
     return None
 

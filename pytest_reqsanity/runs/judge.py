@@ -33,7 +33,7 @@ class Breach(NamedTuple):
 
 
 @dataclass
-class Verdict:
+class RunVerdict:
     """What a run shows of each entry. Entries are named by their ids, in the specification's order."""
 
     judged: list[str] = field(default_factory=list)
@@ -89,12 +89,12 @@ class Judge:
 
     def judge(
         self, run: Run, entries: list[Entry] | None = None, tick: Callable[[int, int], None] | None = None
-    ) -> Verdict:
+    ) -> RunVerdict:
         """Return what the run shows of these entries, by default all.
 
         The run must have a step. `tick` is told before each entry which of how many it is.
         """
-        verdict, truth = Verdict(), Truth(Comparisons(run).bits, run.length)
+        verdict, truth = RunVerdict(), Truth(Comparisons(run).bits, run.length)
         chosen = self.entries if entries is None else entries
         for number, entry in enumerate(chosen, 1):
             if tick:
@@ -126,7 +126,7 @@ class Judge:
         return self._rules[entry][1]
 
 
-def _judge_entry(rule: _VerbatimRule, names: tuple[str, ...], truth: Truth, verdict: Verdict) -> None:
+def _judge_entry(rule: _VerbatimRule, names: tuple[str, ...], truth: Truth, verdict: RunVerdict) -> None:
     """Add to the verdict whether the entry fired, and whether it is broken or has a duty still open."""
     entry = rule.entry
     verdict.judged.append(entry.id)

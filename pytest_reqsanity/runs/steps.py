@@ -23,7 +23,7 @@ from pytest_reqsanity.specification.model import Specification
 from .run import MAX_STEPS, Labels, Run, RunColumn, number_array
 
 
-class Steps:
+class RunBuilder:
     """The steps of a run so far. The first one settles which variables it has.
 
     Each method raises ValueError for what it cannot take, and then adds nothing.

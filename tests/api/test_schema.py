@@ -13,7 +13,7 @@ from pytest_reqsanity.checks.declaration import SEVERITIES
 from pytest_reqsanity.specification.files import sections
 from pytest_reqsanity.specification.files.recordings import RECORDING_KEYS
 from pytest_reqsanity.specification.sources.catalogue import FORMATS
-from pytest_reqsanity.specification.sources.selection import ROLES
+from pytest_reqsanity.specification.sources.reading import ROLES
 from pytest_reqsanity.specification.typing.scenarios import SCENARIO_KEYS
 from tests.specification.files.test_file_format import EVERYTHING
 from tests.specification.files.test_input_limits import loads

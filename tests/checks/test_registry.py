@@ -47,9 +47,9 @@ def test_every_remark_has_its_words():
     ]
     # These are only ever parts of another remark.
     assert {each.__name__ for each in remarks if each not in words.registry} == {
-        "Clash",
+        "OutputClash",
         "Need",
-        "Change",
-        "Sentence",
+        "EditKind",
+        "StoryLine",
         "Voice",
     }

@@ -19,7 +19,7 @@ from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from .essence import Essence, find_essences
 from .problem import Problem, Supposing
 from .questions import Questions
-from .remarks import Sentence, Told
+from .remarks import StoryLine, Told
 from .repairs.effects import Effects
 from .repairs.rewording import Rewording
 from .repairs.search import RepairSearch
@@ -59,7 +59,7 @@ class FindingExplainer:
                 )
         return finding
 
-    def _words(self, story: list[Sentence], problem: Problem) -> tuple[str, ...]:
+    def _words(self, story: list[StoryLine], problem: Problem) -> tuple[str, ...]:
         """Return the story's sentences in English."""
         context = self._context
         broken = problem.subject.id if problem.subject and problem.supposing is Supposing.A_BREACH else ""
@@ -69,7 +69,7 @@ class FindingExplainer:
         )
 
     def _illustrated(
-        self, finding: Finding, problem: Problem, essences: list[Essence], story: list[Sentence]
+        self, finding: Finding, problem: Problem, essences: list[Essence], story: list[StoryLine]
     ) -> Finding:
         """Return the finding with a behaviour that meets all its entries but the one that the story ends
         with.

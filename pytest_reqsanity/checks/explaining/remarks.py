@@ -33,7 +33,7 @@ class Voice(Enum):
     NEXT_CASE = auto()
 
 
-class Sentence(NamedTuple):
+class StoryLine(NamedTuple):
     """One step of a story: a claim, the steps at which it holds, and the entry that forces it."""
 
     voice: Voice
@@ -53,7 +53,7 @@ class Sentence(NamedTuple):
 class Told(NamedTuple):
     """A sentence of a story, with what it takes to put it into words."""
 
-    sentence: Sentence
+    sentence: StoryLine
     step: Duration | None
     #: The entry that the story supposes to be broken.
     broken: str = ""
@@ -63,7 +63,7 @@ class Told(NamedTuple):
     of_steps: bool = False
 
 
-class Change(IntEnum):
+class EditKind(IntEnum):
     """The kinds of edit, from the smallest."""
 
     BOUND = auto()
@@ -80,7 +80,7 @@ class Repaired(NamedTuple):
     """A proved edit of an entry, and what it does to the specification."""
 
     entry_id: str
-    change: Change
+    change: EditKind
     #: The piece of text as it was, and as it is to be. For an exception: the other entry, and its trigger.
     before: str
     after: str

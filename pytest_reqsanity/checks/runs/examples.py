@@ -16,7 +16,7 @@ from pytest_reqsanity.logic.normal.formula import Formula, all_of, negate
 from pytest_reqsanity.logic.normal.lowering import lower
 from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.runs.judge import Judge
-from pytest_reqsanity.runs.steps import Steps
+from pytest_reqsanity.runs.steps import RunBuilder
 from pytest_reqsanity.solve.verdicts import Witness
 from pytest_reqsanity.specification.model import Entry
 
@@ -55,7 +55,7 @@ def find_example_run(checker: Checker, entry: Entry) -> ExampleRun | NoExample:
 
     goal, trace = first_preferred(goal, _preferences_for_a_run(entry), find) or (goal, answer.trace)
     trace = plainer(context, trace, goal, clock, entry.lowering.variables)
-    length = _shortest_length(checker.shared(judge_of), entry, goal, trace, Steps(checker.spec))
+    length = _shortest_length(checker.shared(judge_of), entry, goal, trace, RunBuilder(checker.spec))
     return NoExample.TOO_LONG if length is None else ExampleRun(trace, length)
 
 
@@ -73,7 +73,9 @@ def _preferences_for_a_run(entry: Entry) -> list[Formula]:
     return [all_of(negate(lower(each)) for each in quiet) for quiet in (antecedents + responses, antecedents)]
 
 
-def _shortest_length(judge: Judge, entry: Entry, goal: Formula, trace: Trace, steps: Steps) -> int | None:
+def _shortest_length(
+    judge: Judge, entry: Entry, goal: Formula, trace: Trace, steps: RunBuilder
+) -> int | None:
     """Long enough for the trigger to fire and, where it can, for the duty that it brings to be met."""
     variables = judge.variables_of(entry)
     prefix, period = trace.shape(variables)

@@ -14,7 +14,7 @@ from pytest_reqsanity.checks.run_results import FileError, Moment, RunSummary
 from pytest_reqsanity.checks.triggers import describe_trigger
 from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.logic.variables import format_number
-from pytest_reqsanity.runs.judge import Breach, Judge, Verdict
+from pytest_reqsanity.runs.judge import Breach, Judge, RunVerdict
 from pytest_reqsanity.runs.run import Run
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
@@ -56,7 +56,7 @@ def judge_run(
             clock.status = AtEntry(number, total)
             clock.check()
 
-    verdict = checker.shared(judge_of).judge(run, tick=tick) if run.length else Verdict()
+    verdict = checker.shared(judge_of).judge(run, tick=tick) if run.length else RunVerdict()
     breaches = sorted(verdict.breaches, key=lambda breach: breach.step)
     summary = RunSummary(
         run.length, tuple(verdict.fired), tuple(verdict.never_fired), verdict.open_since, verdict.lacking
@@ -104,7 +104,7 @@ def _moment(run: Run, at: int, step: Duration | None) -> Moment:
     return Moment(at, "" if seconds is None else f"{format_number(seconds)} s", run.line_at(at))
 
 
-def _similar_columns(recording: str, run: Run, verdict: Verdict) -> Iterator[SimilarColumn]:
+def _similar_columns(recording: str, run: Run, verdict: RunVerdict) -> Iterator[SimilarColumn]:
     """Yield the unused columns that look like a variable which the run lacks.
 
     A misspelt header would otherwise only show as entries that are not judged.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pytest_reqsanity.checks.explaining import remarks
-from pytest_reqsanity.checks.explaining.remarks import Change, Voice
+from pytest_reqsanity.checks.explaining.remarks import EditKind, Voice
 from pytest_reqsanity.logic.rules import junction
 from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.logic.syntax.expr import Expr
@@ -32,13 +32,13 @@ _OPENINGS = {
     Voice.NEXT_CASE: ("take instead the case that {claim}",) * 2,
 }
 _CHANGES = {
-    Change.BOUND: "change the time {before} to {after}",
-    Change.THRESHOLD: "change the limit {before} to {after}",
-    Change.ONCE: "ask for the response at that step alone, not from then on: change {before} to {after}",
-    Change.LATER: "let the response come one step later: change {before} to {after}",
-    Change.EVENTUALLY: "let the response come at any later time: change {before} to {after}",
-    Change.DROP: "drop {before}",
-    Change.FLIP: "turn {before} into its opposite, {after}",
+    EditKind.BOUND: "change the time {before} to {after}",
+    EditKind.THRESHOLD: "change the limit {before} to {after}",
+    EditKind.ONCE: "ask for the response at that step alone, not from then on: change {before} to {after}",
+    EditKind.LATER: "let the response come one step later: change {before} to {after}",
+    EditKind.EVENTUALLY: "let the response come at any later time: change {before} to {after}",
+    EditKind.DROP: "drop {before}",
+    EditKind.FLIP: "turn {before} into its opposite, {after}",
 }
 
 
@@ -91,7 +91,7 @@ def _by_step(claim: Expr, step: Duration | None) -> str:
     )
 
 
-def _glosses(sentence: remarks.Sentence) -> str:
+def _glosses(sentence: remarks.StoryLine) -> str:
     meanings = [
         f"{quoted(format_expr(each))} means {quoted(format_expr(each, expand=True))}"
         for each in sentence.glosses
@@ -110,7 +110,7 @@ def _supposition(remark: remarks.Told, claim: str) -> str:
 
 @words.register
 def _mended(remark: remarks.Repaired) -> str:
-    if remark.change is Change.EXCEPTION:
+    if remark.change is EditKind.EXCEPTION:
         change = f"make an exception for {quoted(remark.after)}, where {remark.before} applies"
     else:
         change = _CHANGES[remark.change].format(before=quoted(remark.before), after=quoted(remark.after))

@@ -136,7 +136,7 @@ def _explored(formula: Formula, clock: Clock) -> Obligations:
         for node in formula.outline.nodes
     ):
         raise UndecidedError("a formula has too many earlier steps to remember")
-    expansion = _Expansion()
+    expansion = _Unfolding()
     found = Obligations(frozenset([formula]), {}, {})
     queue = [found.first]
     seen = {BROKEN, found.first}
@@ -172,7 +172,7 @@ def _as_timer(obligation: Obligation) -> Timer | None:
     return Timer(window, other.args[0]) if is_cut_short and not looks_ahead(other.args[0]) else None
 
 
-class _Expansion:
+class _Unfolding:
     """The consequences of formulas, with each node worked out once."""
 
     def __init__(self) -> None:

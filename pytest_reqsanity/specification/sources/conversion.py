@@ -15,8 +15,7 @@ from pytest_reqsanity.specification.model import LANGUAGES
 from .catalogue import FORMATS, detect, read_drafts, read_items
 from .choosing import Chosen, choose_entries
 from .draft import DraftComponent, DraftEntry
-from .reading import SourceReading
-from .selection import Selection
+from .reading import Selection, SourceReading
 from .translating import apply_selection
 from .writing import loadable_yaml
 

@@ -18,8 +18,7 @@ from pytest_reqsanity.specification.model import GROUPS, Group
 from .catalogue import FORMATS, detect, read_drafts, read_items
 from .choosing import Chosen, choose_entries
 from .items import ItemListing
-from .reading import SourceReading
-from .selection import ROLES, Selection
+from .reading import ROLES, Selection, SourceReading
 
 if TYPE_CHECKING:
     from .translating import Merger

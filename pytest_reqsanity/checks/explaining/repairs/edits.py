@@ -11,7 +11,7 @@ from itertools import product
 from typing import NamedTuple
 
 from pytest_reqsanity.checks.explaining.layout import Place, TextLayout
-from pytest_reqsanity.checks.explaining.remarks import Change
+from pytest_reqsanity.checks.explaining.remarks import EditKind
 from pytest_reqsanity.logic.rules import Polarity, junction, looks_ahead, typed_conjuncts
 from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.logic.syntax.notation import COMPARISONS, NOTATION, POWER
@@ -25,7 +25,7 @@ _MORE_STRICT = {"<=": "<", ">=": ">"}
 class Edit(NamedTuple):
     """A replacement of one piece of an entry's text."""
 
-    change: Change
+    change: EditKind
     #: What is replaced in the entry's text, and by what.
     place: Place
     words: str
@@ -46,14 +46,14 @@ def other_strictness(layout: TextLayout) -> Iterator[Edit]:
     """Yield the edits between `<` and `<=`, and between `>` and `>=`."""
     for node in comparisons_in(layout):
         if relation := (_LESS_STRICT | _MORE_STRICT).get(node.op):
-            yield _with_relation(layout, node, relation, Change.THRESHOLD)
+            yield _with_relation(layout, node, relation, EditKind.THRESHOLD)
 
 
 def other_timings(layout: TextLayout) -> Iterator[Edit]:
     """Yield the edits by which a response need not last, or may come later."""
     if (retimings := layout.entry.syntax.retimings(layout.text)) is not None:
         for relaxation, place, words in retimings:
-            yield Edit(Change[relaxation.upper()], place, words, layout.text[slice(*place)], words)
+            yield Edit(EditKind[relaxation.upper()], place, words, layout.text[slice(*place)], words)
         return
     for node in layout.pieces():
         if layout.polarities[node] is not Polarity.POSITIVE or not _is_under_always(node, layout):
@@ -62,10 +62,10 @@ def other_timings(layout: TextLayout) -> Iterator[Edit]:
         if node.op == "G" and layout.is_spelt_out(node):
             start = node.start + len(layout.text[node.start : node.args[0].start].rstrip("( \t\n"))
             operand = layout.text[start : node.end].lstrip()
-            yield Edit(Change.ONCE, (node.start, node.end), operand, text, operand)
+            yield Edit(EditKind.ONCE, (node.start, node.end), operand, text, operand)
         # A wait that may start at any later time keeps no order, and so says next to nothing.
         if parent.op == "->" and node.op not in ("->", "F", "U", "W", "R"):
-            for change, operator in ((Change.LATER, "X"), (Change.EVENTUALLY, "F")):
+            for change, operator in ((EditKind.LATER, "X"), (EditKind.EVENTUALLY, "F")):
                 words = f"{operator} {text}" if _binds(node, "not") else f"{operator}({text})"
                 yield Edit(change, (node.start, node.end), words, text, words)
 
@@ -96,7 +96,7 @@ def _exception(layout: TextLayout, node: Expr, other: Entry, condition: Expr) ->
     else:
         words = f"{_operand(node, own, 'and')} & !{written if _is_a_word(condition) else f'({written})'}"
     words = words if _stands_free(node, layout) else f"({words})"
-    return Edit(Change.EXCEPTION, (node.start, node.end), words, other.id, written)
+    return Edit(EditKind.EXCEPTION, (node.start, node.end), words, other.id, written)
 
 
 def drops(layout: TextLayout, of_conditions: bool) -> Iterator[Edit]:
@@ -117,9 +117,9 @@ def drops(layout: TextLayout, of_conditions: bool) -> Iterator[Edit]:
         if len(node.args) == 2 and _is_enclosed(node, layout) and left.startswith("(") and left.endswith(")"):
             kept = next(each for each in node.args if each is not arg)
             # One pair of brackets will do for what is left.
-            yield Edit(Change.DROP, (node.start, node.end), text[kept.start : kept.end], dropped)
+            yield Edit(EditKind.DROP, (node.start, node.end), text[kept.start : kept.end], dropped)
         else:
-            yield Edit(Change.DROP, (start, end), "", dropped)
+            yield Edit(EditKind.DROP, (start, end), "", dropped)
 
 
 def flips(layout: TextLayout) -> Iterator[Edit]:
@@ -127,23 +127,23 @@ def flips(layout: TextLayout) -> Iterator[Edit]:
     for node in layout.pieces():
         parent, text = layout.parents.get(node), layout.text[node.start : node.end]
         if node.op in COMPARISONS and layout.is_spelt_out(node):
-            yield _with_relation(layout, node, NOTATION[node.op].dual, Change.FLIP)
+            yield _with_relation(layout, node, NOTATION[node.op].dual, EditKind.FLIP)
         elif _is_a_word(node) and parent and parent.op == "not" and layout.is_spelt_out(parent):
             yield Edit(
-                Change.FLIP, (parent.start, parent.end), text, layout.text[parent.start : parent.end], text
+                EditKind.FLIP, (parent.start, parent.end), text, layout.text[parent.start : parent.end], text
             )
         elif _is_a_word(node):
-            yield Edit(Change.FLIP, (node.start, node.end), f"!{text}", text, f"!{text}")
+            yield Edit(EditKind.FLIP, (node.start, node.end), f"!{text}", text, f"!{text}")
 
 
-def within_comparison(layout: TextLayout, node: Expr, place: Place, words: str, change: Change) -> Edit:
+def within_comparison(layout: TextLayout, node: Expr, place: Place, words: str, change: EditKind) -> Edit:
     """Return an edit of a place within a comparison, whose message quotes the whole comparison."""
     text = layout.text
     after = text[node.start : place[0]] + words + text[place[1] : node.end]
     return Edit(change, place, words, text[node.start : node.end], after)
 
 
-def _with_relation(layout: TextLayout, node: Expr, relation: str, change: Change) -> Edit:
+def _with_relation(layout: TextLayout, node: Expr, relation: str, change: EditKind) -> Edit:
     words = layout.entry.syntax.respell(f" {relation} ")
     return within_comparison(layout, node, layout.joints(node)[0], words, change)
 

@@ -10,7 +10,7 @@ from math import lcm
 from typing import NamedTuple
 
 from pytest_reqsanity.checks.explaining.layout import Place, TextLayout
-from pytest_reqsanity.checks.explaining.remarks import Change
+from pytest_reqsanity.checks.explaining.remarks import EditKind
 from pytest_reqsanity.logic.normal.formula import Formula
 from pytest_reqsanity.logic.rules import variables_in
 from pytest_reqsanity.logic.syntax.durations import Duration, read_duration, unit_of
@@ -98,7 +98,7 @@ def _bound(
     )
     before, after = opening[0] if opening else "", closing[0] if closing else ""
     return Edit(
-        Change.BOUND, place, words, f"{before}{text[slice(*place)]}{after}", f"{before}{words}{after}"
+        EditKind.BOUND, place, words, f"{before}{text[slice(*place)]}{after}", f"{before}{words}{after}"
     )
 
 
@@ -143,4 +143,4 @@ def _decimal_scale(numbers: Sequence[Number]) -> int:
 
 def _threshold(layout: TextLayout, node: Expr, number: Expr, notch: Fraction, notches: int) -> Edit:
     words = format_number(number.value + notch * notches)
-    return within_comparison(layout, node, (number.start, number.end), words, Change.THRESHOLD)
+    return within_comparison(layout, node, (number.start, number.end), words, EditKind.THRESHOLD)

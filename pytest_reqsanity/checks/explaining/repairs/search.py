@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pytest_reqsanity.checks.explaining.layout import Place, TextLayout
 from pytest_reqsanity.checks.explaining.problem import Problem
-from pytest_reqsanity.checks.explaining.remarks import Change, Repaired
+from pytest_reqsanity.checks.explaining.remarks import EditKind, Repaired
 from pytest_reqsanity.checks.results import Repair
 from pytest_reqsanity.checks.triggers import setting_off
 from pytest_reqsanity.logic.normal.formula import eventually, negate
@@ -33,7 +33,7 @@ _MOST_UNDECIDED = 2
 
 
 class _Proposal(NamedTuple):
-    change: Change
+    change: EditKind
     #: In whose text the edit is made.
     layout: TextLayout
     edit: Edit | Dial
@@ -106,14 +106,14 @@ class RepairSearch:
 
         At most one is of a kind for each entry, since the reader wants a choice.
         """
-        proved: dict[tuple[str, Change], _Proved] = {}
+        proved: dict[tuple[str, EditKind], _Proved] = {}
         tries = 0
         for change, layout, option in options:
             is_full = sum(not each.effect.is_then_implied for each in proved.values()) == _MOST_REPAIRS
             if is_full or tries == _MOST_PARTIAL_TRIES or not self._may_go_on():
                 break
             # A later response makes an eventual one needless.
-            key = layout.entry.id, Change.LATER if change is Change.EVENTUALLY else change
+            key = layout.entry.id, EditKind.LATER if change is EditKind.EVENTUALLY else change
             works = partial(self._works, layout, self._lifts if is_partial else self._cures)
             if key in proved or not (
                 edit := option.nearest(works) if isinstance(option, Dial) else works(option) and option
@@ -159,7 +159,7 @@ class RepairSearch:
                 )
                 and (effect := self._effects.of(edited, problem)) is not None
                 and not (problem.must_keep_meaning and effect.is_then_implied)
-                and (edit.change is not Change.DROP or self._rewording.keeps_types(edited))
+                and (edit.change is not EditKind.DROP or self._rewording.keeps_types(edited))
                 and problem.keeps_roles(offered := self._rewording.in_own_language(edited))
             ):
                 still_implied = "" if is_partial else problem.implied_despite(edited)

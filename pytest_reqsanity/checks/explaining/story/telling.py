@@ -8,7 +8,7 @@ from itertools import chain
 
 from pytest_reqsanity.checks.explaining.essence import Essence
 from pytest_reqsanity.checks.explaining.problem import Problem, Supposing
-from pytest_reqsanity.checks.explaining.remarks import Sentence, Voice
+from pytest_reqsanity.checks.explaining.remarks import StoryLine, Voice
 from pytest_reqsanity.logic.normal import operators as ops
 from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, Formula, all_of, always, eventually, stepped
 from pytest_reqsanity.logic.rules import variables_in
@@ -25,7 +25,7 @@ from .vocabulary import Vocabulary
 _SHORT = 8
 
 
-def tell(proof: Proof, vocabulary: Vocabulary) -> list[Sentence]:
+def tell(proof: Proof, vocabulary: Vocabulary) -> list[StoryLine]:
     """Return the sentences of a proof, starting with what it supposes."""
     teller = _Teller(proof, vocabulary)
     teller.tell_facts(each for each in facts_behind(cited_in(proof)) if each.reason is Reason.SUPPOSED)
@@ -40,7 +40,7 @@ class _Teller:
     """
 
     def __init__(self, proof: Proof, vocabulary: Vocabulary) -> None:
-        self.sentences: list[Sentence] = []
+        self.sentences: list[StoryLine] = []
         self._vocabulary = vocabulary
         self._done: set[Fact] = set()
         #: The fact that was told last, and the step at which its sentence has left the reader, if at one.
@@ -143,7 +143,7 @@ class _Teller:
     ) -> None:
         expr = self._vocabulary.expr
         condition = None if premise is TRUE else expr(premise)
-        self.sentences.append(Sentence(voice, expr(shown or claim), fact.source, condition))
+        self.sentences.append(StoryLine(voice, expr(shown or claim), fact.source, condition))
         self._last, self._focus = fact, self._end_of(fact, claim)
 
     def _end_of(self, fact: Fact, claim: Formula) -> Time | None:
@@ -198,12 +198,12 @@ _MOST_SENTENCES = 12
 _LONGEST_SENTENCE = 45
 
 
-def find_story(problem: Problem, essences: Sequence[Essence]) -> list[Sentence]:
+def find_story(problem: Problem, essences: Sequence[Essence]) -> list[StoryLine]:
     """Return a short story of why the essences show the problem, naming each of them; or no sentences."""
     if essences[0].constraint is FALSE:  # The types alone rule it out, so its own words are all there is.
         entry, written = essences[0][:2]
         demand = Expr("not", (written,)) if entry.group == "forbidden" else written
-        return [Sentence(Voice.STATE, demand, entry.id, is_absurd=True)]
+        return [StoryLine(Voice.STATE, demand, entry.id, is_absurd=True)]
     if len(essences) > _MOST_ENTRIES:
         return []
     vocabulary = Vocabulary()
@@ -227,7 +227,7 @@ def find_story(problem: Problem, essences: Sequence[Essence]) -> list[Sentence]:
     return []
 
 
-def _without_repeats(sentences: list[Sentence]) -> list[Sentence]:
+def _without_repeats(sentences: list[StoryLine]) -> list[StoryLine]:
     told, kept = set(), []
     for each in sentences:
         words = each.source, format_expr(each.claim), each.premise and format_expr(each.premise)
@@ -237,7 +237,7 @@ def _without_repeats(sentences: list[Sentence]) -> list[Sentence]:
     return kept
 
 
-def _with_glosses(sentences: list[Sentence]) -> list[Sentence]:
+def _with_glosses(sentences: list[StoryLine]) -> list[StoryLine]:
     """Return the sentences, each with the definitions that it must spell out.
 
     That `taxiing` clashes with `!slow` shows only once both are known to be about `speed`.
@@ -257,12 +257,12 @@ def _with_glosses(sentences: list[Sentence]) -> list[Sentence]:
     return glossed
 
 
-def _names_in(sentence: Sentence) -> list[Expr]:
+def _names_in(sentence: StoryLine) -> list[Expr]:
     trees = filter(None, [sentence.premise, sentence.claim])
     nodes = (node for tree in trees for node in postorder(tree, stop_at=lambda each: bool(each.alias)))
     return [node for node in nodes if node.alias or node.op == "variable"]
 
 
-def _length(sentence: Sentence) -> int:
+def _length(sentence: StoryLine) -> int:
     trees = filter(None, [sentence.premise, sentence.claim])
     return sum(len(postorder(tree, stop_at=lambda node: bool(node.alias or node.written))) for tree in trees)

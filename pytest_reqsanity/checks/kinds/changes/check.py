@@ -23,7 +23,15 @@ from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.model import Entry, Specification
 from pytest_reqsanity.specification.versions import Pair, pair_entries, share_words, wording
 
-from .remarks import DefinitionChanged, Demand, NotCompared, RoleChanged, StepChanged, TypeChanged, Unanswered
+from .remarks import (
+    DefinitionChanged,
+    EntryInWords,
+    NotCompared,
+    RoleChanged,
+    StepChanged,
+    TypeChanged,
+    Unanswered,
+)
 
 #: A hard question may take this share of the time that is left, if others wait.
 _SHARE = 1 / 3
@@ -176,7 +184,7 @@ class _Comparison:
                     self._is_cut_short = True
                     return
                 found += 1
-                message = self._checker.say(Demand(entry, premises.context.spec.step))
+                message = self._checker.say(EntryInWords(entry, premises.context.spec.step))
                 table, step = premises.shown(trace, entry, clock)
                 noun = "" if entry.is_universal else "possibility"
                 self._findings.append(

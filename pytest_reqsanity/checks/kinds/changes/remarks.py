@@ -8,7 +8,7 @@ from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.specification.model import Entry
 
 
-class Demand(NamedTuple):
+class EntryInWords(NamedTuple):
     """What an entry says, for those who do not read its formula."""
 
     entry: Entry

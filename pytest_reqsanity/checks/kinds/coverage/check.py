@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from fractions import Fraction
 from functools import partial
 
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.outcomes import skipped_as_inconsistent
-from pytest_reqsanity.checks.results import Result, as_percent
+from pytest_reqsanity.checks.results import Finding, Result, as_percent
 from pytest_reqsanity.solve.runtime.clock import Clock
 
 from .exercise import EXERCISED, measure_exercise
-from .formalised import check_formalised
 from .metric import Metric, NotMeasurableError
 from .paths import PathMetric
-from .remarks import SuggestionsUnfinished, TooManyGaps
+from .remarks import SuggestionsUnfinished, TooManyGaps, Unformalised
 from .signals import SignalMetric
 from .suggestions import Advice, offered_entries, suggest
 
@@ -32,7 +32,7 @@ def run(checker: Checker, subject: str, threshold: float = 0.0, runs: Iterable[R
         requirements = [entry.id for entry in spec.exercisable]
         return measure_exercise(requirements, [*recorded, *runs], threshold, False, checker.say)
     if subject == "formalised":
-        return check_formalised(checker, threshold)
+        return _check_formalised(checker, threshold)
     return checker.solve("coverage", subject, partial(_measure, metric=subject, threshold=threshold))
 
 
@@ -74,4 +74,26 @@ def _judge(context: Context, name: str, metric: Metric, threshold: float, clock:
         threshold=threshold,
         interval=None if upper is None else (value, as_percent(upper)),
         suggestions=advice.suggestions,
+    )
+
+
+def _check_formalised(checker: Checker, threshold: float) -> Result:
+    """Return the result of `coverage[formalised]`, with a finding for each entry that has no formula."""
+    spec, limit = checker.spec, checker.options.most_findings(of_conflicts=True)
+    gaps = tuple(
+        Finding("uncovered", (entry.id,), message=checker.say(Unformalised(entry.id)))
+        for entry in spec.entries
+        if not entry.is_formalised
+    )
+    value = as_percent(1 - Fraction(len(gaps), len(spec.entries)))
+    is_partial = 0 < limit < len(gaps)
+    return Result(
+        "coverage",
+        "formalised",
+        "failed" if value < threshold else "passed",
+        complete=not is_partial,
+        findings=gaps[: limit or None],
+        reason=checker.say(TooManyGaps(len(gaps))) if is_partial else "",
+        value=value,
+        threshold=threshold,
     )

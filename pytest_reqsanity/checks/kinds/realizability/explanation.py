@@ -27,7 +27,7 @@ from pytest_reqsanity.solve.subsets import members
 
 from .conditions import ConditionPrinter
 from .dependencies import Dependencies
-from .remarks import Clash, DeadEnd, EndlessPlay, Need, NoCounterplay, RolesGuessed, WinningStrategy
+from .remarks import DeadEnd, EndlessPlay, Need, NoCounterplay, OutputClash, RolesGuessed, WinningStrategy
 
 #: A longer assumption is no simple advice, and each clause costs three games.
 _MOST_CLAUSES = 3
@@ -151,7 +151,7 @@ def _dead_end(game: Game, play: Counterplay, ids: list[str], printer: ConditionP
         delay, demands = play.clash
         needs = [_need(demand, ids[demand.guarantee], printer) for demand in demands if demand.condition]
         needs.sort(key=lambda need: (need.entry_id, not need.is_on))
-        clash = Clash(delay, sorted({ids[demand.guarantee] for demand in demands}), needs)
+        clash = OutputClash(delay, sorted({ids[demand.guarantee] for demand in demands}), needs)
     steps = [printer.tests(step.condition) for step in play.steps]
     return DeadEnd(ids, steps, play.reacts, play.general, at_start_only, clash)
 

@@ -88,7 +88,7 @@ class Need(NamedTuple):
     is_on: bool = False
 
 
-class Clash(NamedTuple):
+class OutputClash(NamedTuple):
     """Requirements whose needs of the outputs contradict each other at one step."""
 
     #: Steps after the last of the dead end.
@@ -107,7 +107,7 @@ class DeadEnd(NamedTuple):
     general: bool
     #: Whether it may matter that the steps are the first ones.
     at_start_only: bool
-    clash: Clash | None
+    clash: OutputClash | None
     step: Duration | None = None
 
 

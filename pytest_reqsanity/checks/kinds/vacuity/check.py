@@ -81,7 +81,7 @@ def _atoms_without_effect(context: Context, entry: Entry, scope: int, clock: Clo
     for strengtheners, is_echoed in _one_way_atoms(entry.expr, entry.lowering):
         constants = {atom: TRUE if constant else FALSE for atom, constant in strengtheners.items()}
         goal = negate(entry.lowering.replacing(constants))
-        cause = first_minimal_set(context.lattice(scope, goal, clock), clock)
+        cause = first_minimal_set(context.lattice(scope, goal, clock))
         if cause is None or (is_echoed and context.rules_out(context.subset([entry]), goal, clock)):
             continue
         # A sentence's author never saw its expansion, so showing that would not help.

@@ -104,7 +104,7 @@ def _verdict(result: Result) -> str:
 
 
 @words.register
-def _demand(remark: remarks.Demand) -> str:
+def _demand(remark: remarks.EntryInWords) -> str:
     return reading_of_entry(remark.entry, remark.step)
 
 

@@ -190,7 +190,7 @@ def _holding(tests: remarks.Tests) -> str:
     return f"{holding} while {failing}" if true and false else holding if true else f"{failing} hold"
 
 
-def _clash(clash: remarks.Clash) -> str:
+def _clash(clash: remarks.OutputClash) -> str:
     if not clash.needs:
         return f"no outputs meet {some_of(clash.ids)}{' together' * (len(clash.ids) > 1)}"
     phrases, last_id, last_switch = [], None, None

@@ -11,8 +11,7 @@ from pytest_reqsanity.specification.errors import Diagnostic, Location, refusal
 from pytest_reqsanity.specification.files.problems import listed
 from pytest_reqsanity.specification.sources.choosing import fields_in_words, where
 from pytest_reqsanity.specification.sources.items import ItemListing, SourceItem, Value, folded
-from pytest_reqsanity.specification.sources.reading import SourceReading
-from pytest_reqsanity.specification.sources.selection import Selection
+from pytest_reqsanity.specification.sources.reading import Selection, SourceReading
 
 #: As Doorstop, StrictDoc, DOORS and people head these columns.
 _IDS = ("id", "uid", "object identifier", "identifier", "req id", "reqid", "requirement id")
