@@ -9,6 +9,7 @@ from typing import Any, TypeAlias, get_args
 from pytest_reqsanity.logic.syntax.durations import UNITS_IN_WORDS, Duration, read_duration
 from pytest_reqsanity.logic.syntax.lexer import normal_name, read_number
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Kind, Number, Variable, variable
+from pytest_reqsanity.specification.languages import FORMULAS
 from pytest_reqsanity.specification.model import (
     GROUPS,
     LANGUAGES,
@@ -234,7 +235,7 @@ class Draft:
         if node.kind == "mapping":
             fields = self.problems.fields(node, "a candidate", CANDIDATE_KEYS)
         else:
-            fields = {"ltl": node}
+            fields = {FORMULAS: node}
         if fields.keys().isdisjoint(LANGUAGES):
             *others, last = LANGUAGES
             self.problems.error(node, f"a candidate needs {listed(others)} or `{last}`")
@@ -250,7 +251,7 @@ class Draft:
 
         `details` has further arguments of `Entry`.
         """
-        key, *others = [each for each in LANGUAGES if each in fields] or ["ltl"]
+        key, *others = [each for each in LANGUAGES if each in fields] or [FORMULAS]
         for other in others:
             self.problems.error(fields[other], f"{entry_id} has both `{key}` and `{other}`; keep one")
         formula = self._formula(fields[key], f"`{key}`") if key in fields else None

@@ -16,19 +16,13 @@ from pytest_reqsanity.specification.languages import FORMULAS, LANGUAGES, langua
 from tests.support.specs import spec_of
 
 PACKAGE = Path(pytest_reqsanity.__file__).parent
-#: Where no module may single out a language, as patterns below the package. `**/*.py` is all of it.
-NEUTRAL = [
-    "logic/**/*.py",
-    "cache/**/*.py",
-    "checks/**/*.py",
-    "runs/**/*.py",
-    "specification/*.py",
-    "specification/typing/*.py",
-    "report/text/english/*.py",
-    "report/text/stories.py",
-]
-#: The languages themselves, and their English.
-EXEMPT = ("specification/languages/", "report/text/english/reading.py", "report/text/english/fretish.py")
+#: The languages themselves, their English, and the readers of tools that write one of them.
+EXEMPT = (
+    "specification/languages/",
+    "specification/sources/",
+    "report/text/english/reading.py",
+    "report/text/english/fretish.py",
+)
 #: `ltl` is also the text of any formula, as in a repair, so that attribute singles out nothing.
 OWN_ATTRIBUTES = LANGUAGES.keys() - {FORMULAS} | {"clauses"}
 TEXTS = {
@@ -58,7 +52,7 @@ def singles_out_a_language(node):
 
 
 def test_no_module_outside_the_languages_branches_on_one():
-    names = {path.relative_to(PACKAGE).as_posix() for each in NEUTRAL for path in PACKAGE.glob(each)}
+    names = {path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py")}
     assert not [
         f"{name}:{node.lineno}: {ast.unparse(node)}"
         for name in sorted(names)
