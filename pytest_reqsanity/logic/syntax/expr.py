@@ -1,6 +1,6 @@
 """The syntax tree: a formula as its author wrote it.
 
-Real formulas nest hundreds deep, so every pass walks `postorder` and none recurses.
+Real formulas nest hundreds deep, so a pass over one walks `postorder` and does not recurse.
 """
 
 from __future__ import annotations
