@@ -107,7 +107,7 @@ FAULTS = [
     ("an impossible breach counted as coverage", "checks/kinds/coverage/signals.py", "if not self._context.rules_out(self.scope, goal, clock):", "if True:"),
     ("an enumeration's value with no obligation", "checks/kinds/coverage/obligations.py", "return signal.named_values if", "return signal.named_values[1:] if"),
     ("a shortfall rounded up to 100", "checks/results.py", "max(tenths, 1), 999)", "max(tenths, 1), 1000)"),
-    ("a suggestion that kills a trigger", "checks/kinds/coverage/vetting.py", "for goal in _must_stay_possible(other)", "for goal in ()"),
+    ("a suggestion that kills a trigger", "checks/kinds/coverage/suggestions.py", "for goal in _must_stay_possible(other)", "for goal in ()"),
     ("a line that crosses its limit a step early", "logic/traces/atom_truth.py", "return steps + (atom_holds(", "return steps + 0 * (atom_holds("),
     ("a drift that the evaluator ignores", "logic/traces/atom_truth.py", "if atom.summands or only.drift:", "if atom.summands:"),
     ("a drift past a type's limit", "logic/traces/signals.py", "self.drift > 0 and variable.maximum is not None", "False"),

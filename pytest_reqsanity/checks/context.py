@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 from pytest_reqsanity.cache.store import Cache
 from pytest_reqsanity.logic.normal.formula import TRUE, Formula, all_of
+from pytest_reqsanity.logic.traces.evaluate import confirms
 from pytest_reqsanity.logic.traces.trace import Trace
-from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.runtime.stats import Stats

@@ -17,10 +17,10 @@ from pytest_reqsanity.logic.normal import operators as ops
 from pytest_reqsanity.logic.normal.formula import Formula, all_of, always, negate, stepped
 from pytest_reqsanity.logic.normal.lowering import lower
 from pytest_reqsanity.logic.syntax.expr import Expr
+from pytest_reqsanity.logic.traces.evaluate import confirms
 from pytest_reqsanity.logic.traces.tidying import tidied
 from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import OTHER_VALUE, Variable, variable
-from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.solve.subsets import members

@@ -29,6 +29,8 @@ from .remarks import (
 )
 from .results import Finding, Outcome, Result
 
+_LONG_BOUND = 100
+
 
 def from_listing(
     context: Context, kind: str, subject: str | None, listing: Listing, findings: Iterable[Finding]
@@ -68,9 +70,6 @@ def with_policy(result: Result, severity: Severity, waiver: str | None, say: Say
     if severity == "warn" and result.outcome == "failed":
         return replace(result, outcome="warned")
     return result
-
-
-_LONG_BOUND = 100
 
 
 def remedy_for(context: Context, result: Result, culprits: int) -> str:

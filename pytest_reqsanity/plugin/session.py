@@ -70,7 +70,7 @@ class SessionReporter:
         outcome = yield
         pending = self._config.stash.get(INVENTORY, {}).get("pending")
         if pending and not (session.shouldstop or session.shouldfail or self._publishing().is_dry_run):
-            from .last_reports import PendingItem, report_on
+            from .over_runs import PendingItem, report_on
 
             session.testscollected += len(pending)
             for path, *values in sorted(pending.values()):

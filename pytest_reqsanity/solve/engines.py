@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Protocol
 
 from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.evaluate import confirms
 from pytest_reqsanity.logic.traces.trace import Trace
 
 from .backend import Backend
-from .pool import Pool, confirms
+from .pool import Pool
 from .runtime.clock import Clock
 from .runtime.errors import UndecidedError
 from .subsets import members

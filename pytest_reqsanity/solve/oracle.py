@@ -28,6 +28,7 @@ from pytest_reqsanity.cache.records import (
 )
 from pytest_reqsanity.cache.store import Cache
 from pytest_reqsanity.logic.normal.formula import TRUE, Formula
+from pytest_reqsanity.logic.traces.evaluate import confirms
 from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 
@@ -35,7 +36,7 @@ from .backend import Backend
 from .base_traces import FirstBaseTrace, FurtherBaseTraces
 from .builtin.engine import BuiltInEngine
 from .engines import BackendEngine, Engine
-from .pool import Pool, confirms
+from .pool import Pool
 from .runtime.clock import Clock
 from .runtime.stats import Stats
 from .subsets import members

@@ -13,8 +13,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from pytest_reqsanity.logic.normal.formula import Formula
-from pytest_reqsanity.logic.traces.atom_truth import TraceTooLongError
-from pytest_reqsanity.logic.traces.evaluate import holds
+from pytest_reqsanity.logic.traces.evaluate import confirms
 from pytest_reqsanity.logic.traces.signals import Signal
 from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
@@ -24,14 +23,6 @@ from .verdicts import Witness
 
 #: A variable that more formulas than this mention is a hub, such as a global mode.
 HUB_DEGREE = 48
-
-
-def confirms(formula: Formula, trace: Trace) -> bool:
-    """Return whether the evaluator finds the formula true on the trace. One too long to judge gives False."""
-    try:
-        return holds(formula, trace)
-    except TraceTooLongError:
-        return False
 
 
 class Pool:

@@ -13,6 +13,7 @@ from pytest_reqsanity.checks import registry
 from pytest_reqsanity.checks.declaration import UNCHECKED, Item
 from pytest_reqsanity.checks.options import Options
 from pytest_reqsanity.checks.results import Outcome, Result, Stats, StepTable
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.report.baseline import Baseline
 from pytest_reqsanity.report.records import Check, EntryRecord, SpecRecord
 from pytest_reqsanity.specification.errors import Location
@@ -20,7 +21,6 @@ from pytest_reqsanity.specification.model import Entry, Specification
 from pytest_reqsanity.specification.versions import pair_entries
 
 from .base_checks import BaseChecks, BaseVersion
-from .recorder import FileRecorder
 
 if TYPE_CHECKING:
     from .over_runs import RunFigure
@@ -210,3 +210,46 @@ def _unchecked(item: Item) -> Result:
         return Result(UNCHECKED, None, "failed")
     reason = f"{item.subject} is not formalised yet: it has no formula or sentence, so nothing checks it."
     return Result(UNCHECKED, item.subject, "skipped", reason=reason)
+
+
+class FileRecorder:
+    """Keeps a file's record, which holds each entry that its checks name."""
+
+    def __init__(self, record: SpecRecord, name_of: Callable[[Path], str], with_readings: bool) -> None:
+        """Name each file by `name_of`. If `with_readings`, also record each formula written out in full."""
+        self.record, self.name_of, self._with_readings = record, name_of, with_readings
+
+    def mention(self, entries: Iterable[Entry], are_removed: bool = False) -> list[EntryRecord]:
+        """Add the entries to the record, and return those that it did not have."""
+        record = self.record
+        fresh = {
+            each.id: self._entry_record(each)._replace(is_removed=are_removed)
+            for each in entries
+            if each.id not in record.entries
+        }
+        record.entries |= fresh
+        return list(fresh.values())
+
+    def _entry_record(self, entry: Entry) -> EntryRecord:
+        # A run in which all passes may name no entry, and then needs no English.
+        from pytest_reqsanity.report.text.english.reading import caption_of
+
+        has_own_notation = entry.syntax.has_own_notation
+        expr = None if has_own_notation else entry.expr
+        return EntryRecord(
+            entry.id,
+            entry.group,
+            entry.quantifier,
+            self.name_of(entry.location.path),
+            entry.location.line,
+            entry.text,
+            entry.ltl or (format_expr(expr) if expr else entry.source),
+            "" if has_own_notation else entry.sentence,
+            entry.tags,
+            format_expr(expr, expand=True, brackets=True) if expr and self._with_readings else "",
+            caption_of(entry, self.record.step),
+            entry.language,
+            entry.location.within,
+            entry.origin,
+            has_own_notation,
+        )

@@ -27,8 +27,7 @@ from pytest_reqsanity.specification.model import Specification
 
 from .base_checks import BaseVersion
 from .discovery import FileClaim
-from .file_gate import FileGate
-from .recorder import FileRecorder
+from .file_gate import FileGate, FileRecorder
 from .settings import BUILT_IN_ENGINE, Settings
 
 if TYPE_CHECKING:

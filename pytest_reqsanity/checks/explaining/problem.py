@@ -92,11 +92,16 @@ class Problem:
 
     def is_cured_by(self, edited: Entry) -> bool:
         """Return whether no other set shows the problem after the edit, which is known to lift it."""
-        raise NotImplementedError
+        goal = self._goal_with(edited)
+        others = self.others_linked_to(edited, goal)
+        return is_possible_with(self.context, others, goal, edited.constraint, self.questions.attempt())
 
     def leaves_only_old_sets(self, edited: Entry) -> bool:
         """Return whether all that remains, after an edit that lifts and does not cure, was there before."""
         return False
+
+    def _goal_with(self, edited: Entry) -> Formula:
+        return self.goal
 
     def constraints_with(self, edited: Entry) -> list[Formula]:
         """Return the constraints of the set, with the edited entry in its original's place."""
@@ -148,11 +153,6 @@ class DeadTrigger(Problem):
         if edited.id == self.subject.id and len(edited.triggers) < len(self.subject.triggers):
             return False  # Its trigger would be hidden, not revived.
         return self.questions.are_possible([self._goal_with(edited), *self.constraints_with(edited)])
-
-    def is_cured_by(self, edited: Entry) -> bool:
-        goal = self._goal_with(edited)
-        others = self.others_linked_to(edited, goal)
-        return is_possible_with(self.context, others, goal, edited.constraint, self.questions.attempt())
 
     def leaves_only_old_sets(self, edited: Entry) -> bool:
         return self._goal_with(edited) is self.goal and self.are_old_sets(edited, self.goal)

@@ -11,8 +11,8 @@ from pytest_reqsanity.checks.context import Context
 from pytest_reqsanity.checks.examples import step_table_of
 from pytest_reqsanity.checks.results import StepTable, table_from_plain
 from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, Formula, all_of, negate
+from pytest_reqsanity.logic.traces.evaluate import confirms
 from pytest_reqsanity.logic.traces.trace import Trace
-from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 

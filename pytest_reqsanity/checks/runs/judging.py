@@ -9,10 +9,11 @@ from pathlib import Path
 
 from pytest_reqsanity.checks.checker import Checker
 from pytest_reqsanity.checks.remarks import NoVerdict
-from pytest_reqsanity.checks.results import Finding, Result
+from pytest_reqsanity.checks.results import Finding, Result, StepTable
 from pytest_reqsanity.checks.run_results import FileError, Moment, RunSummary
 from pytest_reqsanity.checks.triggers import describe_trigger
 from pytest_reqsanity.logic.syntax.durations import Duration
+from pytest_reqsanity.logic.values import format_value
 from pytest_reqsanity.logic.variables import format_number
 from pytest_reqsanity.runs.judge import Breach, Judge, RunVerdict
 from pytest_reqsanity.runs.run import Run
@@ -20,10 +21,13 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 from pytest_reqsanity.specification.errors import Diagnostic, SpecificationError
 
-from .diagrams import diagram_of
 from .remarks import AtEntry, LongRun, NothingJudged, ReadingLog, SimilarColumn
 
 _MOST_COLUMNS_COMPARED = 200
+#: So many steps lead up to the trigger, unless the entry looks further back.
+_STEPS_BEFORE = 2
+#: Of more changes than the most, only so many of the first and of the last are kept.
+_MOST_CHANGES, _FIRST_CHANGES, _LAST_CHANGES = 18, 6, 10
 
 
 def judge_recording(checker: Checker, name: str, kind: str) -> Result:
@@ -90,7 +94,7 @@ def _violation(breach: Breach, run: Run, step: Duration | None) -> Finding:
         (entry.id,),
         part,
         noun,
-        trace=diagram_of(run, breach, step),
+        trace=_diagram_of(run, breach, step),
         step=at.step,
         time=at.time,
         line=at.line,
@@ -127,3 +131,35 @@ def _file_error(error: Diagnostic, folder: Path) -> FileError:
     place = error.location
     path = Path(os.path.relpath(place.path, folder)).as_posix()
     return FileError(path, place.line, place.column, error.message, error.source_line, error.width)
+
+
+def _diagram_of(run: Run, breach: Breach, step: Duration | None) -> StepTable:
+    """Return a table of the entry's signals round the breach, with the trigger and the breach marked.
+
+    It has only the steps at and beside a change. `step` is the specification's.
+    """
+    since, last = breach.occasion.step, breach.step
+    first = max(since - max(breach.lookback + 1, _STEPS_BEFORE), 0)
+    changes = run.changes(breach.names, first, last)
+    if len(changes) > _MOST_CHANGES:  # The trigger matters more than what led up to it.
+        first = max(since - _STEPS_BEFORE, 0)
+        changes = changes[changes > first]
+    omitted = range(0)
+    if len(changes) > _MOST_CHANGES:
+        omitted = range(changes[_FIRST_CHANGES - 1] + 1, changes[-_LAST_CHANGES])
+        changes = changes[(changes < omitted.start) | (changes >= omitted.stop)]
+    near = {at for bend in (first, since, last, *changes.tolist()) for at in (bend - 1, bend, bend + 1)}
+    steps = sorted(at for at in near if first <= at <= last and at not in omitted)
+    rows = [
+        (name, tuple(format_value(run.columns[name].value(run.row_at(at))) for at in steps))
+        for name in breach.names
+    ]
+    origin = Duration(run.origin, "s").in_unit(step.unit).amount if step else 0
+    return StepTable(
+        tuple(rows),
+        None,
+        steps=tuple(steps),
+        omitted=(omitted[0], omitted[-1]) if omitted else (),
+        origin=format_number(origin) if origin else "",
+        marked=(since, last),
+    )

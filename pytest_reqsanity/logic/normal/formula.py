@@ -328,6 +328,14 @@ def verbatim(op: Operator, operands: Iterable[Formula], steps: int = 0) -> Formu
     return _node(op, (first, *others)) if others else first
 
 
+def longest_path(formula: Formula, weight: Callable[[Formula], int]) -> int:
+    """Return the greatest sum of the nodes' weights on a path from the root to a leaf."""
+    sums: dict[Formula, int] = {}
+    for node in formula.outline.nodes:
+        sums[node] = weight(node) + max((sums[arg] for arg in node.args), default=0)
+    return sums[formula]
+
+
 def rewrite(formula: Formula, change: Callable[[Formula], Formula]) -> Formula:
     """Return the formula rebuilt from the leaves up, with each rebuilt node passed through `change`."""
     done: dict[Formula, Formula] = {}

@@ -17,7 +17,7 @@ from pytest_reqsanity.logic.variables import Variable
 from . import formula as nf
 from . import operators as ops
 from .atoms import Sum, is_true
-from .formula import FALSE, TRUE, Formula, negate
+from .formula import FALSE, TRUE, Atom, Formula, negate
 from .operators import Operator
 from .terms import Meaning, as_formula, lower_term
 
@@ -168,3 +168,24 @@ def _until_or_since(build: Builder, node: Expr, left: Formula, right: Formula) -
     if not first:
         return on_time
     return build.all_of([build.stepped(some.dual, left, first - 1), build.stepped(shift, on_time, first)])
+
+
+def expr_of_atom(atom: Atom, holds: bool) -> Expr:
+    """Return a tree for the atom if it `holds`, or else for its negation, with all numbers on the left."""
+    subject = Expr("variable", value=atom.variable)
+    if atom.variable.kind == "bool":
+        return subject if holds else Expr("not", (subject,))
+    if atom.variable.kind == "enum":
+        return Expr("==" if holds else "!=", (subject, Expr("value", value=atom.label)))
+    for position, (variable, delay, factor) in enumerate(atom.summands):
+        term = Expr("variable", value=variable)
+        for _ in range(delay):
+            term = Expr("prev", (term,))
+        if abs(factor) != 1:
+            term = Expr("*", (Expr("number", value=abs(factor)), term))
+        # The first factor of an atom is positive.
+        subject = Expr("+" if factor > 0 else "-", (subject, term)) if position else term
+    if atom.modulus:
+        subject = Expr("mod", (subject, Expr("number", value=atom.modulus)))
+    relation = ("<" if atom.strict else "<=") if holds else (">=" if atom.strict else ">")
+    return Expr(relation, (subject, Expr("number", value=atom.limit)))

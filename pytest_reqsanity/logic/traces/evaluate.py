@@ -73,6 +73,14 @@ def holds(formula: Formula, trace: Trace) -> bool:
     return bool(truth[formula] & 1)
 
 
+def confirms(formula: Formula, trace: Trace) -> bool:
+    """Return whether the trace satisfies the formula. One too long to judge gives False."""
+    try:
+        return holds(formula, trace)
+    except TraceTooLongError:
+        return False
+
+
 def _test(node: Formula, trace: Trace) -> tuple[int, int, int]:
     """Return a literal's `TruthLasso`, unrolled to the usual length.
 

@@ -10,8 +10,7 @@ from pytest_reqsanity.logic.normal.domains import resting_value
 from pytest_reqsanity.logic.normal.formula import Formula
 from pytest_reqsanity.logic.variables import Value, Variable
 
-from .atom_truth import TraceTooLongError
-from .evaluate import holds
+from .evaluate import confirms
 from .signals import joint_shape, signal_of_runs
 from .trace import Trace
 
@@ -42,19 +41,11 @@ def tidied(trace: Trace, variables: Sequence[Variable], goal: Formula, has_time:
             if not has_time():
                 return trace
             attempt = _trace(simpler, variables)
-            if _satisfies(attempt, goal):
+            if confirms(goal, attempt):
                 trace, plateaus = attempt, _merged(simpler)
                 break
         else:
             return trace
-
-
-def _satisfies(trace: Trace, goal: Formula) -> bool:
-    """Return whether the goal is confirmed on the trace, which it is not if that is too long."""
-    try:
-        return holds(goal, trace)
-    except TraceTooLongError:
-        return False
 
 
 def _plateaus(trace: Trace, variables: Sequence[Variable]) -> list[_Plateau]:

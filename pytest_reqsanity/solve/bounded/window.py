@@ -15,7 +15,7 @@ from collections.abc import Iterator, Sequence
 
 from pytest_reqsanity.logic.normal import formula as nf
 from pytest_reqsanity.logic.normal import operators as ops
-from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.normal.formula import Formula, longest_path
 from pytest_reqsanity.logic.normal.operators import Operator
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.verdicts import Unknown, Unsatisfiable
@@ -33,10 +33,7 @@ class _FloatingWindow(Unrolling):
 
 def lookahead(formula: Formula) -> int:
     """Return how many steps the formula's bounded operators reach, added up along its nesting."""
-    reach: dict[Formula, int] = {}
-    for node in formula.outline.nodes:
-        reach[node] = node.steps + max((reach[arg] for arg in node.args), default=0)
-    return reach[formula]
+    return longest_path(formula, lambda node: node.steps)
 
 
 #: A window, and the claims to refute in it, each with the formula that it follows from.

@@ -16,10 +16,10 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from pytest_reqsanity.logic.normal.formula import TRUE, Formula
+from pytest_reqsanity.logic.traces.evaluate import confirms
 from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.bounded.lasso import Lasso, Obstacle
-from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.verdicts import Witness

@@ -21,12 +21,12 @@ from pytest_reqsanity.logic.normal import formula as nf
 from pytest_reqsanity.logic.normal import operators as ops
 from pytest_reqsanity.logic.normal.atoms import is_true
 from pytest_reqsanity.logic.normal.formula import Formula
-from pytest_reqsanity.logic.traces.evaluate import holds
+from pytest_reqsanity.logic.traces.evaluate import confirms, holds
 from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import variable
 from pytest_reqsanity.solve.bounded.window import lookahead, refute
 from pytest_reqsanity.solve.grid import Grid
-from pytest_reqsanity.solve.pool import Pool, confirms
+from pytest_reqsanity.solve.pool import Pool
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
 from pytest_reqsanity.solve.tableau.concretisation import Spurious, concretise

@@ -24,8 +24,8 @@ from itertools import count
 from typing import NamedTuple
 
 from pytest_reqsanity.logic.normal.formula import Formula
+from pytest_reqsanity.logic.traces.evaluate import confirms
 from pytest_reqsanity.logic.traces.trace import Trace
-from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.subsets import members

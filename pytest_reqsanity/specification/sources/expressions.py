@@ -7,6 +7,7 @@ from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from pytest_reqsanity.logic.rules import junction
 from pytest_reqsanity.logic.syntax.expr import Expr, copy_tree, postorder
 from pytest_reqsanity.logic.syntax.lexer import read_number
 from pytest_reqsanity.logic.syntax.precedence import Bounds, Pending, PrecedenceParser
@@ -243,7 +244,7 @@ def _shorter(node: Expr) -> Expr:
             stops = stop.args if stop.op == "or" else (stop,)
             held = tuple(option for option in options if option not in stops)
             if held and set(stops) <= set(options):
-                return Expr("W", (held[0] if len(held) == 1 else Expr("or", held), stop))
+                return Expr("W", (junction("or", held), stop))
         case Expr(op="G", args=(Expr(op="or", args=(Expr(op="not", args=(start,)), Expr(op="X") as then)),)):
             # As an implication it has a trigger, which vacuity can ask about.
             return Expr("G", (Expr("->", (start, then)),), bounds=node.bounds)

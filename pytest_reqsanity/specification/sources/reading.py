@@ -31,6 +31,8 @@ TOO_MUCH_TEXT = f"written out, the fields are over the limit of {MAX_UNPACKED_BY
 #: In characters, so that a great many empty fields count too.
 _FIELD_COST = 10
 _EXAMPLES = 3
+#: The keys of `fields`.
+ROLES = ("id", "text", *LANGUAGES, "tags", "quantifier")
 
 
 class SourceReading:
@@ -91,10 +93,6 @@ class SourceReading:
         """Return the notes, and a sentence on all that was left out of the source called `title`."""
         reasons = [f"{reason} ({first_few(names, _EXAMPLES)})" for reason, names in self.left_out.items()]
         return [*self.notes, *([f"Left out of {title}: {'; '.join(reasons)}."] if reasons else [])]
-
-
-#: The keys of `fields`.
-ROLES = ("id", "text", *LANGUAGES, "tags", "quantifier")
 
 
 @dataclass(frozen=True)

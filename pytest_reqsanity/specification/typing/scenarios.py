@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from typing import get_args
 
+from pytest_reqsanity.logic.rules import junction
 from pytest_reqsanity.logic.syntax.expr import Expr, copy_tree
 from pytest_reqsanity.logic.syntax.lexer import normal_name
 from pytest_reqsanity.logic.syntax.parser import MAX_BOUND
@@ -90,7 +91,7 @@ class _ScenarioSteps:
             length = self._length(cells[LENGTH_KEY][1]) if LENGTH_KEY in cells else 1
             tests = [self._test(name, *cell) for name, cell in cells.items() if name != LENGTH_KEY]
             if known := [test for test in tests if test]:
-                parts.append(window("G", start, start + length - 1, _conjunction(known)))
+                parts.append(window("G", start, start + length - 1, junction("and", known)))
             typed.append({name: str(value.value).strip() for name, (_, value) in cells.items()})
             lengths.append(length)
             start += length
@@ -98,7 +99,7 @@ class _ScenarioSteps:
             problems.error(section, f"a scenario may last at most {MAX_BOUND:,} steps")
         elif not parts and problems.count == before and self._knows_all_names:
             problems.error(section, "these steps give no value, so they say nothing; write `- {call: true}`")
-        expr = _conjunction(parts) if parts else None
+        expr = junction("and", parts) if parts else None
         return scenario._replace(steps=tuple(typed), lengths=tuple(lengths), expr=expr)
 
     def _cells(self, step: Node) -> dict[str, tuple[Node, Node]]:
@@ -168,7 +169,3 @@ class _ScenarioSteps:
                 self._problems.error(place, error.diagnostics[0].message.removeprefix("the formula: "))
             return None
         return copy_tree(self._formulas[text])
-
-
-def _conjunction(parts: list[Expr]) -> Expr:
-    return op("and", *parts) if parts[1:] else parts[0]

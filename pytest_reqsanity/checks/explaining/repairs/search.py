@@ -114,7 +114,7 @@ class RepairSearch:
                 break
             # A later response makes an eventual one needless.
             key = layout.entry.id, EditKind.LATER if change is EditKind.EVENTUALLY else change
-            works = partial(self._works, layout, self._lifts if is_partial else self._cures)
+            works = partial(self._works, layout, self._problem.is_lifted_by if is_partial else self._cures)
             if key in proved or not (
                 edit := option.nearest(works) if isinstance(option, Dial) else works(option) and option
             ):
@@ -138,9 +138,6 @@ class RepairSearch:
 
     def _may_go_on(self) -> bool:
         return self._undecided < _MOST_UNDECIDED and self._questions.clock.is_running()
-
-    def _lifts(self, edited: Entry) -> bool:
-        return self._problem.is_lifted_by(edited)
 
     def _cures(self, edited: Entry) -> bool:
         return self._problem.is_lifted_by(edited) and self._problem.is_cured_by(edited)

@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic.normal import operators as ops
-from pytest_reqsanity.logic.normal.formula import FALSE, Formula, all_of, eventually, negate
+from pytest_reqsanity.logic.normal.formula import FALSE, Formula, all_of, eventually, longest_path, negate
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
 
 from .entailment import operands
@@ -62,7 +62,7 @@ def refute(supposed: Formula, given: Mapping[str, Formula], aids: Aids) -> Proof
 
     All are about the first step.
     """
-    if max(map(_depth, [supposed, *given.values()])) > _DEEPEST_FORMULA:
+    if max(longest_path(each, lambda node: 1) for each in (supposed, *given.values())) > _DEEPEST_FORMULA:
         return None
     known = KnownFacts(_WORK)
     known.add(Fact(supposed, Span.at(START), Reason.SUPPOSED))
@@ -191,10 +191,3 @@ def _split(known: KnownFacts, choice: Fact, aids: Aids, splits: int) -> Proof | 
             return None
         branches.append((assumed, proof))
     return Cases((choice, *(fact for support in against.values() for fact in support or ())), branches)
-
-
-def _depth(formula: Formula) -> int:
-    depths: dict[Formula, int] = {}
-    for node in formula.outline.nodes:
-        depths[node] = 1 + max((depths[arg] for arg in node.args), default=0)
-    return depths[formula]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from pytest_reqsanity.logic.normal import operators as ops
-from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, Atom, Formula, negate
-from pytest_reqsanity.logic.normal.lowering import Lowering
+from pytest_reqsanity.logic.normal.formula import FALSE, TRUE, Formula, negate
+from pytest_reqsanity.logic.normal.lowering import Lowering, expr_of_atom
 from pytest_reqsanity.logic.rules import takes_terms
 from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 
@@ -81,7 +81,7 @@ class Vocabulary:
         if formula in self._written:
             return self._written[formula]
         if formula.atom:
-            return _test(formula.atom, holds=op is ops.ATOM)
+            return expr_of_atom(formula.atom, holds=op is ops.ATOM)
         if not formula.args:
             return Expr("true" if formula is TRUE else "false")
         if op in (ops.AND, ops.OR):
@@ -116,24 +116,3 @@ class Vocabulary:
 
 def _is_a_comparison(node: Expr) -> bool:
     return takes_terms(node.args[0] if node.op == "not" else node)
-
-
-def _test(atom: Atom, holds: bool) -> Expr:
-    """Return a tree for an atom, or for its negation, that no author wrote."""
-    subject = Expr("variable", value=atom.variable)
-    if atom.variable.kind == "bool":
-        return subject if holds else Expr("not", (subject,))
-    if atom.variable.kind == "enum":
-        return Expr("==" if holds else "!=", (subject, Expr("value", value=atom.label)))
-    for position, (variable, delay, factor) in enumerate(atom.summands):
-        term = Expr("variable", value=variable)
-        for _ in range(delay):
-            term = Expr("prev", (term,))
-        if abs(factor) != 1:
-            term = Expr("*", (Expr("number", value=abs(factor)), term))
-        # The first factor of an atom is positive.
-        subject = Expr("+" if factor > 0 else "-", (subject, term)) if position else term
-    if atom.modulus:
-        subject = Expr("mod", (subject, Expr("number", value=atom.modulus)))
-    relation = ("<" if atom.strict else "<=") if holds else (">=" if atom.strict else ">")
-    return Expr(relation, (subject, Expr("number", value=atom.limit)))

@@ -13,8 +13,8 @@ from pytest_reqsanity.checks.results import Finding, as_percent
 from pytest_reqsanity.logic.normal import formula as nf
 from pytest_reqsanity.logic.normal import operators as ops
 from pytest_reqsanity.logic.normal.formula import Formula
-from pytest_reqsanity.logic.syntax.printer import format_name
-from pytest_reqsanity.logic.variables import format_number
+from pytest_reqsanity.logic.normal.lowering import expr_of_atom
+from pytest_reqsanity.logic.syntax.printer import format_expr
 from pytest_reqsanity.solve.automata.buchi import Automaton, spot_version, translate
 from pytest_reqsanity.solve.automata.combinations import Combinations, Cube
 from pytest_reqsanity.solve.native.spot import HOW_TO_INSTALL, spot_is_installed
@@ -134,25 +134,5 @@ def _score(assumed: Formula, described: Formula, seconds: float) -> _Score:
 
 def _step(cube: Cube) -> str:
     """Return an edge's condition as the text of a formula."""
-    return " & ".join(sorted(map(_literal, cube), key=lambda text: text.lstrip("!")))
-
-
-def _literal(literal: Formula) -> str:
-    """Return a literal as text, with all its numbers on the left."""
-    atom, holds = literal.atom, literal.op is ops.ATOM
-    assert atom is not None
-    name = format_name(atom.variable.name)
-    if atom.variable.kind == "bool":
-        return name if holds else f"!{name}"
-    if atom.variable.kind == "enum":
-        return f"{name} {'==' if holds else '!='} {format_name(atom.label)}"
-    terms = [
-        f"{'-' if factor < 0 else '+'} {'' if abs(factor) == 1 else f'{abs(factor)} * '}"
-        f"{'prev(' * delay}{format_name(signal.name)}{')' * delay}"
-        for signal, delay, factor in atom.summands
-    ]
-    relation = ("<" if holds else ">") + ("=" if holds != atom.strict else "")
-    total = " ".join(terms).removeprefix("+ ") or name
-    if atom.modulus:
-        total = f"{total if len(terms) == 1 else f'({total})'} % {atom.modulus}"
-    return f"{total} {relation} {format_number(atom.limit)}"
+    tests = (expr_of_atom(each.atom, each.op is ops.ATOM) for each in cube if each.atom)
+    return " & ".join(sorted(map(format_expr, tests), key=lambda text: text.lstrip("!")))

@@ -8,8 +8,9 @@ from pytest_reqsanity.logic.normal import formula as nf
 from pytest_reqsanity.logic.normal import operators as ops
 from pytest_reqsanity.logic.normal.domains import are_whole
 from pytest_reqsanity.logic.normal.formula import Atom, Formula
+from pytest_reqsanity.logic.normal.lowering import expr_of_atom
 from pytest_reqsanity.logic.syntax.durations import Duration
-from pytest_reqsanity.logic.syntax.printer import format_name
+from pytest_reqsanity.logic.syntax.printer import format_expr, format_name
 from pytest_reqsanity.logic.variables import format_number
 from pytest_reqsanity.solve.games.game import Condition
 
@@ -66,11 +67,8 @@ def _other_half(atom: Atom, holds: bool) -> Formula:
 
 def _test(atom: Atom, holds: bool) -> str:
     """Return the text of the atom if it `holds`, and otherwise of its negation."""
-    name = format_name(atom.variable.name)
-    if atom.variable.kind == "bool":
-        return name if holds else f"!{name}"
-    if atom.variable.kind == "enum":
-        return f"{name} {'==' if holds else '!='} {format_name(atom.label)}"
+    if not atom.variable.is_numeric:
+        return format_expr(expr_of_atom(atom, holds))
     return _comparison(atom, ("<" if atom.strict else "<=") if holds else (">=" if atom.strict else ">"))
 
 

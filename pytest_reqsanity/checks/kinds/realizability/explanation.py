@@ -16,11 +16,11 @@ from pytest_reqsanity.logic.normal.lowering import lower
 from pytest_reqsanity.logic.syntax.expr import postorder
 from pytest_reqsanity.logic.syntax.notation import COMPARISONS
 from pytest_reqsanity.logic.syntax.printer import format_name
+from pytest_reqsanity.logic.traces.evaluate import confirms
 from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.values import format_value
 from pytest_reqsanity.solve.games.game import Condition, Counterplay, Demand, Game
 from pytest_reqsanity.solve.games.oracle import GameOracle
-from pytest_reqsanity.solve.pool import confirms
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.subsets import members

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cached_property
 
-from pytest_reqsanity.checks.context import is_possible_with
 from pytest_reqsanity.checks.explaining.problem import Problem, Supposing
 from pytest_reqsanity.logic.normal.formula import Formula
 from pytest_reqsanity.logic.syntax.expr import Expr
@@ -27,10 +26,6 @@ class RuledOut(Problem):
 
     def suppositions(self) -> Iterator[tuple[Formula, Expr | None]]:
         yield self.goal, self._scenario.expr
-
-    def is_cured_by(self, edited: Entry) -> bool:
-        others = self.others_linked_to(edited, self.goal)
-        return is_possible_with(self.context, others, self.goal, edited.constraint, self.questions.attempt())
 
     def leaves_only_old_sets(self, edited: Entry) -> bool:
         return self.are_old_sets(edited, self.goal)
