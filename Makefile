@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALLED = $(VENV)/installed
 
-.PHONY: demo test lint browser-test bench seeded-faults schema
+.PHONY: demo test quick lint browser-test bench seeded-faults schema
 
 # Spot has no wheel for most platforms, and path coverage fails without it.
 WITHOUT_PATHS = --deselect 'requirements/heating.req.yaml::coverage[paths]'
@@ -16,9 +16,13 @@ demo: $(INSTALLED)
 
 # Under PYTHONDONTWRITEBYTECODE, each process that a test starts would compile the package again.
 # A file's tests stay on one worker, since some share costly results.
+PYTEST = env -u PYTHONDONTWRITEBYTECODE $(BIN)/pytest -q -n 2 --dist loadfile
+
 test: $(INSTALLED)
-	$(BIN)/python -m compileall -q pytest_reqsanity
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(PYTEST)
+
+quick: $(INSTALLED)
+	$(PYTEST) -m 'not slow'
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

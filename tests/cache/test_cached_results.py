@@ -112,7 +112,7 @@ def test_a_changed_type_is_never_answered_from_the_cache(tmp_path):
 
 def test_a_run_that_is_cut_short_stores_no_verdict_and_the_next_gets_further(tmp_path, monkeypatch):
     spec = parse_specification(json.dumps(batch_process(5, True)))
-    with Analysis(spec) as analysis:
+    with Analysis(spec, Options(explain=0)) as analysis:
         expected = analysis.consistency()
     decide, allowance = BuiltInEngine.decide, [0]
 
@@ -126,7 +126,7 @@ def test_a_run_that_is_cut_short_stores_no_verdict_and_the_next_gets_further(tmp
     results = []
     for ration in [0] + [5] * 100:
         allowance[0] = ration
-        with Analysis(spec, Options(cache_dir=tmp_path)) as analysis:
+        with Analysis(spec, Options(cache_dir=tmp_path, explain=0)) as analysis:
             results.append(analysis.consistency())
         if results[-1].complete:
             break
@@ -174,10 +174,11 @@ class EditedProject:
 
 @pytest.mark.parametrize("seed", seeds(12))
 def test_random_edits_give_the_same_results_with_and_without_the_cache(seed, tmp_path):
-    project = EditedProject(random.Random(seed), tmp_path)
+    project, folder = EditedProject(random.Random(seed), tmp_path), tmp_path / "cache"
     for _ in range(8):
         spec, most = project.load(), project.rng.choice([0, 1, 2])
-        assert run(spec, tmp_path / "cache", max_findings=most)[0] == run(spec, None, max_findings=most)[0]
+        cached, fresh = (run(spec, each, max_findings=most, explain=0)[0] for each in (folder, None))
+        assert cached == fresh
         project.edit()
 
 

@@ -9,7 +9,7 @@ from pytest_reqsanity.solve.builtin.engine import BuiltInEngine
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError
 from tests.support.formulas import random_formula, text
 from tests.support.seeds import seeds
-from tests.support.specs import all_results, analysis_of, id_sets, spec_of
+from tests.support.specs import all_results, analysis_of, id_sets, options_of, spec_of
 
 SEEDS = seeds(15)
 DOUBLING = "G(n == 2 * prev(n, 1))"
@@ -94,7 +94,7 @@ def test_whatever_is_decided_beside_an_undecided_entry_is_what_the_whole_gives(s
     specs = [spec_of(first, rule("x"), *(rule("abcd") for _ in range(3))) for _ in range(6)]
 
     def results(spec):
-        with Analysis(spec, Options(max_findings=0, checks={"realizability": "off"})) as analysis:
+        with Analysis(spec, options_of(checks={"realizability": "off"})) as analysis:
             return all_results(analysis)
 
     wholes = list(map(results, specs))

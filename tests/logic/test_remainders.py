@@ -4,14 +4,14 @@ import random
 
 import pytest
 
-from pytest_reqsanity import Analysis, Options, Trace, holds
+from pytest_reqsanity import Analysis, Trace, holds
 from pytest_reqsanity.logic.normal import terms
 from pytest_reqsanity.logic.traces.signals import signal_of_runs
 from tests.specification.helpers import document, load, only_error, underlined
 from tests.support.formulas import random_formula, text
 from tests.support.games import game_of, only_finding
 from tests.support.seeds import seeds
-from tests.support.specs import analysis_of, id_sets, spec_of
+from tests.support.specs import analysis_of, id_sets, options_of, spec_of
 
 SEEDS = seeds(12)
 NARROW = {"type": "int", "min": -3, "max": 7}
@@ -40,7 +40,7 @@ def both_ways(monkeypatch, make, ask):
     answers = []
     for most in (1000, 0):
         monkeypatch.setattr(terms, "FEW_QUOTIENTS", most)
-        with Analysis(make(), Options(timeout=10, max_findings=0, suggest=0)) as analysis:
+        with Analysis(make(), options_of(timeout=10, suggest=0)) as analysis:
             answers.append(
                 [
                     (each.outcome, each.value, id_sets(each)) if each.complete else None

@@ -5,10 +5,10 @@ import random
 import pytest
 
 from benchmarks import workloads
-from pytest_reqsanity import Analysis, Options
+from pytest_reqsanity import Analysis
 from pytest_reqsanity.solve import pool
 from tests.support.seeds import seeds
-from tests.support.specs import all_results, spec_of
+from tests.support.specs import all_results, options_of, spec_of
 
 SEEDS = seeds(6)
 OF_THE_MODE = ["!m", "G(m -> X m)", "G(go -> X m)", "G(m -> F !m)", "G(m -> X !m)", "G !m"]
@@ -23,7 +23,7 @@ OF_A_UNIT = [
 
 
 def results_of(spec, **options):
-    with Analysis(spec, Options(max_findings=0, checks={"realizability": "off"}, **options)) as analysis:
+    with Analysis(spec, options_of(checks={"realizability": "off"}, **options)) as analysis:
         return all_results(analysis), analysis
 
 

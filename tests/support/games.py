@@ -1,7 +1,8 @@
 """Short ways to write a specification with roles, and to check it."""
 
-from pytest_reqsanity import Analysis, Options
+from pytest_reqsanity import Analysis
 from pytest_reqsanity.solve.games.game import Game
+from tests.support.specs import options_of
 
 from .formulas import random_formula
 from .specs import spec_of
@@ -23,7 +24,7 @@ def game_of(inputs, outputs, *requirements, assume=(), **top_level):
 
 
 def check(spec, **options):
-    with Analysis(spec, Options(**{"max_findings": 0, **options})) as analysis:
+    with Analysis(spec, options_of(**options)) as analysis:
         return analysis.realizability()
 
 

@@ -15,8 +15,13 @@ def spec_of(*formulas, variables=None, **top_level):
     return parse_specification(json.dumps({key: value for key, value in document.items() if value}, indent=1))
 
 
+def options_of(**options):
+    """All the findings, and no stories or repairs unless asked: those take longer than most checks."""
+    return Options(**{"max_findings": 0, "explain": 0, **options})
+
+
 def analysis_of(*formulas, variables=None, **options):
-    return Analysis(spec_of(*formulas, variables=variables), Options(**{"max_findings": 0, **options}))
+    return Analysis(spec_of(*formulas, variables=variables), options_of(**options))
 
 
 def id_sets(result, finding_type=None):

@@ -1,5 +1,6 @@
 """Small specifications that often have a finding, and what is asked of them."""
 
+import json
 import random
 from functools import cache
 
@@ -103,7 +104,12 @@ def explained_findings(seed):
 def can_hold(*entries):
     """Each is a formula, or an entry's keys. All are taken to be about one behaviour."""
     keys = [{"ltl": each} if isinstance(each, str) else {**each, "quantifier": "forall"} for each in entries]
-    with Analysis(spec_of(*keys, variables=VARIABLES), Options(explain=0)) as analysis:
+    return _can_hold(json.dumps(keys))
+
+
+@cache
+def _can_hold(keys):
+    with Analysis(spec_of(*json.loads(keys), variables=VARIABLES), Options(explain=0)) as analysis:
         outcome = analysis.consistency().outcome
     assert outcome != "undecided"
     return outcome == "passed"

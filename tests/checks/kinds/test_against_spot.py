@@ -6,11 +6,11 @@ from itertools import combinations
 
 import pytest
 
-from pytest_reqsanity import Analysis, Options
+from pytest_reqsanity import Analysis
 from pytest_reqsanity.solve.automata.spot_backend import SpotBackend
 from tests.support.formulas import FUTURE, PAST, random_formula, spot_text, text
 from tests.support.seeds import seeds
-from tests.support.specs import all_results, id_sets, spec_of
+from tests.support.specs import all_results, id_sets, options_of, spec_of
 
 spot = pytest.importorskip("spot")
 
@@ -93,7 +93,7 @@ class BruteForce:
 @pytest.mark.parametrize("seed", SEEDS)
 def test_all_minimal_sets(seed):
     truth = BruteForce(random.Random(seed))
-    with Analysis(truth.spec, Options(max_findings=0)) as analysis:
+    with Analysis(truth.spec, options_of()) as analysis:
         result = analysis.consistency()
         assert id_sets(result) == truth.conflicts()
         assert (result.outcome, result.complete) == ("failed" if truth.conflicts() else "passed", True)
@@ -115,8 +115,8 @@ def test_spot_as_the_engine_gives_the_same_results_with_past_and_types(seed):
     atoms = ("a", "a", "n < 1", "n == 2", "x > 1.5", "x <= n", "mode == low", "mode != mid")
     rules = [random_rule(rng, atoms=atoms, operators=FUTURE + PAST) for _ in range(3)]
     spec = spec_of(*map(text, rules), variables=variables)
-    with Analysis(spec, Options(max_findings=0)) as ours:
+    with Analysis(spec, options_of()) as ours:
         expected = all_results(ours)
     assert not any(result.outcome == "undecided" for result in expected)
-    with Analysis(spec, Options(max_findings=0, backend=SpotBackend())) as theirs:
+    with Analysis(spec, options_of(backend=SpotBackend())) as theirs:
         assert all_results(theirs) == expected

@@ -5,15 +5,15 @@ import json
 import pytest
 
 from benchmarks.counting import CASES
-from pytest_reqsanity import Analysis, Options, parse_specification
+from pytest_reqsanity import Analysis, parse_specification
 from tests.support.games import check, game_of
-from tests.support.specs import all_results, id_sets
+from tests.support.specs import all_results, id_sets, options_of
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_each_is_decided_rightly(name):
     case = CASES[name]
-    with Analysis(parse_specification(json.dumps(case.document)), Options(max_findings=0)) as analysis:
+    with Analysis(parse_specification(json.dumps(case.document)), options_of()) as analysis:
         results = [*all_results(analysis), *([analysis.realizability()] if case.is_game else [])]
     assert all(result.complete and not result.warnings for result in results)
     failures = {

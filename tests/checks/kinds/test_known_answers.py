@@ -2,9 +2,9 @@
 
 import pytest
 
-from pytest_reqsanity import Analysis, Options
+from pytest_reqsanity import Analysis
 from pytest_reqsanity.solve.pool import Pool
-from tests.support.specs import all_results, analysis_of, id_sets, spec_of
+from tests.support.specs import all_results, analysis_of, id_sets, options_of, spec_of
 
 PLANE = {"height": "real", "speed": "real", "landing": "bool", "undercarriage": "bool"}
 ASSUMED = {
@@ -32,7 +32,7 @@ def aeroplane(assumptions, requirements):
         assumptions=[{"id": name, "ltl": ltl} for name, ltl in list(ASSUMED.items())[:assumptions]],
         forbidden=[{"id": "F1", "ltl": "F(height == 0 & G height != 0)"}],
     )
-    return Analysis(spec, Options(max_findings=0))
+    return Analysis(spec, options_of())
 
 
 def findings(analysis, finding_type):

@@ -7,6 +7,7 @@ import pytest
 from pytest_reqsanity import Analysis
 from pytest_reqsanity.logic.syntax.expr import postorder
 from pytest_reqsanity.specification.languages.patterns.catalogue import SCOPES
+from tests.support.specs import options_of
 
 from .helpers import convert
 from .wordings import WORDINGS, sentence_in
@@ -20,7 +21,7 @@ def findings(folder, tool, sentence, never=None):
     outcome = convert(folder, f"{sentence}\n{ban}", tool)
     assert not outcome.imported.untranslated
     assert not outcome.spec.warnings
-    with Analysis(outcome.spec) as analysis:
+    with Analysis(outcome.spec, options_of()) as analysis:
         result = analysis.vacuity("R1")
     assert result.outcome in ("passed", "failed", "warned")
     return result.findings

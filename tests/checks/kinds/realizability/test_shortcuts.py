@@ -12,7 +12,7 @@ from pytest_reqsanity.checks.kinds.realizability.idle_outputs import leave_outpu
 from pytest_reqsanity.solve.runtime.clock import Clock
 from tests.support.games import check, game_of
 from tests.support.seeds import seeds
-from tests.support.specs import id_sets, spec_of
+from tests.support.specs import id_sets, options_of, spec_of
 
 SEEDS = seeds(10)
 OF_THE_MODE = [
@@ -46,7 +46,7 @@ def test_a_shortcut_claims_only_what_the_game_shows(seed, shortcut, monkeypatch)
         rules = rng.sample(OF_THE_MODE, rng.randint(0, 2))
         rules += [rule.format(*names) for names in ("xa", "yb", "zc") for rule in rng.sample(OF_A_UNIT, 2)]
         spec = game_of("go a b c", "m x y z", *rules, assume=rng.choice([[], ["G F !a"], ["G(x -> X !a)"]]))
-        with Analysis(spec) as analysis:
+        with Analysis(spec, options_of(max_findings=None)) as analysis:
             context = analysis._checker.context
             dependencies = Dependencies(context, Roles(spec.inputs))
             found = shortcut(dependencies, dependencies.requirements, clock)
@@ -61,7 +61,7 @@ def test_a_shortcut_claims_only_what_the_game_shows(seed, shortcut, monkeypatch)
 @pytest.mark.usefixtures("engine_in_this_process")
 def test_a_mode_cannot_read_an_output_at_the_step_at_which_that_reads_it(monkeypatch):
     spec = game_of("a", "m x y", "G(x -> !m)", "G(!x -> m)", "G(m -> x)", "G(!m -> !x)", "G(m & a -> y)")
-    with Analysis(spec) as analysis:
+    with Analysis(spec, options_of(max_findings=None)) as analysis:
         context = analysis._checker.context
         dependencies = Dependencies(context, Roles(spec.inputs))
         monkeypatch.setattr(leaders, "_FEWEST_FOLLOWERS", 5)
