@@ -11,6 +11,8 @@ import yaml
 
 from tests.support.project import SOUND, as_yaml, commit, git
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 ACTION = yaml.safe_load((ROOT / "action.yml").read_text())
 STEPS = {step["name"]: step for step in ACTION["runs"]["steps"]}

@@ -38,6 +38,7 @@ def test_the_doorstop_document_and_the_spreadsheet_are_checked(example):
     assert places["SAND-003"] == ("doorstop/sanding/SAND-003.yml", 7, "passed")
 
 
+@pytest.mark.slow
 def test_each_flawed_file_shows_its_kind_of_finding(example):
     found = {
         Path(spec["path"]).name: {each["type"] for check in spec["checks"] for each in check["findings"]}
@@ -53,6 +54,7 @@ def test_each_flawed_file_shows_its_kind_of_finding(example):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("schema", "path"),
     [

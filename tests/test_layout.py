@@ -60,6 +60,7 @@ def checks_named_in(tree):
     }
 
 
+@pytest.mark.slow
 def test_no_shared_file_names_a_check():
     named = {path: checks_named_in(tree) for path, tree in trees().items() if "/kinds/" not in path}
     assert {path: names for path, names in named.items() if names} == HOMONYMS | OWNERS
@@ -109,3 +110,19 @@ def test_each_seeded_fault_still_has_its_place():
     for start, suites in seeded_faults.TESTS.items():
         assert any(path.startswith(start) for path in trees()), start
         assert all((seeded_faults.ROOT / each).exists() for each in suites), start
+
+
+def test_every_room_has_a_quick_test():
+    def is_quick(path):
+        tree = ast.parse(path.read_text("utf-8"))
+        marks = [node for node in tree.body if isinstance(node, ast.Assign)]
+        return any(
+            "mark.slow" not in "".join(map(ast.unparse, [*marks, *node.decorator_list]))
+            for node in tree.body
+            if isinstance(node, ast.FunctionDef) and node.name.startswith("test_")
+        )
+
+    files = defaultdict(list)
+    for path in Path(__file__).parent.rglob("test_*.py"):
+        files[path.parent].append(path)
+    assert [room for room, paths in files.items() if not any(map(is_quick, paths))] == []

@@ -26,6 +26,7 @@ def patched(text, diff):
     return text.replace(before, after)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "statuses"),
     [

@@ -36,6 +36,7 @@ def examples(tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_each_passes_as_a_recording_and_sets_its_requirement_off(examples):
     assert examples(KILN) == 0
     spec = load_specification("a.req.yaml")

@@ -26,6 +26,7 @@ def failing(verdict):
     return {name for name, result in verdict.results.items() if result.outcome in ("failed", "undecided")}
 
 
+@pytest.mark.slow
 def test_the_example_project_without_a_base(example):
     verdict = agreed(example, "requirements", "flawed")
     assert verdict.exit_status == 1
@@ -33,6 +34,7 @@ def test_the_example_project_without_a_base(example):
     assert verdict.results["requirements/doors.req.yaml::vacuity[DOOR-3]"].outcome == "passed"
 
 
+@pytest.mark.slow
 def test_the_example_project_with_a_base(example):
     example.commit()
     (example.path / "requirements/lighting.req.yaml").unlink()

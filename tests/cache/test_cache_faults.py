@@ -51,6 +51,7 @@ def garble(content):
     return bytes(damaged)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "damage",
     [

@@ -16,6 +16,8 @@ from tests.support.formulas import FUTURE, PAST, random_formula, text
 from tests.support.seeds import seeds
 from tests.support.specs import all_results, analysis_of, id_sets
 
+pytestmark = pytest.mark.slow
+
 
 def run(spec, folder, **options):
     spec = parse_specification(json.dumps(spec)) if isinstance(spec, dict) else spec

@@ -5,6 +5,8 @@ from functools import partial
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 DECLARATION = """
     from dataclasses import dataclass
 

@@ -33,6 +33,7 @@ def stuck_on_the_first(monkeypatch):
     return switch_on
 
 
+@pytest.mark.slow
 def test_the_message_names_the_entry_and_what_would_help():
     with analysis_of(
         "G(a -> X b)", DOUBLING, "G(n > 100 -> big)", "G(m == prev(m, 0) + 1)", timeout=2
@@ -83,6 +84,7 @@ def test_a_pass_beside_an_undecided_part_is_not_kept(stuck_on_the_first, monkeyp
         assert analysis.vacuity("R2").outcome == "skipped"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_whatever_is_decided_beside_an_undecided_entry_is_what_the_whole_gives(seed, stuck_on_the_first):
     rng = random.Random(seed)

@@ -27,6 +27,7 @@ def satisfied(formula, loop_start, **columns):
     return holds(constraint, trace)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_every_operator_agrees_with_its_definition(seed):
     rng = random.Random(seed)

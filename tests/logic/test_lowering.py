@@ -10,6 +10,7 @@ from tests.support.specs import spec_of
 from tests.support.terms import VARIABLES, random_comparison, random_steps
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_terms_against_their_definition(seed):
     rng = random.Random(seed)

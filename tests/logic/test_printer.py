@@ -33,6 +33,7 @@ def shape(tree):
     return [(node.op, len(node.args), node.value, node.bounds) for node in postorder(tree)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("brackets", [False, True])
 def test_print_then_parse_gives_the_same_tree_and_no_warning(brackets):
     rng = random.Random(2)

@@ -13,6 +13,8 @@ from tests.support.games import game_of, only_finding
 from tests.support.seeds import seeds
 from tests.support.specs import analysis_of, id_sets, options_of, spec_of
 
+pytestmark = pytest.mark.slow
+
 SEEDS = seeds(12)
 NARROW = {"type": "int", "min": -3, "max": 7}
 TESTS = [

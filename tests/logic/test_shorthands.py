@@ -24,6 +24,7 @@ def entry_of(formula):
     return spec_of(formula, variables=VARIABLES).entries[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("short", "plain"),
     [

@@ -37,6 +37,7 @@ def written_out(course, length):
     return values[:length]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_signal_keeps_its_values_wherever_it_goes(seed):
     rng, number = random.Random(seed), variable("x", "real")
@@ -48,6 +49,7 @@ def test_a_signal_keeps_its_values_wherever_it_goes(seed):
             assert [each.at(step) for step in range(40)] == written_out(course, 40), course
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_formulas_on_growing_numbers_agree_with_their_definition(seed):
     rng = random.Random(seed)

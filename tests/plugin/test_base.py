@@ -9,6 +9,8 @@ from pytest_reqsanity import SpecificationError, load_base_specification, load_s
 from tests.support.exports import WRITERS
 from tests.support.project import CONFLICT, DEAD, GAPS, REDUNDANT, SOUND, as_yaml
 
+pytestmark = pytest.mark.slow
+
 BASE = "--reqsanity-base=main"
 TIGHT, LOOSE = ({**SOUND, "A": f"G(cold -> F[0..{steps}] heater)"} for steps in (2, 5))
 

@@ -140,6 +140,7 @@ def test_a_broken_file_stays_out_of_an_unrelated_selection(project):
     assert project.collect("-m", "not reqsanity") == []
 
 
+@pytest.mark.slow
 def test_odd_ids_make_unique_names_that_select_their_item(project):
     ids = ["1.10", "a b", "a[1]", "a]", "a::b", "a%3A%3Ab", "a:b", "##[error]x", "Тепло-1"]
     project.spec({each: f"G F p{number}" for number, each in enumerate(ids)}, checks={"vacuity": "off"})

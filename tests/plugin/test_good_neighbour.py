@@ -11,6 +11,8 @@ import pytest
 from tests.support.exports import WRITERS
 from tests.support.project import CONFLICT, REDUNDANT, SOUND
 
+pytestmark = pytest.mark.slow
+
 OTHER_TEST = "def test_other(): assert {}"
 SHUFFLES = """
     import random

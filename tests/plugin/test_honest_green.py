@@ -46,6 +46,7 @@ def test_auto_is_for_realizability_alone(project):
     assert project.run().ret == pytest.ExitCode.USAGE_ERROR
 
 
+@pytest.mark.slow
 def test_the_cause_of_a_dead_trigger_is_told_once(project):
     project.spec({"A": "G(taxi -> beacon)", "B": "G(taxi -> !beacon)"})
     [(message, checks)] = causes(project)
@@ -55,6 +56,7 @@ def test_the_cause_of_a_dead_trigger_is_told_once(project):
     assert causes(project)[1][0].startswith("No system can meet OFF and ON")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "selection",
     [

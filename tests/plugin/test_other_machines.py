@@ -8,6 +8,8 @@ import pytest
 
 from tests.support.project import CONFLICT, DEAD, REDUNDANT, SOUND, as_yaml
 
+pytestmark = pytest.mark.slow
+
 FORMATS = ("json", "html", "markdown", "junit", "codequality")
 OWN_COPIES = ("--dist=load", "--tx=popen//chdir=../one/copy", "--tx=popen//chdir=../two")
 SYNCED = ("--dist=load", "--tx=popen//chdir=../one", "--tx=popen//chdir=../two")

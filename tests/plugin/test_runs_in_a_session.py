@@ -5,6 +5,8 @@ import json
 import pytest
 from junitparser import JUnitXml
 
+pytestmark = pytest.mark.slow
+
 RULES = {"FAN": "G(hot -> X fan)", "HORN": "G(smoke -> X horn)", "LAMP": "G(dark -> lamp)"}
 HEAD = "import pytest\n\nSPEC = 'requirements/a.req.yaml'\n"
 FAN = """

@@ -87,6 +87,7 @@ def solver_calls(project, *args):
     return project.report(*args)["specs"][0]["stats"]["solver_calls"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", [(), ("--reqsanity-cache-dir=kept",)])
 def test_the_cache_is_reused_until_it_is_cleared(project, where):
     project.spec(REDUNDANT)

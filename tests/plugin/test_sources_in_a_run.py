@@ -10,6 +10,7 @@ from tests.support.project import SOUND
 ROWS = [("FAST-1", "", "Soon.", "G(cold -> X heater)"), ("SLOW-2", "", "Some time.", "G(cold -> F heater)")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [(), ("-n2",)])
 def test_every_report_gives_the_sheet_and_the_row(project, monkeypatch, workers):
     monkeypatch.setenv("GITHUB_ACTIONS", "true")
@@ -94,6 +95,7 @@ def test_a_broken_file_of_sources_fails_and_another_tools_is_left_alone(project,
     assert (report["outcome"] == "failed", not report["left_alone"]) == (is_ours, is_ours)
 
 
+@pytest.mark.slow
 def test_after_a_workbook_the_projects_tests_get_openpyxl_with_the_real_numpy(project):
     WRITERS["a.xlsx"](project.path / "a.xlsx", [("A", "agreed", "It holds.", "G a")])
     project.write("a.req.yaml", "sources: [a.xlsx]")

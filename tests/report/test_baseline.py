@@ -47,6 +47,7 @@ def test_conflicts_always_fail(project):
     project.run(AGAINST).assert_outcomes(failed=1, skipped=7)
 
 
+@pytest.mark.slow
 def test_fixed_findings_are_listed_only_when_checked(project):
     project.spec({**REDUNDANT, **DEAD})
     project.run(RECORD)
@@ -71,6 +72,7 @@ def test_a_file_that_the_baseline_lacks_is_all_new(project):
     result.stdout.fnmatch_lines(["b.req.yaml: *", "  Note: the baseline does not have this file*"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threshold", [["--reqsanity-fail-under=signals=10"], []])
 def test_a_fall_in_signal_coverage_fails_with_both_figures(project, threshold):
     project.write("a.req.yaml", GAPS + "      - {id: FAN, ltl: G(heater -> fan)}\n")

@@ -51,6 +51,7 @@ def test_no_way_to_go_on_mends_a_broken_entry(seed):
         assert not by_definition(formulas[int(name[1:]) - 1], longer, rng.randrange(len(longer)))
 
 
+@pytest.mark.slow
 @each_seed
 def test_terms_in_a_log_with_uneven_times(seed, tmp_path):
     rng = random.Random(seed)
@@ -100,6 +101,7 @@ NUMBERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", NUMBERS)
 @pytest.mark.parametrize("seed", seeds(4))
 def test_arithmetic_is_exact(seed, kind, tmp_path):

@@ -10,6 +10,8 @@ from pytest_reqsanity.solve import pool
 from tests.support.seeds import seeds
 from tests.support.specs import all_results, options_of, spec_of
 
+pytestmark = pytest.mark.slow
+
 SEEDS = seeds(6)
 OF_THE_MODE = ["!m", "G(m -> X m)", "G(go -> X m)", "G(m -> F !m)", "G(m -> X !m)", "G !m"]
 OF_A_UNIT = [

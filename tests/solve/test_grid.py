@@ -18,6 +18,8 @@ from tests.support.seeds import seeds
 from tests.support.specs import spec_of
 from tests.support.terms import VARIABLES, random_comparison
 
+pytestmark = pytest.mark.slow
+
 SEEDS = seeds(15)
 TYPES = [
     "int",

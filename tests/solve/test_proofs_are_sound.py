@@ -28,6 +28,7 @@ def true_of(steps, loop_start, rng, count):
     return formulas
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_formulas_over_terms_that_a_behaviour_satisfies(seed):
     rng, clock = random.Random(seed), Clock(600)

@@ -21,6 +21,7 @@ def conflict(rules=CLASH, **options):
     return result.findings[0], analysis
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(15))
 def test_the_results_are_the_same_with_any_budget(seed):
     entries = random_entries(seed)
@@ -88,6 +89,7 @@ def test_no_time_goes_on_what_is_waived_or_has_no_effect():
         assert analysis.stats.explaining_calls == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("entries", "is_loaded"), [(SOUND, False), (CONFLICT, True)])
 def test_a_run_with_no_finding_does_not_even_load_it(project, entries, is_loaded):
     project.spec(entries)

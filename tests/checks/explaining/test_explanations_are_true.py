@@ -18,6 +18,8 @@ from tests.checks.explaining.random_sets import (
 )
 from tests.support.seeds import seeds
 
+pytestmark = pytest.mark.slow
+
 #: Each test takes a batch, so that it can tell that it had something to check.
 BATCHES = [range(first, first + 50) for first in range(0, len(seeds(200)), 50)]
 

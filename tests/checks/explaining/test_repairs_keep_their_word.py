@@ -75,6 +75,7 @@ def check_claims(before, result, finding, repair):
     return [name for name, is_made in claims.items() if is_made]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("entries_of", "variables", "count", "claims"),
     [

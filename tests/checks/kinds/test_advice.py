@@ -84,6 +84,7 @@ def test_a_merely_weaker_entry_may_go(strong, weak):
         assert [finding.supports_removal for finding in analysis.redundancy("R2").findings] == [True]
 
 
+@pytest.mark.slow
 def test_a_formula_holds_wherever_its_trigger_never_fires():
     rng, tried = random.Random(1), 0
     for _ in range(1500):

@@ -28,6 +28,7 @@ def rule(name, ltl, **more):
     return {"id": name, "ltl": ltl, **more}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "change"),
     [
@@ -219,6 +220,7 @@ LASSOS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(40))
 def test_against_the_definitions(seed):
     """Each behaviour is confirmed, and no short one contradicts what is said to be implied."""

@@ -10,6 +10,7 @@ from tests.support.games import check, game_of
 from tests.support.specs import all_results, id_sets, options_of
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_each_is_decided_rightly(name):
     case = CASES[name]

@@ -65,6 +65,7 @@ def test_a_part_with_no_effect_is_named_with_its_clause():
     assert (finding.type, finding.part, finding.noun, finding.stronger) == ("no-effect", "s", "response", "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scope", ["", *SCOPES, "only in m", "only before m", "only after m"])
 def test_a_sound_sentence_draws_nothing(scope):
     timings = ["", "immediately", "at the next timepoint", "always", "never", "within 3 ticks", "for 3 ticks"]

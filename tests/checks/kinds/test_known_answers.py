@@ -85,6 +85,7 @@ def test_conflicts(formulas, variables, conflicts):
     assert (result.outcome, id_sets(result)) == ("failed" if conflicts else "passed", conflicts)
 
 
+@pytest.mark.slow
 def test_numbers_that_grow_ever_faster_are_undecided_and_not_a_conflict():
     with analysis_of("G(n == 2 * prev(n, 1))", variables={"n": "int"}, timeout=1) as analysis:
         assert analysis.consistency().outcome == "undecided"

@@ -151,6 +151,7 @@ def test_users_text_stays_text_everywhere(project, monkeypatch):
     assert json.loads(project.read("out/json"))["specs"][0]["checks"][1]["subject"] == "::error::<b>"
 
 
+@pytest.mark.slow
 def test_reports_are_the_same_under_xdist_and_other_hash_seeds(project, monkeypatch):
     project.spec({**REDUNDANT, **DEAD, "SLIP": "G a -> F b", "LATER": {"text": "Later."}})
     project.spec(CONFLICT, "b.req.yaml")

@@ -24,6 +24,7 @@ def failures_of(result):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [[], ["-n2"]])
 def test_the_terminal_tells_a_cause_once(project, options):
     project.spec(GRIPPER)
@@ -52,6 +53,7 @@ def test_an_entry_with_no_text_is_read_in_english(project):
     assert "At every step" not in output
 
 
+@pytest.mark.slow
 def test_verbose_tells_each_item_in_full(project):
     project.spec(GRIPPER)
     failures = failures_of(project.run("-m", "vacuity", "-v"))
@@ -118,6 +120,7 @@ def test_the_json_report_has_the_explanation(project):
     assert all(each.keys() == {"id", "ltl", "message"} for each in finding["repairs"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "entries",
     [

@@ -116,6 +116,7 @@ def test_the_advice_on_a_safeguard_leads_to_a_pass(project):
     project.run().assert_outcomes(passed=3, xfailed=2, skipped=1)
 
 
+@pytest.mark.slow
 def test_a_waiver_is_an_xfail_until_it_hides_nothing(project):
     waived = {"ltl": REDUNDANT["SLOW"], "waive": {"redundancy": "The customer wants it."}}
     project.spec({**REDUNDANT, "SLOW": waived})
@@ -155,6 +156,7 @@ def test_no_verdict_fails_and_says_so_once(project):
     project.last.stdout.fnmatch_lines(["  consistency, * and 4 more are undecided. *the time ran out."])
 
 
+@pytest.mark.slow
 def test_verbose_runs_show_behaviours(project):
     project.spec({"START": "!lamp & X G lamp", "RULE": "G(press -> X bell)"})
     project.run().stdout.no_fnmatch_line("*A behaviour*")

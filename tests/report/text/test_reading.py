@@ -179,6 +179,7 @@ def test_a_pattern_names_each_condition(scope):
         assert set(re.findall(r"is_.", reading_of_entry(entry))) == set(re.findall(r"is_.", entry.pattern))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("op", ["and", "->", "U", "S", "<->"])
 def test_a_deep_formula_needs_no_deep_calls(op):
     a, expr = expr_of("a"), expr_of("b")
@@ -212,6 +213,7 @@ def assert_same_words_mean_the_same(formulas, rng):
             )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_formulas_name_their_variables_and_read_alike_only_if_they_mean_the_same(seed):
     rng = random.Random(seed)
@@ -220,6 +222,7 @@ def test_random_formulas_name_their_variables_and_read_alike_only_if_they_mean_t
     assert_same_words_mean_the_same(map(text, formulas), rng)
 
 
+@pytest.mark.slow
 def test_formulas_that_differ_in_grouping_read_differently():
     infixes = ["&", "|", "->", "<->", "xor", "U", "W", "R", "M", "S", "T", "U[1..2]"]
     prefixes = ["!", "X", "F", "G", "F[0..2]", "G[0..2]", "G[1..2]", "Y", "Z", "O", "H", "G F", "G !"]

@@ -38,6 +38,7 @@ def test_a_table_gives_each_step_its_time():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [(), ("-n1",)])
 def test_every_report_has_the_sentence_and_the_times(project, options):
     late = "in <run> when start the pump shall after 200 ms satisfy valve".replace("<run>", '"<run>"')

@@ -17,6 +17,7 @@ from tests.support.specs import analysis_of
 SEEDS = seeds(10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("folded", [False, True])
 def test_unfolding_the_columns_gives_every_value_back(seed, folded):

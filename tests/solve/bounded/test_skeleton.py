@@ -20,6 +20,7 @@ SEEDS = seeds(12)
 STEPS = [dict(zip("xyz", values, strict=True)) for values in product(range(3), repeat=3)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_method_agrees_with_trying_all_values(seed):
     rng, clock = random.Random(seed), Clock(600)

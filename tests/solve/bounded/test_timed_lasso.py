@@ -28,6 +28,7 @@ def found_for(spec, longest_bound, length=5):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("longest_bound", [15, None], ids=["in bits", "in arithmetic"])
 def test_what_is_found_outlasts_its_bounds(seed, longest_bound):
@@ -43,6 +44,7 @@ def test_what_is_found_outlasts_its_bounds(seed, longest_bound):
     assert found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_what_is_found_counts_rightly(seed):
     rng, found = random.Random(seed), 0

@@ -34,6 +34,7 @@ def test_a_long_bound_under_an_until_is_proved_without_counting():
     assert (id_sets(result), result.complete) == ([["R1"]], True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "response",
     [

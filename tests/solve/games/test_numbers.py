@@ -12,6 +12,8 @@ from tests.support.formulas import RELATIONS
 from tests.support.games import game_of, whole_game
 from tests.support.seeds import seeds
 
+pytestmark = pytest.mark.slow
+
 SEEDS = seeds(12)
 SMALL, VALUES = {"type": "int", "min": 0, "max": 2}, range(3)
 

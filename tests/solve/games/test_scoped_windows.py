@@ -20,6 +20,7 @@ SEEDS = seeds(6)
 ENDS = ["(m & X !m)", "m", "(X m | Y a)"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "window",
     [

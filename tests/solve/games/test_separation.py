@@ -37,6 +37,7 @@ def test_diagrams_and_parity_games_agree(seed):
         assert can_break_assumptions(game, 60) == expected, text(body)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("on_grid", [True, False])
 def test_an_answer_on_previous_values_is_that_of_the_same_game_over_booleans(seed, on_grid, monkeypatch):

@@ -41,6 +41,7 @@ def test_shorter_windows_only_ever_help_the_favoured_player(seed, monkeypatch):
                 assert sorted(truths := [holds(each, trace) for each in variants]) == truths
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_games_of_one_shape_have_one_winner(seed):
     rng, winners, games = random.Random(seed), {}, set()

@@ -19,6 +19,8 @@ from pytest_reqsanity.solve.runtime.child import Child
 from pytest_reqsanity.solve.runtime.clock import Clock
 from tests.support.specs import analysis_of
 
+pytestmark = pytest.mark.slow
+
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc, or needs a memory limit")
 
 

@@ -23,6 +23,7 @@ def test_squaring_agrees_with_the_search_of_every_step(seed):
         assert has_fair_path(formulas, clock) == (find_fair_cycle(formulas, clock) is not None), rules
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_nothing_that_a_short_behaviour_satisfies_is_refuted(seed):
     rng, clock, refuted = random.Random(seed), Clock(600), 0

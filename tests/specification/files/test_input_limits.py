@@ -11,6 +11,8 @@ from tests.specification.helpers import document, load
 
 from .test_file_format import EVERYTHING
 
+pytestmark = pytest.mark.slow
+
 LOAD_UNDER_CAPS = """
 import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))

@@ -91,6 +91,7 @@ TYPED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sample", "change"),
     [(sample, change) for sample in SAMPLES for change in (SAVED if sample == "fret" else SAVED | TYPED)],
@@ -119,6 +120,7 @@ def test_a_mixture_of_encodings_is_refused(tmp_path, sample):
         convert(tmp_path, SAMPLES[sample].encode() + "é".encode("cp1252"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_any_file_gives_specifications_that_load_or_a_located_error(tmp_path, sample):
     rng = random.Random(8)

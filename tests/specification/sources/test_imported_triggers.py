@@ -12,6 +12,8 @@ from tests.support.specs import options_of
 from .helpers import convert
 from .wordings import WORDINGS, sentence_in
 
+pytestmark = pytest.mark.slow
+
 CASES = [(tool, scope, name) for tool in WORDINGS for scope in SCOPES for name in WORDINGS[tool]]
 
 

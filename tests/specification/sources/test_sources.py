@@ -87,6 +87,7 @@ def test_an_import_names_its_fields_finds_a_step_and_loses_nothing(tmp_path, cap
     assert "not translated: 2" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 @each_format
 def test_a_damaged_file_loads_or_gets_a_located_error(tmp_path, name):
     path = tmp_path / written(tmp_path, name)

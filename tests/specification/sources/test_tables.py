@@ -296,6 +296,7 @@ def test_a_workbook_may_not_declare_entities(tmp_path, sheet):
     assert f"a.xlsx/{SHEET}:1: this XML has a DOCTYPE" in complaint(tmp_path, "a.xlsx")
 
 
+@pytest.mark.slow
 def test_a_row_beyond_the_last_is_refused(tmp_path, sheet):
     far = '<row r="99999999999"><c><v>1</v></c></row></sheetData>'
     rewritten(
@@ -383,6 +384,7 @@ def test_text_that_the_cells_own_font_strikes_through(tmp_path, sheet):
     assert entries_in(tmp_path, saved(tmp_path, sheet))[0][2] == "G a"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("member", "old", "new", "message"),
     [

@@ -12,6 +12,8 @@ from tests.specification.languages.patterns.traces import LETTERS, random_trace,
 from .helpers import convert
 from .wordings import sentence_in
 
+pytestmark = pytest.mark.slow
+
 #: What Ultimate forbids, with # for N and % for M.
 #: A phase lists the letters that hold and, in capitals, those that do not. After `?`, it may be left out.
 COUNTERTRACES = {

@@ -9,6 +9,8 @@ import pytest
 from pytest_reqsanity import Analysis, Options
 from tests.support.specs import spec_of
 
+pytestmark = pytest.mark.slow
+
 pytest.importorskip("spot")
 
 #: The repaired aeroplane of Barnat et al., with a Boolean for each comparison.

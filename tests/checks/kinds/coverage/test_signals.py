@@ -71,6 +71,7 @@ def test_forbidden_behaviours_count_and_existential_entries_do_not():
     assert gaps(result) == ["nothing ever requires `heater` to be true"]
 
 
+@pytest.mark.slow
 def test_only_everything_is_100_and_the_printed_figure_is_the_one_compared():
     variables = dict.fromkeys("abc", "bool")
     outcomes = [signals("G a", variables=variables, threshold=each).outcome for each in (16.7, 16.71)]

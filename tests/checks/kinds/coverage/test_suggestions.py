@@ -56,11 +56,13 @@ def random_spec(rng, atoms):
     return spec_of(*rules, variables=VARIABLES, assumptions=[{"id": "A", "ltl": assumption}])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
 def test_signal_suggestions(seed):
     assert check_promises(random_spec(random.Random(seed), ATOMS), "signals") != ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 10])
 def test_path_suggestions(seed):
     pytest.importorskip("spot")

@@ -33,6 +33,7 @@ def test_a_large_connected_specification_is_proved_realizable():
     assert check(plant_with()).outcome == "passed"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("output", ["heater", "s3_siren"])
 def test_a_pair_among_many(output):
     result = check(plant_with(*(rule.replace("heater", output) for rule in HEATING)))
@@ -101,6 +102,7 @@ def test_no_time_means_undecided():
     assert check(mixed(), timeout=1e-9).outcome == "undecided"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [0, 2])
 def test_the_cache_changes_nothing_but_the_cost(tmp_path, limit):
     versions = [
@@ -137,6 +139,7 @@ def run_apart(rootpath, expression, **environment):
     return done.stdout.strip()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", ["1", "2"])
 def test_hash_seeds_change_nothing(pytestconfig, seed):
     assert run_apart(pytestconfig.rootpath, "check(mixed())", PYTHONHASHSEED=seed) == str(check(mixed()))

@@ -119,6 +119,7 @@ def test_a_dead_end_that_never_breaks_a_rule_at_any_one_step():
     assert finding.trace == StepTable((("a", ("true",)), ("b", ("true",))), None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rules", "sets"),
     [

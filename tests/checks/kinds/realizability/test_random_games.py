@@ -66,6 +66,7 @@ def assert_play_is_lost(table, assumptions, guarantees):
             assert satisfiable(start, *assumptions, *guarantees) or not satisfiable(start, *assumptions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_sets_plays_and_assumptions(seed):
     rng = random.Random(seed)
@@ -130,6 +131,7 @@ def over_bits(formula):
     return f"({' | '.join(cases)})"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 4])
 def test_comparisons_of_inputs_with_outputs(seed):
     rng = random.Random(seed)

@@ -36,6 +36,7 @@ OF_A_UNIT = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("engine_in_this_process")
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("shortcut", [leaders.follow_the_leaders, leave_outputs_idle])

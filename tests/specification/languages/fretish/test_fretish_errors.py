@@ -85,6 +85,7 @@ def test_a_sentence_is_typed_again_when_the_specification_grows():
     assert grown.variables["gear"] in grown.entry("R1").constraint.variables
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("response", "words"),
     [
@@ -100,6 +101,7 @@ def test_the_input_limits_hold(response, words):
     assert words in only_error(document(f"pump shall satisfy {response}")).message
 
 
+@pytest.mark.slow
 def test_depth_is_not_bounded_by_recursion():
     sentence = "in m pump shall satisfy " + "(occurs(1, " * 2000 + "a" + "))" * 2000
     assert parse_specification(document(sentence)).entries[0].constraint.variables
@@ -116,6 +118,7 @@ SAMPLES = [
 WORDS = " ".join(SAMPLES).split()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_any_text_gives_a_formula_or_a_located_error(seed):
     rng, loaded = random.Random(seed), 0

@@ -86,6 +86,7 @@ CASES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("scope", "condition", "timing"), CASES)
 def test_a_sentence_holds_where_its_words_do(scope, condition, timing):
     spec = spec_of({"fretish": f"{scope} {condition} the pump shall {timing} satisfy r"}, variables=BOOLEANS)
@@ -106,6 +107,7 @@ def always(response):
     return f"the pump shall always satisfy {response}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sentence", "formula"),
     [

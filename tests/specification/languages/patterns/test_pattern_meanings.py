@@ -147,6 +147,7 @@ def test_agrees_with_the_published_formula(scope, name, published):
     assert [holds(ours, each) for each in traces] == [holds(theirs, each) for each in traces]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scope", SCOPES)
 @pytest.mark.parametrize("name", PATTERN_NAMED)
 def test_a_sentence_that_is_never_set_off_holds(scope, name):

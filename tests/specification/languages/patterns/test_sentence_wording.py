@@ -122,6 +122,7 @@ def test_errors_give_the_place_and_a_way_on(text, place, advice):
     assert advice in caught.value.message
 
 
+@pytest.mark.slow
 def test_any_text_gives_a_sentence_or_a_located_error():
     rng = random.Random(6)
     wordings = [f"{scope}, {pattern.wording}." for scope in SCOPES.values() for pattern in PATTERNS]
