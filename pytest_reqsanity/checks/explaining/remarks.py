@@ -102,8 +102,6 @@ class Repaired(NamedTuple):
 class OutOfTime(NamedTuple):
     """The budget for explaining ran out."""
 
-    pass
-
 
 class Failed(NamedTuple):
     """Explaining raised an error. The verdict stands."""

@@ -45,8 +45,6 @@ class SimilarColumn(NamedTuple):
 class NoRequirements(NamedTuple):
     """There is no requirement that a run could set off."""
 
-    pass
-
 
 class NeverSetOff(NamedTuple):
     """No run fired this requirement's trigger."""

@@ -68,13 +68,13 @@ class TimedLasso(Lasso):
 
         Other questions cannot pin a number that does.
         """
-        wishes = self._ramps.steadiness(variables) if self._ramps else []
-        # Invariant: each wish that was dropped took part in a refutation. Each round drops at least one.
-        while not super().solve([*assumptions, *wishes], variables, clock):
+        preferences = self._ramps.steadiness(variables) if self._ramps else []
+        # Invariant: each preference that was dropped took part in a refutation. Each round drops some.
+        while not super().solve([*assumptions, *preferences], variables, clock):
             core = set(self.solver.core())
-            if core.isdisjoint(wishes):
+            if core.isdisjoint(preferences):
                 return False
-            wishes = [wish for wish in wishes if wish not in core]
+            preferences = [each for each in preferences if each not in core]
         return True
 
     def _row(self, node: Formula, args: list[list[int]]) -> list[int]:

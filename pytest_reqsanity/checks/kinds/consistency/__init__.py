@@ -8,5 +8,5 @@ CHECK = CheckKind(
     position=10,
     function=deferred(f"{__name__}.check", "run"),
     findings={"conflict": FindingKind(rules_out="everything")},
-    problem=deferred(f"{__name__}.problem", "problem_of"),
+    problem=deferred(f"{__name__}.problem", "Conflict"),
 )

@@ -36,6 +36,3 @@ class Conflict(Problem):
         near = context.oracle.pool.linked_to(variables, context.universal | context.existential)
         existential = [context.entries[number] for number in members(near & context.existential)]
         return {(): TRUE, **{(entry.id,): entry.constraint for entry in existential}}
-
-
-problem_of = Conflict

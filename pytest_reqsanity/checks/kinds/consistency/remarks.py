@@ -5,5 +5,3 @@ from typing import NamedTuple
 
 class NoFormulas(NamedTuple):
     """No entry is formalised, so there is nothing to check."""
-
-    pass

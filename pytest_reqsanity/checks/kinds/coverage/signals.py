@@ -9,6 +9,7 @@ from functools import cached_property
 from pytest_reqsanity.checks.context import Context, is_possible_with
 from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.logic.normal.formula import Formula, all_of
+from pytest_reqsanity.logic.rules import variables_in
 from pytest_reqsanity.logic.variables import Variable
 from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.specification.model import Entry
@@ -17,7 +18,6 @@ from .candidates import Candidate, signal_candidates
 from .metric import Measurement, NotMeasurableError
 from .obligations import Obligation, breach, copy_of, obligations_of
 from .remarks import AtObligation, Lacking, Uncontrolled, Unmentioned
-from .vocabulary import variables_in
 
 
 class SignalMetric:

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from pytest_reqsanity.logic.normal.domains import resting_value
 from pytest_reqsanity.logic.rules import is_atom, is_timeless
-from pytest_reqsanity.logic.rules import variables_in as variables_in
 from pytest_reqsanity.logic.syntax.expr import Expr, postorder
 from pytest_reqsanity.logic.syntax.notation import COMPARISONS, NOTATION, UNARY_TEMPORAL
 from pytest_reqsanity.logic.syntax.printer import format_expr

@@ -9,5 +9,5 @@ CHECK = CheckKind(
     function=deferred(f"{__name__}.modes", "run"),
     findings={"unrealizable": FindingKind()},
     severity="auto",
-    problem=deferred(f"{__name__}.problem", "problem_of"),
+    problem=deferred(f"{__name__}.problem", "Unrealizable"),
 )

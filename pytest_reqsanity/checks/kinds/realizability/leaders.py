@@ -104,13 +104,13 @@ class _LeaderSplit:
         """
         if not self._can_keep([], clock):
             return
-        wishes = Counter(
+        wanted = Counter(
             node
             for formula in self._dependencies.formulas(self._followers)
             for node, variable in formula.outline.tests
             if variable in self._leaders and node.atom and not node.atom.summands
         )
-        ranked = sorted(wishes, key=lambda node: (-wishes[node], node.digest))[:_MOST_PROMISES]
+        ranked = sorted(wanted, key=lambda node: (-wanted[node], node.digest))[:_MOST_PROMISES]
         promises, tried = [nf.always(node) for node in ranked], []
         for first in range(max(len(promises), 1)):
             policy: list[Formula] = []

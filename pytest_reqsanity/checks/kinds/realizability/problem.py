@@ -119,6 +119,3 @@ class Unrealizable(Problem):
         if kind == "bool":
             return written if value == "true" else f"!{written}"
         return f"{written} == {format_name(value) if kind == 'enum' else value}"
-
-
-problem_of = Unrealizable

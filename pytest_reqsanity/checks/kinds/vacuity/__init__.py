@@ -13,5 +13,5 @@ CHECK = CheckKind(
     },
     severity="error",
     entries="rules",
-    problem=deferred(f"{__name__}.problem", "problem_of"),
+    problem=deferred("pytest_reqsanity.checks.explaining.problem", "DeadTrigger"),
 )

@@ -31,15 +31,12 @@ class XmlWalk:
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         """Take an opening tag. `parents` does not have its element yet."""
-        pass
 
     def end(self, name: str) -> None:
         """Take a closing tag. `parents` no longer has its element."""
-        pass
 
     def text(self, text: str) -> None:
         """Take characters between tags, which may come in several pieces."""
-        pass
 
     @property
     def here(self) -> Location:
