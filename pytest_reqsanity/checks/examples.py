@@ -88,6 +88,10 @@ def plainer(
 
 
 def step_table_of(trace: Trace, variables: Iterable[Variable], folded: bool) -> StepTable | None:
+    """Return a table of these variables in the trace, or None if it would be too long.
+
+    If it is `folded` or very long, it has only the steps round each change.
+    """
     signals = {each.name: trace.signal(each) for each in sorted(variables, key=lambda each: each.name)}
     prefix, period = joint_shape(signals.values())
     length = prefix + period

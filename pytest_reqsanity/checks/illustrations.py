@@ -82,6 +82,10 @@ def _shifted(formula: Formula, slack: int) -> Formula:
 
 
 def _example(entry: Entry, goal: Formula, narrowly: Formula, seconds: float) -> Example:
+    """Return a telling behaviour of the goal.
+
+    It prefers one that meets `narrowly`, and in which each test varies.
+    """
     with closing(Oracle([], Cache(None), Stats())) as oracle:
         try:
             trace = _find(oracle, goal, Clock(seconds))

@@ -180,6 +180,7 @@ def lint_unit(root: Expr) -> LintWarning | None:
 
 
 def _narrowed(operator: Expr) -> Expr | None:
+    """Return the comparison with the operator on its first operand alone, if that was likely meant."""
     comparison = operand = operator.args[0]
     while operand.args and operand.alias is None and operand.start == comparison.start:
         if operand.op in FUNCTIONS:

@@ -57,6 +57,7 @@ class _BlameWalk:
         self.guards: list[tuple[Expr, int]] = []
 
     def down_from(self, duty: _Duty) -> _Duty:
+        """Return the innermost duty whose failure makes this one fail. Each duty on the way fails too."""
         while inner := self._cause(duty):
             duty = inner
         if duty.node.op == ("or" if duty.is_positive else "and") and not self.guards:
@@ -64,6 +65,7 @@ class _BlameWalk:
         return duty
 
     def _cause(self, duty: _Duty) -> _Duty | None:
+        """Return the operand's duty that makes this one fail, or None if no single one does."""
         node, is_positive, step = duty
         match node.op, is_positive:
             case "not", _:

@@ -26,6 +26,8 @@ _SMALL_FORMULA = 50
 
 
 class Compiler:
+    """Turns a draft's texts into typed trees, and reports each fault to the draft's problems."""
+
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._problems = draft.problems
@@ -68,6 +70,7 @@ class Compiler:
         return self._finish(entry, self._expander.read(entry.id, node, entry.language)).expr
 
     def _infer_types(self, formulas: list[Parsed]) -> None:
+        """Add a variable for each name that is not declared, and warn of the doubtful guesses."""
         # Most files declare their variables, and need neither module.
         from .inference import infer_types
         from .uses import Uses
@@ -91,6 +94,7 @@ class Compiler:
         self._glued = {name: reading for name in inferred if (reading := glued_reading(name, names))}
 
     def _check_definition(self, definition: Parsed) -> bool:
+        """Return whether the definition is sound, and report its error if it is not."""
         tree = copy_tree(definition.trees[0])
         sources = outcomes(tree)
         names = [node.value for node in sources if node.op == "name" and node.value not in self._variables]
@@ -112,6 +116,7 @@ class Compiler:
         return True
 
     def _finish(self, entry: Entry, parsed: Parsed) -> Entry:
+        """Return the entry with its formula; or as it is, after reporting its error."""
         if not parsed.trees or not self._resolve(parsed, parsed.trees, CONDITION):
             return entry
         expr, syntax = parsed.syntax.expand()

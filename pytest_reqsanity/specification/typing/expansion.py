@@ -62,6 +62,8 @@ class Parsed:
 
 
 class Expander:
+    """Parses texts, and puts each definition in the place of its name, within the limits on size."""
+
     def __init__(self, draft: Draft) -> None:
         self._variables = variables = draft.variables
         self._texts = texts = draft.definitions
@@ -199,6 +201,7 @@ class Expander:
         return all(self.definitions.get(name) for name in names)
 
     def _expand(self, parsed: Parsed, trees: tuple[Expr, ...], nodes: list[Expr]) -> None:
+        """Put the definitions into the trees, and give those to `parsed` unless a definition has an error."""
         uses = self._uses(nodes) if self._texts else []
         parsed.uses.update(dict.fromkeys(use.value for use in uses))
         if not self._are_sound(parsed.uses):

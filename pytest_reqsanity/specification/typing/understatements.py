@@ -21,6 +21,7 @@ _TRANSLATED = ("fret", "specpro", "ultimate")
 
 
 def find_understatements(spec: Specification) -> Iterator[Diagnostic]:
+    """Yield one warning for each habit, with the entries that have it."""
     entries = [entry for entry in spec.entries if entry.is_formalised]
     understated: dict[str, list[Entry]] = {}
     for entry in entries:

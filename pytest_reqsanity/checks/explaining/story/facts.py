@@ -198,6 +198,7 @@ class KnownFacts:
         return _first(map(self.shows_all, self._ways(formula, span)))
 
     def _show(self, formula: Formula, span: Span) -> Support:
+        """Return what `shows` does, by the formula's outermost operator."""
         if formula is TRUE or self.timeline.is_empty(span):
             return ()
         near = [each for each in self._filed.get(_key(formula), ()) if self.timeline.covers(each.span, span)]

@@ -97,6 +97,7 @@ class _Teller:
         return is_given and self._needed(fact).op is not ops.EVENTUALLY, not is_given, fact.number
 
     def _tell(self, fact: Fact) -> None:
+        """Add the sentence for one fact, unless it goes without saying."""
         claim = self._needed(fact)
         if fact.reason is Reason.SUPPOSED:
             claim = fact.formula if len(fact.formula.outline.nodes) <= _SHORT else claim

@@ -48,6 +48,7 @@ def _measure(context: Context, clock: Clock, metric: str, threshold: float) -> R
 
 
 def _judge(context: Context, name: str, metric: Metric, threshold: float, clock: Clock) -> Result:
+    """Return the metric's result: its figure against the threshold, its gaps, and any suggestions."""
     share, gaps, upper = metric.measure(clock)
     value = as_percent(share)
     falls_short = value < threshold

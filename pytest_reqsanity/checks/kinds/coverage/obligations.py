@@ -66,6 +66,7 @@ def _directions_of(signal: Variable) -> Sequence[str]:
 
 
 def copy_of(signal: Variable, spec: Specification) -> Variable:
+    """Return a variable of the signal's type, under a name that the specification does not use."""
     name = signal.name + "'"
     while name in spec.variables:
         name += "'"

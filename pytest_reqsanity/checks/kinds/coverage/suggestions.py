@@ -87,6 +87,7 @@ class _GreedyChoice:
         self.cut_short = ""
 
     def run(self, candidates: list[Candidate], rounds: int, clock: Clock) -> None:
+        """Add a suggestion in each round: the harmless candidate that raises the figure most."""
         for number in range(rounds):
             clock.status = AtSuggestion(number + 1, rounds)
             winner = self._best(candidates, clock.slice(clock.remaining / min(rounds - number + 1, 4)), clock)
@@ -102,10 +103,14 @@ class _GreedyChoice:
     def _best(
         self, candidates: list[Candidate], fair_time: Clock, clock: Clock
     ) -> tuple[Candidate, Fraction] | None:
-        """Past `fair_time` it settles for the best so far, to leave time for the later rounds."""
+        """Return the harmless candidate with the greatest rise, and its share; or None.
+
+        Past `fair_time` it settles for the best so far, to leave time for the later rounds.
+        """
         queue = [(-self._metric.ceiling(each.entry), rank, False) for rank, each in enumerate(candidates)]
         heapq.heapify(queue)
         waiting = 0
+        # Invariant: no candidate can beat its key in the queue, so a measured one at the top is the best.
         while queue and -queue[0][0] > self._share:
             negated, rank, is_measured = heapq.heappop(queue)
             candidate = candidates[rank]

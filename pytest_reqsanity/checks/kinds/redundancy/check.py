@@ -32,6 +32,7 @@ from .suspects import Suspects
 
 
 def run(checker: Checker, subject: str, allow_inconsistent: bool = False) -> Result:
+    """Return the result of `redundancy[subject]`, with the entries marked on which no advice should rest."""
     entry = checker.spec.entry(subject)
     solving = partial(_find_implying_sets, entry=entry, allow_inconsistent=allow_inconsistent)
     if allow_inconsistent:
@@ -45,6 +46,7 @@ def run(checker: Checker, subject: str, allow_inconsistent: bool = False) -> Res
 
 
 def _find_implying_sets(context: Context, clock: Clock, entry: Entry, allow_inconsistent: bool) -> Result:
+    """Return a result with the minimal sets of other entries that imply this one."""
     scope = context.universal if entry.is_universal else context.universal | context.existential
     if entry.group == "assumptions":
         scope &= context.assumptions

@@ -42,6 +42,7 @@ def run(checker: Checker, subject: str) -> Result:
 
 
 def _check(context: Context, clock: Clock, scenario: Scenario) -> Result:
+    """Return a result that passes if the entries allow the scenario, or reject it, as it expects."""
     lowering = scenario.lower()
     goal, name = lowering.formula, scenario.id
     if not context.is_consistent(context.universal, clock):

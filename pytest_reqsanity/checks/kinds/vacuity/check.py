@@ -55,6 +55,7 @@ def _check_entry(context: Context, clock: Clock, entry: Entry) -> Result:
 
 
 def _check_atoms(context: Context, entry: Entry, scope: int, clock: Clock) -> Result:
+    """Return a result that warns of the entry's atoms with no effect, or else passes."""
     findings: list[Finding] = []
     limit = context.most_findings()
     cut_short: Shortfall = ""

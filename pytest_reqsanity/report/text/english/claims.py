@@ -46,6 +46,7 @@ class Claims:
         self._keys: dict[Hashable, int] = {}
 
     def of(self, root: Expr) -> Claim:
+        """Return the claim that a tree makes."""
         made: dict[Expr, Claim] = {}
         for node in postorder(root, stop_at=_is_said_whole):
             is_leaf = _is_said_whole(node)

@@ -13,6 +13,7 @@ _BETWEEN_SIGNALS = {"==": "equal to ", "!=": "different from "}
 
 
 def condition_words(node: Expr, is_denied: bool, is_past: bool) -> str:
+    """Return a clause which says that a test at one step holds, or that it does not."""
     verb = "was" if is_past else "is"
     if node.alias is None and node.written:
         subject, *members = map(term_words, node.written.args)
@@ -37,6 +38,7 @@ def is_flag(node: Expr) -> bool:
 
 
 def term_words(node: Expr) -> str:
+    """Return a term as the subject or the object of a clause."""
     if _is_shifted(node):
         return f"the {'previous' if node.op == 'prev' else 'next'} value of `{format_expr(node.args[0])}`"
     text = format_expr(node)

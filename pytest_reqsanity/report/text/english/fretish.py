@@ -61,6 +61,8 @@ def reading_of_clauses(clauses: Clauses, step: Duration | None) -> str:
 
 
 def clause_words(clauses: Clauses, step: Duration | None, longest_part: int | None = None) -> str:
+    """Return what a sentence demands, in plain words. A part longer than `longest_part` is only named."""
+
     def named(part: Expr, noun: str) -> str:
         text = format_expr(part)
         return noun if longest_part and len(text) > longest_part else f"`{text}`"

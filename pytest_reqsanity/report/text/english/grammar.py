@@ -72,10 +72,17 @@ class _RisingEdge(NamedTuple):
 
 
 class Grammar:
+    """Turns claims into English clauses."""
+
     def __init__(self, claims: Claims, step: Duration | None) -> None:
         self._claims, self._step = claims, step
 
     def clause(self, claim: Claim, stance: Stance) -> Clause:
+        """Return the clause for a claim.
+
+        Each `_say` yields the operands that it needs and is sent their clauses, so a deep claim needs no deep
+        calls.
+        """
         waiting = [self._say(claim, stance)]
         said: Clause | None = None
         while waiting:

@@ -73,6 +73,8 @@ class UnsupportedError(FormulaSyntaxError):
 
 
 class ExpressionParser(PrecedenceParser):
+    """Reads FRET's expressions, which have a precedence of their own."""
+
     def __init__(self, text: str, names: Names) -> None:
         super().__init__(tokenize(text.rstrip().removesuffix(".")))
         self.text, self.names = text, names

@@ -118,6 +118,7 @@ class _Expansion:
         return op("and", self.active, condition) if self.active and condition else self.active or condition
 
     def demanding(self, timing: str, typed_response: Expr) -> Expr:
+        """Return the sentence's formula, with this timing and this response."""
         response, has_condition = self.write_out(typed_response), self.clauses.condition is not None
         if self.called_for is None:
             return self.duty(timing, response)
@@ -130,6 +131,7 @@ class _Expansion:
         return op("G", op("->", trigger, self.duty(timing, response)))
 
     def duty(self, timing: str, response: Expr) -> Expr:
+        """Return what must hold at a step at which the sentence is set off."""
         stretch, steps = self.stretch, self.clauses.steps
         stop = self.write_out(self.clauses.stop) if self.clauses.stop else Expr("false")
         match timing:
@@ -158,6 +160,7 @@ class _Expansion:
         raise NotImplementedError(timing)
 
     def triggers(self) -> tuple[Trigger, ...]:
+        """Return the sentence's triggers: its scope, its condition, and those within its response."""
         clauses, found = self.clauses, []
         if clauses.mode and self.active:
             found.append(Trigger((clauses.mode,), op("G", no(self.active)), (clauses.response,), "scope"))

@@ -94,6 +94,8 @@ class Clauses:
 
 
 class SentenceParser(ExpressionParser):
+    """Reads a FRETish sentence into its clauses."""
+
     def sentence(self) -> tuple[Clauses, str]:
         scope = self._scope()
         self.take(",")

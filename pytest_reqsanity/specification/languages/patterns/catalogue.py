@@ -31,6 +31,8 @@ SCOPES = {
 
 @dataclass(frozen=True)
 class Pattern:
+    """One row of the catalogue: its wording, and its meaning within a segment."""
+
     name: str
     wording: str
     #: From a segment and the slots' contents, in the wording's order: what must hold at its start.

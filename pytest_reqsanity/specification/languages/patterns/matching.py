@@ -56,6 +56,10 @@ class _WordingFit:
     expected: str = ""
 
     def fits(self, wording: str) -> bool:
+        """Take the words that fit this wording, and return whether all of it did.
+
+        If not, `expected` says why.
+        """
         parts = wording.replace(",", "").split()
         for part, following in zip(parts, [*parts[1:], ""], strict=True):
             self.skip(",")
@@ -72,6 +76,7 @@ class _WordingFit:
         return True
 
     def is_finished(self) -> bool:
+        """Return whether only punctuation is left. If not, `expected` says so."""
         self.skip(",", ".")
         self.expected = "the end of the sentence" if self.position < len(self.words) else ""
         return not self.expected

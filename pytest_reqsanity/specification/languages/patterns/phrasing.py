@@ -15,6 +15,8 @@ from .sentence import Sentence
 
 
 def format_sentence(sentence: Sentence) -> str:
+    """Return a sentence's text, in the catalogue's wording."""
+
     def fill(slot: re.Match[str]) -> str:
         content = sentence.slots[slot[0]]
         return format_steps(content) if isinstance(content, int) else _format_condition(content)

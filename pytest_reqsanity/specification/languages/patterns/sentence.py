@@ -34,6 +34,8 @@ _CONNECTIVES = frozenset({"and", "or", "not", "xor", "implies", "iff"})
 
 @dataclass(frozen=True)
 class Sentence:
+    """A pattern in a scope, with its slots filled."""
+
     scope: str
     pattern: Pattern
     #: Conditions and numbers by their letters, in the order of the wording.
@@ -109,6 +111,7 @@ def parse_sentence(
 def fill_slots(
     text: str, match: Match, read_condition: Callable[[str], Expr], constant: Constants
 ) -> Sentence:
+    """Return the sentence that a match stands for, with each slot's text read as a condition or a number."""
     slots: dict[str, Expr | int] = {}
     for slot, (start, end) in match.slots.items():
         if slot in CONDITION_SLOTS:
