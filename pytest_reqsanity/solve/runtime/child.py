@@ -25,6 +25,8 @@ MEMORY_LIMIT = 4 << 30
 #: A solver that looks at its clock gets this long to return by itself, and so keeps its state.
 _GRACE_SECONDS = 0.5
 _WATCH_SECONDS = 0.1
+#: The watcher may be in a caller's `progress`, which need not return.
+_LONGEST_JOIN_SECONDS = 5.0
 _START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(int(sys.argv[1]))"
 #: Comes before the first reply, and after whatever a `sitecustomize` has printed.
 _READY = b"\0reqsanity is ready\0\n"
@@ -39,6 +41,7 @@ class Child:
         self._process: subprocess.Popen[bytes] | None = None
         self._clock: Clock | None = None
         self._stopped = threading.Event()
+        self._watcher = threading.Thread()
         self._is_ready = False
         #: Our end of a pipe that carries nothing. The child ends when it closes.
         self._lifeline: int | None = None
@@ -93,6 +96,9 @@ class Child:
             for pipe in (process.stdin, process.stdout):
                 with suppress(OSError):
                     cast(IO[bytes], pipe).close()
+            # A thread that is still there when Python ends keeps the host's objects from being finalised.
+            with suppress(RuntimeError):  # It has not started, or is the one that calls.
+                self._watcher.join(_LONGEST_JOIN_SECONDS)
 
     def _start(self) -> subprocess.Popen[bytes]:
         """Start the process, and the thread that watches its clock."""
@@ -121,7 +127,8 @@ class Child:
         self._is_ready = False
         atexit.register(self.stop)
         self._stopped = threading.Event()
-        threading.Thread(target=self._watch, args=(process, self._stopped), daemon=True).start()
+        self._watcher = threading.Thread(target=self._watch, args=(process, self._stopped), daemon=True)
+        self._watcher.start()
         return process
 
     def _watch(self, process: subprocess.Popen[bytes], stopped: threading.Event) -> None:

@@ -4,6 +4,8 @@ import os
 import select
 import subprocess
 import sys
+import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -58,3 +60,14 @@ def test_diagrams_leave_most_of_the_memory_to_the_other_solvers():
         assert child.call(Clock(60), reserved_by_every_manager) < MEMORY_LIMIT * 0.4
     finally:
         child.stop()
+
+
+def test_no_thread_outlives_it(monkeypatch):
+    """One that is there when Python ends keeps other plugins' files from being flushed."""
+    watch, before, child = Child._watch, set(threading.enumerate()), Child()
+    # As on a busy machine, the thread is slow to end.
+    monkeypatch.setattr(Child, "_watch", lambda *arguments: watch(*arguments) or time.sleep(0.2))
+    assert child.call(Clock(60), abs, -1) == 1
+    assert set(threading.enumerate()) - before
+    child.stop()
+    assert not set(threading.enumerate()) - before
