@@ -51,6 +51,11 @@ def metrics() -> Mapping[str, MetricKind]:
     return {name: metric for kind in checks().values() for name, metric in kind.metrics.items()}
 
 
+def judges_runs(name: str) -> bool:
+    """Return whether there is a check of this name, and each of its items judges a run."""
+    return name in checks() and checks()[name].judges_runs
+
+
 def admit_prose(names: Iterable[str]) -> bool:
     """Return whether a source may have no formula at all, if these metrics have a threshold."""
     return any(metrics()[name].admits_prose for name in names)

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from pytest_reqsanity.logic.normal.formula import Formula, negate
 from pytest_reqsanity.logic.normal.lowering import Lowering
-from pytest_reqsanity.logic.rules import Polarity, Trigger, find_conditions, variables_in
+from pytest_reqsanity.logic.rules import Polarity, Trigger, variables_in
 from pytest_reqsanity.logic.syntax.durations import Duration
 from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.logic.syntax.printer import format_expr
@@ -151,7 +151,7 @@ class Entry:
         assert self.expr is not None
         has_trigger = self.triggers and self.group != "forbidden"
         responses = self.triggers[-1].responses if has_trigger else (self.syntax.response(self.expr),)
-        return variables_in(*(condition for each in responses for condition in find_conditions(each)))
+        return variables_in(*responses)
 
     def format_demand(self, tree: Expr | None = None) -> str:
         """Return what it demands as a formula's text, so with `!` for a forbidden behaviour.

@@ -115,8 +115,8 @@ class FileGate:
         """Return what decides an item that `is_over_runs`. `forced` are the command line's metrics."""
         from .over_runs import RunFigure
 
-        kinds, metric = registry.checks(), item.subject or ""
-        runs = sum(each.kind in kinds and kinds[each.kind].judges_runs for each in self.items)
+        metric = item.subject or ""
+        runs = sum(registry.judges_runs(each.kind) for each in self.items)
         requirements = [entry.id for entry in self.spec.exercisable]
         return RunFigure(metric, requirements, runs, self.thresholds[metric], metric in forced, lacks_tests)
 

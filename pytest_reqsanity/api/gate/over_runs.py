@@ -38,9 +38,9 @@ class RunFigure(NamedTuple):
 
     def decide(self, spec: SpecRecord) -> Check:
         """Return the item's check, from the runs that the record has."""
-        kinds, measure = registry.checks(), registry.metrics()[self.metric].over_runs
+        measure = registry.metrics()[self.metric].over_runs
         assert measure is not None
-        own = [each.result for each in spec.checks if each.kind in kinds and kinds[each.kind].judges_runs]
+        own = [each.result for each in spec.checks if registry.judges_runs(each.kind)]
         runs = [*own, *(check.result for check in spec.watched_tests)]
         is_partial = self.lacks_tests or len(own) < self.planned_runs
         result = measure(

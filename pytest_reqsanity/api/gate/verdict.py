@@ -6,8 +6,9 @@ import argparse
 import json
 import os
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -60,19 +61,18 @@ def run_gate(*paths: str | PathLike[str], **options: Any) -> Verdict:
     baselines = Baselines(settings.baseline, settings.root)
     gate = Gate(settings, repository_root(settings.root), baselines.of)
     files = list(_files(gate, starts, root))
+    # It reads the project's tests, so it is asked once, and only if some figure needs it.
+    lacks_tests = cache(partial(has_watching_tests, root.folder, root.words))
     for file in files:
-        _decide_all(file, gate, root)
+        _decide_all(file, gate, lacks_tests)
         baselines.note_fixed(file.record, has_base=bool(settings.base))
 
     specs = sorted((file.record for file in files), key=lambda spec: spec.path)
     session = SessionRecord(settings.root, specs, dict(sorted(gate.left_alone.items())))
     checks = {f"{relative(spec.path, session.root)}::{it.name}": it for spec in specs for it in spec.checks}
+    status = _FAILED if any(each.is_failing for each in checks.values()) else _OK
     return Verdict(
-        _FAILED
-        if any(each.is_failing for each in checks.values())
-        else _OK
-        if checks
-        else _NOTHING_COLLECTED,
+        status if checks else _NOTHING_COLLECTED,
         session.verdict,
         {name: check.result for name, check in checks.items()},
         json.loads(json_report.render(session)),
@@ -114,16 +114,14 @@ def _files(gate: Gate, starts: list[Path], root: Root) -> Iterator[FileGate]:
             yield file
 
 
-def _decide_all(file: FileGate, gate: Gate, root: Root) -> None:
+def _decide_all(file: FileGate, gate: Gate, lacks_tests: Callable[[], bool]) -> None:
     settings, record = gate.settings, file.record
     file.open(cache_dir=settings.cache_dir if settings.use_cache else None)
     try:
         for position, item in sorted(enumerate(file.items), key=lambda each: is_over_runs(each[1])):
             if is_over_runs(item):
-                lacks_tests = has_watching_tests(root.folder, root.words)
-                file.add(
-                    position, file.run_figure(item, settings.forced_coverage, lacks_tests).decide(record)
-                )
+                figure = file.run_figure(item, settings.forced_coverage, lacks_tests())
+                file.add(position, figure.decide(record))
             else:
                 file.add(position, file.decide(item))
     finally:

@@ -67,9 +67,8 @@ def _other_half(atom: Atom, holds: bool) -> Formula:
 
 def _test(atom: Atom, holds: bool) -> str:
     """Return the text of the atom if it `holds`, and otherwise of its negation."""
-    if not atom.variable.is_numeric:
-        return format_expr(expr_of_atom(atom, holds))
-    return _comparison(atom, ("<" if atom.strict else "<=") if holds else (">=" if atom.strict else ">"))
+    test = expr_of_atom(atom, holds)
+    return _comparison(atom, test.op) if atom.variable.is_numeric else format_expr(test)
 
 
 def _comparison(atom: Atom, relation: str) -> str:
