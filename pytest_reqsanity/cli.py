@@ -108,6 +108,7 @@ def _seconds(text: str) -> float:
 
 
 def _explain(path: Path, entry_id: str | None, seconds: float) -> int:
+    """Print how one entry is read, or each; and return the exit status."""
     # The other commands need no solver.
     from .api.explaining import UnknownEntryError, explain_entry, find_entry, warnings_for
     from .api.loading import load_specification
@@ -131,6 +132,7 @@ def _explain(path: Path, entry_id: str | None, seconds: float) -> int:
 
 
 def _examples(path: Path, folder: Path, overwrite: bool, seconds: float) -> int:
+    """Write a recording for each requirement, and return the exit status: 1 if some has none."""
     from .api.examples import file_names, make_examples
     from .api.loading import load_specification
 

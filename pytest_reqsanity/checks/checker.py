@@ -88,7 +88,10 @@ class Checker:
     def solve_subject_unless_known(
         self, kind: str, subject: str, solving: Solving, *content: object
     ) -> Result:
-        """Return the same for a subject that is no entry. `content` is all of it that matters."""
+        """Return what `solve` does for a subject that is no entry, and keep a complete result across runs.
+
+        `content` is all of the subject that matters.
+        """
         name = keys.result_name(kind, subject, *content)
         return self._unless_known(name, partial(self.solve, kind, subject, solving))
 

@@ -41,7 +41,7 @@ class Options:
 
     @property
     def engine_name(self) -> str:
-        """Empty for the built-in engine."""
+        """The back end's name, which is empty for the built-in engine."""
         return self.backend.name if self.backend else ""
 
     def most_findings(self, of_conflicts: bool = False) -> int:

@@ -111,7 +111,7 @@ class Finding:
 
     @property
     def rank(self) -> tuple[bool, int, bool]:
-        """For sorting: sound sets before doubtful ones, and then the smallest first."""
+        """The key that sorts sound sets before doubtful ones, and then the smallest first."""
         return bool(self.suspects) and not self.kills_trigger, len(self.ids), not self.kills_trigger
 
     @property

@@ -71,7 +71,7 @@ class Signed(NamedTuple):
         return Expr("not", (node,))
 
     def without_nots(self) -> Signed:
-        """Return the same, with each outer `!` moved into the sign."""
+        """Return an equivalent part, with each outer `!` moved into the sign."""
         node, is_positive = self
         while node.op == "not":
             node, is_positive = node.args[0], not is_positive

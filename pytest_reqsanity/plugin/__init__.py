@@ -39,6 +39,7 @@ def pytest_load_initial_conftests(early_config: pytest.Config, args: list[str]) 
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    """Register the markers, read the settings, and add the plugins that this process needs."""
     config.addinivalue_line("markers", "reqsanity: any check of a requirements specification")
     for name, kind in registry.checks().items():
         config.addinivalue_line("markers", f"{name}: {kind.marker}")

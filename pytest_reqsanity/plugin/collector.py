@@ -32,6 +32,7 @@ class SpecFile(pytest.File):
         self.add_marker("reqsanity")
 
     def collect(self) -> Iterable[pytest.Item]:
+        """Load the file and return its items, or none if the gate leaves it alone."""
         runner = Runner.of(self.config)
         register_item_hooks(self.config)
         hooks = FileHooks(
@@ -64,6 +65,7 @@ class SpecFile(pytest.File):
         return any(item.name == name and item.path == self.path for item in self.session.items)
 
     def _items(self, gate: FileGate, runner: Runner) -> list[CheckItem]:
+        """Return pytest's items with their markers. One for each subject finds its example, if wanted."""
         markers = {name: [getattr(pytest.mark, name)] for name in registry.checks()}
         # A file with errors has every marker, so that no selection of checks can miss it.
         markers[UNCHECKED] = [each for [each] in markers.values()] if gate.first_error else []
@@ -97,6 +99,7 @@ class DeletedFiles:
     def pytest_make_collect_report(
         self, collector: pytest.Collector
     ) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
+        """Add a collector for each deleted specification to those of the session."""
         report = yield
         if isinstance(collector, pytest.Session) and report.passed:
             config = collector.config

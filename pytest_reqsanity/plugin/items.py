@@ -73,6 +73,7 @@ class CheckItem(pytest.Item):
         return self.place.path, self.place.line - 1, f"{self.name} in {self.file.title}"
 
     def runtest(self) -> None:
+        """Decide and record the item, and then pass, skip, xfail or fail as its outcome says."""
         self._check = None  # A plugin may run an item again.
         file = self.file
         file.runner.progress.label = self.name

@@ -67,6 +67,7 @@ class _Ordering:
     # After every plugin has had its way with the order, and before xdist tells the controller of the items.
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection_finish(self, session: pytest.Session) -> None:
+        """Move the figures over runs to the end; or on a worker, hand them to the controller."""
         last = [item for item in session.items if isinstance(item, RunFigureItem)]
         if not last:
             return

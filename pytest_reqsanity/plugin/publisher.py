@@ -173,6 +173,7 @@ class Publisher:
         )
 
     def _tell_github(self, run: SessionRecord) -> None:
+        """Print GitHub's annotations, and add the summary to the step's page."""
         # Not part of the summary, so that --no-summary does not lose them.
         if commands := github.workflow_commands(run):
             reporter = self._config.pluginmanager.get_plugin("terminalreporter")

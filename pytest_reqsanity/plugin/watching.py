@@ -196,6 +196,7 @@ class _WatchHooks:
     def pytest_runtest_makereport(
         self, call: pytest.CallInfo[None]
     ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        """Put the results of the test's watched runs on its report."""
         report = yield
         crash = getattr(report.longrepr, "reprcrash", None)
         if crash and call.excinfo and isinstance(call.excinfo.value, BrokenEntryError):

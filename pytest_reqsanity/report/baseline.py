@@ -88,7 +88,10 @@ class Baseline:
         return tuple(dict.fromkeys(gone))
 
     def fixed_in(self, check: Check) -> tuple[str, ...]:
-        """Return the same for one check that the baseline has findings for. With no verdict, none is gone."""
+        """Return a few words on each of the baseline's findings that this check no longer has.
+
+        The baseline must have findings for the check. With no verdict, none is gone.
+        """
         result = check.result
         if result.outcome in ("skipped", "undecided") or result.blocked or not result.complete:
             return ()
@@ -144,6 +147,7 @@ def _read(report: Path | bytes) -> dict[str, Baseline]:
 
 
 def _baseline(checks: list[dict[str, Any]]) -> Baseline:
+    """Return the figures and findings in one specification's checks of a JSON report."""
     baseline = Baseline()
     for check in checks:
         key = (check["kind"], check["subject"])

@@ -205,6 +205,7 @@ def _text_of(entry: Entry) -> Node | None:
 
 
 def _compile(draft: Draft, base: Specification, resolves: bool = True) -> Specification:
+    """Return `base` with the draft's settings, and with its entries and candidates compiled."""
     compiler = Compiler(draft)
     compiled = compiler.compile(draft.entries + draft.candidates, resolves=resolves)
     variables, entries = compiler.variables, tuple(compiled[: len(draft.entries)])

@@ -140,7 +140,7 @@ class FileGate:
         return fresh
 
     def example(self, result: Result) -> StepTable | None:
-        """Return a behaviour in which the result's entry applies, or one of the whole fi if any."""
+        """Return a behaviour in which the result's entry applies, or one of the whole file; or None."""
         is_ruled_out = any(registry.finding_kind(each.type).rules_out for each in result.findings)
         if is_ruled_out or result.blocked or result.outcome in ("skipped", "undecided"):
             return None
@@ -231,6 +231,7 @@ class FileRecorder:
         return list(fresh.values())
 
     def _entry_record(self, entry: Entry) -> EntryRecord:
+        """Return what the reports need to know of an entry."""
         # A run in which all passes may name no entry, and then needs no English.
         from pytest_reqsanity.report.text.english.reading import caption_of
 

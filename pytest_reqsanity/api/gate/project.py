@@ -158,6 +158,7 @@ class Gate:
         recorder: FileRecorder,
         is_deleted: bool = False,
     ) -> FileGate:
+        """Return the gate of a loaded file, with the thresholds and options that apply to it."""
         settings = self.settings
         recorder.record.name, recorder.record.step = spec.name, spec.step
         baseline, old = self._baseline_of(recorder.record.path), base and base.specification

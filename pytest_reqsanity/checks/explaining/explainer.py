@@ -61,6 +61,7 @@ class Explainer:
             vars(stats).update(vars(before))
 
     def _explained(self, result: Result, known: Collection[int]) -> Result:
+        """Return the result with its explanations, from the cache or within its outcome's budget."""
         checker = self._checker
         findings = [replace(each, essence=self._as_stated(each)) for each in result.findings]
         due = _worth_the_time(result, known)

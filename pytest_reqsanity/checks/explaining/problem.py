@@ -146,7 +146,7 @@ class DeadTrigger(Problem):
 
     @property
     def editable(self) -> list[Entry]:
-        """The trigger itself may be what is wrong, though that is the less likely."""
+        """The entries that a repair may edit: those of the set, and last the one whose trigger it is."""
         return list(dict.fromkeys([*self.entries, self.subject]))
 
     def is_lifted_by(self, edited: Entry) -> bool:

@@ -76,7 +76,10 @@ def _preferences_for_a_run(entry: Entry) -> list[Formula]:
 def _shortest_length(
     judge: Judge, entry: Entry, goal: Formula, trace: Trace, steps: RunBuilder
 ) -> int | None:
-    """Long enough for the trigger to fire and, where it can, for the duty that it brings to be met."""
+    """Return how many of the trace's steps set the entry off and, where they can, meet its response.
+
+    Return None if they do not set it off.
+    """
     variables = judge.variables_of(entry)
     prefix, period = trace.shape(variables)
     reach = sum(node.steps for formula in (entry.constraint, goal) for node in formula.outline.nodes)

@@ -86,6 +86,7 @@ def judge_of(checker: Checker) -> Judge:
 
 
 def _violation(breach: Breach, run: Run, step: Duration | None) -> Finding:
+    """Return a breach as a finding, with its moment, its trigger's, and a diagram."""
     entry, (since, trigger) = breach.entry, breach.occasion
     part, noun, _ = describe_trigger(entry, trigger) if trigger else ("", "", "")
     at = _moment(run, breach.step, step)

@@ -138,6 +138,7 @@ def _unary(build: Builder, node: Expr, body: Formula) -> Formula:
 
 
 def _binary(build: Builder, node: Expr, left: Formula, right: Formula) -> Formula:
+    """Return the normal form of a binary operator's node, given those of its operands."""
     match node.op:
         case "->":
             return build.any_of([negate(left), right])

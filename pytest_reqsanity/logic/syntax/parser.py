@@ -67,6 +67,7 @@ class _Parser(PrecedenceParser):
         self.has_durations = has_durations
 
     def parse(self) -> Expr:
+        """Return the tree of all the tokens, or raise FormulaSyntaxError."""
         wants_operand = True
         # Invariant: `pending` and `operands` hold all the tokens taken so far, and `wants_operand` tells
         # whether the last of those still needs an operand after it. Each turn takes a token.

@@ -60,6 +60,7 @@ def render(run: SessionRecord) -> str:
 
 
 def _issues(spec: SpecRecord) -> Iterator[_Issue]:
+    """Yield the issues of a specification: its errors and warnings, and then its checks by cause."""
     for problems, kind, severity in (
         (spec.errors, UNCHECKED, "blocker"),
         (spec.warnings, "warning", "minor"),
@@ -76,6 +77,7 @@ def _issues(spec: SpecRecord) -> Iterator[_Issue]:
 
 
 def _check_issues(check: Check, spec: SpecRecord, root_cause: str) -> Iterator[_Issue]:
+    """Yield an issue for each finding of a whole file or a run, or else one for the check."""
     result = check.result
     severity = wording_of(result.kind).code_quality if check.is_failing and not root_cause else "minor"
     if result.subject is None and result.findings:

@@ -62,6 +62,7 @@ def _specification(spec: SpecRecord, root: Path) -> dict[str, Any]:
 
 
 def _check(check: Check, spec: SpecRecord, root: Path) -> dict[str, Any]:
+    """Return a check's object, without the optional keys that have nothing to say."""
     result = check.result
     record: dict[str, Any] = {
         "kind": check.kind,
@@ -96,6 +97,7 @@ def _check(check: Check, spec: SpecRecord, root: Path) -> dict[str, Any]:
 
 
 def _finding(finding: Finding, is_known: bool) -> dict[str, Any]:
+    """Return a finding's object, with any fields that its check adds."""
     record: dict[str, Any] = {"type": finding.type, "ids": finding.ids}
     for key in (*_FINDING_KEYS, *(each.name for each in fields(finding)[len(fields(Finding)) :])):
         if value := getattr(finding, key):

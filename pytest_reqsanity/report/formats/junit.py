@@ -53,6 +53,7 @@ def render(run: SessionRecord) -> str:
 
 
 def _suite(spec: SpecRecord, root: Path) -> Any:
+    """Return the specification's suite, with a case for each check and each watched test."""
     from junit_xml import TestCase, TestSuite
 
     path = for_log(one_line(relative(spec.path, root)))

@@ -80,6 +80,7 @@ def _blocks(run: SessionRecord) -> Iterator[str]:
 
 
 def _specification(spec: SpecRecord, root: Path) -> Iterator[str]:
+    """Yield a block for each cause, and then one with the figures, notes and warnings."""
     causes = causes_beside_changes(spec)
     for cause in causes[:_MOST_CAUSES]:
         yield _cause(cause, spec, root)
@@ -103,6 +104,7 @@ def _specification(spec: SpecRecord, root: Path) -> Iterator[str]:
 
 
 def _cause(cause: Cause, spec: SpecRecord, root: Path) -> str:
+    """Return a cause's block: its headline, its stories and repairs, and the full text folded away."""
     check = cause.checks[0]
     text = for_log(explain(check, spec, root, most_told=0))
     if len(text) > _MOST_EXPLANATION:
@@ -155,6 +157,7 @@ def _has_news(check: Check) -> bool:
 
 
 def _changes(check: Check, spec: SpecRecord, root: Path) -> Iterator[str]:
+    """Yield the blocks of one file's comparison: its headline, findings, table and notes."""
     result, wording = check.result, wording_of(check.kind)
     label = (
         "Fails" if check.is_failing else {"warned": "Warning", "skipped": "Not compared"}.get(result.outcome)

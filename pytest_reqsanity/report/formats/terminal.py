@@ -54,6 +54,7 @@ def summary(run: SessionRecord, verbosity: int = 0) -> list[Line]:
 
 
 def _specification(spec: SpecRecord, root: Path, verbosity: int) -> Iterator[Line]:
+    """Yield one file's lines: its tally, changes, failing causes, warnings, figures and notes."""
     yield Line(f"{one_line(relative(spec.path, root))}: {tally(spec)}", _COLOURS[spec.verdict])
     if reuse(spec):
         yield Line(f"  {reuse(spec)}")
@@ -146,6 +147,7 @@ def _has_several_sets(check: Check) -> bool:
 
 
 def _details(cause: Cause, spec: SpecRecord, root: Path) -> list[str]:
+    """Return the lines under a cause's headline: its entries or sets, the story, and what to do."""
     check, told = cause.checks[0], _told(cause)
     result = check.result
     if errors := spec.errors_of(check):

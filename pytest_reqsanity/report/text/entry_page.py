@@ -70,6 +70,7 @@ def _field(label: str, text: str) -> list[str]:
 
 
 def _meeting(entry: Entry, shown: Illustration, step: Duration | None) -> list[str]:
+    """Return the lines that show a behaviour which meets the entry, or say why there is none."""
     if shown.meeting.exists is False:
         return ["No behaviour meets it: it cannot hold, whatever the other entries say."]
     noun = shown.triggers[-1][1] if shown.triggers else ""

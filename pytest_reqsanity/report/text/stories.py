@@ -44,6 +44,7 @@ _CHANGES = {
 
 @words.register
 def _told(remark: remarks.Told) -> str:
+    """Return one sentence of a story, with the entry that it rests on."""
     sentence, step = remark.sentence, remark.step
     if remark.of_steps and sentence.voice is Voice.SUPPOSE_FROM_THE_START:
         return f"Suppose, as in the scenario, that {_by_step(sentence.claim, step)}{_glosses(sentence)}."
@@ -110,6 +111,7 @@ def _supposition(remark: remarks.Told, claim: str) -> str:
 
 @words.register
 def _mended(remark: remarks.Repaired) -> str:
+    """Return a repair's message: what it changes, what that achieves, and what it leaves."""
     if remark.change is EditKind.EXCEPTION:
         change = f"make an exception for {quoted(remark.after)}, where {remark.before} applies"
     else:

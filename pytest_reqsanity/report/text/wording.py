@@ -202,6 +202,7 @@ def dead_trigger(finding: Finding) -> str:
 
 
 def _details(finding: Finding, spec: SpecRecord, is_told: bool) -> list[list[str]]:
+    """Return the paragraphs on one finding. They include its story and repairs if it `is_told`."""
     paragraphs = []
     if finding.stronger:
         paragraphs.append([f"The stronger {quoted(finding.stronger, 300)} holds anyway."])

@@ -105,6 +105,7 @@ class NumberReader:
         self.doubtful = ""
 
     def __call__(self, cells: list[str]) -> Array:
+        """Return the cells' numbers. Raise CellError for the first that the variable cannot hold."""
         text = "\n".join(cells)
         if not self.mark and ("." in text or "," in text):
             self.mark = self._find_mark(cells)

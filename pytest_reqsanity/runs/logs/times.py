@@ -69,6 +69,7 @@ class TimeReader:
         return Fraction(0 if self.is_a_clock else (self._first or 0) * LOG_UNITS[self.unit])
 
     def __call__(self, cells: list[str]) -> Array:
+        """Return each row's time since the first row. Raise CellError if time runs backwards."""
         if self._first is None and ":" in cells[0]:
             self.is_a_clock, self.unit = True, "ns"
         times = self._read(cells)

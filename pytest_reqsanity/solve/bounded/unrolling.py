@@ -172,6 +172,7 @@ class Unrolling:
         return row
 
     def _future_window(self, op: Operator, operand: list[int], steps: int) -> list[int]:
+        """Return the row of a bounded `F` or `G`, whose window goes on in the loop past the last step."""
         gate = self.solver.any_of if op is ops.WITHIN else self.solver.all_of
         ranges, last = Ranges(operand, gate), self.length - 1
         wrapped: dict[int, int] = {}

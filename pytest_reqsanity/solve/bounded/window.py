@@ -92,6 +92,7 @@ def _nests(formula: Formula, outer: Operator, inner: Operator) -> bool:
 def _sooner_or_later(formula: Formula) -> Iterator[Formula]:
     """Yield formulas that hold at some step, if this one holds at the first."""
     pending = [formula]
+    # Invariant: each of `pending` holds at some step.
     while pending:
         node = pending.pop()
         if node.op is ops.AND:

@@ -100,6 +100,7 @@ class Translation:
         return remover.strip(automaton)
 
     def _node(self, node: Formula, args: list[Any]) -> Any:
+        """Return one node as Spot's formula, given those of its operands."""
         make, op = self.spot.formula, node.op
         if node.atom is not None:
             test = make.ap(self.atoms.setdefault(node.atom, f"a{len(self.atoms)}"))

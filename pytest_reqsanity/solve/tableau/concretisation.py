@@ -95,7 +95,10 @@ def _solve_numbers(
 def _step_by_step(
     lasso: AtomLasso, related: set[Variable], clock: Clock
 ) -> dict[Variable, Signal] | Spurious:
-    """Return the same as `_solve_numbers`, for a lasso in which no atom reads an earlier step."""
+    """Return signals for the `related` numbers, or the lemmas that forbid any.
+
+    No atom of the lasso may read an earlier step, since each step is solved by itself.
+    """
     columns: dict[Variable, list[Value]] = {number: [] for number in related}
     lemmas: dict[Formula, None] = {}
     for step in lasso.steps:

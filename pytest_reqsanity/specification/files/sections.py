@@ -105,6 +105,7 @@ class Draft:
                     self.coverage[metric] = float(percent)
 
     def _read_step(self, node: Node) -> None:
+        """Take the length of a step, and report one that is no duration or differs from an earlier one."""
         first = self.step_node = self.step_node or node
         text = self.problems.exact(node, "`step`")
         step = read_duration(text or "")

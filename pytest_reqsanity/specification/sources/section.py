@@ -111,6 +111,7 @@ class _SectionReader:
         return None
 
     def _read_files(self, source: _SourceKeys, reading: SourceReading) -> None:
+        """Read each of the source's files in its format, and add their entries to the draft."""
         listings: list[ItemListing] = []
         origins: dict[Location, str] = {}
         has_items = False

@@ -52,6 +52,7 @@ def printable(text: str) -> str:
 
 
 def _write_yaml(draft: DraftComponent, origin: str) -> _WrittenYaml:
+    """Return the draft as YAML that knows which lines belong to each entry and name."""
     document = _WrittenYaml()
     for comment in (origin, *draft.notes):
         document.add_comment(comment)

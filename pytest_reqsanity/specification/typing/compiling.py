@@ -151,6 +151,7 @@ class Compiler:
             self._warn(parsed, *warning)
 
     def _resolve(self, parsed: Parsed, trees: tuple[Expr, ...], wanted: Type) -> bool:
+        """Resolve the trees' names in place, report their errors, and return whether they are sound."""
         if self._broken and not self._broken.isdisjoint([*parsed.uses, *names_in(*trees)]):
             return False
         self._may_fail_to_lower = False

@@ -86,9 +86,10 @@ class Expander:
         return {value: name for value, name in pairs if uses[value] == 1}
 
     def read_definitions(self) -> None:
-        """Depth first, so that each is read after those that it uses."""
+        """Read each definition after those that it uses, depth first, and report any cycle."""
         for first in self._texts:
             path: dict[str, list[str]] = {} if first in self.definitions else {first: []}
+            # Invariant: each definition on `path` is unread, and uses the one after it.
             while path:
                 name, waiting = next(reversed(path.items()))
                 if not waiting:

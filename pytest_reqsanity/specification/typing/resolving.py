@@ -239,6 +239,7 @@ class Resolver:
         return FormulaError(node, f"`{word}` is not declared{advice}")
 
     def _mismatch(self, node: Expr, found: Type, wanted: Type, text: str) -> FormulaError:
+        """Return the error for a node of the wrong type, with advice where the likely cause is known."""
         name = node.alias or (node.value if node.op == "name" else None)
         subject = f"`{name}`" if name else "this"
         actual = "an enumeration" if isinstance(found, Variable) else found

@@ -173,6 +173,7 @@ class RepairSearch:
         return sum(not self._questions.are_possible([eventually(each)]) for each in conditions)
 
     def _repair(self, proved: _Proved) -> Repair:
+        """Return a proved edit as a `Repair`, with its message and its text in the entry's language."""
         edit, edited, effect, is_partial, still_implied = proved
         assert edited.expr is not None
         remark = Repaired(

@@ -62,7 +62,7 @@ def requirement(context: Context, expr: Expr) -> Entry:
 def signal_candidates(
     context: Context, gaps: Mapping[Variable, Sequence[Obligation]], offered: Sequence[Entry], rounds: int
 ) -> list[Candidate]:
-    """Universal requirements about the signals that have a gap."""
+    """Return universal requirements about the signals that have a gap."""
     found: list[tuple[Origin, Expr]] = []
     for signal, obligations in islice(gaps.items(), max(_SIGNALS, rounds)):
         about = _formulas_about(context, signal)
@@ -80,7 +80,7 @@ def signal_candidates(
 
 
 def path_candidates(context: Context, offered: Sequence[Entry]) -> list[Candidate]:
-    """Existential requirements and forbidden behaviours, since those widen what is described."""
+    """Return existential requirements and forbidden behaviours, since those widen what is described."""
     formulas = [model_of(entry) for entry in context.entries]
     everywhere = [atom for formula in formulas for atom in atoms_in(formula)]
     uses = Counter(map(format_expr, everywhere))

@@ -105,6 +105,7 @@ def _direction(obligation: Obligation, copy: Variable, outcome: Formula) -> Form
 
 
 def _with_copy(signal: Variable, copy: Variable, node: Formula) -> Formula:
+    """Return the node, with the copy in the signal's place if it is a literal that tests the signal."""
     atom = node.atom
     if atom is None or signal not in atom.variables:
         return node

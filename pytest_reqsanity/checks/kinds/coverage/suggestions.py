@@ -63,7 +63,10 @@ def offered_entries(context: Context) -> tuple[list[Entry], list[str]]:
 def suggest(
     context: Context, metric: Metric, share: Fraction, offered: Sequence[Entry], rounds: int, clock: Clock
 ) -> Advice:
-    """Never raises for lack of time, since the figure itself is already known."""
+    """Return entries that would raise the figure, at most one for each round.
+
+    It never raises for lack of time, since the figure itself is already known.
+    """
     choice = _GreedyChoice(context, metric, share)
     try:
         key = keys.suggestions(
@@ -198,7 +201,10 @@ class Vetting:
         )
 
     def _reads_back(self, entry: Entry) -> bool:
-        """Printing can be ambiguous, as when a value has the name of a variable."""
+        """Return whether the entry's text, once pasted, has the entry's meaning.
+
+        Printing can be ambiguous, as when a value has the name of a variable.
+        """
         try:
             pasted = replace(entry, expr=read_formula(self._context.spec, entry.ltl))
         except SpecificationError:

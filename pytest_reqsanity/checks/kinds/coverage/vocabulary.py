@@ -21,7 +21,7 @@ def model_of(entry: Entry) -> Expr:
 
 
 def atoms_in(expr: Expr) -> list[Expr]:
-    """Boolean variables, comparisons, and defined conditions, which keep their names."""
+    """Return the tree's Boolean variables, comparisons and defined conditions, which keep their names."""
     return [node for node in postorder(expr, stop_at=_is_named_atom) if _is_named_atom(node)]
 
 

@@ -72,6 +72,8 @@ def _find_implying_sets(context: Context, clock: Clock, entry: Entry, allow_inco
 def _lattices(
     context: Context, entry: Entry, others: int, consistent: bool, clock: Clock
 ) -> Iterator[Lattice]:
+    """Yield a lattice of the other universal entries: alone, and then with each existential one."""
+
     def is_consistent(subset: int) -> bool:
         return not context.rules_out(subset, TRUE, clock)
 

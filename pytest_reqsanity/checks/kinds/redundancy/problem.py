@@ -31,7 +31,10 @@ class _Implied(Problem):
 
     @property
     def editable(self) -> list[Entry]:
-        """An assumption's demands must not move into a requirement, nor the other way."""
+        """The entries that a repair may edit: those of the set that are on the subject's side.
+
+        An assumption's demands must not move into a requirement, nor the other way.
+        """
         is_assumed = self.subject.group == "assumptions"
         if not (self.subject.is_universal and self.finding.supports_removal):
             return []

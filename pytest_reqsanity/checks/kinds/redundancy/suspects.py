@@ -95,6 +95,7 @@ class _DeadTriggerSurvey:
     def run(self, clock: Clock) -> Result:
         """Return a finding for each main cause of each dead trigger, with the entry's id in `part`."""
         context, started_with = self._context, len(self._waiting)
+        # Invariant: each entry is in `_waiting` or has been dealt with, so a later call can go on from here.
         while self._waiting:
             entry = self._waiting[-1]
             # An undecided part is left out, and `marked_in` says so of the findings within it.

@@ -78,6 +78,7 @@ def _check_atoms(context: Context, entry: Entry, scope: int, clock: Clock) -> Re
 
 
 def _atoms_without_effect(context: Context, entry: Entry, scope: int, clock: Clock) -> Iterator[Finding]:
+    """Yield a finding for each atom that can be made a constant with no change to what the set allows."""
     assert entry.expr is not None
     for strengtheners, is_echoed in _one_way_atoms(entry.expr, entry.lowering):
         constants = {atom: TRUE if constant else FALSE for atom, constant in strengtheners.items()}

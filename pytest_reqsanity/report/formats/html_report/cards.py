@@ -36,6 +36,7 @@ class Cards:
         return tag("article", title, self._content(cause), class_=f"cause {cause.level}", id=anchor)
 
     def _content(self, cause: Cause) -> Iterator[Content]:
+        """Yield what a cause's card holds: its entries, its account, the advice, and each check in full."""
         spec, first = self._spec, cause.checks[0]
         result = first.result
         if errors := spec.errors_of(first):
@@ -96,6 +97,7 @@ class Cards:
                 )
 
     def _account(self, finding: Finding, kind: str, consequences: Content = None) -> Markup:
+        """Return a finding's story beside its diagram, and then the ways to mend it."""
         words = join(
             tag("p", prose(sentence(finding.message))) if finding.message else None,
             tag("ol", [tag("li", prose(each)) for each in finding.story], class_="story")
@@ -124,6 +126,7 @@ class Cards:
         )
 
     def _repairs(self, finding: Finding) -> Content:
+        """Return the list of a finding's repairs under its heading, or None if it has none."""
         # The script shows the buttons, since some dashboards serve a page without running it.
         repairs = [
             tag(

@@ -103,6 +103,7 @@ class _Section:
         return tag("section", title, self._parts(), tag("p", reuse(spec), class_="dim"), id=self._anchor)
 
     def _parts(self) -> Iterator[Content]:
+        """Yield the parts of the specification's section, each under its heading."""
         spec = self.spec
         if spec.comparison:
             yield tag("h3", "What this changes")
@@ -134,6 +135,7 @@ class _Section:
             yield tag("h3", "Entries"), self._entries()
 
     def _coverage(self, check: Check) -> Markup:
+        """Return a metric's card: its bar, what is lacking, and the suggestions."""
         result = check.result
         gaps = [tag("li", prose(finding.message or finding.part)) for finding in result.findings[:_MOST_GAPS]]
         if len(result.findings) > _MOST_GAPS:
@@ -171,6 +173,7 @@ class _Section:
         )
 
     def _entries(self) -> Markup:
+        """Return the table of entries with their outcomes, under a search box."""
         badges: defaultdict[str, list[Markup]] = defaultdict(list)
         for check in self.spec.checks_and_tests:
             result = check.result
@@ -195,6 +198,7 @@ class _Section:
         )
 
     def _entry_row(self, entry: EntryRecord, badges: list[Markup]) -> Markup:
+        """Return an entry's row: where it stands, what it says, and its badges."""
         about = [
             place_name(relative(entry.path, self._root).rpartition("/")[2], entry.line, entry.within),
             role(entry),

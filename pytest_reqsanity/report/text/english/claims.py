@@ -72,6 +72,7 @@ class Claims:
         return claim
 
     def _compound(self, node: Expr, made: dict[Expr, Claim]) -> Claim:
+        """Return the claim of an operator's node, given those that are `made` for its operands."""
         op, args = node.op, [made[arg] for arg in node.args]
         if op == "not":
             return args[0].opposite
@@ -144,7 +145,7 @@ class Claims:
 
 
 def _sum(steps: int, more: int) -> int:
-    """Adding nothing keeps the unit that the author wrote."""
+    """Return the sum of two counts of steps. Adding nothing keeps the unit that the author wrote."""
     return steps + more if steps and more else steps or more
 
 

@@ -85,6 +85,7 @@ class Grammar:
         """
         waiting = [self._say(claim, stance)]
         said: Clause | None = None
+        # Invariant: each of `waiting` needs the clause of the next, and `said` is that for the last.
         while waiting:
             try:
                 operand = next(waiting[-1]) if said is None else waiting[-1].send(said)
@@ -98,6 +99,7 @@ class Grammar:
         return said
 
     def _say(self, claim: Claim, stance: Stance) -> _Saying:
+        """Word a claim by its operator. Like its helpers, it yields an operand to get that one's clause."""
         is_past = stance is Stance.PAST
         match claim.op:
             case "condition":
@@ -125,6 +127,7 @@ class Grammar:
         return (yield from self._until(claim))
 
     def _list(self, claim: Claim, stance: Stance) -> _Saying:
+        """Word an "and" or an "or", with its plain members first."""
         is_denied = claim.op == "or"
         # A disjunction denies the conjunction of its members' opposites, and the edges are among those.
         written = {each.opposite if is_denied else each: each for each in claim.args}
@@ -191,6 +194,7 @@ class Grammar:
         return _after(f"{length} earlier{aside}", (yield body, Stance.PAST))
 
     def _some_step(self, claim: Claim, stance: Stance) -> _Saying:
+        """Word an `F`: a deadline, a window, or some later step."""
         body = claim.args[0]
         if claim.last is not None:
             time = f"at some step {span_of(claim.first, claim.last, self._step)} later"
@@ -208,6 +212,7 @@ class Grammar:
         return _after(time, (yield body, Stance.THEN))
 
     def _every_step(self, claim: Claim, stance: Stance) -> _Saying:
+        """Word a `G`: a span of steps, "never", "whenever", or every step."""
         body = claim.args[0]
         if claim.last is not None:
             time = f"at every step {span_of(claim.first, claim.last, self._step)} later"
@@ -277,6 +282,7 @@ class Grammar:
         return Clause(text, Shape.DIVIDED)
 
     def _until(self, claim: Claim) -> _Saying:
+        """Word a wait: a `U`, a `W`, an `R` or an `M`."""
         op, (left, right) = claim.op, claim.args
         if op == "R":  # The normal form has `a W b` as `b R (a | b)`.
             ends = {each.key for each in left.members("or")}

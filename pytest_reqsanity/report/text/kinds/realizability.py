@@ -165,6 +165,7 @@ def _dead_end(remark: remarks.DeadEnd) -> str:
 
 
 def _situation(steps: Sequence[remarks.Tests], at_start_only: bool, step: Duration | None) -> str:
+    """Return a "When ..." clause for a play's inputs, or "" if they are too varied to tell."""
     stretches = [(each, len(list(run))) for each, run in groupby(steps)]
     phrases: list[str] = []
     gap = 0

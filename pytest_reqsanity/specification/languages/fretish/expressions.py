@@ -167,6 +167,7 @@ class ExpressionParser(PrecedenceParser):
         self.pending.append(Pending(0, which, 1, None, start))
 
     def _open_call(self, name: str, start: int) -> None:
+        """Begin a call of one of FRET's functions, and read the bounds of one that has a window."""
         op = _SYNONYMS.get(name, name)
         if op not in _FUNCTIONS or name == "pre":
             close = get_close_matches(name[:50], sorted({*_FUNCTIONS, *_SYNONYMS} - {"pre"}), n=1, cutoff=0.8)
@@ -214,6 +215,7 @@ class ExpressionParser(PrecedenceParser):
         return read_steps(amount, start, self.end, self.names.constant)
 
     def _leaf(self, what: str) -> Expr:
+        """Take and return a number, a name or a constant. `what` names the expected thing for an error."""
         token, start = self.tokens[self.next]
         number, is_declared = read_number(token), token in self.names.declared
         is_own_word = token.lower() in ("the", "shall", "satisfy") and is_word(self.peek(1))
@@ -236,7 +238,10 @@ class ExpressionParser(PrecedenceParser):
         )
 
     def _with_per_cent_signs(self, name: str) -> str:
-        """FRET allows them in a name, as in `load%`. An undeclared `n%8` is a remainder all the same."""
+        """Return the name with any `%` that belongs to it, and move past those.
+
+        FRET allows them in a name, as in `load%`. An undeclared `n%8` is a remainder all the same.
+        """
         while self.tokens[self.next] == ("%", self.end):
             rest, offset = self.tokens[self.next + 1]
             is_joined = offset == self.end + 1 and is_word(f"_{rest}") and bool(rest)

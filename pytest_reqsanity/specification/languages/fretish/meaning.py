@@ -79,7 +79,7 @@ class _Expansion:
 
     @cached_property
     def active(self) -> Expr | None:
-        """None if every step is."""
+        """The condition for a step that the scope covers, or None if it covers every step."""
         if self.clauses.mode is None:
             return None
         mode = self.write_out(self.clauses.mode, is_scope=True)
@@ -104,7 +104,7 @@ class _Expansion:
 
     @cached_property
     def end(self) -> Expr:
-        """Holds at a stretch's last step."""
+        """The condition that holds at a stretch's last step."""
         return (
             op("and", self.active, op("X", self.stretch.end))
             if self.active and self.stretch.end
@@ -113,7 +113,7 @@ class _Expansion:
 
     @cached_property
     def called_for(self) -> Expr | None:
-        """Holds at the active steps that meet the condition."""
+        """The formula for an active step that meets the condition, or None if every step is one."""
         condition = self.clauses.condition and self.write_out(self.clauses.condition)
         return op("and", self.active, condition) if self.active and condition else self.active or condition
 

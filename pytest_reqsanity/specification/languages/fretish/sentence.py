@@ -97,6 +97,7 @@ class SentenceParser(ExpressionParser):
     """Reads a FRETish sentence into its clauses."""
 
     def sentence(self) -> tuple[Clauses, str]:
+        """Read the whole sentence, and return its clauses and its component."""
         scope = self._scope()
         self.take(",")
         condition = self._condition()
@@ -134,6 +135,7 @@ class SentenceParser(ExpressionParser):
         return " ".join(self.text[self.tokens[first][1] : self.end].split())
 
     def _scope(self) -> dict[str, Any]:
+        """Read the scope, if there is one, and return its fields of `Clauses`."""
         prefix = self.take("only", "except")
         first, second, third = (self.peek(ahead).lower() for ahead in range(3))
         is_outside = prefix == "except"
@@ -179,6 +181,7 @@ class SentenceParser(ExpressionParser):
         return self.peek(ahead + 1).lower() == "shall" and after in ("satisfy", ",", *_TIMING_WORDS)
 
     def _condition(self) -> dict[str, Any]:
+        """Read the conditions, if there are any, and return their fields of `Clauses`."""
         if self.peek().lower() == "and" and self.peek(1).lower() in QUALIFIERS:
             self.next += 1
         whole, is_edge, joint = None, False, ""
@@ -236,6 +239,7 @@ class SentenceParser(ExpressionParser):
         return self.expected(f"{', '.join([*choices, _A_CONDITION])} or {_A_COMPONENT}", advice)
 
     def _timing(self, scope: Scope) -> dict[str, Any]:
+        """Read the timing, if there is one, and return its fields of `Clauses`."""
         first, word = self.next, self.take(*_TIMING_WORDS)
         if not word:
             return {}

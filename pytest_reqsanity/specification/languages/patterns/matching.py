@@ -91,6 +91,7 @@ class _WordingFit:
         return ""
 
     def _keyword(self, keyword: str) -> str:
+        """Take the keyword in any of its spellings, and return ""; or else return what was expected."""
         if keyword == "times" and self.words[self.position - 1].key in COUNTING_WORDS:
             return ""
         for spelling in _SYNONYMS.get(keyword, ((keyword.casefold(),),)):

@@ -85,6 +85,7 @@ def _recognise_always(body: Expr) -> _Reading:
 
 
 def _recognise_rule(p: Expr, response: Expr) -> _Reading:
+    """Return the scope, the pattern and the slots that say `G(p -> response)`."""
     match response:
         case Expr(op="F", args=(s,), bounds=None):
             return "globally", "response", {"P": p, "S": s}

@@ -80,6 +80,6 @@ class Segment:
         return delayed if self.end is None else op("or", window("F", 0, steps, self.end), delayed)
 
     def throughout(self, steps: int, condition: Expr) -> Expr:
-        """Now and at the next `steps` steps, or for as many of them as the segment lasts."""
+        """Return the demand that it holds now and at the next `steps` steps, or until the segment ends."""
         held = window("G", 0, steps, condition)
         return held if self.end is None else op("or", held, op("U", condition, self.end))

@@ -43,7 +43,7 @@ class Sentence:
 
     @property
     def conditions(self) -> tuple[Expr, ...]:
-        """As parsed, with their places in the sentence."""
+        """The conditions in its slots, as parsed, with their places in the sentence."""
         return tuple(content for content in self.slots.values() if isinstance(content, Expr))
 
     @property
@@ -123,7 +123,10 @@ def fill_slots(
 
 
 def parse_condition(text: str, declared: Container[str], constant: Constants) -> Expr:
-    """Quotation marks round a name keep it a name; round anything else they are brackets."""
+    """Return the tree of a slot's condition, or raise FormulaSyntaxError.
+
+    Quotation marks round a name keep it a name; round anything else they are brackets.
+    """
 
     def is_name(content: str) -> bool:
         if normal_name(content) in declared:
@@ -150,6 +153,7 @@ def parse_condition(text: str, declared: Container[str], constant: Constants) ->
 
 
 def _number(text: str, start: int, end: int, pattern: Pattern, constant: Constants) -> int:
+    """Return the steps or the count in a slot, or raise FormulaSyntaxError."""
     written = re.sub("[\"“”„'‘’()]", "", text[start:end]).strip()
     is_count = pattern.counts_occurrences
     number: Number | None = COUNTING_WORDS.get(written.casefold()) if is_count else None

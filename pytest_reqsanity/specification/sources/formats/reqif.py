@@ -95,6 +95,7 @@ class _ReqifWalk(XmlWalk):
         self._xhtml: _PlainText | None = None
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
+        """Begin an object, an attribute's value or its XHTML, and note the name of each definition."""
         if self._xhtml:
             self._xhtml.start(name, attributes)
             return
@@ -130,6 +131,7 @@ class _ReqifWalk(XmlWalk):
             self._characters.append(text)
 
     def end(self, name: str) -> None:
+        """Finish an object or its XHTML, or take the target of a reference."""
         if self._xhtml:
             if name == "THE-VALUE":
                 self._attribute.value = self._xhtml.value()

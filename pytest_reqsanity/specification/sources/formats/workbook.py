@@ -124,6 +124,7 @@ class _WorkbookPart(XmlWalk):
         self.targets: dict[str, str] = {}
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
+        """Count the tag towards the limits, and note the sheets, merges, formulas and marked-up cells."""
         if not self.parents:
             self.root = name
             if any(value.startswith(_STRICT_NAMESPACE) for value in attributes.values()):
