@@ -1,5 +1,6 @@
 """`run_gate` gives the verdict that pytest gives, with no pytest."""
 
+import shutil
 import subprocess
 import sys
 
@@ -63,6 +64,40 @@ def test_it_finds_the_files_that_pytest_finds(project):
     assert failing(verdict) == {"requirements/broken.yaml::spec"}
     assert verdict.report["left_alone"] == ["requirements/compose.yaml"]
     assert "specs/cabin/heating.yaml::consistency" in verdict.results
+
+
+@pytest.mark.parametrize(
+    ("setting", "paths", "found"),
+    [
+        ("", (), {"old/b", "old/drafts/c", "a"}),
+        ("addopts = --ignore old", (), {"a"}),
+        ("addopts = --ignore=old", ("old",), {"old/b", "old/drafts/c"}),
+        ("addopts = --ignore-glob=*/b.req.yaml", (), {"old/drafts/c", "a"}),
+        ("norecursedirs = old/drafts", (), {"old/b", "a"}),
+        ("norecursedirs = ld/drafts", (), {"old/b", "old/drafts/c", "a"}),
+        ("addopts = -q old/drafts", (), {"old/drafts/c"}),
+        ("addopts = --strict-markers old/drafts", ("a.req.yaml",), {"old/drafts/c", "a"}),
+        ("addopts = --confcutdir old", (), {"old/b", "old/drafts/c", "a"}),
+        ("", ("a.req.yaml", "tools"), {"a", "tools/d"}),
+    ],
+)
+def test_it_looks_where_pytest_is_told_to(project, setting, paths, found):
+    project.write("pytest.ini", f"[pytest]\n{setting}\n")
+    project.write("tools/pyvenv.cfg", "")
+    for name in ("a", "old/b", "old/drafts/c", "tools/d", "old/__pycache__/e"):
+        project.spec(SOUND, f"{name}.req.yaml")
+    assert {name.partition(".")[0] for name in agreed(project, *paths).results} == found
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("setting", ["addopts = --ignore=specs/old", "norecursedirs = specs/old"])
+def test_a_deleted_file_that_was_never_checked_is_no_loss(project, setting):
+    project.write("pytest.ini", f"[pytest]\n{setting}\n")
+    project.spec(SOUND, "specs/a.req.yaml")
+    project.spec(DEAD, "specs/old/b.req.yaml")
+    project.commit()
+    shutil.rmtree(project.path / "specs/old")
+    assert {name.partition("::")[0] for name in agreed(project, base="main").results} == {"specs/a.req.yaml"}
 
 
 def test_it_takes_the_settings_that_pytest_takes(project):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from fnmatch import fnmatch
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -16,7 +15,7 @@ from pytest_reqsanity.specification.model import Entry, Specification
 from pytest_reqsanity.specification.versions import wording
 
 from .base_checks import BaseVersion
-from .discovery import FileClaim, find_claim
+from .discovery import FileClaim, find_claim, is_skipped_folder
 from .pytest_config import SettingsError
 from .settings import Settings
 
@@ -77,14 +76,11 @@ class BaseFiles:
                 yield f"{other} has what {listing(ids, 6)} said, and is checked apart from this file."
 
     def vanished(
-        self,
-        folders: Sequence[Path],
-        skipped: Sequence[str],
-        is_ignored: Callable[[Path], bool] = lambda path: False,
+        self, folders: Sequence[Path], skipped: Sequence[str], is_ignored: Callable[[Path], bool]
     ) -> Iterator[tuple[Path, FileClaim]]:
         """Yield the files that would have been checked, had they stayed; and the submodules in doubt.
 
-        `folders` are the paths to check. Below those, the search would not have entered a folder whose name
+        `folders` are the paths to check. Below those, the search would not have entered a folder that
         matches one of `skipped`, nor looked at a path that `is_ignored`.
         """
 
@@ -92,7 +88,7 @@ class BaseFiles:
             if not path.is_relative_to(folder):
                 return False
             way = [path, *path.parents][: len(path.relative_to(folder).parts)]
-            is_skipped = any(fnmatch(each.name, name) for each in way[1:] for name in skipped)
+            is_skipped = any(is_skipped_folder(each, skipped) for each in way[1:])
             return not (is_skipped or any(map(is_ignored, way)))
 
         claim_of = partial(find_claim, settings=self._settings, is_named=folders.__contains__)

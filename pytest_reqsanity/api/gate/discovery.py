@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, auto
 from fnmatch import fnmatch
 from glob import escape, glob
+from itertools import filterfalse
 from pathlib import Path
 
 from .settings import Settings
@@ -63,19 +64,30 @@ def _matches(path: Path, pattern: Path) -> bool:
     return path in reached
 
 
-def files_under(start: Path, skipped: Sequence[str], follows_links: bool = False) -> Iterator[Path]:
-    """Yield the file, or the files below the folder, leaving out environments and `skipped` folders."""
-    walk = (
-        os.walk(start, followlinks=follows_links)
-        if start.is_dir()
-        else [(str(start.parent), [], [start.name])]
+def is_skipped_folder(folder: Path, patterns: Sequence[str]) -> bool:
+    """Return whether pytest's search stays out of a folder, which need not exist.
+
+    `patterns` are `norecursedirs`. One with a slash is held against the end of the path, and not the name.
+    """
+    return any(os.path.isfile(folder / mark) for mark in ("pyvenv.cfg", "conda-meta/history")) or any(
+        fnmatch(str(folder), os.path.join("*", each)) if "/" in each else fnmatch(folder.name, each)
+        for each in (*patterns, "__pycache__")
     )
-    for folder, subfolders, names in walk:
-        if "pyvenv.cfg" in names or "conda-meta" in subfolders:
-            subfolders.clear()
-            continue
-        subfolders[:] = sorted(name for name in subfolders if not any(fnmatch(name, it) for it in skipped))
-        yield from (Path(folder, name) for name in sorted(names))
+
+
+def files_under(
+    start: Path,
+    skipped: Sequence[str],
+    follows_links: bool = False,
+    is_ignored: Callable[[Path], bool] = lambda path: False,
+) -> Iterator[Path]:
+    """Yield the file, or the files below the folder. Nothing is left out for what `start` itself is."""
+    if not start.is_dir():
+        yield start
+    for folder, subfolders, names in os.walk(start, followlinks=follows_links):
+        below = (Path(folder, name) for name in sorted(subfolders))
+        subfolders[:] = [it.name for it in below if not (is_skipped_folder(it, skipped) or is_ignored(it))]
+        yield from filterfalse(is_ignored, (Path(folder, name) for name in sorted(names)))
 
 
 def default_paths(root: Path, testpaths: Sequence[str]) -> list[Path]:

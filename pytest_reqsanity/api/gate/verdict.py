@@ -5,10 +5,13 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import re
 import shlex
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from fnmatch import fnmatch
 from functools import cache, partial
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -24,9 +27,11 @@ from .file_gate import FileGate, is_over_runs
 from .over_runs import has_watching_tests
 from .project import FileHooks, Gate
 from .pytest_config import Root, SettingsError, choose_root
-from .settings import REPORTS, Settings, declare_options, read_settings, with_merge_base
+from .settings import REPORTS, declare_options, read_settings, with_merge_base
 
 _OK, _FAILED, _NOTHING_COLLECTED = 0, 1, 5
+#: Any option but pytest's usual flags, since only pytest and its plugins know which of theirs take a value.
+_MAY_TAKE_A_VALUE = re.compile(r"-[^-qvxsl]|--(?!strict|verbose|quiet)[^=]+")
 
 
 @dataclass(frozen=True)
@@ -52,15 +57,17 @@ def run_gate(*paths: str | PathLike[str], **options: Any) -> Verdict:
     """
     here, named = Path.cwd(), [os.fspath(each) for each in paths]
     root = choose_root(here, named)
-    starts = [Path(os.path.abspath(each)) for each in named] or (
+    parsed, typed = _parse_options(options, root)
+    starts = [Path(os.path.abspath(each)) for each in [*parsed.paths, *named]] or (
         default_paths(here, root.words("testpaths") if here == root.folder else ())
     )
     if missing := [f"There is no file or folder {each}." for each in starts if not each.exists()]:
         raise SettingsError(*missing)
-    settings = _settings(options, starts, here, root)
+    settings = read_settings(parsed, typed, list(map(str, starts)), here, root)
+    settings = with_merge_base(settings) if settings.base else settings
     baselines = Baselines(settings.baseline, settings.root)
     gate = Gate(settings, repository_root(settings.root), baselines.of)
-    files = list(_files(gate, starts, root))
+    files = list(_files(gate, starts, root, partial(_is_ignored, parsed)))
     # It reads the project's tests, so it is asked once, and only if some figure needs it.
     lacks_tests = cache(partial(has_watching_tests, root.folder, root.words))
     for file in files:
@@ -79,8 +86,11 @@ def run_gate(*paths: str | PathLike[str], **options: Any) -> Verdict:
     )
 
 
-def _settings(options: Mapping[str, Any], starts: list[Path], here: Path, root: Root) -> Settings:
-    """Return the project's settings, under our options in its `addopts`, under the keywords."""
+def _parse_options(options: Mapping[str, Any], root: Root) -> tuple[argparse.Namespace, list[str]]:
+    """Return what `addopts` and then the keywords say, and the keywords as they would be typed.
+
+    Beside our own options, that is where pytest is to look: `paths`, `ignore` and `ignore_glob`.
+    """
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
     declare_options(parser.add_argument)
     known = {name.removeprefix("reqsanity_") for name in vars(parser.parse_args([]))} - REPORTS.keys()
@@ -94,27 +104,41 @@ def _settings(options: Mapping[str, Any], starts: list[Path], here: Path, root: 
         for each in (value if isinstance(value, list | tuple) else [value])
         if each is not None and each is not False
     ]
+    for option in ("--ignore", "--ignore-glob"):
+        parser.add_argument(option, type=os.path.abspath, action="append", default=[])
     try:
         inherited = [*root.words("addopts"), *shlex.split(os.environ.get("PYTEST_ADDOPTS", ""))]
         parsed, _ = parser.parse_known_args([*inherited, *typed])
     except argparse.ArgumentError as error:
         raise SettingsError(str(error)) from None
-    settings = read_settings(parsed, typed, list(map(str, starts)), here, root)
-    return with_merge_base(settings) if settings.base else settings
+    parsed.paths = [
+        word
+        for before, word in pairwise(["", *inherited])
+        if not _MAY_TAKE_A_VALUE.fullmatch(before) and os.path.exists(word)
+    ]
+    return parsed, typed
 
 
-def _files(gate: Gate, starts: list[Path], root: Root) -> Iterator[FileGate]:
+def _is_ignored(parsed: argparse.Namespace, path: Path) -> bool:
+    return str(path) in parsed.ignore or any(fnmatch(str(path), each) for each in parsed.ignore_glob)
+
+
+def _files(
+    gate: Gate, starts: list[Path], root: Root, is_ignored: Callable[[Path], bool]
+) -> Iterator[FileGate]:
+    """Yield the gate of each specification that pytest would collect, and then of each deleted one."""
     skipped, hooks = root.words("norecursedirs"), FileHooks()
-    for path in dict.fromkeys(each for start in starts for each in files_under(start, skipped, True)):
+    for path in dict.fromkeys(it for start in starts for it in files_under(start, skipped, True, is_ignored)):
         claim = find_claim(path, gate.settings, starts.__contains__)
         if claim and path.is_file() and (file := gate.file(path, claim, hooks)):
             yield file
-    for path, claim in gate.base_files.vanished(starts, skipped) if gate.settings.base else ():
+    for path, claim in gate.base_files.vanished(starts, skipped, is_ignored) if gate.settings.base else ():
         if file := gate.deleted_file(path, claim, hooks):
             yield file
 
 
 def _decide_all(file: FileGate, gate: Gate, lacks_tests: Callable[[], bool]) -> None:
+    """Decide each of the file's items and add it to the record, the figures over runs last."""
     settings, record = gate.settings, file.record
     file.open(cache_dir=settings.cache_dir if settings.use_cache else None)
     try:
