@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import argparse
 import io
-import math
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
+from .api.gate.settings import read_seconds
 from .api.schema import schema_text
 from .report.text.escaping import for_log, one_line
 from .report.text.phrases import count, listing
@@ -101,10 +100,10 @@ def _role_and_field(text: str) -> tuple[str, str]:
 
 
 def _seconds(text: str) -> float:
-    with suppress(ValueError):
-        if 0 < (seconds := float(text)) < math.inf:
-            return seconds
-    raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
+    try:
+        return read_seconds(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _explain(path: Path, entry_id: str | None, seconds: float) -> int:

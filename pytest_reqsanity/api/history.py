@@ -48,7 +48,7 @@ class History:
 
     def __init__(self, folder: Path, commit: str, root: Path | None, suffixes: Iterable[str] = ()) -> None:
         """Look for specifications among the YAML files, and among those with one of `suffixes`."""
-        self._commit, self._root = commit, root
+        self._root = root
         self._suffixes = (".yaml", ".yml", *(each.lower() for each in suffixes))
         real_top = DISK.real(Git(folder).top())
         # By the name that the caller knows it under, which may go through a link.

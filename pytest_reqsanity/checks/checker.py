@@ -19,7 +19,7 @@ from . import registry
 from .context import Context
 from .known_results import KeptPasses, KnownResults
 from .options import Options
-from .outcomes import undecided, with_policy
+from .outcomes import remedy_for, undecided, with_policy
 from .remarks import Progress, Say
 from .results import Result
 
@@ -66,8 +66,6 @@ class Checker:
         except UndecidedError as error:
             result, culprits = undecided(self.context, kind, subject, str(error)), error.culprits
         if result.outcome == "undecided":
-            from .outcomes import remedy_for
-
             return replace(result, remedy=remedy_for(self.context, result, culprits))
         return result
 

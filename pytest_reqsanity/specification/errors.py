@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
@@ -27,11 +27,6 @@ class Location:
     def within(self) -> Within:
         """The sheet or the archive's member that the place is in, if any."""
         return ("sheet", self.sheet) if self.sheet else ("member", self.member) if self.member else ()
-
-    def inside(self, within: Within) -> Location:
-        """Return the same place in that sheet or member."""
-        key, name = within or ("sheet", "")
-        return replace(self, sheet=name) if key == "sheet" else replace(self, member=name)
 
     def __str__(self) -> str:
         return place_name(str(self.path), self.line, self.within, self.column)

@@ -80,7 +80,8 @@ def _number(value: object) -> float:
         return math.nan
 
 
-def _seconds(value: object) -> float:
+def read_seconds(value: object) -> float:
+    """Return a time limit from its text or its number, or raise ValueError."""
     if not 0 < _number(value) < math.inf:
         raise ValueError(f"expected a number of seconds above 0, not {value!r}")
     return _number(value)
@@ -167,7 +168,7 @@ class _Setting(NamedTuple):
 
 
 _SETTINGS = {
-    "timeout": _Setting(_seconds, "SECONDS", "Time limit for each item. Default: 60."),
+    "timeout": _Setting(read_seconds, "SECONDS", "Time limit for each item. Default: 60."),
     "explain": _Setting(
         _seconds_or_none, "SECONDS", "Time for each file's stories and repairs; 0 gives none. Default: 30."
     ),

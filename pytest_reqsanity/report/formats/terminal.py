@@ -9,7 +9,13 @@ from typing import NamedTuple
 
 from pytest_reqsanity.checks.results import Finding
 from pytest_reqsanity.report.records import Cause, Check, SessionRecord, SpecRecord
-from pytest_reqsanity.report.text.accounts import cuts_in, repair_lines, story_lines, told_findings
+from pytest_reqsanity.report.text.accounts import (
+    cuts_in,
+    repair_lines,
+    story_lines,
+    suggestion_paragraphs,
+    told_findings,
+)
 from pytest_reqsanity.report.text.catalogue import wording_of
 from pytest_reqsanity.report.text.causes import causes_beside_changes
 from pytest_reqsanity.report.text.changes import change_lines, finding_lines
@@ -19,7 +25,6 @@ from pytest_reqsanity.report.text.explain import headline
 from pytest_reqsanity.report.text.overview import caveat, reuse, side_notes, tally
 from pytest_reqsanity.report.text.phrases import count, indented, listing, relative, sentence
 from pytest_reqsanity.report.text.steps import step_table
-from pytest_reqsanity.report.text.suggestions import suggestion_paragraphs
 
 _SENTENCE_BREAK = re.compile(r"(?<=\.) (?=[A-Z])")
 _MOST_LINES = 5

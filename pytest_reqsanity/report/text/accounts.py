@@ -1,16 +1,16 @@
-"""A finding's account of itself: the part of each entry that matters, its story and its repairs."""
+"""A finding's account of itself: what matters in each entry, its story, and repairs or suggestions."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from pytest_reqsanity.checks.results import Finding, Repair
+from pytest_reqsanity.checks.results import Finding, Repair, Suggestion
 from pytest_reqsanity.report.records import Check, SpecRecord
 from pytest_reqsanity.specification.languages import language_of
 
 from .escaping import one_line
-from .excerpts import Cuts, yaml_scalar
-from .phrases import indented
+from .excerpts import Cuts, suggested_entry, suggestion_id, yaml_scalar
+from .phrases import indented, percent, quoted, sentence
 
 #: The formats of source that have one notation, each with its language if that is one of ours.
 _NOTATIONS = {"specpro": "", "ultimate": "", "fret": "fretish"}
@@ -68,3 +68,29 @@ def pasted(repair: Repair, spec: SpecRecord) -> str:
     if key != entry.language:
         return f"{line}  # in the place of `{entry.language}`"
     return line if entry.origin in ("", "doorstop") else one_line(text)
+
+
+def suggestion_paragraphs(suggestions: Sequence[Suggestion]) -> list[list[str]]:
+    """Return each suggestion's question and its YAML, as paragraphs of lines."""
+    if not suggestions:
+        return []
+    paragraphs = [["Suggestions, for you to decide on. Each figure counts the suggestions before it too."]]
+    for number, suggestion in enumerate(suggestions, 1):
+        paragraphs.append(
+            [
+                f"{number}. {question(suggestion)}",
+                f"   If so, paste this under `{suggestion.group}:`, for {percent(suggestion.value)}:",
+            ]
+        )
+        paragraphs.append(indented(suggested_entry(suggestion, suggestion_id(suggestion))))
+    return paragraphs
+
+
+def question(suggestion: Suggestion) -> str:
+    """Return the question that an engineer answers before pasting the suggestion."""
+    opening = "Should this always hold?"
+    if suggestion.group == "forbidden":
+        opening = "Should this be forbidden?"
+    elif suggestion.quantifier == "exists":
+        opening = "Should this be possible?"
+    return f"{opening} {sentence(suggestion.reading or quoted(suggestion.ltl))}"

@@ -12,7 +12,8 @@ from pytest_reqsanity.logic.syntax.expr import Expr
 from pytest_reqsanity.logic.traces.evaluate import holds
 from pytest_reqsanity.logic.traces.trace import Trace
 from pytest_reqsanity.logic.variables import variable
-from pytest_reqsanity.report.text.english.reading import length_of, phrase_of, reading_of, reading_of_entry
+from pytest_reqsanity.report.text.english.conditions import length_of
+from pytest_reqsanity.report.text.english.reading import phrase_of, reading_of, reading_of_entry
 from pytest_reqsanity.specification.languages.patterns.catalogue import PATTERNS, SCOPES
 from tests.support.formulas import FUTURE, PAST, random_formula, text
 from tests.support.seeds import seeds

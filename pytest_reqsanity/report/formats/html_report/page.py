@@ -10,13 +10,13 @@ from importlib.resources import files
 from pathlib import Path
 
 from pytest_reqsanity.report.records import Check, EntryRecord, SessionRecord, SpecRecord
+from pytest_reqsanity.report.text.accounts import question
 from pytest_reqsanity.report.text.catalogue import wording_of
 from pytest_reqsanity.report.text.causes import causes_beside_changes
 from pytest_reqsanity.report.text.excerpts import located, role, suggested_entry, suggestion_id
 from pytest_reqsanity.report.text.explain import headline
 from pytest_reqsanity.report.text.overview import caveat, reuse, side_notes, tally
 from pytest_reqsanity.report.text.phrases import count, percent, relative
-from pytest_reqsanity.report.text.suggestions import question
 from pytest_reqsanity.specification.errors import place_name
 
 from .cards import Cards

@@ -13,7 +13,6 @@ from pytest_reqsanity.report.text.phrases import count
 from pytest_reqsanity.specification.model import Entry
 
 from .claims import Claim, Claims
-from .conditions import length_of
 from .fretish import clause_words, reading_of_clauses
 from .grammar import Grammar, Shape, Stance
 
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
     from pytest_reqsanity.specification.languages.fretish import Fretish
     from pytest_reqsanity.specification.languages.patterns import Patterns
 
-__all__ = ["caption_of", "length_of", "phrase_of", "reading_of", "reading_of_entry"]
 
 _OPENING = re.compile(r"(at|counting from) (every|some|the first) step,")
 _TO_THE_NEXT = "from each step at which {Q} to just before the next at which {R}"

@@ -8,11 +8,11 @@ from typing import ClassVar
 from pytest_reqsanity.checks.kinds.coverage import remarks
 from pytest_reqsanity.checks.results import Result
 from pytest_reqsanity.report.records import Check, SpecRecord
+from pytest_reqsanity.report.text.accounts import suggestion_paragraphs
 from pytest_reqsanity.report.text.english.reading import reading_of
 from pytest_reqsanity.report.text.escaping import one_line
 from pytest_reqsanity.report.text.phrases import count, percent
 from pytest_reqsanity.report.text.remarks import words
-from pytest_reqsanity.report.text.suggestions import suggestion_paragraphs
 from pytest_reqsanity.report.text.wording import Wording
 
 _METRICS = {
