@@ -14,6 +14,7 @@ from tests import seeded_faults
 
 PACKAGE = Path(pytest_reqsanity.__file__).parent
 MOST_MODULES_IN_A_ROOM = 16
+ALIAS = re.compile(r"_?([A-Z][a-z]\w*)(:| = (?!TypeVar))")
 #: Each of these is a word of the file format, of a report or of English, which a check or a finding shares.
 HOMONYMS = {
     "api/gate/settings.py": {"coverage"},
@@ -93,6 +94,10 @@ def test_each_class_name_has_one_meaning():
         for node in ast.walk(tree):
             if isinstance(node, ast.ClassDef):
                 places[node.name.lstrip("_")].append(path)
+        for node in tree.body:  # A type's alias is read like a class.
+            alias = isinstance(node, ast.Assign | ast.AnnAssign) and ALIAS.match(ast.unparse(node))
+            if alias:
+                places[alias[1]].append(path)
     assert len(places) > 100
     assert not {name: paths for name, paths in places.items() if paths[1:]}
 

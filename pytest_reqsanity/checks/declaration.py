@@ -15,7 +15,7 @@ SEVERITIES: tuple[Severity, ...] = ("error", "warn", "off")
 #: The kind of the items for which no check runs: a file with errors, and an entry with no formula.
 UNCHECKED = "spec"
 #: What a set of entries can make impossible: every behaviour, or the trigger of the item's entry.
-RuledOut: TypeAlias = Literal["everything", "trigger"]
+Impossibility: TypeAlias = Literal["everything", "trigger"]
 
 
 class Item(NamedTuple):
@@ -31,7 +31,7 @@ class FindingKind(NamedTuple):
 
     #: With "everything", other checks are blocked. With "trigger", reports tell the finding as a root cause.
     #: Either way, there is no example behaviour to look for.
-    rules_out: RuledOut | None = None
+    rules_out: Impossibility | None = None
     #: It only ever warns, gets no story or repairs, and is listed last.
     is_minor: bool = False
     #: The types that the check does not look for once it has found this one.

@@ -11,7 +11,7 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import TYPE_CHECKING
 
-from .declaration import CheckKind, FindingKind, MetricKind, RuledOut
+from .declaration import CheckKind, FindingKind, Impossibility, MetricKind
 
 if TYPE_CHECKING:
     from pytest_reqsanity.specification.model import Severity
@@ -69,7 +69,7 @@ def finding_kind(finding_type: str) -> FindingKind:
 
 
 @cache
-def finder_of(ruled_out: RuledOut) -> tuple[str, str]:
+def finder_of(ruled_out: Impossibility) -> tuple[str, str]:
     """Return the check that finds the sets which rule that out, and the type of those findings."""
     return next(
         (kind.name, finding_type)

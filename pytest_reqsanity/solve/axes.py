@@ -33,7 +33,7 @@ _MOST_POINTS = 1 << 12
 _DIGIT = "digit"
 
 
-class Place(NamedTuple):
+class BitPlace(NamedTuple):
     """Where a bit belongs in a decision diagram, which is small only if equal places lie side by side."""
 
     #: Tells apart the sets of numbers that are never compared with each other.
@@ -42,12 +42,12 @@ class Place(NamedTuple):
     power: int
 
 
-def place_of(unit: object) -> Place | None:
+def place_of(unit: object) -> BitPlace | None:
     """Return the place of an axis's bit, or of a formula that remembers one; and None for anything else."""
     if isinstance(unit, Formula) and unit.op.is_past and unit.op.is_shift and unit.args[0].atom:
         unit = unit.args[0].atom.variable
     if isinstance(unit, Variable) and unit.kind == "bool" and unit.values[:1] == (_DIGIT,):
-        return Place(*map(int, unit.values[1:]))
+        return BitPlace(*map(int, unit.values[1:]))
     return None
 
 

@@ -32,9 +32,9 @@ class _Remainders(NamedTuple):
     cases: list[tuple[Formula, Remainder]]
 
 
-_Cases: TypeAlias = list[tuple[Formula, "Sum | str"]]
+_GuardedTerms: TypeAlias = list[tuple[Formula, "Sum | str"]]
 #: An enumeration's variable, or a remainder, stands for itself, since listing its cases is seldom needed.
-Meaning: TypeAlias = "Formula | _Cases | Variable | _Remainders"
+Meaning: TypeAlias = "Formula | _GuardedTerms | Variable | _Remainders"
 
 
 def lower_term(node: Expr, args: list[Meaning]) -> Meaning:
@@ -102,12 +102,12 @@ def _compare(node: Expr, left: Sum | str, right: Sum | str) -> Formula:
     return excess.is_negative(or_zero=node.op in ("<=", ">="))
 
 
-def _arithmetic(node: Expr, args: list[_Cases]) -> _Cases:
+def _arithmetic(node: Expr, args: list[_GuardedTerms]) -> _GuardedTerms:
     """Return the cases of a binary operation, of a negative or of `abs`."""
     if len(args) == 2:
         pairs = _pairs(node, *args)
         return [(guard, _combine(node, _as_sum(node, a), _as_sum(node, b))) for guard, a, b in pairs]
-    cases: _Cases = []
+    cases: _GuardedTerms = []
     for guard, term in args[0]:
         number = _as_sum(node, term)
         flips = TRUE if node.op == "neg" else number.is_negative()
@@ -115,7 +115,7 @@ def _arithmetic(node: Expr, args: list[_Cases]) -> _Cases:
     return _possible(node, cases)
 
 
-def _remainder(node: Expr, left: _Cases, right: _Cases) -> _Cases | _Remainders:
+def _remainder(node: Expr, left: _GuardedTerms, right: _GuardedTerms) -> _GuardedTerms | _Remainders:
     """Return the meaning of `mod`: linear cases if the quotients are few, and otherwise remainders."""
     remainders = []
     for guard, one, other in _pairs(node, left, right):
@@ -134,9 +134,9 @@ def _remainder(node: Expr, left: _Cases, right: _Cases) -> _Cases | _Remainders:
     return _as_cases(node, found) if all(_few_quotients(each) for _, each in remainders) else found
 
 
-def _values_of(node: Expr, remainders: _Remainders) -> _Cases:
+def _values_of(node: Expr, remainders: _Remainders) -> _GuardedTerms:
     """Return the remainders as linear cases: one for each quotient if those are few, or else each value."""
-    cases: _Cases = []
+    cases: _GuardedTerms = []
     for guard, remainder in remainders.cases:
         quotients = _few_quotients(remainder)
         _limit_cases(node, len(cases) + (len(quotients) if quotients else remainder.modulus))
@@ -174,7 +174,7 @@ def _previous(node: Expr, current: Meaning, initial: Meaning) -> Meaning:
     """Return the meaning of `prev`: `current` a step earlier, and `initial` at the first step."""
     if isinstance(current, Formula):
         return any_of([stepped(ops.YESTERDAY, current), all_of([FIRST_STEP, as_formula(node, initial)])])
-    cases: _Cases = [
+    cases: _GuardedTerms = [
         (stepped(ops.YESTERDAY, guard), term if isinstance(term, str) else term.delayed(1))
         for guard, term in _as_cases(node, current)
     ]
@@ -201,12 +201,14 @@ def _choice(node: Expr, condition: Formula, then: Meaning, otherwise: Meaning) -
     return _possible(node, cases)
 
 
-def _guarded(condition: Formula, cases: _Cases) -> _Cases:
+def _guarded(condition: Formula, cases: _GuardedTerms) -> _GuardedTerms:
     """Return the cases with the condition added to each guard."""
     return [(_both(condition, guard), term) for guard, term in cases]
 
 
-def _pairs(node: Expr, left: _Cases, right: _Cases) -> list[tuple[Formula, Sum | str, Sum | str]]:
+def _pairs(
+    node: Expr, left: _GuardedTerms, right: _GuardedTerms
+) -> list[tuple[Formula, Sum | str, Sum | str]]:
     """Return each possible pair of cases, under both guards. Of enumerations' values, only equal ones."""
     if isinstance(left[0][1], str):
         pairs = [(g, h, one, other) for g, one in left for h, other in right if one == other]
@@ -229,7 +231,7 @@ def _both(one: Formula, other: Formula) -> Formula:
     return guard
 
 
-def _possible(node: Expr, cases: _Cases) -> _Cases:
+def _possible(node: Expr, cases: _GuardedTerms) -> _GuardedTerms:
     """Return the cases whose guard is not FALSE. Raise FormulaError if there are too many."""
     _limit_cases(node, len(cases))
     return [case for case in cases if case[0] is not FALSE]
@@ -249,7 +251,7 @@ def as_formula(node: Expr, meaning: Meaning) -> Formula:
     return meaning
 
 
-def _as_cases(node: Expr, meaning: Meaning) -> _Cases:
+def _as_cases(node: Expr, meaning: Meaning) -> _GuardedTerms:
     """Return the cases of a number or a value. Raise FormulaError for a condition."""
     if isinstance(meaning, Variable):
         return [(has_value(meaning, label), label) for label in meaning.values]

@@ -55,12 +55,12 @@ class _GameAttempt(NamedTuple):
 
 def is_realizable(game: Game, seconds: float) -> bool:
     """Return whether the system wins the game. Raise UndecidedError if neither side is proved to."""
-    return _Solving(game, wants_play=False).solve(Clock(seconds)).winner is Player.SYSTEM
+    return _GameSolver(game, wants_play=False).solve(Clock(seconds)).winner is Player.SYSTEM
 
 
 def counterplay_of(game: Game, seconds: float) -> Counterplay | None:
     """Return a play that shows how the environment wins, or None if it cannot."""
-    return _Solving(game, wants_play=True).solve(Clock(seconds)).play
+    return _GameSolver(game, wants_play=True).solve(Clock(seconds)).play
 
 
 @cache
@@ -69,7 +69,7 @@ def _can_interrupt_spot() -> bool:
     return can_fork() and spot_is_installed()
 
 
-class _Solving:
+class _GameSolver:
     """The attempts on one game, and what each has learnt for the others."""
 
     def __init__(self, game: Game, wants_play: bool) -> None:

@@ -17,7 +17,7 @@ from pytest_reqsanity.specification.languages import LANGUAGES
 from .limits import MAX_BYTES, MAX_YAML_DEPTH, MAX_YAML_NODES
 from .nodes import Node, Source
 
-_Parser: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_YamlLoader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 QUOTE_ADVICE = "put the whole value in single quotes"
 #: The fault of a value whose syntax error has been reported already.
@@ -87,7 +87,7 @@ class YamlReader:
         #: For each open collection: its node, its anchor, and the counts at its start.
         opened: list[tuple[Node, str | None, int, int]] = []
         anchors: dict[str, tuple[Node, int, int]] = {}
-        next_event = _Parser(text).get_event
+        next_event = _YamlLoader(text).get_event
         start = 0
         # Invariant: `siblings` is the value of the innermost open collection, or `documents`; and the two
         # counts are those of all that was read, with aliases written out.

@@ -13,7 +13,7 @@ from pytest_reqsanity.specification.files.problems import first_few, listed, wit
 from pytest_reqsanity.specification.files.yaml_reader import ODD_BLANK
 from pytest_reqsanity.specification.model import LANGUAGES
 
-from .items import INVISIBLE, ItemListing, SourceItem, Value, folded, plain_word
+from .items import INVISIBLE, FieldValue, ItemListing, SourceItem, folded, plain_word
 from .reading import SourceReading
 
 _NO = frozenset({"false", "no", "n", "nein", "non", "off", "0", "disabled"})
@@ -27,7 +27,7 @@ class Chosen(NamedTuple):
 
     location: Location
     #: By role. It has an id, and at most one of the languages.
-    values: dict[str, Value]
+    values: dict[str, FieldValue]
 
 
 def choose_entries(
@@ -98,7 +98,7 @@ def _why_no_formula(listings: Sequence[ItemListing], names: dict[str, str], read
     return f"{opening}; {fields_in_words(names.values())}; {advice}, as in `fields: {{ltl: Formal}}`"
 
 
-def _first(item: SourceItem, names: Sequence[str]) -> Value | None:
+def _first(item: SourceItem, names: Sequence[str]) -> FieldValue | None:
     """Return the first of these fields that is filled, or has a fault."""
     for name in names:
         value = item.fields.get(name)
@@ -132,7 +132,7 @@ class _Chooser:
             else:
                 self._take(item, values)
 
-    def _reason_to_leave_out(self, item: SourceItem, values: dict[str, Value]) -> str:
+    def _reason_to_leave_out(self, item: SourceItem, values: dict[str, FieldValue]) -> str:
         """Return why the item is no entry, as the note on what is left out words it; or nothing."""
 
         def says(name: str) -> str:
@@ -156,7 +156,7 @@ class _Chooser:
             return "with no id"
         return ""
 
-    def _take(self, item: SourceItem, values: dict[str, Value]) -> None:
+    def _take(self, item: SourceItem, values: dict[str, FieldValue]) -> None:
         """Add the item as an entry, with the errors and warnings that it brings."""
         languages = [language for language in LANGUAGES if language in values]
         faults = [
@@ -184,7 +184,7 @@ class _Chooser:
             self._reading.warnings.append(Diagnostic(item.location, message))
         if "tags" in values:
             parts = values["tags"].parts or re.split(r"[,;\n]", values["tags"].text)
-            values["tags"] = Value("", parts=tuple(filter(None, map(str.strip, parts))))
+            values["tags"] = FieldValue("", parts=tuple(filter(None, map(str.strip, parts))))
         self.chosen.append(Chosen(item.location, values))
 
 
@@ -193,7 +193,7 @@ def where(place: Location) -> str:
     return f"row {place.line}" if place.sheet else f"line {place.line}"
 
 
-def _tidied(value: Value, is_id: bool) -> Value:
+def _tidied(value: FieldValue, is_id: bool) -> FieldValue:
     """Return an id or a formula without what word processors do to it.
 
     A formula's own lexer takes care of quotes and dashes within it.

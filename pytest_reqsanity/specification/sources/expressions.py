@@ -16,7 +16,7 @@ from pytest_reqsanity.logic.syntax.shorthands import Shorthands
 from .draft import UntranslatableError
 
 #: Our operator, or a dialect's own word for one that it rewrites later; and how tightly it binds.
-Operator = tuple[str, int]
+DialectOperator = tuple[str, int]
 
 #: Undoes what word processors put in place of plain characters.
 PLAIN_CHARACTERS = str.maketrans(
@@ -34,7 +34,7 @@ _LARGEST_DIVIDEND = 1000
 _GROUPS_RIGHT = frozenset({"->", "followed-by", "^"})
 
 
-def levels(*rows: str) -> dict[str, Operator]:
+def levels(*rows: str) -> dict[str, DialectOperator]:
     """Return infix operators by their spellings, from a row for each level, from loosest to tightest.
 
     A row has words of the form `spelling` or `spelling:operator`. The first row has power 2, since `if` has
@@ -52,8 +52,8 @@ def levels(*rows: str) -> dict[str, Operator]:
 class Dialect:
     """The operators of one tool's expressions, by their spellings."""
 
-    infix: Mapping[str, Operator]
-    prefix: Mapping[str, Operator]
+    infix: Mapping[str, DialectOperator]
+    prefix: Mapping[str, DialectOperator]
     #: Reads the `[...]` after an operator.
     read_bounds: Callable[[str], Bounds] | None = None
     has_if: bool = False

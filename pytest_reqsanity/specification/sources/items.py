@@ -31,7 +31,7 @@ def plain_word(text: str) -> str:
     return str(TRANSLATED_TRUTHS.get(word, word)).lower()
 
 
-class Value(NamedTuple):
+class FieldValue(NamedTuple):
     """What one field of an item holds."""
 
     text: str
@@ -49,10 +49,10 @@ class Value(NamedTuple):
     is_struck: bool = False
 
 
-def list_value(parts: Iterable[str]) -> Value:
+def list_value(parts: Iterable[str]) -> FieldValue:
     """Return the value of a field that holds a list. Its text is the members, with commas between them."""
     members = tuple(parts)
-    return Value(", ".join(members), parts=members)
+    return FieldValue(", ".join(members), parts=members)
 
 
 @dataclass(slots=True)
@@ -61,7 +61,7 @@ class SourceItem:
 
     location: Location
     #: By their folded names. An empty one may be missing.
-    fields: Mapping[str, Value]
+    fields: Mapping[str, FieldValue]
     #: What its tool takes it for, if that is not a requirement.
     kind: Literal["", "heading", "non-normative"] = ""
 

@@ -25,7 +25,7 @@ from pytest_reqsanity.specification.files.problems import first_few
 from pytest_reqsanity.specification.files.tree import LFS_POINTER
 from pytest_reqsanity.specification.model import LANGUAGES
 
-from .items import ItemListing, SourceItem, Value, folded, plain_word
+from .items import FieldValue, ItemListing, SourceItem, folded, plain_word
 
 TOO_MUCH_TEXT = f"written out, the fields are over the limit of {MAX_UNPACKED_BYTES // 1_000_000} MB"
 #: In characters, so that a great many empty fields count too.
@@ -125,10 +125,10 @@ class Selection:
         """The folded names of the fields that may hold a formula, in any language."""
         return [name for language in LANGUAGES for name in self.candidates(language)]
 
-    def skips(self, fields: Mapping[str, Value]) -> bool:
+    def skips(self, fields: Mapping[str, FieldValue]) -> bool:
         """Return whether `skip` leaves out an item with these fields."""
         for name, unwanted in self.skip.items():
-            value = fields.get(folded(name), Value(""))
+            value = fields.get(folded(name), FieldValue(""))
             if not set(map(plain_word, (value.text, *value.parts))).isdisjoint(map(plain_word, unwanted)):
                 return True
         return False

@@ -97,7 +97,7 @@ def _lines(text: str, comment: str) -> Iterator[tuple[str, str]]:
         yield " ".join(line.split()), " ".join(next(remark_lines, "").strip().strip("#/*").split())
 
 
-def set_step(draft: DraftComponent, timing: Timing) -> None:
+def set_step(draft: DraftComponent, timing: FileTiming) -> None:
     """Give the draft the timing's step, with a note if that was halved."""
     draft.step = timing.step
     if timing.is_halved:
@@ -151,7 +151,7 @@ def as_rule(sentence: Sentence, event: Expr, response: Expr) -> Sentence:
     return with_pattern(sentence, "invariant", P=event, S=response)
 
 
-def set_sentence(entry: DraftEntry, sentence: Sentence, declared: Container[str], timing: Timing) -> bool:
+def set_sentence(entry: DraftEntry, sentence: Sentence, declared: Container[str], timing: FileTiming) -> bool:
     """Make it a `pattern` entry with this sentence, and return whether the source's own words were kept.
 
     They are kept if they mean the same here.
@@ -179,7 +179,7 @@ def _plainly(sentence: Sentence) -> str:
     return format_sentence(replace(sentence, slots=slots))
 
 
-class Timing:
+class FileTiming:
     """The step that one file's sentences need, and their durations in terms of it.
 
     `time_unit` is what a bare one is beside units, and `own_units` has the tool's symbols. The step is the

@@ -14,7 +14,7 @@ from pytest_reqsanity.specification.model import Group
 
 from .choosing import fields_in_words
 from .draft import DraftComponent
-from .items import Value, folded
+from .items import FieldValue, folded
 from .reading import SourceReading
 from .writing import loadable_yaml
 
@@ -36,7 +36,9 @@ def apply_selection(drafts: list[DraftComponent], path: Path, reading: SourceRea
         kept = []
         for entry in draft.entries:
             fields = {"id": entry.id, "component": draft.name, **entry.meta}
-            if not entry.defines and selection.skips({name: Value(text) for name, text in fields.items()}):
+            if not entry.defines and selection.skips(
+                {name: FieldValue(text) for name, text in fields.items()}
+            ):
                 reading.leave_out("by `skip`", entry.id)
             else:
                 kept.append(entry)

@@ -16,7 +16,7 @@ CLEAN = "requirements:\n  - id: R1\n    text: Café 温度\n    ltl: G(a -> F b)
 def _either_parser(request, monkeypatch):
     if not hasattr(yaml, request.param):
         pytest.skip("PyYAML was built without libyaml")
-    monkeypatch.setattr(yaml_reader, "_Parser", getattr(yaml, request.param))
+    monkeypatch.setattr(yaml_reader, "_YamlLoader", getattr(yaml, request.param))
 
 
 def assert_clean(spec):

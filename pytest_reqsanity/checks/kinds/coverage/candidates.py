@@ -22,7 +22,7 @@ from pytest_reqsanity.specification.errors import Location
 from pytest_reqsanity.specification.languages.patterns.segment import op
 from pytest_reqsanity.specification.model import Entry
 
-from .obligations import Obligation
+from .obligations import SignalObligation
 from .vocabulary import (
     atoms_in,
     distinct,
@@ -60,7 +60,10 @@ def requirement(context: Context, expr: Expr) -> Entry:
 
 
 def signal_candidates(
-    context: Context, gaps: Mapping[Variable, Sequence[Obligation]], offered: Sequence[Entry], rounds: int
+    context: Context,
+    gaps: Mapping[Variable, Sequence[SignalObligation]],
+    offered: Sequence[Entry],
+    rounds: int,
 ) -> list[Candidate]:
     """Return universal requirements about the signals that have a gap."""
     found: list[tuple[Origin, Expr]] = []
@@ -142,7 +145,9 @@ def _shapes(formulas: Iterable[Expr], signal: Variable | None = None) -> list[Ex
     return distinct(shape for shape in shapes if len(postorder(shape)) <= _LARGEST_SHAPE)[:_SHAPES]
 
 
-def _literals_to_demand(context: Context, signal: Variable, obligations: Sequence[Obligation]) -> list[Expr]:
+def _literals_to_demand(
+    context: Context, signal: Variable, obligations: Sequence[SignalObligation]
+) -> list[Expr]:
     if signal.kind == "enum":
         return [has_label(signal, label) for label in sorted(each.demand for each in obligations)]
     return _both_ways(_atoms_about(context, signal) if signal.is_numeric else plain_atoms(signal))

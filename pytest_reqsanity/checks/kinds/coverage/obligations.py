@@ -23,7 +23,7 @@ from pytest_reqsanity.logic.variables import Variable, variable
 from pytest_reqsanity.specification.model import Specification
 
 
-class Obligation(NamedTuple):
+class SignalObligation(NamedTuple):
     signal: Variable
     #: What must sometimes be required: "true", "false" or a label; or a bound "above" or "below".
     demand: str
@@ -48,9 +48,9 @@ class Obligation(NamedTuple):
         return truth == (self.demand in ("true", "above"))
 
 
-def obligations_of(spec: Specification) -> list[Obligation]:
+def obligations_of(spec: Specification) -> list[SignalObligation]:
     outputs = [spec.variables[name] for name in sorted(spec.variables.keys() - spec.inputs)]
-    return [Obligation(signal, demand) for signal in outputs for demand in _directions_of(signal)]
+    return [SignalObligation(signal, demand) for signal in outputs for demand in _directions_of(signal)]
 
 
 def _directions_of(signal: Variable) -> Sequence[str]:
@@ -74,7 +74,7 @@ def copy_of(signal: Variable, spec: Specification) -> Variable:
 
 
 def breach(
-    obligation: Obligation, copy: Variable, assumptions: Sequence[Formula], target: Formula
+    obligation: SignalObligation, copy: Variable, assumptions: Sequence[Formula], target: Formula
 ) -> Formula:
     """Return the formula by which the copy, the signal changed in this direction, breaks the target but no
     assumption.
@@ -85,7 +85,7 @@ def breach(
     return nf.all_of([changed, nf.always(_direction(obligation, copy, outcome))])
 
 
-def _direction(obligation: Obligation, copy: Variable, outcome: Formula) -> Formula:
+def _direction(obligation: SignalObligation, copy: Variable, outcome: Formula) -> Formula:
     """Return the test of a step at which the copy equals the signal, or has moved in this direction."""
     signal, demand = obligation
     if signal.kind == "enum":

@@ -39,7 +39,7 @@ _EXAMPLES = 3
 #: A path's last edge and the trail before it.
 _Trail: TypeAlias = "tuple[Cube, _Trail] | None"
 #: The state, the states visited once and twice as bits, the front, and the length.
-_Place: TypeAlias = tuple[int, int, int, int, int]
+_WalkPosition: TypeAlias = tuple[int, int, int, int, int]
 
 
 class ScoredPath(NamedTuple):
@@ -153,7 +153,7 @@ class _PathGroup:
 
 
 #: A group, a state that it may enter, and the edges that lead there.
-_Branch: TypeAlias = tuple[_Place, _PathGroup, int, list[Cube]]
+_Branch: TypeAlias = tuple[_WalkPosition, _PathGroup, int, list[Cube]]
 
 
 class _PathWalker:
@@ -228,7 +228,7 @@ class _PathWalker:
                 chosen.append(ScoredPath(score, steps))
         return tuple(chosen)
 
-    def _tally(self, groups: dict[_Place, _PathGroup], totals: Counter[int]) -> int:
+    def _tally(self, groups: dict[_WalkPosition, _PathGroup], totals: Counter[int]) -> int:
         """Add the scores of the groups in accepting states to `totals`, by length, and return their paths."""
         paths = 0
         for (state, _, _, _, length), group in groups.items():
@@ -242,7 +242,7 @@ class _PathWalker:
 
 def _taken(
     branches: list[_Branch], random: Random | None
-) -> Iterator[tuple[_Place, _PathGroup, int, Cube, int]]:
+) -> Iterator[tuple[_WalkPosition, _PathGroup, int, Cube, int]]:
     """Yield the edges to follow, each with the number of paths that it then stands for."""
     if random is None or sum(len(cubes) for *_, cubes in branches) <= _WIDTH:
         for place, group, target, cubes in branches:
@@ -260,7 +260,7 @@ def _taken(
         passed = end
 
 
-def _join(groups: dict[_Place, _PathGroup], place: _Place, group: _PathGroup) -> None:
+def _join(groups: dict[_WalkPosition, _PathGroup], place: _WalkPosition, group: _PathGroup) -> None:
     """Add the group to `groups`, merged with any that is in the same place."""
     known = groups.setdefault(place, group)
     if known is not group:

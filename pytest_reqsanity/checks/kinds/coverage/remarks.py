@@ -67,7 +67,7 @@ class UnreadableCandidate(NamedTuple):
     error: str
 
 
-class Reading(NamedTuple):
+class FormulaInWords(NamedTuple):
     """A formula that is to be put into words."""
 
     expr: Expr

@@ -16,7 +16,7 @@ from pytest_reqsanity.specification.model import Entry
 
 from .candidates import Candidate, signal_candidates
 from .metric import Measurement, NotMeasurableError
-from .obligations import Obligation, breach, copy_of, obligations_of
+from .obligations import SignalObligation, breach, copy_of, obligations_of
 from .remarks import AtObligation, Lacking, Uncontrolled, Unmentioned
 
 
@@ -34,10 +34,10 @@ class SignalMetric:
         if not self._obligations:
             raise NotMeasurableError(Lacking.OUTPUTS)
         #: For each covered obligation, a goal whose possibility shows it.
-        self._covered: dict[Obligation, Formula] = {}
-        self._uncovered: dict[Variable, list[Obligation]] = {}
+        self._covered: dict[SignalObligation, Formula] = {}
+        self._uncovered: dict[Variable, list[SignalObligation]] = {}
         self._accepted: list[Formula] = []
-        self._tried: dict[Entry, dict[Obligation, Formula]] = {}
+        self._tried: dict[Entry, dict[SignalObligation, Formula]] = {}
 
     def measure(self, clock: Clock) -> Measurement:
         covered = {}
@@ -63,7 +63,7 @@ class SignalMetric:
         added = [*self._accepted, entry.constraint]
         together = all_of(added)
 
-        def still_covered(obligation: Obligation, goals: Iterable[Formula]) -> bool:
+        def still_covered(obligation: SignalObligation, goals: Iterable[Formula]) -> bool:
             """Return whether a goal is possible with the added entries, and note it in `covered`."""
             for goal in goals:
                 if is_possible_with(self._context, self.scope, goal, together, clock):
@@ -71,7 +71,7 @@ class SignalMetric:
                     return True
             return False
 
-        covered: dict[Obligation, Formula] = {}
+        covered: dict[SignalObligation, Formula] = {}
         for obligation in self._within_reach(entry):
             still_covered(obligation, self._breaches(obligation, [entry.constraint]))
         if not covered:
@@ -91,7 +91,7 @@ class SignalMetric:
     def close(self) -> None:
         pass
 
-    def _adopt(self, covered: dict[Obligation, Formula]) -> None:
+    def _adopt(self, covered: dict[SignalObligation, Formula]) -> None:
         """Take these as the covered obligations, and forget the entries that were tried."""
         self._covered, self._uncovered, self._tried = covered, {}, {}
         for obligation in self._obligations:
@@ -101,7 +101,7 @@ class SignalMetric:
     def _share(self, covered: int) -> Fraction:
         return Fraction(covered, len(self._obligations))
 
-    def _within_reach(self, entry: Entry) -> list[Obligation]:
+    def _within_reach(self, entry: Entry) -> list[SignalObligation]:
         """Return the uncovered obligations that the entry might cover."""
         formula = entry.constraint
         open_ones = [each for signal in formula.variables for each in self._uncovered.get(signal, ())]
@@ -112,7 +112,7 @@ class SignalMetric:
         entries = [self._context.entries[n] for n in self._context.oracle.pool.mentions.get(signal, ())]
         return [e.constraint for e in entries if e.is_universal and (e.group == "assumptions") == assumed]
 
-    def _breaches(self, obligation: Obligation, constraints: Sequence[Formula]) -> Iterator[Formula]:
+    def _breaches(self, obligation: SignalObligation, constraints: Sequence[Formula]) -> Iterator[Formula]:
         """Yield goals, of which one is possible if the obligation's change can break a constraint."""
         targets = sorted(
             filter(obligation.can_break, set(constraints)),

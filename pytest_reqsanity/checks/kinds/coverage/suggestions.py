@@ -32,7 +32,7 @@ from pytest_reqsanity.specification.model import Entry
 
 from .candidates import Candidate, Origin, requirement
 from .metric import Metric
-from .remarks import AtSuggestion, Reading, UnreadableCandidate
+from .remarks import AtSuggestion, FormulaInWords, UnreadableCandidate
 
 #: The language in which a suggested formula is also given as a sentence.
 _SUGGESTED_IN = "pattern"
@@ -146,7 +146,7 @@ def _as_suggestion(entry: Entry, share: Fraction, context: Context) -> Suggestio
     # The sentence for `!p W s` has the trigger `p`, which the formula does not have.
     if is_demand and not entry.sentence and entry.expr.op != "W":
         texts[_SUGGESTED_IN] = language_named(_SUGGESTED_IN).write(entry.expr) or ""
-    reading = entry.sentence or context.say(Reading(entry.expr, context.spec.step))
+    reading = entry.sentence or context.say(FormulaInWords(entry.expr, context.spec.step))
     return Suggestion(
         group=entry.group, quantifier=entry.quantifier, value=as_percent(share), reading=reading, **texts
     )

@@ -147,7 +147,7 @@ def _unreadable_candidate(remark: remarks.UnreadableCandidate) -> str:
 
 
 @words.register
-def _reading(remark: remarks.Reading) -> str:
+def _reading(remark: remarks.FormulaInWords) -> str:
     return reading_of(remark.expr, remark.step)
 
 

@@ -55,10 +55,10 @@ def sentence_for(expr: Expr) -> str | None:
     return format_sentence(sentence)
 
 
-_Reading = tuple[str, str, dict[str, Expr | int]]
+_Phrasing = tuple[str, str, dict[str, Expr | int]]
 
 
-def _recognise(expr: Expr) -> _Reading | None:
+def _recognise(expr: Expr) -> _Phrasing | None:
     if expr.bounds is not None:
         return None
     match expr:
@@ -73,7 +73,7 @@ def _recognise(expr: Expr) -> _Reading | None:
     return "globally", "initialisation", {"P": expr}
 
 
-def _recognise_always(body: Expr) -> _Reading:
+def _recognise_always(body: Expr) -> _Phrasing:
     match body:
         case Expr(op="not", args=(p,)):
             return "globally", "absence", {"P": p}
@@ -84,7 +84,7 @@ def _recognise_always(body: Expr) -> _Reading:
     return "globally", "universality", {"P": body}
 
 
-def _recognise_rule(p: Expr, response: Expr) -> _Reading:
+def _recognise_rule(p: Expr, response: Expr) -> _Phrasing:
     """Return the scope, the pattern and the slots that say `G(p -> response)`."""
     match response:
         case Expr(op="F", args=(s,), bounds=None):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeGuard
 
 from pytest_reqsanity.specification.errors import Location, refusal
-from pytest_reqsanity.specification.sources.items import Value, list_value
+from pytest_reqsanity.specification.sources.items import FieldValue, list_value
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -34,12 +34,12 @@ def are_records(value: object) -> TypeGuard[list[dict[str, Any]]]:
     return isinstance(value, list) and all(isinstance(record, dict) for record in value)
 
 
-def field_value(data: object) -> Value | None:
+def field_value(data: object) -> FieldValue | None:
     """Return JSON data as a field's value; None if it is empty, or neither a word nor a list of words."""
     if isinstance(data, list):
         words = [_text(each) for each in data if isinstance(each, str | bool)]
         return list_value(words) if words else None
-    return Value(_text(data)) if isinstance(data, str | bool) and data != "" else None
+    return FieldValue(_text(data)) if isinstance(data, str | bool) and data != "" else None
 
 
 def _text(data: str | bool) -> str:

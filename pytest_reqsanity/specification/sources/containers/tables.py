@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pytest_reqsanity.specification.errors import Diagnostic, Location, refusal
 from pytest_reqsanity.specification.files.problems import listed
 from pytest_reqsanity.specification.sources.choosing import fields_in_words, where
-from pytest_reqsanity.specification.sources.items import ItemListing, SourceItem, Value, folded
+from pytest_reqsanity.specification.sources.items import FieldValue, ItemListing, SourceItem, folded
 from pytest_reqsanity.specification.sources.reading import Selection, SourceReading
 
 #: As Doorstop, StrictDoc, DOORS and people head these columns.
@@ -42,7 +42,7 @@ class TableRow(NamedTuple):
 
     number: int
     #: By column, from 0. Empty cells are missing, and merged cells hold one and the same object.
-    cells: dict[int, Value]
+    cells: dict[int, FieldValue]
     #: How many cells a CSV file gives it, with the empty ones.
     width: int = 0
 
@@ -136,7 +136,7 @@ class _Table:
         self._columns: dict[int, str] = {}
         self._doubtful: set[int] = set()
         self._id_column, self._width = -1, 0
-        self._id_above: Value | None = None
+        self._id_above: FieldValue | None = None
 
     def is_a_header(self, row: TableRow) -> bool:
         """Return whether it names the ids and what they say, or has `ltl` or the like where those were."""
@@ -201,7 +201,7 @@ class _Table:
             item.kind = "heading"
         self._reading.add(self.listing, item)
 
-    def _account_for_strays(self, row: TableRow, fields: dict[str, Value]) -> None:
+    def _account_for_strays(self, row: TableRow, fields: dict[str, FieldValue]) -> None:
         """Tell of the cells that no heading claims.
 
         A formula among them becomes the row's, with a fault, so that `skip` still counts.
@@ -211,7 +211,7 @@ class _Table:
             if _LIKE_A_FORMULA.search(row.cells[column].text[:1000]) and self._formulas:
                 fault = f"in column {column + 1} stands under no heading for formulas; move it, or add one"
                 if fields.keys().isdisjoint(self._formulas):
-                    fields[self._formulas[0]] = Value(row.cells[column].text, fault)
+                    fields[self._formulas[0]] = FieldValue(row.cells[column].text, fault)
                 else:
                     self._warn(row, f"a second formula {fault}")
         if strays and fields:
@@ -243,7 +243,9 @@ def _check_columns(names: list[str], listing: ItemListing, place: Location, sele
     raise refusal(place, f"{problem}; {fields_in_words(listing.names.values())}; {advice}")
 
 
-def _is_heading(row: TableRow, own_id: Value | None, fields: dict[str, Value], place: Location) -> bool:
+def _is_heading(
+    row: TableRow, own_id: FieldValue | None, fields: dict[str, FieldValue], place: Location
+) -> bool:
     """Return whether a row with neither prose nor a formula is a heading.
 
     One with a plain id is not, but is still to be written. Raises SpecificationError if the row seems to
@@ -258,14 +260,14 @@ def _is_heading(row: TableRow, own_id: Value | None, fields: dict[str, Value], p
     return is_title or not fields.keys().isdisjoint(_HEADINGS)
 
 
-def _continue(item: SourceItem, more: dict[str, Value], formulas: Sequence[str]) -> None:
+def _continue(item: SourceItem, more: dict[str, FieldValue], formulas: Sequence[str]) -> None:
     """Add the fields of a further row to an item, since rows under one merged id are one item."""
     fields = dict(item.fields)
     for name, cell in more.items():
         before = fields.setdefault(name, cell)
         if before.text != cell.text:
             fault = "stands in several rows of one merged id; put it in one cell, or give each row an id"
-            fields[name] = Value(f"{before.text}\n{cell.text}", fault if name in formulas else "")
+            fields[name] = FieldValue(f"{before.text}\n{cell.text}", fault if name in formulas else "")
     item.fields = fields
     if not fields.keys().isdisjoint(_TEXTS):
         item.kind = ""

@@ -32,7 +32,7 @@ from pytest_reqsanity.specification.sources.containers.tables import (
     likely_header,
     read_table,
 )
-from pytest_reqsanity.specification.sources.items import ItemListing, Value
+from pytest_reqsanity.specification.sources.items import FieldValue, ItemListing
 from pytest_reqsanity.specification.sources.reading import SourceReading
 
 
@@ -78,7 +78,7 @@ def _rows(text: str, separator: str, path: Path) -> Iterator[TableRow]:
             if len(record) > MAX_COLUMNS:
                 raise refusal(Location(path, line), TOO_MANY_COLUMNS)
             if cells := {
-                column: Value(plain_cell(cell)) for column, cell in enumerate(record) if cell.strip()
+                column: FieldValue(plain_cell(cell)) for column, cell in enumerate(record) if cell.strip()
             }:
                 yield TableRow(line, cells, len(record))
             line = records.line_num + 1

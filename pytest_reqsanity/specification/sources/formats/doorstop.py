@@ -14,7 +14,7 @@ from pytest_reqsanity.specification.files.limits import MAX_ERRORS
 from pytest_reqsanity.specification.files.nodes import Node, Source
 from pytest_reqsanity.specification.files.recognising import DOORSTOP_CONFIG, OWN_SUFFIXES, TELLING_KEYS
 from pytest_reqsanity.specification.files.yaml_reader import YamlReader
-from pytest_reqsanity.specification.sources.items import ItemListing, SourceItem, Value, list_value
+from pytest_reqsanity.specification.sources.items import FieldValue, ItemListing, SourceItem, list_value
 from pytest_reqsanity.specification.sources.reading import SourceReading
 
 _SUFFIXES = {"yaml": (".yml", ".yaml"), "markdown": (".md",)}
@@ -124,7 +124,7 @@ def _read_items(paths: list[Path], prefix: str, listing: ItemListing, reading: S
 
 
 def _level(item: SourceItem) -> list[int]:
-    return [int(part) for part in re.findall(r"[0-9]{1,9}", item.fields.get("level", Value("1")).text)]
+    return [int(part) for part in re.findall(r"[0-9]{1,9}", item.fields.get("level", FieldValue("1")).text)]
 
 
 def _item(path: Path, prefix: str, listing: ItemListing, reading: SourceReading) -> SourceItem:
@@ -145,11 +145,11 @@ def _item(path: Path, prefix: str, listing: ItemListing, reading: SourceReading)
             raise SpecificationError([key.diagnostic(f"`{key.value}` is given twice; keep one")])
         fields[name] = _value(node)
         if name in ("active", "normative"):
-            fields[name] = Value("true" if _TRUE.fullmatch(fields[name].text.strip()) else "false")
+            fields[name] = FieldValue("true" if _TRUE.fullmatch(fields[name].text.strip()) else "false")
         if name in formulas and fields[name].text.strip():
             line = key.source.location(key.start).line
     own = {"uid": path.stem, "document": prefix, **prose}
-    fields |= {listing.name(name): Value(content) for name, content in own.items() if content}
+    fields |= {listing.name(name): FieldValue(content) for name, content in own.items() if content}
     return SourceItem(Location(path, line), fields)
 
 
@@ -165,10 +165,10 @@ def _mapping(text: str, path: Path) -> list[tuple[Node, Node]]:
     return documents[0].pairs() if documents else []
 
 
-def _value(node: Node) -> Value:
+def _value(node: Node) -> FieldValue:
     if node.kind == "scalar":
         # With a tag or an anchor, YAML may have taken all of it. The node then tells what went wrong.
-        return Value("" if node.is_empty else node.value or node.fault, node=node)
+        return FieldValue("" if node.is_empty else node.value or node.fault, node=node)
     words = [each.value for each in node.value if each.kind == "scalar"] if node.kind == "list" else []
     fault = "must be a single value; put it in single quotes" if node.value else ""
     return list_value(words)._replace(fault=fault)

@@ -14,9 +14,9 @@ from pytest_reqsanity.specification.sources.containers.xml_walk import XmlWalk
 from pytest_reqsanity.specification.sources.items import (
     RAISED,
     STRUCK_OUT,
+    FieldValue,
     ItemListing,
     SourceItem,
-    Value,
     list_value,
 )
 from pytest_reqsanity.specification.sources.reading import SourceReading
@@ -60,7 +60,7 @@ def _unescaped(escape: re.Match[str]) -> str:
 
 @dataclass(slots=True)
 class _Attribute:
-    value: Value
+    value: FieldValue
     definition: str = ""
     #: For an enumeration: the identifiers of its values.
     choices: tuple[str, ...] = ()
@@ -88,7 +88,7 @@ class _ReqifWalk(XmlWalk):
         self._specifications: list[_Element] = []
         self._types: dict[str, _Element] = {}
         self._element: _Element | None = None
-        self._attribute = _Attribute(Value(""))
+        self._attribute = _Attribute(FieldValue(""))
         self._tool = ""
         self._definition = ""
         self._characters: list[str] = []
@@ -115,7 +115,7 @@ class _ReqifWalk(XmlWalk):
         elif name.startswith("ATTRIBUTE-VALUE-"):
             text = attributes.get("THE-VALUE", "")
             self._attribute = _Attribute(
-                Value(_ESCAPE.sub(_unescaped, text) if self._tool == "strictdoc" else text)
+                FieldValue(_ESCAPE.sub(_unescaped, text) if self._tool == "strictdoc" else text)
             )
             if self.parents[-1] == "DEFAULT-VALUE":
                 self._attribute.definition = self._definition
@@ -161,7 +161,7 @@ class _ReqifWalk(XmlWalk):
         known = {each.identifier for each in self._objects}
         for specification in self._specifications:
             fields = self._fields(specification, ItemListing((), ()))
-            prefix = fields.get("reqif.prefix", Value("")).text.strip()
+            prefix = fields.get("reqif.prefix", FieldValue("")).text.strip()
             # DOORS Next lists the objects that an export's view has left out.
             if missing := [member for member in specification.members if member not in known]:
                 more = f", like {len(missing) - 1:,} more" if missing[1:] else ""
@@ -189,11 +189,11 @@ class _ReqifWalk(XmlWalk):
         """Return an object as an item, with its type's defaults. `prefix` goes before a numeric id."""
         defaults = self._fields(self._types[element.type], listing) if element.type in self._types else {}
         fields, type_name = defaults | self._fields(element, listing), self._names.get(element.type, "")
-        fields.setdefault(listing.name("type"), Value(type_name))
-        fields.setdefault(listing.name("IDENTIFIER"), Value(element.identifier))
+        fields.setdefault(listing.name("type"), FieldValue(type_name))
+        fields.setdefault(listing.name("IDENTIFIER"), FieldValue(element.identifier))
         # DOORS exports an object's number, and shows it after the module's prefix.
-        if (number := fields.get(_IDS[0], Value("")).text.strip()).isdecimal():
-            fields[_IDS[0]] = Value(prefix + number)
+        if (number := fields.get(_IDS[0], FieldValue("")).text.strip()).isdecimal():
+            fields[_IDS[0]] = FieldValue(prefix + number)
         item, filled = (
             SourceItem(element.location, fields),
             {name for name, each in fields.items() if each.text.strip()},
@@ -205,7 +205,7 @@ class _ReqifWalk(XmlWalk):
             item.kind = "non-normative"
         return item
 
-    def _fields(self, element: _Element, listing: ItemListing) -> dict[str, Value]:
+    def _fields(self, element: _Element, listing: ItemListing) -> dict[str, FieldValue]:
         """Return an element's attributes by their folded names, which the listing then knows."""
         fields = {}
         for each in element.attributes:
@@ -245,6 +245,6 @@ class _PlainText:
     def text(self, text: str) -> None:
         self._pieces.append(_BLANKS.sub(" ", text))
 
-    def value(self) -> Value:
+    def value(self) -> FieldValue:
         lines = (_BLANKS.sub(" ", line).strip() for line in "".join(self._pieces).split("\n"))
-        return Value("\n".join(filter(None, lines)), self._fault)
+        return FieldValue("\n".join(filter(None, lines)), self._fault)

@@ -19,7 +19,7 @@ from pytest_reqsanity.specification.sources.draft import (
 from pytest_reqsanity.specification.sources.expressions import Dialect, levels, rewrite
 from pytest_reqsanity.specification.sources.statements import (
     SCOPE_WORD,
-    Timing,
+    FileTiming,
     as_rule,
     read_tool_sentence,
     set_sentence,
@@ -106,9 +106,9 @@ def read_specpro(text: str, path: Path, step: Duration | None) -> list[DraftComp
     return [draft]
 
 
-def _choose_step(draft: DraftComponent, wanted: Duration | None) -> Timing:
+def _choose_step(draft: DraftComponent, wanted: Duration | None) -> FileTiming:
     """Set the draft's step, with notes on what that means, and return the file's timing."""
-    timing = Timing([entry.source for entry in draft.entries], {}, Duration(1, "s"), {"m": "min"}, wanted)
+    timing = FileTiming([entry.source for entry in draft.entries], {}, Duration(1, "s"), {"m": "min"}, wanted)
     if timing.step:
         draft.note(f"One step lasts {timing.step}, and signals change only from one step to the next.")
     elif timing.steps_per_time_unit != 1:
@@ -119,7 +119,7 @@ def _choose_step(draft: DraftComponent, wanted: Duration | None) -> Timing:
     return timing
 
 
-def _translate(entry: DraftEntry, draft: DraftComponent, timing: Timing) -> None:
+def _translate(entry: DraftEntry, draft: DraftComponent, timing: FileTiming) -> None:
     """Give the entry a sentence or a formula that has SpecPro's meaning, or raise UntranslatableError."""
     sentence = read_tool_sentence(timing.respelt(entry.source), _DIALECT, timing.steps)
     name, slots = sentence.pattern.name, sentence.slots

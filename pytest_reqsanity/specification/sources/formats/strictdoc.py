@@ -13,7 +13,7 @@ from pytest_reqsanity.specification.sources.containers.json_text import (
     field_value,
     read_json,
 )
-from pytest_reqsanity.specification.sources.items import ItemListing, SourceItem, Value
+from pytest_reqsanity.specification.sources.items import FieldValue, ItemListing, SourceItem
 from pytest_reqsanity.specification.sources.reading import SourceReading
 
 #: Older releases have the second.
@@ -28,10 +28,10 @@ def read_strictdoc(path: Path, reading: SourceReading) -> list[ItemListing]:
     text = reading.text(path, MAX_UNPACKED_BYTES)
     content = read_json(text, path)
     listing = ItemListing(("uid", "mid"), _TEXTS)
-    seen: dict[str, dict[str, Value]] = {}
+    seen: dict[str, dict[str, FieldValue]] = {}
     lines = Lines(text, "|".join(_TYPE_KEYS))
     for document in _nodes(content.get("DOCUMENTS") if isinstance(content, dict) else None, path):
-        title = Value(str(document.get("TITLE", "")))
+        title = FieldValue(str(document.get("TITLE", "")))
         waiting = _nodes(document.get("NODES", []), path)[::-1]
         while waiting:
             node = waiting.pop()
@@ -41,7 +41,7 @@ def read_strictdoc(path: Path, reading: SourceReading) -> list[ItemListing]:
                 listing.name(key): field_value(data) for key, data in node.items() if key not in _STRUCTURE
             }
             fields = {name: _with_choices(name, value) for name, value in values.items() if value}
-            fields.setdefault(listing.name("type"), Value(tag))
+            fields.setdefault(listing.name("type"), FieldValue(tag))
             fields.setdefault(listing.name("document"), title)
             item = SourceItem(Location(path, lines.take(tag)), fields)
             item.kind = "heading" if tag == "SECTION" else "non-normative" if tag == "TEXT" else ""
@@ -55,7 +55,7 @@ def read_strictdoc(path: Path, reading: SourceReading) -> list[ItemListing]:
     return [listing]
 
 
-def _with_choices(name: str, value: Value) -> Value:
+def _with_choices(name: str, value: FieldValue) -> FieldValue:
     """Return the value with its parts, if it may be a multiple choice.
 
     One is exported as `A, B`, and its field's type as a string.

@@ -25,7 +25,7 @@ from pytest_reqsanity.specification.sources.expressions import (
 )
 from pytest_reqsanity.specification.sources.statements import (
     SCOPE_WORD,
-    Timing,
+    FileTiming,
     read_tool_sentence,
     set_sentence,
     set_step,
@@ -125,11 +125,11 @@ def _declare(draft: DraftComponent, types: _Types, category: str, name: str, con
         draft.lost[name] = f"`{content}` is not a known {'value' if category == 'const' else 'type'}"
 
 
-def _choose_step(draft: DraftComponent, wanted: Duration | None) -> Timing:
+def _choose_step(draft: DraftComponent, wanted: Duration | None) -> FileTiming:
     """Set the draft's step, with notes on what that means, and return the file's timing."""
     constants = {name: body.value for name, body in draft.definitions.items() if body.op == "number"}
     own_units = {"\u00b5sec": "us", "\u03bcsec": "us"}
-    timing = Timing(
+    timing = FileTiming(
         [entry.source for entry in draft.entries], constants, Duration(1, "us"), own_units, wanted
     )
     count = timing.steps_per_time_unit
@@ -147,7 +147,7 @@ def _choose_step(draft: DraftComponent, wanted: Duration | None) -> Timing:
     return timing
 
 
-def _read(source: str, timing: Timing) -> Sentence:
+def _read(source: str, timing: FileTiming) -> Sentence:
     """Return the sentence as it is worded, or raise UntranslatableError."""
     for words, reason in _WITHOUT_COUNTERPART.items():
         if re.search(words, source, re.IGNORECASE):
@@ -193,7 +193,7 @@ def _infer_unknown(draft: DraftComponent, types: _Types, conditions: list[Expr])
 
 
 def _translate(
-    entry: DraftEntry, sentence: Sentence, draft: DraftComponent, timing: Timing, integers: set[str]
+    entry: DraftEntry, sentence: Sentence, draft: DraftComponent, timing: FileTiming, integers: set[str]
 ) -> None:
     """Give the entry a sentence that has Ultimate's meaning, with a note if it had to be rewritten."""
     slots = {

@@ -20,10 +20,10 @@ from pytest_reqsanity.specification.sources.expressions import tidy
 from pytest_reqsanity.specification.sources.statements import as_rule, with_pattern
 
 #: What sets a sentence off, and what must hold at that step.
-_Rule = tuple[Expr, Expr]
+_Implication = tuple[Expr, Expr]
 
 
-def _toggle(during: Segment, p: Expr, s: Expr, t: Expr, steps: int = 0) -> _Rule:
+def _toggle(during: Segment, p: Expr, s: Expr, t: Expr, steps: int = 0) -> _Implication:
     """Return the rule that once S is released, after it held with P, T holds until S comes back.
 
     With `steps`, S must stay away for that long, and T is due only then.
@@ -32,7 +32,7 @@ def _toggle(during: Segment, p: Expr, s: Expr, t: Expr, steps: int = 0) -> _Rule
     return op("and", p, s, released), op("X", ahead(steps, during.unless(t, s)))
 
 
-def _edge_invariance(during: Segment, p: Expr, s: Expr, steps: int) -> _Rule:
+def _edge_invariance(during: Segment, p: Expr, s: Expr, steps: int) -> _Implication:
     """Return the rule that once P rises, S holds for `steps` from each step at which P still does.
 
     Ultimate counts from every moment of P, not only from its first.
@@ -40,13 +40,13 @@ def _edge_invariance(during: Segment, p: Expr, s: Expr, steps: int) -> _Rule:
     return during.rising(p), op("X", during.unless(during.throughout(steps, s), no(p)))
 
 
-def _lasting_edge_response(during: Segment, p: Expr, s: Expr, delay: int, length: int) -> _Rule:
+def _lasting_edge_response(during: Segment, p: Expr, s: Expr, delay: int, length: int) -> _Implication:
     """Return the rule that once P rises, S comes within `delay`, and lasts for `length` whenever it does."""
     each_lasts = during.throughout(delay, op("->", s, during.throughout(length, s)))
     return during.rising(p), op("X", op("and", during.within(delay, s), during.unless(each_lasts, no(p))))
 
 
-def _long_pulse(during: Segment, p: Expr, steps: int, s: Expr) -> _Rule:
+def _long_pulse(during: Segment, p: Expr, steps: int, s: Expr) -> _Implication:
     """Return the rule that S holds when a pulse of P that lasted at least `steps` ends.
 
     In one scope, Ultimate has "at least" where the words say "at most".
@@ -55,7 +55,7 @@ def _long_pulse(during: Segment, p: Expr, steps: int, s: Expr) -> _Rule:
     return pulse, op("X", during.unless(p, op("and", no(p), s)))
 
 
-def _sustained_sequel(during: Segment, p: Expr, s: Expr, steps: int, t: Expr) -> _Rule:
+def _sustained_sequel(during: Segment, p: Expr, s: Expr, steps: int, t: Expr) -> _Implication:
     """Return the rule that T holds once S has lasted for `steps` after P, and for as long as S goes on."""
     sequel = op("and", p, op("X", window("G", 0, steps - 1, s)))
     afterwards = op("X", ahead(steps, during.unless(t, op("and", t, no(s)))))
@@ -63,7 +63,7 @@ def _sustained_sequel(during: Segment, p: Expr, s: Expr, steps: int, t: Expr) ->
 
 
 #: By pattern; or by pattern and scope, where the other scopes have our meaning.
-_RULES: dict[str | tuple[str, str], Callable[..., _Rule]] = {
+_RULES: dict[str | tuple[str, str], Callable[..., _Implication]] = {
     "toggle": _toggle,
     "delayed toggle": _toggle,
     "edge invariance": _edge_invariance,

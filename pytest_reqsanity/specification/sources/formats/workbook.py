@@ -38,7 +38,7 @@ from pytest_reqsanity.specification.sources.containers.tables import (
     read_table,
 )
 from pytest_reqsanity.specification.sources.containers.xml_walk import XmlWalk
-from pytest_reqsanity.specification.sources.items import RAISED, STRUCK_OUT, ItemListing, Value, folded
+from pytest_reqsanity.specification.sources.items import RAISED, STRUCK_OUT, FieldValue, ItemListing, folded
 from pytest_reqsanity.specification.sources.reading import TOO_MUCH_TEXT, SourceReading
 
 #: As in Excel. openpyxl would count up to any row that a file names.
@@ -50,7 +50,9 @@ _TOO_MANY_TAGS = (
     f"this workbook has more styles, names and other XML tags than the limit of {MAX_TAGS_BESIDE_CELLS:,}; "
     "copy its cells' values to a new one"
 )
-_NEVER_COMPUTED = Value("", "is a spreadsheet formula that was never computed; open the workbook and save it")
+_NEVER_COMPUTED = FieldValue(
+    "", "is a spreadsheet formula that was never computed; open the workbook and save it"
+)
 _AS_TEXT = "format the column as text, and type it again"
 _LITERAL = r'(?:"[^"]*"|\\.|[-_ :/()])*'
 #: The formats that give an id its zeros, prefix or suffix: `000`, `0.00`, `"REQ-"#` or `"REQ-"General`.
@@ -224,7 +226,7 @@ class _Workbook:
         if part.has_formulas:
             cells = self._all_cells(self._with_formulas[sheet.title])
             formulas = {(cell.row, cell.column) for cell in cells if cell.data_type == "f"}
-        rows: dict[int, dict[int, Value]] = {}
+        rows: dict[int, dict[int, FieldValue]] = {}
         for cell in self._all_cells(sheet):
             value = _cell_value(cell, part.bare_runs.get(cell.coordinate) if part.bare_runs else None)
             # Any number of cells may refer to one long text.
@@ -252,7 +254,7 @@ class _Workbook:
             self._count(len(row) or 1, sheet.title)
             yield from filter(lambda cell: hasattr(cell, "row"), row)
 
-    def _fill_merged(self, rows: dict[int, dict[int, Value]], merged: list[str], sheet: str) -> None:
+    def _fill_merged(self, rows: dict[int, dict[int, FieldValue]], merged: list[str], sheet: str) -> None:
         """Give the value of each merged cell to the rows that it covers.
 
         Only downwards: a cell that is merged across columns is a title, or one wide field.
@@ -280,7 +282,7 @@ def _with_escapes_kept(xml: bytes) -> bytes:
     return xml.replace(b"x005F_", f"x005F{_GUARD}_".encode())
 
 
-def _cell_value(cell: Any, bare_runs: int | None = None) -> Value | None:
+def _cell_value(cell: Any, bare_runs: int | None = None) -> FieldValue | None:
     """Return a cell as the text that its author sees, or None if it is empty.
 
     `bare_runs` is for rich text that openpyxl gives as plain: how many of its runs have the cell's font.
@@ -289,19 +291,19 @@ def _cell_value(cell: Any, bare_runs: int | None = None) -> Value | None:
     if content is None:
         return None
     if cell.data_type == "e":
-        return Value(str(content), f"is the spreadsheet's error `{content}`; {_AS_TEXT}")
+        return FieldValue(str(content), f"is the spreadsheet's error `{content}`; {_AS_TEXT}")
     if isinstance(content, str | CellRichText):
         return _text(cell, bare_runs)
     if isinstance(content, bool):
-        return Value(str(content).lower())
+        return FieldValue(str(content).lower())
     if isinstance(content, int | float):
         return _number(content, cell.number_format or "")
-    return Value(
+    return FieldValue(
         str(content).removesuffix(" 00:00:00"), f"was made a date or a time by the spreadsheet; {_AS_TEXT}"
     )
 
 
-def _text(cell: Any, bare_runs: int | None) -> Value | None:
+def _text(cell: Any, bare_runs: int | None) -> FieldValue | None:
     """Return a cell of plain or rich text, or None if it is blank."""
     content, font = cell.value, cell.font
     text = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), str(content).replace(_GUARD, ""))
@@ -311,10 +313,12 @@ def _text(cell: Any, bare_runs: int | None) -> Value | None:
     if "@" in (cell.number_format or "") and (shape := _ID_FORMAT.fullmatch(cell.number_format)):
         text = _framed(text, shape) if ";" not in cell.number_format else text
     if isinstance(content, str) and bare_runs is None:
-        return Value(text, is_struck=bool(font.strike))
+        return FieldValue(text, is_struck=bool(font.strike))
     runs = [] if isinstance(content, str) else [run for run in content if str(run).strip()]
     fonts = [run.font if isinstance(run, TextBlock) else font for run in runs] + [font] * bool(bare_runs)
-    return Value(text, max((_font_fault(bool(each.strike), each.vertAlign) for each in fonts), default=""))
+    return FieldValue(
+        text, max((_font_fault(bool(each.strike), each.vertAlign) for each in fonts), default="")
+    )
 
 
 def _font_fault(is_struck: bool, alignment: str | None) -> str:
@@ -322,18 +326,18 @@ def _font_fault(is_struck: bool, alignment: str | None) -> str:
     return STRUCK_OUT if is_struck else RAISED if alignment == "superscript" else ""
 
 
-def _number(number: float, number_format: str) -> Value:
+def _number(number: float, number_format: str) -> FieldValue:
     """Return a number as its format shows it, with a fault if that cannot be done faithfully."""
     text = f"{number:.{_EXACT_DIGITS}g}"
     if "e" in text:
-        return Value(text, f"was made a number by the spreadsheet, and has lost digits; {_AS_TEXT}")
+        return FieldValue(text, f"was made a number by the spreadsheet, and has lost digits; {_AS_TEXT}")
     if shape := _ID_FORMAT.fullmatch(_COLOUR.sub("", number_format)):
         places = len(shape["places"] or "")
         padded = f"{number:0{len(shape['whole'] or '') + places + bool(places)}.{places}f}"
-        return Value(_framed(padded if float(padded) == float(text) else text, shape), is_number=True)
+        return FieldValue(_framed(padded if float(padded) == float(text) else text, shape), is_number=True)
     has_words = re.search(r'"[^"]*\w|\\\w', number_format.partition(";")[0])
     fault = f"is a number that is shown in the format `{number_format}`; {_AS_TEXT}" if has_words else ""
-    return Value(text, fault, is_number=True)
+    return FieldValue(text, fault, is_number=True)
 
 
 def _framed(text: str, shape: re.Match[str]) -> str:
