@@ -37,6 +37,8 @@ def test_the_manual_lists_it(name):
 def test_every_remark_has_its_words():
     for name in registry.checks():
         wording_of(name)
+    for shared in ("stories", "runs"):  # Like the checks' wordings, they are imported on first use.
+        import_module(f"pytest_reqsanity.report.text.{shared}")
     found = pkgutil.walk_packages(checks.__path__, f"{checks.__name__}.")
     modules = [import_module(module.name) for module in found if module.name.endswith(".remarks")]
     remarks = [
