@@ -1,8 +1,4 @@
-"""Answers questions about games from what is known, and otherwise in a child process.
-
-The functions at the end are the calls that the child runs. Each imports the solvers' code itself, so that the
-parent never does.
-"""
+"""Answers questions about games from what is known, and otherwise in a child process."""
 
 from __future__ import annotations
 
@@ -16,6 +12,7 @@ from pytest_reqsanity.solve.runtime.clock import Clock
 from pytest_reqsanity.solve.runtime.errors import OutOfTimeError, UndecidedError
 from pytest_reqsanity.solve.runtime.stats import Stats
 
+from . import remote
 from .game import Counterplay, Game
 
 _Reply = TypeVar("_Reply")
@@ -35,15 +32,15 @@ class GameOracle:
 
     def is_realizable(self, game: Game, clock: Clock) -> bool:
         """Return whether the system wins the game."""
-        return self._decide(keys.winner(game.shape), _is_realizable, game, clock)
+        return self._decide(keys.winner(game.shape), remote.is_realizable, game, clock)
 
     def can_break_assumptions(self, game: Game, clock: Clock) -> bool:
         """Return whether, after some inputs, the system can force the game's assumptions to fail."""
-        return self._decide(keys.breakable(game.shape), _can_break_assumptions, game, clock)
+        return self._decide(keys.breakable(game.shape), remote.can_break_assumptions, game, clock)
 
     def counterplay(self, game: Game, clock: Clock) -> Counterplay | None:
         """Return a play that shows how the environment wins, or None if it cannot. Plays are not kept."""
-        return self._solve(_counterplay_of, game, clock)
+        return self._solve(remote.counterplay_of, game, clock)
 
     def _decide(self, key: bytes, question: Callable[[Game, float], bool], game: Game, clock: Clock) -> bool:
         """Return the verdict that is known or stored under `key`, or else ask the child and keep its answer.
@@ -76,36 +73,9 @@ class GameOracle:
         """Return the answer of `question` in a child process."""
         self._stats.solver_calls += 1
         with borrowed_child() as child:
-            answer: _Reply | UndecidedError = child.call(clock, _attempt, question, game, clock.remaining)
+            answer: _Reply | UndecidedError = child.call(
+                clock, remote.attempt, question, game, clock.remaining
+            )
         if isinstance(answer, UndecidedError):
             raise answer
         return answer
-
-
-def _attempt(
-    question: Callable[[Game, float], _Reply], game: Game, seconds: float
-) -> _Reply | UndecidedError:
-    """Return the question's answer, or the UndecidedError that it raises."""
-    # Raised, a refusal would be taken for damage, and each would cost a new process.
-    try:
-        return question(game, seconds)
-    except UndecidedError as error:
-        return error
-
-
-def _is_realizable(game: Game, seconds: float) -> bool:
-    from . import solving
-
-    return solving.is_realizable(game, seconds)
-
-
-def _counterplay_of(game: Game, seconds: float) -> Counterplay | None:
-    from . import solving
-
-    return solving.counterplay_of(game, seconds)
-
-
-def _can_break_assumptions(game: Game, seconds: float) -> bool:
-    from . import separation
-
-    return separation.can_break_assumptions(game, seconds)

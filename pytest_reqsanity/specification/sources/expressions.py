@@ -266,6 +266,4 @@ def _junction(node: Expr) -> Expr:
         # `G p` adds nothing to `p W q` or to `G[a..b] p`.
         weaker = {arg.args[0] for arg in args if arg.op == "W" or (arg.op == "G" and arg.bounds)}
         args = [arg for arg in args if not (arg.op == "G" and not arg.bounds and arg.args[0] in weaker)]
-    if len(args) < 2:
-        return args[0] if args else Expr(neutral)
-    return Expr(node.op, tuple(args))
+    return junction(node.op, args) if args else Expr(neutral)

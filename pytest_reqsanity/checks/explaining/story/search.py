@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeAlias
 from pytest_reqsanity.logic.normal import operators as ops
 from pytest_reqsanity.logic.normal.formula import FALSE, Formula, all_of, eventually, longest_path, negate
 from pytest_reqsanity.solve.runtime.errors import UndecidedError
+from pytest_reqsanity.solve.subsets import fewest
 
 from .entailment import operands
 from .facts import Fact, KnownFacts, Reason, TooLongError
@@ -131,8 +132,9 @@ def _clashes(known: KnownFacts) -> Iterator[Contradiction]:
 
 
 def _clash_of_sums(known: KnownFacts, aids: Aids) -> Contradiction | None:
-    """Return comparisons of different sums that no values meet at one step, like `a <= b`, `b < c` and `c <=
-    a`.
+    """Return comparisons of different sums that no values meet at one step, or None.
+
+    An example is `a <= b`, `b < c` and `c <= a`.
     """
 
     def clash(facts: list[Fact]) -> bool:
@@ -142,10 +144,8 @@ def _clash_of_sums(known: KnownFacts, aids: Aids) -> Contradiction | None:
     for time in known.steps_in(Span(START, None)):
         facts = [each for each in numeric if known.timeline.covers(each.span, Span.at(time))]
         if any(each.formula.variables[1:] for each in facts) and clash(facts):
-            for fact in reversed(facts):
-                if clash(rest := [each for each in facts if each is not fact]):
-                    facts = rest
-            return Contradiction((*facts, *(known.reality(time) or ())), is_at_the_start=False)
+            needed = fewest(facts[::-1], clash)[::-1]  # The latest facts are dropped first.
+            return Contradiction((*needed, *(known.reality(time) or ())), is_at_the_start=False)
     return None
 
 

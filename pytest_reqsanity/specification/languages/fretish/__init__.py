@@ -19,7 +19,7 @@ from . import meaning
 from .expressions import UnsupportedError
 from .sentence import Clauses, SentenceParser, Timing
 
-__all__ = ["Clauses", "Fretish", "Names", "UnsupportedError", "read_sentence"]
+__all__ = ["Clauses", "Fretish", "Names", "UnsupportedError"]
 
 #: For each timing: those that ask for less.
 _RELAXED: dict[Timing, dict[Relaxation, str]] = {
@@ -123,6 +123,3 @@ class Fretish(Language):
         if not (typed and found and (clauses.condition or clauses.mode)):
             return []
         return [Retiming(how, found.span(), words) for how, words in _RELAXED.get(clauses.timing, {}).items()]
-
-
-read_sentence = Fretish.parse

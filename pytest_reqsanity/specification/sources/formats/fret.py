@@ -21,7 +21,7 @@ from pytest_reqsanity.logic.syntax.durations import (
 from pytest_reqsanity.logic.syntax.expr import Expr, names_in, postorder
 from pytest_reqsanity.logic.syntax.lexer import FormulaSyntaxError
 from pytest_reqsanity.logic.variables import format_number
-from pytest_reqsanity.specification.languages.fretish import Names, UnsupportedError, read_sentence
+from pytest_reqsanity.specification.languages.fretish import Fretish, Names, UnsupportedError
 from pytest_reqsanity.specification.languages.fretish.expressions import FIRST_STEP
 from pytest_reqsanity.specification.languages.patterns.segment import op
 from pytest_reqsanity.specification.sources.containers.json_text import Lines
@@ -81,7 +81,7 @@ def _component_of(record: Record) -> str:
     if not name:
         # Files that other tools make for FRET to import have the sentences alone.
         with suppress(FormulaSyntaxError):
-            return read_sentence(field(record, "fulltext"), Names(constant=lambda time: 0)).component
+            return Fretish.parse(field(record, "fulltext"), Names(constant=lambda time: 0)).component
     return name
 
 
@@ -130,7 +130,7 @@ class _ComponentReader:
             return 0 if duration else None  # The step is not known yet.
 
         text = entry.source.translate(PLAIN_CHARACTERS)
-        parts = read_sentence(text, Names(self._variables.names, note_duration)).clauses.parts.values()
+        parts = Fretish.parse(text, Names(self._variables.names, note_duration)).clauses.parts.values()
         entry.language, entry.formula, entry.parts = "fretish", text, tuple(parts)
         self._durations[entry] = durations
         quotients = [names_in(node) for part in parts for node in postorder(part) if node.op == "/"]
