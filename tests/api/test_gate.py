@@ -100,6 +100,18 @@ def test_a_deleted_file_that_was_never_checked_is_no_loss(project, setting):
     assert {name.partition("::")[0] for name in agreed(project, base="main").results} == {"specs/a.req.yaml"}
 
 
+@pytest.mark.slow
+def test_a_file_deleted_from_an_environment_counts_only_where_those_are_collected(project):
+    project.spec(SOUND)
+    project.write("tools/pyvenv.cfg", "")
+    project.spec(SOUND, "tools/b.req.yaml")
+    project.commit()
+    (project.path / "tools/b.req.yaml").unlink()
+    assert {name.partition("::")[0] for name in agreed(project, base="main").results} == {"a.req.yaml"}
+    report = project.report("--reqsanity-base=main", "--collect-in-virtualenv")
+    assert [spec["path"] for spec in report["specs"]] == ["a.req.yaml", "tools/b.req.yaml"]
+
+
 def test_it_takes_the_settings_that_pytest_takes(project):
     project.spec(REDUNDANT)
     project.write("gaps.req.yaml", GAPS)

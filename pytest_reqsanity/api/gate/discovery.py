@@ -64,12 +64,17 @@ def _matches(path: Path, pattern: Path) -> bool:
     return path in reached
 
 
+def is_environment(path: Path) -> bool:
+    """Return whether the path is the folder of a virtual environment, which pytest leaves out by default."""
+    return any(os.path.isfile(path / mark) for mark in ("pyvenv.cfg", "conda-meta/history"))
+
+
 def is_skipped_folder(folder: Path, patterns: Sequence[str]) -> bool:
-    """Return whether pytest's search stays out of a folder, which need not exist.
+    """Return whether its name keeps pytest's search out of a folder, which need not exist.
 
     `patterns` are `norecursedirs`. One with a slash is held against the end of the path, and not the name.
     """
-    return any(os.path.isfile(folder / mark) for mark in ("pyvenv.cfg", "conda-meta/history")) or any(
+    return any(
         fnmatch(str(folder), os.path.join("*", each)) if "/" in each else fnmatch(folder.name, each)
         for each in (*patterns, "__pycache__")
     )
@@ -86,7 +91,11 @@ def files_under(
         yield start
     for folder, subfolders, names in os.walk(start, followlinks=follows_links):
         below = (Path(folder, name) for name in sorted(subfolders))
-        subfolders[:] = [it.name for it in below if not (is_skipped_folder(it, skipped) or is_ignored(it))]
+        subfolders[:] = [
+            it.name
+            for it in below
+            if not (is_skipped_folder(it, skipped) or is_environment(it) or is_ignored(it))
+        ]
         yield from filterfalse(is_ignored, (Path(folder, name) for name in sorted(names)))
 
 

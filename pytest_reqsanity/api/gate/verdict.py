@@ -22,7 +22,7 @@ from pytest_reqsanity.report.formats import json_report
 from pytest_reqsanity.report.records import SessionRecord
 from pytest_reqsanity.report.text.phrases import relative
 
-from .discovery import default_paths, files_under, find_claim, repository_root
+from .discovery import default_paths, files_under, find_claim, is_environment, repository_root
 from .file_gate import FileGate, is_over_runs
 from .over_runs import has_watching_tests
 from .project import FileHooks, Gate
@@ -132,7 +132,11 @@ def _files(
         claim = find_claim(path, gate.settings, starts.__contains__)
         if claim and path.is_file() and (file := gate.file(path, claim, hooks)):
             yield file
-    for path, claim in gate.base_files.vanished(starts, skipped, is_ignored) if gate.settings.base else ():
+    if not gate.settings.base:
+        return
+    for path, claim in gate.base_files.vanished(
+        starts, skipped, lambda each: is_ignored(each) or is_environment(each)
+    ):
         if file := gate.deleted_file(path, claim, hooks):
             yield file
 
